@@ -1,0 +1,191 @@
+/* The batch evaluator. setup.py compiles it once for each instruction set and lane width,
+   naming the function by EVALUATE. */
+#include <stdlib.h>
+
+#include "kernels.h"
+
+#if UNIT_BITS == 32
+typedef i32 unit;
+#define TABLE narrow
+#else
+typedef i64 unit;
+#define TABLE wide
+#endif
+
+#if VECTOR_BYTES == 0
+#include "lanes_scalar.h"
+#elif VECTOR_BYTES == 64 && UNIT_BITS == 32
+#include "lanes_avx512.h"
+#else
+#include "lanes_vector.h"
+#endif
+
+#if UNIT_BITS == 32
+#define UNROLL _Pragma("GCC unroll 12")
+#endif
+#include "advance.h"
+#include "deferral.h"
+#include "row_check.h"
+
+typedef union {
+    lane all;
+    unit each[LANES];
+} Lanes;
+
+typedef struct {
+    Block block;
+    Advance *advance;
+    int checked;
+    Roll roll;
+    i32 *rows, *deferral;
+    unit *earliest;
+} Workspace;
+
+INLINE void transpose(const i32 *genes, i64 stride, int count, lane *out)
+{
+#ifdef HAS_TRANSPOSE
+    if (count >= 4) {
+        for (int i = 0; i + 4 <= count; i += 4)
+            transpose_four(genes + i, stride, out + i);
+        if (count % 4)
+            transpose_four(genes + count - 4, stride, out + count - 4);
+        return;
+    }
+#endif
+    for (int i = 0; i < count; i++) {
+        Lanes column;
+        for (int l = 0; l < LANES; l++)
+            column.each[l] = genes[l * stride + i];
+        out[i] = column.all;
+    }
+}
+
+/* Each gene waits for the ends of its predecessors, so the lanes advance one gene at a time. */
+static void advance_with_precedence(const Workspace *work, Front *front, int count)
+{
+    const Block *block = &work->block;
+    for (int i = 0; i < count; i++) {
+        work->advance(block, front, i, i + 1);
+        const Lanes task = {front->task[i]}, end = {front->end[i]}, row_start = {front->row_start};
+        for (int l = 0; l < LANES; l++)
+            release_successors(block, task.each[l], end.each[l], work->earliest + row_start.each[l], 1);
+    }
+}
+
+INLINE void add_lateness(const Block *block, const Front *front, int count, i64 *restrict total)
+{
+    for (int i = 0; i < count; i++) {
+        const Lanes late = {larger(front->end[i] - gather(block->due, front->task[i]), splat(0))};
+        if (block->features & HAS_WEIGHTS) {
+            const Lanes weight = {gather(block->weight, front->task[i])};
+            for (int l = 0; l < LANES; l++)
+                total[l] += (i64)late.each[l] * weight.each[l];
+        } else {
+            for (int l = 0; l < LANES; l++)
+                total[l] += late.each[l];
+        }
+    }
+}
+
+/* Decode LANES rows, of which the first `used` are real. Returns a lane that is not 0 where a row is wrong. */
+INLINE lane decode_group(const Workspace *work, Front *front, const i32 *rows, int used, i64 *values)
+{
+    const Block *block = &work->block;
+    const i32 n = block->tasks;
+    const int in_bits = work->checked && n <= MOST_IN_BITS;
+    i64 total[LANES] = {0};
+    lane wrong = splat(0), met = splat(0);
+    reset_cranes(block, block->cranes, front->at, front->free);
+    front->last = front->makespan = splat(0);
+    for (i32 first = 0; first < n; first += TILE) {
+        const int count = n - first < TILE ? n - first : TILE;
+        transpose(rows + first, n, count, front->task);
+        /* Always clamped: another thread may write to the caller's array at any time. */
+        for (int i = 0; i < count; i++) {
+            const lane task = clamp_index(front->task[i], splat(n - 1));
+            wrong |= task ^ front->task[i];
+            front->task[i] = task;
+            if (in_bits)
+                met |= splat(1) << task;
+        }
+        if (block->features & TIMED_PRECEDENCE)
+            advance_with_precedence(work, front, count);
+        else
+            work->advance(block, front, 0, count);
+        if (block->objective != MAKESPAN)
+            add_lateness(block, front, count, total);
+    }
+    const Lanes makespan = {front->makespan};
+    for (int l = 0; l < used; l++)
+        values[l] = block->objective == MAKESPAN ? makespan.each[l] : total[l];
+    return in_bits ? wrong | (met ^ ((1 << n) - 1)) : wrong;
+}
+
+/* Rows as the lanes must read them: a full group, with precedence applied. */
+static const i32 *prepare_rows(const Workspace *work, const i32 *rows, int used)
+{
+    const Block *block = &work->block;
+    const i64 n = block->tasks;
+    if (block->features & HAS_PRECEDENCE) {
+        for (int l = 0; l < used; l++) {
+            /* A wrong row comes out short, and the -1 at its end gives it away. */
+            work->rows[l * n + n - 1] = -1;
+            defer_row(block, rows + l * n, work->deferral, work->rows + l * n);
+            if (work->earliest)
+                memcpy(work->earliest + l * n, block->release, n * sizeof(unit));
+        }
+    } else if (used < LANES) {
+        memcpy(work->rows, rows, used * n * sizeof(i32));
+    } else {
+        return rows;
+    }
+    for (int l = used; l < LANES; l++)
+        memcpy(work->rows + l * n, work->rows + (used - 1) * n, n * sizeof(i32));
+    return work->rows;
+}
+
+static void evaluate_rows(Workspace *work, const i32 *orders, const i32 *assignment, i64 rows, i64 *values)
+{
+    const Block *block = &work->block;
+    const i64 n = block->tasks;
+    const int by_roll = work->checked && n > MOST_IN_BITS && !(block->features & HAS_PRECEDENCE);
+    Front front;
+    Lanes row_start;
+    for (int l = 0; l < LANES; l++)
+        row_start.each[l] = l * n;
+    front.earliest = work->earliest;
+    for (i64 first = 0; first < rows; first += LANES) {
+        const int used = rows - first < LANES ? rows - first : LANES;
+        const i32 *group = orders + first * n;
+        front.row_start = smaller(row_start.all, splat((used - 1) * n));
+        front.assignment = assignment ? assignment + first * n : NULL;
+        front.upcoming = (const char *)(group + used * n);
+        const Lanes wrong = {decode_group(work, &front, prepare_rows(work, group, used), used, values + first)};
+        if (!work->checked || !(by_roll || assignment || any(above(wrong.all, splat(0)) | above(splat(0), wrong.all))))
+            continue;
+        for (int l = 0; l < used; l++)
+            if (wrong.each[l] || (by_roll && !names_every_task(&work->roll, group + l * n, n))
+                || (assignment && !cranes_reach(block, front.assignment + l * n)))
+                values[first + l] = WRONG_ROW;
+    }
+}
+
+int EVALUATE(const Model *model, const i32 *orders, const i32 *assignment, i64 rows, int checked, i64 *values)
+{
+    const size_t n = model->tasks;
+    const int deferred = model->features & HAS_PRECEDENCE, timed = model->features & TIMED_PRECEDENCE;
+    Workspace work = {.block = block_of(model, model->TABLE), .checked = checked};
+    work.advance = advance_for(&work.block, assignment != NULL);
+    work.roll = (Roll){calloc(roll_bytes(n), 1), 0, roll_bytes(n) - 1};
+    work.rows = calloc(deferred || rows % LANES ? LANES * n : 1, sizeof(i32));
+    work.deferral = malloc((deferred ? DEFERRAL_COLUMNS * n : 1) * sizeof(i32));
+    work.earliest = timed ? malloc(LANES * n * sizeof(unit)) : NULL;
+    const int allocated = work.roll.marks && work.rows && work.deferral && (work.earliest || !timed);
+    if (allocated)
+        evaluate_rows(&work, orders, assignment, rows, values);
+    free(work.roll.marks);
+    free(work.rows);
+    free(work.deferral);
+    free(work.earliest);
+    return allocated ? DONE : NO_MEMORY;
+}

@@ -1,0 +1,25 @@
+/* Four individuals in 32-bit lanes: what lanes_vector.h cannot say in plain C. */
+#include <arm_neon.h>
+
+#define HAS_TRANSPOSE
+#define S(a) ((int32x4_t)(a))
+#define U(a) ((uint32x4_t)(a))
+
+INLINE lane pick(mask m, lane yes, lane no) { return (lane)vbslq_s32(U(m), S(yes), S(no)); }
+INLINE lane larger(lane a, lane b) { return (lane)vmaxq_s32(S(a), S(b)); }
+INLINE lane smaller(lane a, lane b) { return (lane)vminq_s32(S(a), S(b)); }
+INLINE lane magnitude(lane a) { return (lane)vabsq_s32(S(a)); }
+INLINE lane clamp_index(lane a, lane top) { return (lane)vminq_u32(U(a), U(top)); }
+#define gather gather_i32_by_lane
+#define gather_i32 gather_i32_by_lane
+
+INLINE void transpose_four(const i32 *genes, i64 stride, lane *out)
+{
+    int32x4x2_t ac = vzipq_s32(vld1q_s32(genes), vld1q_s32(genes + 2 * stride));
+    int32x4x2_t bd = vzipq_s32(vld1q_s32(genes + stride), vld1q_s32(genes + 3 * stride));
+    int32x4x2_t low = vzipq_s32(ac.val[0], bd.val[0]), high = vzipq_s32(ac.val[1], bd.val[1]);
+    out[0] = (lane)low.val[0];
+    out[1] = (lane)low.val[1];
+    out[2] = (lane)high.val[0];
+    out[3] = (lane)high.val[1];
+}

@@ -1,0 +1,88 @@
+/* Selection and mutation, and the choices of a crossover, for C and CUDA alike. */
+#ifndef YCS_OPERATORS_H
+#define YCS_OPERATORS_H
+
+#include "random.h"
+
+#define NEAR_GENES 4
+
+typedef struct {
+    u64 seed, generation;
+    i64 rows, crossover_rate, mutation_rate;
+    i32 tasks;
+    const i64 *values;
+    const i64 *wheel; /* running sums of fitness for the roulette; NULL to let each row breed its own rival */
+} Breeding;
+
+/* A child keeps the places [from, to) of `donor`, and has the other tasks in the order of `base`. */
+typedef struct {
+    u64 stream;
+    i64 base, donor;
+    i32 from, to;
+} Mating;
+
+INLINE i64 spin_wheel(const Breeding *breeding, u64 *stream)
+{
+    const i64 ball = draw_below(stream, breeding->wheel[breeding->rows - 1]);
+    i64 row = 0;
+    for (i64 left = breeding->rows; left > 1; left -= left / 2)
+        row += breeding->wheel[row + left / 2 - 1] <= ball ? left / 2 : 0;
+    return row;
+}
+
+INLINE i64 hold_tournament(const Breeding *breeding, u64 *stream)
+{
+    const i64 first = draw_below(stream, breeding->rows), second = draw_below(stream, breeding->rows);
+    return breeding->values[second] < breeding->values[first] ? second : first;
+}
+
+INLINE Mating plan_mating(const Breeding *breeding, i64 child)
+{
+    Mating mating = {stream_of(breeding->seed, breeding->generation, child), child, child, 0, 0};
+    if (breeding->wheel)
+        mating.base = mating.donor = spin_wheel(breeding, &mating.stream);
+    if (draw_event(&mating.stream, breeding->crossover_rate)) {
+        mating.donor = breeding->wheel ? spin_wheel(breeding, &mating.stream) : hold_tournament(breeding, &mating.stream);
+        const i32 a = draw_below(&mating.stream, breeding->tasks), b = draw_below(&mating.stream, breeding->tasks);
+        mating.from = a < b ? a : b;
+        mating.to = (a < b ? b : a) + 1;
+    }
+    return mating;
+}
+
+INLINE void swap_genes(i32 *order, i32 a, i32 b)
+{
+    const i32 task = order[a];
+    order[a] = order[b];
+    order[b] = task;
+}
+
+/* Without an assignment, swap any two genes. With one, swap two close genes and perhaps move
+   one of their tasks to the next crane: far swaps nearly always ruin a good schedule. */
+INLINE void mutate(const Breeding *breeding, u64 *stream, const i32 *reach, i32 *order, i32 *assignment)
+{
+    const i32 n = breeding->tasks;
+    if (!draw_event(stream, breeding->mutation_rate))
+        return;
+    const i32 a = draw_below(stream, n);
+    if (!assignment) {
+        swap_genes(order, a, (a + 1 + draw_below(stream, n - 1)) % n);
+        return;
+    }
+    const i32 b = a + draw_below(stream, NEAR_GENES), task = order[a];
+    const i32 crane = assignment[task] + draw_below(stream, 3) - 1;
+    swap_genes(order, a, b < n ? b : a);
+    if (crane >= reach[task] && crane <= reach[n + task])
+        assignment[task] = crane;
+}
+
+INLINE void shuffle_row(u64 seed, i64 row, i32 tasks, i32 *order)
+{
+    u64 stream = stream_of(seed, 0, row);
+    for (i32 i = 0; i < tasks; i++) {
+        order[i] = i;
+        swap_genes(order, i, draw_below(&stream, i + 1));
+    }
+}
+
+#endif

@@ -1,0 +1,1 @@
+"""Decoding and breeding whole populations. Only this package knows that kernels exist."""

@@ -1,0 +1,1 @@
+"""The problem and its solutions. Nothing here knows how a schedule is found."""

@@ -1,0 +1,53 @@
+"""The link between an instance's times and the clock on the wall."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from .arguments import Number, choice, shown
+
+SECONDS_IN = {"s": 1, "min": 60, "h": 3600}
+ANY_DAY = date(2000, 1, 1)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Says that time 0 is `origin`, and that times count in `unit`: ``"s"``, ``"min"`` or ``"h"``.
+
+    `origin` is a `datetime`, or a `time` where the day is not known, or either as ISO text.
+    """
+
+    origin: datetime | time
+    unit: str
+
+    def __init__(self, origin: datetime | time | str, unit: str) -> None:
+        if isinstance(origin, str):
+            try:
+                origin = (time if origin[2:3] == ":" else datetime).fromisoformat(origin)
+            except ValueError:
+                raise ValueError(f"a clock's origin must be an ISO date or time, not {shown(origin)}") from None
+        if not isinstance(origin, datetime | time):
+            raise TypeError(f"a clock's origin must be a datetime or a time, not {shown(origin)}")
+        object.__setattr__(self, "origin", origin)
+        object.__setattr__(self, "unit", choice("a clock's unit", unit, list(SECONDS_IN)))
+
+    def at(self, when: Number) -> datetime:
+        """The moment of a time. Without a known day, it counts from 1 January 2000."""
+        first = self.origin if isinstance(self.origin, datetime) else datetime.combine(ANY_DAY, self.origin)
+        try:
+            return first + timedelta(seconds=float(when) * SECONDS_IN[self.unit])
+        except OverflowError:
+            raise ValueError(f"the time {shown(when)} {self.unit} lies beyond the calendar") from None
+
+    def text(self, when: Number) -> str:
+        """A time as ``2026-03-01 08:15:00``, or without a known day as ``08:15:00`` or ``00:15:00 +1d``."""
+        moment = self.at(when)
+        if isinstance(self.origin, datetime):
+            return moment.isoformat(" ")
+        days = (moment.date() - ANY_DAY).days
+        return moment.time().isoformat() + (f" {days:+}d" if days else "")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"origin": self.origin.isoformat(), "unit": self.unit}

@@ -1,0 +1,68 @@
+"""Where each crane is at each moment of a schedule."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .arguments import Array
+
+if TYPE_CHECKING:
+    from .schedule import Schedule
+
+Path = list[tuple[float, float]]
+
+
+def crane_paths(schedule: Schedule) -> list[Array]:
+    """Each crane moves as late and as little as it can, and pushes idle neighbours ahead of it."""
+    instance = schedule.instance
+    offsets = instance.spacing * np.arange(instance.cranes)
+    # With the spacing taken out, cranes keep apart exactly if they keep their order.
+    keys = instance.slots - offsets[schedule.crane]
+    paths = _first_places(schedule, keys, offsets)
+    for task in np.lexsort((schedule.end, schedule.start)).tolist():
+        crane, key, start = int(schedule.crane[task]), float(keys[task]), float(schedule.start[task])
+        side = 1 if paths[crane][-1][1] < key else -1
+        pushed = crane
+        while 0 <= pushed < instance.cranes and side * (key - paths[pushed][-1][1]) > 0:
+            _arrive(paths[pushed], start, key, side * instance.travel_time)
+            pushed += side
+        paths[crane].append((float(schedule.end[task]), key))
+    finish = float(schedule.makespan)
+    return [_corners(path, finish) + np.array([0, offset]) for path, offset in zip(paths, offsets, strict=True)]
+
+
+def _first_places(schedule: Schedule, keys: Array, offsets: Array) -> list[Path]:
+    instance = schedule.instance
+    if instance.crane_start is not None:
+        return [[(0.0, float(key))] for key in instance.crane_start - offsets]
+    first = np.full(instance.cranes, keys.min())
+    used, place = np.unique(schedule.crane[schedule.order], return_index=True)
+    first[used] = keys[schedule.order[place]]
+    return [[(0.0, float(key))] for key in np.maximum.accumulate(first)]
+
+
+def _arrive(path: Path, when: float, key: float, pace: float) -> None:
+    """Bend the end of a path so that it reaches `key` just at `when`. `pace` is time per signed slot."""
+
+    def lateness(point: tuple[float, float]) -> float:
+        return point[0] + pace * (key - point[1]) - when
+
+    path.append((when, path[-1][1]))
+    late = None
+    while path and lateness(path[-1]) > 0:
+        late = path.pop()
+    if late and path:
+        early = path[-1]
+        share = lateness(early) / (lateness(early) - lateness(late))
+        path.append((early[0] + share * (late[0] - early[0]), early[1] + share * (late[1] - early[1])))
+    elif late:
+        path.append((0.0, key - when / pace if pace else key))
+    path.append((when, key))
+
+
+def _corners(path: Path, finish: float) -> Array:
+    points = np.array([*path, (finish, path[-1][1])])
+    resting = (points[:-2, 1] == points[1:-1, 1]) & (points[1:-1, 1] == points[2:, 1])
+    return points[np.concatenate([[True], ~resting, [True]])]

@@ -1,0 +1,53 @@
+"""Orders that respect precedence, and the cycles that forbid them."""
+
+from __future__ import annotations
+
+import heapq
+
+import numpy as np
+
+from .arguments import Array
+
+
+def neighbours(tasks: int, pairs: Array) -> tuple[Array, Array]:
+    """The second members of `pairs`, grouped by the first: where each group starts, and all of them."""
+    starts = np.zeros(tasks + 1, dtype=np.int64)
+    np.cumsum(np.bincount(pairs[:, 0], minlength=tasks), out=starts[1:])
+    return starts, pairs[np.argsort(pairs[:, 0], kind="stable"), 1]
+
+
+def predecessors_first(wish: Array, pairs: Array) -> Array:
+    """The order nearest to `wish` that keeps every pair. Tasks on or behind a cycle are left out."""
+    place = np.empty(len(wish), dtype=np.int64)
+    place[wish] = np.arange(len(wish))
+    pairs = place[pairs]
+    if (pairs[:, 0] < pairs[:, 1]).all():
+        return wish
+    starts, successors = (part.tolist() for part in neighbours(len(wish), pairs))
+    awaited = np.bincount(pairs[:, 1], minlength=len(wish)).tolist()
+    free = [i for i, count in enumerate(awaited) if not count]
+    order = []
+    while free:
+        order.append(i := heapq.heappop(free))
+        for successor in successors[starts[i] : starts[i + 1]]:
+            awaited[successor] -= 1
+            if not awaited[successor]:
+                heapq.heappush(free, successor)
+    return wish[order]
+
+
+def find_cycle(tasks: int, pairs: Array) -> list[int]:
+    """The tasks of one cycle, each before the next, or nothing."""
+    stuck = np.ones(tasks, dtype=bool)
+    stuck[predecessors_first(np.arange(tasks), pairs)] = False
+    if not stuck.any():
+        return []
+    predecessor = {after: before for before, after in pairs[stuck[pairs[:, 0]]].tolist()}
+    met: dict[int, int] = {}
+    task = int(stuck.argmax())
+    while task not in met:
+        met[task] = len(met)
+        task = predecessor[task]
+    cycle = list(met)[met[task] :][::-1]
+    first = cycle.index(min(cycle))
+    return cycle[first:] + cycle[:first]

@@ -1,0 +1,76 @@
+"""What a solver returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from .arguments import Number
+from .check import check
+from .schedule import Schedule
+from .text import number_text
+
+
+@dataclass(frozen=True)
+class Result:
+    """A checked schedule, how good it is, and how it was found.
+
+    Attributes
+    ----------
+    value
+        The schedule's value under `objective`.
+    lower_bound
+        No schedule has a lower value.
+    generations, evaluations
+        Whole generations bred, and schedules whose value was worked out.
+    runtime
+        Seconds from the call to its return.
+    stop_reason
+        ``"optimal"``, ``"generations"``, ``"time_limit"``, ``"stalled"``, ``"callback"`` or ``"interrupted"``;
+        or ``"bound"`` where the bound was met but times had to be rounded.
+    history
+        The best value at the start and after each generation. For an exact method, each value found.
+    backend
+        What did the work: ``"cpu"``, ``"cuda"``, ``"reference"`` or ``"ortools"``.
+    """
+
+    schedule: Schedule
+    objective: str
+    value: Number
+    lower_bound: Number
+    generations: int
+    evaluations: int
+    runtime: float
+    stop_reason: str
+    history: tuple[Number, ...] = field(repr=False)
+    method: str
+    backend: str
+    seed: int
+
+    @property
+    def gap(self) -> float:
+        """``(value - lower_bound) / value``: at most this share of the value could still be saved."""
+        return relative_gap(self.value, self.lower_bound)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the value is proven to be the least possible."""
+        return self.value <= self.lower_bound
+
+    def __str__(self) -> str:
+        return (
+            f"{self.objective} {number_text(self.value)}, lower bound {number_text(self.lower_bound)}, "
+            f"gap {self.gap:.2%}{' (optimal)' if self.optimal else ''}\n"
+            f"{self.generations:,} generations in {self.runtime:.3f} s on {self.backend}; stop reason: {self.stop_reason}"
+        )
+
+
+def relative_gap(value: Number, bound: Number) -> float:
+    return (value - bound) / value if value > bound else 0.0
+
+
+def checked(schedule: Schedule) -> Schedule:
+    """The last gate before a solver hands a schedule out."""
+    violations = check(schedule.instance, schedule.crane, schedule.start)
+    if violations:
+        raise RuntimeError(f"a fault in ycs_fast made an infeasible schedule: {violations[0]}")
+    return schedule
