@@ -3,42 +3,74 @@
 
 #define TILE 64 /* genes transposed at a time */
 
+/* What the decoder reads of a task lies side by side, so that one load a lane fetches it. */
+enum { DURATION, POSITION, RELEASE, DUE, RECORD };
+
+typedef union {
+    lane all;
+    unit each[LANES];
+} Lanes;
+
 /* LANES rows in the middle of their decoding. */
 typedef struct {
     lane at[MAX_CRANES], free[MAX_CRANES], last, makespan;
-    lane task[TILE], end[TILE];
-    lane row_start;        /* of each lane's row within `assignment` and `earliest` */
-    const i32 *assignment;
-    const unit *earliest;  /* by row and task; only with timed precedence */
-    const char *upcoming;  /* the next rows, fetched a little with each gene */
+    Lanes task[TILE], crane[TILE], end[TILE], late[TILE];
+    const unit *records;  /* NULL where a task's duration is all there is to read */
+    const char *upcoming; /* the next rows, fetched a little with each gene */
 } Front;
 
 typedef void Advance(const Block *block, Front *front, int from, int to);
+
+INLINE void read_records(const unit *records, const unit *task, lane *record)
+{
+#ifdef HAS_TRANSPOSE
+    const i32 *quads[LANES];
+    EACH_LANE quads[l] = records + (size_t)(u32)task[l] * RECORD;
+    transpose_four(quads, record);
+#else
+    for (int part = 0; part < RECORD; part++) {
+        Lanes column;
+        EACH_LANE column.each[l] = records[task[l] * RECORD + part];
+        record[part] = column.all;
+    }
+#endif
+}
+
+INLINE lane read_duration(const Block *block, const Lanes *task)
+{
+#ifdef SHORT_TABLE
+    if (block->tasks <= SHORT_TABLE)
+        return look_up_short(block->duration, block->tasks, task->all);
+#endif
+    FORGET(task);
+    return look_up(block->duration, task->each);
+}
 
 INLINE void advance(const Block *shared, Front *front, int from, int to, int cranes, int plain, int assigned)
 {
     const Block own = *shared, *block = &own; /* a copy, which no store below can alias */
     const char *upcoming = front->upcoming;
+    const unit *records = front->records;
     lane at[MAX_CRANES], free[MAX_CRANES], last = front->last, makespan = front->makespan;
     UNROLL for (int c = 0; c < cranes; c++) {
         at[c] = front->at[c];
         free[c] = front->free[c];
     }
     for (int i = from; i < to; i++) {
-        const lane task = front->task[i], duration = gather(block->duration, task);
-        const lane position = block->features & IN_LINE ? task << CRANE_BITS : gather(block->position, task);
-        lane crane = splat(0);
+        lane record[RECORD], crane = assigned ? front->crane[i].all : splat(0);
+        if (records || !plain) {
+            read_records(records, front->task[i].each, record);
+            last = larger(last, record[RELEASE]);
+        } else {
+            record[DURATION] = record[DUE] = read_duration(block, front->task + i);
+            record[POSITION] = front->task[i].all << CRANE_BITS;
+        }
         __builtin_prefetch(upcoming, 0, 2);
         upcoming += LANES * sizeof(i32);
-        if (block->features & TIMED_PRECEDENCE)
-            last = larger(last, gather(front->earliest, front->row_start + task));
-        else if (block->features & HAS_RELEASE)
-            last = larger(last, gather(block->release, task));
-        if (assigned)
-            crane = clamp_index(gather_i32(front->assignment, front->row_start + task), splat(cranes - 1));
-        last = place(block, cranes, plain, assigned, at, free, position, duration, last, &crane);
-        front->end[i] = last + duration;
-        makespan = larger(makespan, last + duration);
+        last = place(block, cranes, plain, assigned, at, free, record[POSITION], record[DURATION], last, &crane);
+        const lane end = front->end[i].all = last + record[DURATION];
+        front->late[i].all = end - record[DUE];
+        makespan = larger(makespan, end);
     }
     UNROLL for (int c = 0; c < cranes; c++) {
         front->at[c] = at[c];

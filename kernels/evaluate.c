@@ -12,6 +12,11 @@ typedef i64 unit;
 #define TABLE wide
 #endif
 
+/* Tables are read with one plain load a lane. That beats the gather instructions, which are slow
+   on AMD and, since the microcode fix for Downfall, on most of Intel's processors. */
+#define EACH_LANE _Pragma("GCC unroll 16") for (int l = 0; l < LANES; l++)
+#define FORGET(variable) __asm__("" : "+r"(variable)) /* keeps the compiler from outwitting plain loads */
+
 #if VECTOR_BYTES == 0
 #include "lanes_scalar.h"
 #elif VECTOR_BYTES == 64 && UNIT_BITS == 32
@@ -27,37 +32,44 @@ typedef i64 unit;
 #include "deferral.h"
 #include "row_check.h"
 
-typedef union {
-    lane all;
-    unit each[LANES];
-} Lanes;
-
 typedef struct {
     Block block;
     Advance *advance;
     int checked;
     Roll roll;
     i32 *rows, *deferral;
-    unit *earliest;
+    unit *earliest, *records;
 } Workspace;
 
-INLINE void transpose(const i32 *genes, i64 stride, int count, lane *out)
+INLINE void transpose(const i32 *genes, i64 stride, int count, Lanes *out)
 {
 #ifdef HAS_TRANSPOSE
     if (count >= 4) {
-        for (int i = 0; i + 4 <= count; i += 4)
-            transpose_four(genes + i, stride, out + i);
-        if (count % 4)
-            transpose_four(genes + count - 4, stride, out + count - 4);
+        for (int i = 0; i < count; i += 4) {
+            const int first = i + 4 <= count ? i : count - 4;
+            const i32 *quads[LANES], *row = genes + first;
+            EACH_LANE {
+                FORGET(row);
+                quads[l] = row;
+                row += stride;
+            }
+            transpose_four(quads, &out[first].all);
+        }
         return;
     }
 #endif
-    for (int i = 0; i < count; i++) {
-        Lanes column;
-        for (int l = 0; l < LANES; l++)
-            column.each[l] = genes[l * stride + i];
-        out[i] = column.all;
-    }
+    for (int i = 0; i < count; i++)
+        EACH_LANE out[i].each[l] = genes[l * stride + i];
+}
+
+/* The spare lanes of a short group repeat its last row. */
+INLINE void read_cranes(const Block *block, const i32 *assignment, int used, int count, Front *front)
+{
+    for (int l = 0; l < LANES; l++, assignment += l < used ? block->tasks : 0)
+        _Pragma("GCC unroll 4") for (int i = 0; i < count; i++)
+            front->crane[i].each[l] = assignment[front->task[i].each[l]];
+    for (int i = 0; i < count; i++)
+        front->crane[i].all = clamp_index(front->crane[i].all, splat(block->cranes - 1));
 }
 
 /* Each gene waits for the ends of its predecessors, so the lanes advance one gene at a time. */
@@ -65,19 +77,21 @@ static void advance_with_precedence(const Workspace *work, Front *front, int cou
 {
     const Block *block = &work->block;
     for (int i = 0; i < count; i++) {
+        Lanes earliest;
+        EACH_LANE earliest.each[l] = work->earliest[(i64)l * block->tasks + front->task[i].each[l]];
+        front->last = larger(front->last, earliest.all);
         work->advance(block, front, i, i + 1);
-        const Lanes task = {front->task[i]}, end = {front->end[i]}, row_start = {front->row_start};
         for (int l = 0; l < LANES; l++)
-            release_successors(block, task.each[l], end.each[l], work->earliest + row_start.each[l], 1);
+            release_successors(block, front->task[i].each[l], front->end[i].each[l], work->earliest + (i64)l * block->tasks, 1);
     }
 }
 
 INLINE void add_lateness(const Block *block, const Front *front, int count, i64 *restrict total)
 {
     for (int i = 0; i < count; i++) {
-        const Lanes late = {larger(front->end[i] - gather(block->due, front->task[i]), splat(0))};
+        const Lanes late = {larger(front->late[i].all, splat(0))};
         if (block->features & HAS_WEIGHTS) {
-            const Lanes weight = {gather(block->weight, front->task[i])};
+            const Lanes weight = {look_up(block->weight, front->task[i].each)};
             for (int l = 0; l < LANES; l++)
                 total[l] += (i64)late.each[l] * weight.each[l];
         } else {
@@ -88,7 +102,8 @@ INLINE void add_lateness(const Block *block, const Front *front, int count, i64 
 }
 
 /* Decode LANES rows, of which the first `used` are real. Returns a lane that is not 0 where a row is wrong. */
-INLINE lane decode_group(const Workspace *work, Front *front, const i32 *rows, int used, i64 *values)
+INLINE lane decode_group(const Workspace *work, Front *front, const i32 *rows, const i32 *assignment, int used,
+                         i64 *values)
 {
     const Block *block = &work->block;
     const i32 n = block->tasks;
@@ -102,12 +117,13 @@ INLINE lane decode_group(const Workspace *work, Front *front, const i32 *rows, i
         transpose(rows + first, n, count, front->task);
         /* Always clamped: another thread may write to the caller's array at any time. */
         for (int i = 0; i < count; i++) {
-            const lane task = clamp_index(front->task[i], splat(n - 1));
-            wrong |= task ^ front->task[i];
-            front->task[i] = task;
+            const lane gene = front->task[i].all, task = front->task[i].all = clamp_index(gene, splat(n - 1));
+            wrong |= task ^ gene;
             if (in_bits)
                 met |= splat(1) << task;
         }
+        if (assignment)
+            read_cranes(block, assignment, used, count, front);
         if (block->features & TIMED_PRECEDENCE)
             advance_with_precedence(work, front, count);
         else
@@ -116,8 +132,12 @@ INLINE lane decode_group(const Workspace *work, Front *front, const i32 *rows, i
             add_lateness(block, front, count, total);
     }
     const Lanes makespan = {front->makespan};
-    for (int l = 0; l < used; l++)
-        values[l] = block->objective == MAKESPAN ? makespan.each[l] : total[l];
+    for (int l = 0; l < LANES; l++)
+        total[l] = block->objective == MAKESPAN ? makespan.each[l] : total[l];
+    if (used == LANES)
+        memcpy(values, total, sizeof total);
+    else
+        memcpy(values, total, used * sizeof *total);
     return in_bits ? wrong | (met ^ ((1 << n) - 1)) : wrong;
 }
 
@@ -131,9 +151,9 @@ static const i32 *prepare_rows(const Workspace *work, const i32 *rows, int used)
             /* A wrong row comes out short, and the -1 at its end gives it away. */
             work->rows[l * n + n - 1] = -1;
             defer_row(block, rows + l * n, work->deferral, work->rows + l * n);
-            if (work->earliest)
-                memcpy(work->earliest + l * n, block->release, n * sizeof(unit));
         }
+        if (work->earliest)
+            memset(work->earliest, 0, LANES * n * sizeof(unit));
     } else if (used < LANES) {
         memcpy(work->rows, rows, used * n * sizeof(i32));
     } else {
@@ -150,24 +170,31 @@ static void evaluate_rows(Workspace *work, const i32 *orders, const i32 *assignm
     const i64 n = block->tasks;
     const int by_roll = work->checked && n > MOST_IN_BITS && !(block->features & HAS_PRECEDENCE);
     Front front;
-    Lanes row_start;
-    for (int l = 0; l < LANES; l++)
-        row_start.each[l] = l * n;
-    front.earliest = work->earliest;
+    front.records = work->records;
     for (i64 first = 0; first < rows; first += LANES) {
         const int used = rows - first < LANES ? rows - first : LANES;
-        const i32 *group = orders + first * n;
-        front.row_start = smaller(row_start.all, splat((used - 1) * n));
-        front.assignment = assignment ? assignment + first * n : NULL;
+        const i32 *group = orders + first * n, *cranes = assignment ? assignment + first * n : NULL;
         front.upcoming = (const char *)(group + used * n);
-        const Lanes wrong = {decode_group(work, &front, prepare_rows(work, group, used), used, values + first)};
-        if (!work->checked || !(by_roll || assignment || any(above(wrong.all, splat(0)) | above(splat(0), wrong.all))))
+        const Lanes wrong = {decode_group(work, &front, prepare_rows(work, group, used), cranes, used, values + first)};
+        if (!work->checked || !(by_roll || cranes || any(above(wrong.all, splat(0)) | above(splat(0), wrong.all))))
             continue;
         for (int l = 0; l < used; l++)
             if (wrong.each[l] || (by_roll && !names_every_task(&work->roll, group + l * n, n))
-                || (assignment && !cranes_reach(block, front.assignment + l * n)))
+                || (cranes && !cranes_reach(block, cranes + l * n)))
                 values[first + l] = WRONG_ROW;
     }
+}
+
+static unit *make_records(const Block *block)
+{
+    unit (*records)[RECORD] = malloc(block->tasks * sizeof *records);
+    for (i32 task = 0; records && task < block->tasks; task++) {
+        records[task][DURATION] = block->duration[task];
+        records[task][POSITION] = block->position[task];
+        records[task][RELEASE] = block->release[task];
+        records[task][DUE] = block->due[task];
+    }
+    return (unit *)records;
 }
 
 int EVALUATE(const Model *model, const i32 *orders, const i32 *assignment, i64 rows, int checked, i64 *values)
@@ -176,16 +203,19 @@ int EVALUATE(const Model *model, const i32 *orders, const i32 *assignment, i64 r
     const int deferred = model->features & HAS_PRECEDENCE, timed = model->features & TIMED_PRECEDENCE;
     Workspace work = {.block = block_of(model, model->TABLE), .checked = checked};
     work.advance = advance_for(&work.block, assignment != NULL);
-    work.roll = (Roll){calloc(roll_bytes(n), 1), 0, roll_bytes(n) - 1};
+    work.roll = roll_for(n);
     work.rows = calloc(deferred || rows % LANES ? LANES * n : 1, sizeof(i32));
     work.deferral = malloc((deferred ? DEFERRAL_COLUMNS * n : 1) * sizeof(i32));
     work.earliest = timed ? malloc(LANES * n * sizeof(unit)) : NULL;
-    const int allocated = work.roll.marks && work.rows && work.deferral && (work.earliest || !timed);
+    const int bare = (model->features & (IN_LINE | HAS_RELEASE)) == IN_LINE && model->objective == MAKESPAN;
+    work.records = bare ? NULL : make_records(&work.block);
+    const int allocated = work.roll.marks && work.rows && work.deferral && (work.earliest || !timed) && (work.records || bare);
     if (allocated)
         evaluate_rows(&work, orders, assignment, rows, values);
     free(work.roll.marks);
     free(work.rows);
     free(work.deferral);
     free(work.earliest);
+    free(work.records);
     return allocated ? DONE : NO_MEMORY;
 }

@@ -9,18 +9,21 @@ INLINE lane larger(lane a, lane b) { return (lane)_mm256_max_epi32(Y(a), Y(b)); 
 INLINE lane smaller(lane a, lane b) { return (lane)_mm256_min_epi32(Y(a), Y(b)); }
 INLINE lane magnitude(lane a) { return (lane)_mm256_abs_epi32(Y(a)); }
 INLINE lane clamp_index(lane a, lane top) { return (lane)_mm256_min_epu32(Y(a), Y(top)); }
-INLINE lane gather(const i32 *table, lane index) { return (lane)_mm256_i32gather_epi32(table, Y(index), 4); }
-#define gather_i32 gather
 
-INLINE __m256i two_rows(const i32 *first, i64 step)
+INLINE lane look_up(const i32 *table, const i32 *i)
 {
-    return _mm256_loadu2_m128i((const __m128i *)(first + step), (const __m128i *)first);
+#define PAIR(l) _mm256_blend_epi32(_mm256_set1_epi32(table[i[l]]), _mm256_set1_epi32(table[i[l + 1]]), 0xAA)
+    return (lane)_mm256_blend_epi32(_mm256_blend_epi32(PAIR(0), PAIR(2), 0xCC), _mm256_blend_epi32(PAIR(4), PAIR(6), 0xCC), 0xF0);
 }
 
-INLINE void transpose_four(const i32 *genes, i64 stride, lane *out)
+INLINE __m256i two_quads(const i32 *const *quads)
 {
-    __m256i a = two_rows(genes, 4 * stride), b = two_rows(genes + stride, 4 * stride);
-    __m256i c = two_rows(genes + 2 * stride, 4 * stride), d = two_rows(genes + 3 * stride, 4 * stride);
+    return _mm256_loadu2_m128i((const __m128i *)quads[4], (const __m128i *)quads[0]);
+}
+
+INLINE void transpose_four(const i32 *const *quads, lane *out)
+{
+    __m256i a = two_quads(quads), b = two_quads(quads + 1), c = two_quads(quads + 2), d = two_quads(quads + 3);
     __m256i ab_low = _mm256_unpacklo_epi32(a, b), ab_high = _mm256_unpackhi_epi32(a, b);
     __m256i cd_low = _mm256_unpacklo_epi32(c, d), cd_high = _mm256_unpackhi_epi32(c, d);
     out[0] = (lane)_mm256_unpacklo_epi64(ab_low, cd_low);

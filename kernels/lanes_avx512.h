@@ -18,8 +18,6 @@ INLINE lane larger(lane a, lane b) { return (lane)_mm512_max_epi32(Z(a), Z(b)); 
 INLINE lane smaller(lane a, lane b) { return (lane)_mm512_min_epi32(Z(a), Z(b)); }
 INLINE lane magnitude(lane a) { return (lane)_mm512_abs_epi32(Z(a)); }
 INLINE lane clamp_index(lane a, lane top) { return (lane)_mm512_min_epu32(Z(a), Z(top)); }
-INLINE lane gather(const i32 *table, lane index) { return (lane)_mm512_i32gather_epi32(Z(index), table, 4); }
-#define gather_i32 gather
 
 INLINE lane raise_if_at_most(lane x, lane y, lane a, lane b)
 {
@@ -31,19 +29,39 @@ INLINE lane lower_if_at_most(lane x, lane y, lane a, lane b)
     return (lane)_mm512_mask_min_epi32(Z(a), _mm512_cmple_epi32_mask(Z(x), Z(y)), Z(a), Z(b));
 }
 
-INLINE __m512i four_rows(const i32 *first, i64 step)
+INLINE lane look_up(const i32 *table, const i32 *i)
 {
-    __m512i rows = _mm512_castsi128_si512(_mm_loadu_si128((const __m128i *)first));
-    rows = _mm512_inserti32x4(rows, _mm_loadu_si128((const __m128i *)(first + step)), 1);
-    rows = _mm512_inserti32x4(rows, _mm_loadu_si128((const __m128i *)(first + 2 * step)), 2);
-    return _mm512_inserti32x4(rows, _mm_loadu_si128((const __m128i *)(first + 3 * step)), 3);
+    __m512i parts[4];
+    for (int p = 0; p < 4; p++, i += 4) {
+        parts[p] = _mm512_mask_set1_epi32(_mm512_set1_epi32(table[i[0]]), 0x2222, table[i[1]]);
+        parts[p] = _mm512_mask_set1_epi32(parts[p], 0x4444, table[i[2]]);
+        parts[p] = _mm512_mask_set1_epi32(parts[p], 0x8888, table[i[3]]);
+    }
+    return (lane)_mm512_mask_mov_epi32(_mm512_mask_mov_epi32(parts[0], 0xF0F0, parts[1]), 0xFF00,
+                                       _mm512_mask_mov_epi32(parts[2], 0xF0F0, parts[3]));
 }
 
-/* Four genes of every row, one row a lane. */
-INLINE void transpose_four(const i32 *genes, i64 stride, lane *out)
+/* The same from a table that fits in two vectors. */
+#define SHORT_TABLE 32
+INLINE lane look_up_short(const i32 *table, int length, lane index)
 {
-    __m512i a = four_rows(genes, 4 * stride), b = four_rows(genes + stride, 4 * stride);
-    __m512i c = four_rows(genes + 2 * stride, 4 * stride), d = four_rows(genes + 3 * stride, 4 * stride);
+    const u32 present = (1ULL << length) - 1;
+    return (lane)_mm512_permutex2var_epi32(_mm512_maskz_loadu_epi32(present, table), Z(index),
+                                           _mm512_maskz_loadu_epi32(present >> 16, table + 16));
+}
+
+INLINE __m512i four_quads(const i32 *const *quads)
+{
+    __m512i rows = _mm512_castsi128_si512(_mm_loadu_si128((const __m128i *)quads[0]));
+    rows = _mm512_inserti32x4(rows, _mm_loadu_si128((const __m128i *)quads[4]), 1);
+    rows = _mm512_inserti32x4(rows, _mm_loadu_si128((const __m128i *)quads[8]), 2);
+    return _mm512_inserti32x4(rows, _mm_loadu_si128((const __m128i *)quads[12]), 3);
+}
+
+/* Four successive numbers from each lane's address, as four vectors. */
+INLINE void transpose_four(const i32 *const *quads, lane *out)
+{
+    __m512i a = four_quads(quads), b = four_quads(quads + 1), c = four_quads(quads + 2), d = four_quads(quads + 3);
     __m512i ab_low = _mm512_unpacklo_epi32(a, b), ab_high = _mm512_unpackhi_epi32(a, b);
     __m512i cd_low = _mm512_unpacklo_epi32(c, d), cd_high = _mm512_unpackhi_epi32(c, d);
     out[0] = (lane)_mm512_unpacklo_epi64(ab_low, cd_low);

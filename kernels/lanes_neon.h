@@ -10,13 +10,12 @@ INLINE lane larger(lane a, lane b) { return (lane)vmaxq_s32(S(a), S(b)); }
 INLINE lane smaller(lane a, lane b) { return (lane)vminq_s32(S(a), S(b)); }
 INLINE lane magnitude(lane a) { return (lane)vabsq_s32(S(a)); }
 INLINE lane clamp_index(lane a, lane top) { return (lane)vminq_u32(U(a), U(top)); }
-#define gather gather_i32_by_lane
-#define gather_i32 gather_i32_by_lane
+#define look_up look_up_by_lane
 
-INLINE void transpose_four(const i32 *genes, i64 stride, lane *out)
+INLINE void transpose_four(const i32 *const *quads, lane *out)
 {
-    int32x4x2_t ac = vzipq_s32(vld1q_s32(genes), vld1q_s32(genes + 2 * stride));
-    int32x4x2_t bd = vzipq_s32(vld1q_s32(genes + stride), vld1q_s32(genes + 3 * stride));
+    int32x4x2_t ac = vzipq_s32(vld1q_s32(quads[0]), vld1q_s32(quads[2]));
+    int32x4x2_t bd = vzipq_s32(vld1q_s32(quads[1]), vld1q_s32(quads[3]));
     int32x4x2_t low = vzipq_s32(ac.val[0], bd.val[0]), high = vzipq_s32(ac.val[1], bd.val[1]);
     out[0] = (lane)low.val[0];
     out[1] = (lane)low.val[1];

@@ -10,11 +10,10 @@ INLINE lane splat(unit x) { return (lane){0} + x; }
 INLINE mask above(lane a, lane b) { return (mask)(a > b); }
 INLINE mask equal(lane a, lane b) { return (mask)(a == b); }
 
-INLINE lane gather_i32_by_lane(const i32 *table, lane index)
+INLINE lane look_up_by_lane(const unit *table, const unit *index)
 {
     lane out = {0};
-    for (int l = 0; l < LANES; l++)
-        out[l] = table[index[l]];
+    EACH_LANE out[l] = table[index[l]];
     return out;
 }
 
@@ -36,15 +35,7 @@ INLINE lane larger(lane a, lane b) { return pick(above(a, b), a, b); }
 INLINE lane smaller(lane a, lane b) { return pick(above(a, b), b, a); }
 INLINE lane magnitude(lane a) { return larger(a, -a); }
 INLINE lane clamp_index(lane a, lane top) { return pick(above(splat(0), a), top, smaller(a, top)); }
-#define gather_i32 gather_i32_by_lane
-
-INLINE lane gather(const unit *table, lane index)
-{
-    lane out = {0};
-    for (int l = 0; l < LANES; l++)
-        out[l] = table[index[l]];
-    return out;
-}
+#define look_up look_up_by_lane
 #endif
 
 INLINE lane raise_if_at_most(lane x, lane y, lane a, lane b) { return larger(a, ~above(x, y) & b); }

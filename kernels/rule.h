@@ -107,8 +107,10 @@ INLINE lane start_on(const Block *block, int cranes, int plain, const lane *at, 
         const lane until = plain ? free[v] : free[v] + (magnitude(offset) & block->moving);
         start = raise_if_at_most(pick(equal(crane, splat(v)), tightest, clearance), tightest, start, until);
     }
-    if (!plain && block->features & HAS_READY)
-        start = larger(start, gather(block->ready, crane));
+    if (!plain && block->features & HAS_READY) {
+        UNROLL for (int c = 0; c < cranes; c++)
+            start = larger(start, pick(equal(crane, splat(c)), splat(block->ready[c]), start));
+    }
     return start;
 }
 

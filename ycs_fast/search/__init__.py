@@ -1,0 +1,1 @@
+"""Finding good schedules, and proving how good they are."""

@@ -1,0 +1,68 @@
+"""The kernels that build or improve one schedule at a time. They always run on the CPU."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..model.arguments import Array
+from ..model.instance import Instance, ticks_of
+from ..model.precedence import predecessors_first
+from .native import Halt, Kernels
+from .population import Row
+from .tables import tables_of
+
+__all__ = ["Halt", "Workshop"]
+
+
+class Workshop:
+    """Values and times are in ticks. Setting `halt` ends every search within a moment."""
+
+    def __init__(self, instance: Instance, objective: str, halt: Halt) -> None:
+        self.instance, self.objective, self.halt = instance, objective, halt
+        self.ticks = ticks_of(instance)
+        self.kernels = Kernels(tables_of(instance, objective))
+
+    def decode(self, order: Array, assignment: Array | None = None) -> Row:
+        """The row with its value, in the order in which its tasks go, and with the cranes that take them."""
+        return Row(*self.kernels.decode(order, assignment)[:3])
+
+    def timing(self, row: Row) -> tuple[Array, Array]:
+        """The crane and the start of each task."""
+        return self.kernels.decode(row.order, row.assignment)[2:]
+
+    def from_timing(self, start: Array, crane: Array) -> Row:
+        return self.decode(np.lexsort((self.ticks.duration > 0, start)), crane)
+
+    @cached_property
+    def routes(self) -> list[Array]:
+        """The tasks by slot, upwards and downwards; within a slot, predecessors first."""
+        slots = self.instance.slots
+        return [self.queue[np.argsort(side * slots[self.queue], kind="stable")] for side in (1, -1)]
+
+    @cached_property
+    def queue(self) -> Array:
+        """The tasks by urgency, predecessors first."""
+        ticks = self.ticks
+        latest_start = ticks.due - ticks.duration if self.objective == "tardiness" else ticks.release
+        per_weight = -ticks.duration if self.objective == "makespan" else ticks.duration / np.maximum(ticks.weight, 1e-9)
+        return predecessors_first(np.lexsort((per_weight, latest_start, ticks.release)), self.instance.precedence)
+
+    def sweep(self, mirrored: bool, target: int, width: int, seed: int) -> tuple[Row | None, bool]:
+        """A one-way sweep that ends by `target`, if the beam finds one; and whether it had room for all states."""
+        timing, exhaustive = self.kernels.sweep(self.routes[mirrored], mirrored, target, width, seed, self.halt)
+        return timing and self.from_timing(*timing), exhaustive
+
+    def dispatch(self, width: int, price: float, ceiling: int = 0) -> tuple[Row | None, bool]:
+        """A schedule built in order of time. With a ceiling: one below it, and whether all were looked at."""
+        timing, exhaustive = self.kernels.dispatch(self.queue, width, price, ceiling, self.halt)
+        return timing and self.from_timing(*timing), exhaustive
+
+    def anneal(self, row: Row, target: int, effort: int, window: int, temperature: float, stream: int) -> tuple[Row, int]:
+        """The best schedule met on a walk from `row`, and how many were tried."""
+        row = self.decode(row.order, row.assignment)
+        timing, tried = self.kernels.anneal(
+            self.routes[0], row.order, row.assignment, target, effort, window, temperature, stream, self.halt
+        )
+        return self.from_timing(*timing), tried
