@@ -42,9 +42,10 @@ cdef extern from "kernels.h" nogil:
     i64 ycs_decode(const Model *, const i32 *, int, i32 *, i32 *, i64 *)
     void ycs_shuffle(u64, i64, i64, i32, i32 *)
     int ycs_breed(const Model *, const Breeding *, const i32 *, const i32 *, i64, i64, i32 *, i32 *)
-    int ycs_sweep(const Model *, const i32 *, int, i64, i32, u64, const i32 *, Outcome *)
+    int ycs_sweep(const Model *, const i32 *, int, i64, i32, double, u64, const i32 *, Outcome *)
     int ycs_dispatch(const Model *, const i32 *, i32, double, i64, const i32 *, Outcome *)
     int ycs_anneal(const Model *, const i32 *, const i32 *, const Annealing *, const i32 *, Outcome *)
+    int ycs_rebalance(const Model *, const i32 *, int, const Annealing *, const i32 *, Outcome *)
 
 cdef i32 WIDEST_BEAM = 1 << 24
 
@@ -175,14 +176,14 @@ cdef class Kernels:
             status = ycs_breed(&self.model, &breeding, genes, cranes, first, count, child_genes, child_cranes)
         allocated(status)
 
-    def sweep(self, route, bint mirrored, i64 target, i32 width, u64 seed, Halt halt not None):
+    def sweep(self, route, bint mirrored, i64 target, i32 width, double lean, u64 seed, Halt halt not None):
         cdef const i32[::1] tasks = self.own_order(route)
         cdef Outcome outcome
         cdef i64 status
         require(0 < width <= WIDEST_BEAM, "a beam width out of range")
         timing = self.outcome_for(&outcome, None)
         with nogil:
-            status = ycs_sweep(&self.model, &tasks[0], mirrored, target, width, seed, &halt.flag, &outcome)
+            status = ycs_sweep(&self.model, &tasks[0], mirrored, target, width, lean, seed, &halt.flag, &outcome)
         allocated(status)
         return timing if outcome.found else None, outcome.exhaustive != 0
 
@@ -211,3 +212,18 @@ cdef class Kernels:
             status = ycs_anneal(&self.model, &tasks[0], &genes[0], &annealing, &halt.flag, &outcome)
         allocated(status)
         return timing, outcome.tried
+
+    def rebalance(
+        self, route, bint mirrored, assignment, i64 target, i64 effort, double temperature, u64 stream,
+        Halt halt not None,
+    ):
+        cdef const i32[::1] tasks = self.own_order(route)
+        cdef Annealing annealing = Annealing(target, effort, 0, temperature, stream)
+        cdef Outcome outcome
+        cdef i64 status
+        require(temperature >= 0, "a negative temperature")
+        _, crane = self.outcome_for(&outcome, assignment)
+        with nogil:
+            status = ycs_rebalance(&self.model, &tasks[0], mirrored, &annealing, &halt.flag, &outcome)
+        allocated(status)
+        return crane, outcome.tried

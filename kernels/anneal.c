@@ -145,13 +145,6 @@ static void return_to_best(Annealer *annealer)
     time_all(table);
 }
 
-/* Close to an exponential variate, without a library logarithm whose last bit differs between machines. */
-INLINE double draw_exponential(u64 *stream)
-{
-    const u64 bits = draw(stream);
-    return 0.693 * (__builtin_clzll(bits | 1) + (bits & 0xFFFF) / 65536.0);
-}
-
 static void anneal_window(Annealer *annealer, i32 window, i64 effort, double temperature, const i32 *halt)
 {
     Timetable *table = &annealer->table;
@@ -159,10 +152,9 @@ static void anneal_window(Annealer *annealer, i32 window, i64 effort, double tem
     const i32 first = smaller(larger(0, draw_below(&annealer->stream, n) - window / 2), n - window);
     const i64 until = table->effort + effort;
     for (i64 settled = table->effort; table->effort < until && !halted(halt); table->effort++) {
-        const double allowance = temperature * (until - table->effort) / effort * draw_exponential(&annealer->stream);
         const i32 task = table->order[first + draw_below(&annealer->stream, window)];
         const i64 before = table->effort;
-        const int moved = try_move(annealer, task, allowance < NEVER / 2 ? (i64)allowance : NEVER / 2);
+        const int moved = try_move(annealer, task, allowance(temperature, until - before, effort, &annealer->stream));
         annealer->tried += table->effort > before;
         const i64 patience = moved && value_of(table) < annealer->best_value ? (n > window) * n : (i64)TIMINGS_PER_SORT * n;
         if (table->effort - settled >= patience) {

@@ -27,8 +27,9 @@ typedef struct {
     i64 tried;      /* schedules whose cost an annealing run measured */
 } Outcome;
 
-/* A one-way sweep of makespan at most `target`. `route` lists the tasks in the direction of the sweep. */
-int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, u64 seed,
+/* A one-way sweep of makespan at most `target`. `route` lists the tasks in the direction of the sweep.
+   `lean` favours states that fill the cranes behind first. A seed other than 0 draws lots among equal states. */
+int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, double lean, u64 seed,
               const i32 *halt, Outcome *outcome);
 
 /* A schedule built in order of time. `queue` lists the tasks by urgency, predecessors first.
@@ -47,5 +48,9 @@ typedef struct {
 /* Improve the schedule of `order` and `outcome->crane`. `route` lists the tasks by slot. */
 int ycs_anneal(const Model *model, const i32 *route, const i32 *order, const Annealing *annealing,
                const i32 *halt, Outcome *outcome);
+
+/* Improve `outcome->crane` as the assignment of a one-way sweep along `route`. It writes no starts. */
+int ycs_rebalance(const Model *model, const i32 *route, int mirrored, const Annealing *annealing,
+                  const i32 *halt, Outcome *outcome);
 
 #endif

@@ -15,6 +15,7 @@ typedef struct {
     const i32 *route;
     int cranes, mirrored, done_words, stride;
     i64 target;
+    double lean;
     u64 seed;
     i32 *rank;                                        /* by task: its place in the route */
     i64 *shortest;                                    /* by place: the least duration from there on */
@@ -104,7 +105,7 @@ static void offer(Sweep *sweep, i64 started)
     i64 *child = sweep->children + (size_t)sweep->child_count * sweep->stride;
     const i64 *work = child + cranes + sweep->done_words;
     i64 slack = 0, likely_slack = 0;
-    double lean = 0;
+    double behind = 0;
     u64 hash = sweep->seed;
     int open = 0;
     for (int k = 0; k < cranes; k++) {
@@ -117,7 +118,7 @@ static void offer(Sweep *sweep, i64 started)
         likely_slack += (fits ? likely : smaller(0, likely - spare)) - work[k];
         if (slack < 0)
             return;
-        lean += slack;
+        behind += slack;
         hash = hash_more(hash, child[k]);
     }
     for (int w = 0; w < sweep->done_words; w++)
@@ -128,10 +129,10 @@ static void offer(Sweep *sweep, i64 started)
         && !memcmp(child, sweep->children + (size_t)bucket->index * sweep->stride, (cranes + sweep->done_words) * sizeof(i64)))
         return;
     *bucket = (Bucket){hash, sweep->child_count, sweep->twins.era};
-    /* Among equals, seed 0 fills the cranes one after the other; any other seed draws lots. */
-    const double tie = sweep->seed ? (u32)hash / 4294967296.0 : lean / ((double)cranes * cranes * (sweep->target + 1));
+    /* Spare time is worth more on the cranes ahead, since what they do holds up the cranes behind. */
+    const double lot = sweep->seed ? (u32)hash / 4294967296.0 : 0;
     sweep->started[sweep->child_count] = started;
-    sweep->ranked[sweep->child_count] = (Ranked){tie - likely_slack, sweep->child_count};
+    sweep->ranked[sweep->child_count] = (Ranked){sweep->lean * behind / cranes - likely_slack + lot, sweep->child_count};
     sweep->child_count++;
 }
 
@@ -260,11 +261,11 @@ static void begin(Sweep *sweep)
     sweep->count = 1;
 }
 
-int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, u64 seed,
+int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, double lean, u64 seed,
               const i32 *halt, Outcome *outcome)
 {
     Sweep sweep = {.block = block_of(model, model->wide), .route = route, .cranes = model->cranes,
-                   .mirrored = mirrored, .target = target, .seed = seed};
+                   .mirrored = mirrored, .target = target, .lean = lean, .seed = seed};
     Arena arena = {0};
     sweep.done_words = words_for_open_tasks(&sweep);
     sweep.stride = 2 * sweep.cranes + sweep.done_words + 1;

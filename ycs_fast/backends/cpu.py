@@ -12,8 +12,7 @@ from ..model.instance import Instance
 from . import reference, reference_operators
 from .memory import host_memory
 from .native import LANES, Kernels, instruction_set
-from .population import UNBORN, Brood, Stopped
-from .reference_operators import Plan
+from .population import Brood, Plan, Stopped
 from .rows import WRONG_ROW, as_int32, fault_in
 from .tables import HAS_PRECEDENCE, PLAIN, tables_of
 from .threads import spread
@@ -54,7 +53,7 @@ class CpuBackend:
             self._shuffle(seed, rows.start, brood.orders[rows])
             self._evaluate(*brood.part(rows), checked=False)
 
-        self._in_chunks(work, len(brood.values), lambda: stopped() and brood.values[0] != UNBORN)
+        self._in_chunks(work, len(brood.values), stopped)
 
     def breed(self, plan: Plan, wheel: Array | None, parents: Brood, children: Brood, stopped: Stopped) -> None:
         def work(rows: slice) -> None:

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ..model.arguments import Array
-from .reference_operators import Plan
 
 Stopped = Callable[[], bool]
 
 UNBORN = np.iinfo(np.int64).max  # the value of a row that a stop left unwritten
 ALWAYS_FITS = 1 << 24  # bytes
 FITNESS_BITS = 31
+GENES_AT_A_TIME = 1 << 20
+
+
+class Plan(NamedTuple):
+    """What decides a generation, besides its parents. Rates are probabilities times 2^32."""
+
+    seed: int
+    generation: int
+    crossover_rate: int
+    mutation_rate: int
 
 
 class Row(NamedTuple):
@@ -74,22 +83,9 @@ class Population:
         self.parents, self.children = brood(), brood()
 
     def shuffle(self, seed: int, stopped: Stopped) -> None:
-        """Start from random permutations. At least the first is made, whatever `stopped` says."""
+        """Start from random permutations."""
         self.parents.values.fill(UNBORN)
         self.backend.shuffle(seed, self.parents, stopped)
-
-    def fill(self, seeds: Sequence[Row], stopped: Stopped) -> None:
-        """Start from copies of a few rows, in turn."""
-        filled = min(len(seeds), self.rows)
-        self.parents.values.fill(UNBORN)
-        for i in range(filled):
-            self.put(i, seeds[i])
-        step = max(1, (1 << 20) // (filled * self.parents.orders.shape[1])) * filled
-        while filled < self.rows and not stopped():
-            count = min(filled, step, self.rows - filled)
-            for array in self.parents:
-                array[filled : filled + count] = array[:count]
-            filled += count
 
     def breed(self, plan: Plan, stopped: Stopped, *, roulette: bool) -> None:
         """Make and evaluate a child for every row. The parents stay as they are."""
@@ -109,12 +105,22 @@ class Population:
         assignment = None if brood.assignments is None else to_host(brood.assignments[index])
         return Row(int(brood.values[index]), to_host(brood.orders[index]), assignment)
 
-    def put(self, index: int, row: Row) -> None:
+    def best(self, brood: Brood, below: int) -> Row | None:
+        """The best row, if its value is less than `below`."""
+        index = int(brood.values.argmin())
+        return self.row(brood, index) if int(brood.values[index]) < below else None
+
+    def put(self, first: int, last: int, row: Row, stopped: Stopped) -> None:
+        """Make the parents from `first` to before `last` copies of a row."""
         xp = self.backend.arrays
-        self.parents.values[index] = row.value
-        self.parents.orders[index] = xp.asarray(row.order, dtype=np.int32)
-        if self.parents.assignments is not None:
-            self.parents.assignments[index] = xp.asarray(row.assignment, dtype=np.int32)
+        genes = [None if part is None else xp.asarray(part, dtype=np.int32) for part in row[1:]]
+        step = 1 + GENES_AT_A_TIME // len(row.order)
+        for begin in range(first, last, step):
+            if stopped():
+                return
+            for array, value in zip(self.parents, (*genes, row.value), strict=True):
+                if array is not None:
+                    array[begin : min(begin + step, last)] = value
 
     def _wheel(self) -> Any:
         """Running sums of the fitness 1/Z, in integers so that every device agrees."""

@@ -1,50 +1,15 @@
-"""The generator and the genetic operators in plain Python: twins of kernels/random.h and operators.h."""
+"""The genetic operators in plain Python: the twins of kernels/operators.h and breed.c."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ..model.arguments import Array
+from .population import Plan
+from .stream import Stream
 
-WORD = (1 << 64) - 1
-GOLDEN_STEP = 0x9E3779B97F4A7C15
 NEAR_GENES = 4
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What decides a generation, besides its parents. Rates are probabilities times 2^32."""
-
-    seed: int
-    generation: int
-    crossover_rate: int
-    mutation_rate: int
-
-
-def _scramble(x: int) -> int:
-    x &= WORD
-    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 & WORD
-    x = (x ^ x >> 27) * 0x94D049BB133111EB & WORD
-    return x ^ x >> 31
-
-
-class Stream:
-    """SplitMix64, keyed by (seed, generation, individual)."""
-
-    def __init__(self, seed: int, generation: int, individual: int) -> None:
-        self.counter = _scramble(_scramble(_scramble(seed + GOLDEN_STEP) + generation) + individual)
-
-    def draw(self) -> int:
-        self.counter += GOLDEN_STEP
-        return _scramble(self.counter)
-
-    def below(self, bound: int) -> int:
-        return self.draw() * bound >> 64
-
-    def event(self, rate: int) -> bool:
-        return self.draw() >> 32 < rate
 
 
 def shuffled(seed: int, row: int, tasks: int) -> list[int]:

@@ -28,6 +28,11 @@ class Workshop:
         """The row with its value, in the order in which its tasks go, and with the cranes that take them."""
         return Row(*self.kernels.decode(order, assignment)[:3])
 
+    def shuffled(self, seed: int) -> Array:
+        """The first row of a random population."""
+        self.kernels.shuffle(seed, 0, row := np.empty((1, self.instance.tasks), dtype=np.int32))
+        return row[0]
+
     def timing(self, row: Row) -> tuple[Array, Array]:
         """The crane and the start of each task."""
         return self.kernels.decode(row.order, row.assignment)[2:]
@@ -49,9 +54,9 @@ class Workshop:
         per_weight = -ticks.duration if self.objective == "makespan" else ticks.duration / np.maximum(ticks.weight, 1e-9)
         return predecessors_first(np.lexsort((per_weight, latest_start, ticks.release)), self.instance.precedence)
 
-    def sweep(self, mirrored: bool, target: int, width: int, seed: int) -> tuple[Row | None, bool]:
+    def sweep(self, mirrored: bool, target: int, width: int, lean: float, seed: int) -> tuple[Row | None, bool]:
         """A one-way sweep that ends by `target`, if the beam finds one; and whether it had room for all states."""
-        timing, exhaustive = self.kernels.sweep(self.routes[mirrored], mirrored, target, width, seed, self.halt)
+        timing, exhaustive = self.kernels.sweep(self.routes[mirrored], mirrored, target, width, lean, seed, self.halt)
         return timing and self.from_timing(*timing), exhaustive
 
     def dispatch(self, width: int, price: float, ceiling: int = 0) -> tuple[Row | None, bool]:
@@ -66,3 +71,15 @@ class Workshop:
             self.routes[0], row.order, row.assignment, target, effort, window, temperature, stream, self.halt
         )
         return self.from_timing(*timing), tried
+
+    def rebalance(
+        self, row: Row, mirrored: bool, target: int, effort: int, temperature: float, stream: int
+    ) -> tuple[Row, int]:
+        """The best one-way sweep met on a walk over assignments, and how many were tried."""
+        route = self.routes[mirrored]
+        crane, tried = self.kernels.rebalance(route, mirrored, row.assignment, target, effort, temperature, stream, self.halt)
+        side = -1 if mirrored else 1
+        key = side * (self.instance.slots - self.instance.spacing * crane.astype(np.int64))
+        ahead_first = route[np.lexsort((-side * crane[route], key[route]))]
+        # Annealing of no effort gives each task its earliest start, which the decoder's rule would not.
+        return self.anneal(Row(0, ahead_first, crane), target, 0, 1, 0.0, 0)[0], tried

@@ -1,0 +1,138 @@
+"""The jobs that put new rows into the population of the default search.
+
+A job's size is a budget in nominal nanoseconds, never a reading of the clock, so a run can be repeated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..backends.population import Row
+from ..backends.single import Workshop
+from ..backends.stream import Stream
+
+BUDGET = 6_000_000
+FIRST_BUDGET_STRETCH = 60  # a first beam of the least width may cost this many budgets
+MOST_TASKS_TO_PROVE = 14
+MOST_TASKS_TO_REBALANCE = 2000
+MOST_SWEEPS = 12
+WINDOW = 24
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What a job has to go on."""
+
+    workshop: Workshop
+    best: Row
+    other: Row  # any row of the population
+    bound: int
+    scale: int  # the budget's multiple for jobs that gain from running longer; 0 for the seeds
+    mirrored: bool
+    random: Stream
+
+
+class Find(NamedTuple):
+    row: Row | None
+    bound: int = 0
+    evaluations: int = 1
+
+
+Job = Callable[[Brief], Find]
+
+
+def jobs_for(workshop: Workshop, *, seeding: bool) -> list[Job]:
+    """Sweeps suit a makespan with all tasks at hand; building in order of time suits everything else."""
+    instance, makespan = workshop.instance, workshop.objective == "makespan"
+    timed = workshop.ticks.release.any() or np.diff(instance.slots[instance.precedence]).any()
+    builders: list[Job] = [sweep, sweep] if makespan else []
+    if timed or not makespan:
+        builders += [dispatch, dispatch] * (1 + (seeding and not makespan))
+    if seeding:
+        return builders
+    if instance.tasks <= MOST_TASKS_TO_PROVE:
+        builders.insert(0, prove)
+    if makespan and instance.tasks <= MOST_TASKS_TO_REBALANCE:
+        builders += [rebalance] * (2 if timed else 4)
+    return builders + [polish] * max(2, 8 - len(builders))
+
+
+def _width(brief: Brief, cost_of_one: int, least_first: int) -> int:
+    width = BUDGET * max(brief.scale, 1) // cost_of_one
+    return width if brief.scale else max(width, min(least_first, BUDGET * FIRST_BUDGET_STRETCH // cost_of_one))
+
+
+def _typical_duration(workshop: Workshop) -> float:
+    ticks = workshop.ticks
+    return max(int(ticks.duration.sum()) / len(ticks.duration), ticks.travel, 1)
+
+
+def sweep(brief: Brief) -> Find:
+    """Beam searches for a one-way sweep, closing in on the least makespan that they can meet."""
+    workshop, random = brief.workshop, brief.random
+    instance, ticks = workshop.instance, workshop.ticks
+    width = _width(brief, instance.tasks * instance.cranes * (60 + 8 * instance.cranes) * (1 if brief.scale else 2), 4)
+    if not width:
+        return Find(None, evaluations=0)
+    # Without travel or waiting for anything but cranes, some sweep is optimal, and its makespan is a sum of durations.
+    proves = not (ticks.travel or ticks.release.any() or ticks.ready.any() or len(instance.precedence))
+    grain = (int(np.gcd.reduce(ticks.duration)) or 1) if proves else 1
+    lean = random.between(0, 2) if brief.scale else 0.1 if ticks.travel else 0.7
+    lots = random.draw() if brief.scale else 0
+
+    low, high, step = -(-brief.bound // grain), -(-brief.best.value // grain), 0
+    found, bound, target, sweeps = None, 0, high - 1 if brief.scale else low, 0
+    while low < high and sweeps < MOST_SWEEPS and not workshop.halt.is_set():
+        row, exhaustive = workshop.sweep(brief.mirrored, target * grain, width, lean, lots)
+        sweeps += 1
+        if row:
+            found, high = row if not found or row.value < found.value else found, min(target, row.value // grain)
+        else:
+            low, step = target + 1, max(2 * step, (high - low) >> 5, 1)
+            bound = low * grain if proves and exhaustive else bound
+        target = low + min(step, (high - low) // 2)
+    return Find(found, bound, sweeps)
+
+
+def dispatch(brief: Brief) -> Find:
+    """A beam search in order of time."""
+    instance = brief.workshop.instance
+    width = _width(brief, instance.tasks * 300 * (instance.cranes + 1) ** 2, 8)
+    price = brief.random.between(0.2, 3 if brief.workshop.objective == "tardiness" else 10)
+    return Find(brief.workshop.dispatch(width, price)[0]) if width else Find(None, evaluations=0)
+
+
+def prove(brief: Brief) -> Find:
+    """Look at every schedule that could beat the best, if there is room for them all."""
+    instance = brief.workshop.instance
+    width = 1 + _width(brief, instance.tasks**2 * 40 * instance.cranes, 1)
+    row, exhaustive = brief.workshop.dispatch(width, 0.0, ceiling=brief.best.value)
+    return Find(row, (row or brief.best).value if exhaustive else 0)
+
+
+def rebalance(brief: Brief) -> Find:
+    """Annealing over the assignments of a one-way sweep."""
+    workshop, random = brief.workshop, brief.random
+    effort = min(BUDGET // 40, 400 * workshop.instance.tasks**2) * min(brief.scale, 8)
+    temperature = _typical_duration(workshop) * random.between(0.02, 0.25)
+    start = brief.other if random.below(2) else brief.best
+    row, tried = workshop.rebalance(start, brief.mirrored, brief.best.value - 1, effort, temperature, random.draw())
+    return Find(row, evaluations=tried)
+
+
+def polish(brief: Brief) -> Find:
+    """Annealing over order and assignment."""
+    workshop, random = brief.workshop, brief.random
+    tasks, typical = workshop.instance.tasks, _typical_duration(workshop)
+    effort = max(min(BUDGET // 30, 200 * tasks**2), 8 * tasks)
+    if workshop.objective == "makespan":
+        window, temperature = tasks, typical * random.between(0.02, 0.25)
+    else:
+        weight = int(workshop.ticks.weight.sum()) / tasks
+        window, temperature = WINDOW // 2 + random.below(WINDOW), typical * weight * random.between(0.1, 1.2)
+    row, tried = workshop.anneal(brief.best, brief.best.value - 1, effort, window, temperature, random.draw())
+    return Find(row, evaluations=tried)

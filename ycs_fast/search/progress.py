@@ -1,0 +1,69 @@
+"""Telling the caller, and the person at the terminal, how a run is going."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..model.arguments import Number
+from ..model.instance import ticks_of
+from ..model.result import relative_gap
+from ..model.schedule import Schedule
+from ..model.text import number_text
+from .run import Run
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a callback learns after a generation. The names mean what they do in `Result`."""
+
+    generation: int
+    value: Number
+    lower_bound: Number
+    evaluations: int
+    runtime: float
+    _schedule: Callable[[], Schedule] = field(repr=False, compare=False)
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.value, self.lower_bound)
+
+    @property
+    def schedule(self) -> Schedule:
+        """The best schedule so far. It is decoded and checked only when asked for."""
+        return self._schedule()
+
+
+def progress_of(run: Run) -> Progress:
+    ticks, objective, best = ticks_of(run.instance), run.settings.objective, run.best
+    value, bound = ticks.to_value(best.value, objective), ticks.to_bound(run.bound, objective)
+    return Progress(run.generation, value, bound, run.evaluations, run.stop.elapsed(), lambda: run.schedule(best))
+
+
+class Bar:
+    """A progress bar on stderr, if it is wanted and stderr is a terminal."""
+
+    def __init__(self, wanted: bool, generations: int | None, seconds: float | None) -> None:
+        self.generations, self.seconds = generations, seconds
+        self.bar: Any = None
+        if wanted and sys.stderr is not None and sys.stderr.isatty():
+            from tqdm import tqdm
+
+            layout = "{percentage:3.0f}%|{bar}| {elapsed} {desc}" if generations or seconds else "{elapsed} {desc}"
+            self.bar = tqdm(total=1, bar_format=layout, leave=False, file=sys.stderr, miniters=0, ncols=79, nrows=24)
+
+    def show(self, run: Run) -> None:
+        if self.bar is None:
+            return
+        now = progress_of(run)
+        done = max(now.generation / (self.generations or float("inf")), now.runtime / (self.seconds or float("inf")))
+        text = f"best {number_text(now.value)}, gap {now.gap:.2%}, generation {now.generation}"
+        self.bar.set_description_str(text, refresh=not self.bar.desc)
+        self.bar.n = min(done, 1)
+        self.bar.update(0)
+
+    def close(self) -> None:
+        if self.bar is not None:
+            self.bar.close()
