@@ -37,7 +37,9 @@ def scalar_c(block: ycs.Instance, population: np.ndarray) -> np.ndarray:
         wrong = _library().paper_model(*head, _pointer(values, np.int64))
     else:
         rail = (block.travel_time, block.spacing, _pointer(block.crane_start))
-        wrong = _library().truck_model(*head, _pointer(block.slots), _pointer(block.release), *rail, _pointer(values, np.int64))
+        wrong = _library().truck_model(
+            *head, _pointer(block.slots), _pointer(block.release), *rail, _pointer(values, np.int64)
+        )
     if wrong >= 0:
         raise ValueError(f"row {wrong} is no permutation")
     return values

@@ -43,7 +43,7 @@ cdef extern from "kernels.h" nogil:
     void ycs_shuffle(u64, i64, i64, i32, i32 *)
     int ycs_breed(const Model *, const Breeding *, const i32 *, const i32 *, i64, i64, i32 *, i32 *)
     int ycs_sweep(const Model *, const i32 *, int, i64, i32, double, u64, const i32 *, Outcome *)
-    int ycs_dispatch(const Model *, const i32 *, i32, double, i64, const i32 *, Outcome *)
+    int ycs_dispatch(const Model *, const i32 *, i32, double, double, i64, const i32 *, Outcome *)
     int ycs_anneal(const Model *, const i32 *, const i32 *, const Annealing *, const i32 *, Outcome *)
     int ycs_rebalance(const Model *, const i32 *, int, const Annealing *, const i32 *, Outcome *)
 
@@ -187,14 +187,14 @@ cdef class Kernels:
         allocated(status)
         return timing if outcome.found else None, outcome.exhaustive != 0
 
-    def dispatch(self, queue, i32 width, double price, i64 ceiling, Halt halt not None):
+    def dispatch(self, queue, i32 width, double price, double caution, i64 ceiling, Halt halt not None):
         cdef const i32[::1] tasks = self.own_order(queue)
         cdef Outcome outcome
         cdef i64 status
         require(0 < width <= WIDEST_BEAM, "a beam width out of range")
         timing = self.outcome_for(&outcome, None)
         with nogil:
-            status = ycs_dispatch(&self.model, &tasks[0], width, price, ceiling, &halt.flag, &outcome)
+            status = ycs_dispatch(&self.model, &tasks[0], width, price, caution, ceiling, &halt.flag, &outcome)
         allocated(status)
         return timing if outcome.found else None, outcome.exhaustive != 0
 

@@ -2,6 +2,7 @@
 #include "timetable.h"
 
 #define NEAR 6            /* how far away in time or along the rail a partner is sought, per crane */
+#define HOPE 4            /* in temperatures */
 #define TIMINGS_PER_SORT 64 /* between two sorts, each task is timed about this often */
 #define EFFORT_PER_SQUARE 64 /* a window of w tasks gets this effort times w squared */
 
@@ -145,11 +146,24 @@ static void return_to_best(Annealer *annealer)
     time_all(table);
 }
 
+/* A place in the order: half the time any place, and otherwise shortly before one where cost arises. */
+static i32 draw_focus(Annealer *annealer, i32 window)
+{
+    const Timetable *table = &annealer->table;
+    if (draw(&annealer->stream) & 1)
+        return draw_below(&annealer->stream, table->block.tasks);
+    i32 place = 0;
+    for (i64 ball = draw_below(&annealer->stream, table->cost); place < table->block.tasks - 1; place++)
+        if ((ball -= cost_of(table, table->order[place], table->timing[table->order[place]].end)) < 0)
+            break;
+    return place - draw_below(&annealer->stream, window) / 2;
+}
+
 static void anneal_window(Annealer *annealer, i32 window, i64 effort, double temperature, const i32 *halt)
 {
     Timetable *table = &annealer->table;
     const i32 n = table->block.tasks;
-    const i32 first = smaller(larger(0, draw_below(&annealer->stream, n) - window / 2), n - window);
+    const i32 first = smaller(larger(0, draw_focus(annealer, window) - window / 2), n - window);
     const i64 until = table->effort + effort;
     for (i64 settled = table->effort; table->effort < until && !halted(halt); table->effort++) {
         const i32 task = table->order[first + draw_below(&annealer->stream, window)];
@@ -174,6 +188,7 @@ int ycs_anneal(const Model *model, const i32 *route, const i32 *order, const Ann
     Timetable *table = &annealer.table;
     Arena arena = {0};
     *table = (Timetable){.block = block_of(model, model->wide), .target = annealing->target, .crane = outcome->crane};
+    table->hope = model->objective == MAKESPAN || annealing->temperature > NEVER / 8 ? NEVER / 2 : (i64)(HOPE * annealing->temperature);
     table->order = arena_take(&arena, n, sizeof(i32));
     table->place = arena_take(&arena, n, sizeof(i32));
     table->timing = arena_take(&arena, n + cranes, sizeof(Timing));

@@ -38,7 +38,7 @@ typedef struct {
     int cranes, in_view;
     i32 width, count, move_count;
     i64 ceiling;
-    double price, cutoff;
+    double price, caution, cutoff;
     size_t state_bytes;
     char *states, *children, *spares;
     Move *moves, *kept;
@@ -63,6 +63,13 @@ INLINE double cost_of(const Block *block, i32 task, i64 start)
 {
     const i64 on_time = larger(block->due[task] - block->duration[task], block->release[task]);
     return (double)block->weight[task] * larger(0, start - on_time);
+}
+
+/* A task that is still waiting also counts for the slack that it has lost. */
+INLINE double threat_of(const Dispatch *search, i32 task, i64 start)
+{
+    const Block *block = &search->block;
+    return cost_of(block, task, start) + search->caution * block->weight[task] * (start - block->release[task]);
 }
 
 INLINE void mark_done(i64 *first, u64 *done, i32 place)
@@ -113,7 +120,7 @@ static int survey(const Dispatch *search, const State *state)
         entry->earliest = NEVER;
         for (int c = 0; c < search->cranes; c++)
             entry->earliest = smaller(entry->earliest, entry->start[c]);
-        entry->cost = cost_of(block, task, entry->earliest);
+        entry->cost = threat_of(search, task, entry->earliest);
     }
     return count;
 }
@@ -233,7 +240,7 @@ static void expand(Dispatch *search, i32 parent, double price, Outcome *outcome)
                     continue;
                 const i32 other = waiting[j].task;
                 const i64 earliest = earliest_after(search, waiting + j, crane, key, start, end);
-                move.score += cost_of(block, other, earliest) - waiting[j].cost;
+                move.score += threat_of(search, other, earliest) - waiting[j].cost;
                 if (search->ceiling)
                     bound = value_after(block, bound, other, earliest + block->duration[other]);
             }
@@ -288,13 +295,13 @@ static int run(Dispatch *search, const i32 *halt, Outcome *outcome)
     return DONE;
 }
 
-int ycs_dispatch(const Model *model, const i32 *queue, i32 width, double price, i64 ceiling,
+int ycs_dispatch(const Model *model, const i32 *queue, i32 width, double price, double caution, i64 ceiling,
                  const i32 *halt, Outcome *outcome)
 {
     const int cranes = model->cranes;
     Dispatch search = {.block = block_of(model, model->wide), .queue = queue, .cranes = cranes, .width = width,
-                       .price = price, .ceiling = ceiling, .count = 1,
-                       .in_view = ceiling ? MOST_IN_VIEW : smaller(MOST_IN_VIEW, 8 + 2 * cranes),
+                       .price = price, .caution = caution, .ceiling = ceiling, .count = 1,
+                       .in_view = ceiling ? MOST_IN_VIEW : smaller(MOST_IN_VIEW, 6 + 2 * cranes),
                        .state_bytes = sizeof(State) + 3 * cranes * sizeof(i64)};
     Arena arena = {0};
     search.rank = arena_take(&arena, model->tasks, sizeof(i32));

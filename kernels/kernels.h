@@ -33,8 +33,9 @@ int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i3
               const i32 *halt, Outcome *outcome);
 
 /* A schedule built in order of time. `queue` lists the tasks by urgency, predecessors first.
+   `price` is charged on idle crane time, and `caution` on the time that tasks have been left waiting.
    With a positive `ceiling` the search drops its rules of thumb and looks only for values below it. */
-int ycs_dispatch(const Model *model, const i32 *queue, i32 width, double price, i64 ceiling,
+int ycs_dispatch(const Model *model, const i32 *queue, i32 width, double price, double caution, i64 ceiling,
                  const i32 *halt, Outcome *outcome);
 
 typedef struct {

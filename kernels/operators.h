@@ -5,6 +5,8 @@
 #include "random.h"
 
 #define NEAR_GENES 4
+#define SHORTEST_SPAN 16
+#define SPANS 6
 
 typedef struct {
     u64 seed, generation;
@@ -41,12 +43,15 @@ INLINE Mating plan_mating(const Breeding *breeding, i64 child)
     Mating mating = {stream_of(breeding->seed, breeding->generation, child), child, child, 0, 0};
     if (breeding->wheel)
         mating.base = mating.donor = spin_wheel(breeding, &mating.stream);
-    if (draw_event(&mating.stream, breeding->crossover_rate)) {
-        mating.donor = breeding->wheel ? spin_wheel(breeding, &mating.stream) : hold_tournament(breeding, &mating.stream);
-        const i32 a = draw_below(&mating.stream, breeding->tasks), b = draw_below(&mating.stream, breeding->tasks);
-        mating.from = a < b ? a : b;
-        mating.to = (a < b ? b : a) + 1;
-    }
+    if (!draw_event(&mating.stream, breeding->crossover_rate))
+        return mating;
+    mating.donor = breeding->wheel ? spin_wheel(breeding, &mating.stream) : hold_tournament(breeding, &mating.stream);
+    const i32 n = breeding->tasks, a = draw_below(&mating.stream, n);
+    /* Good schedules differ in short stretches, so rivals are bred with stretches of every scale. */
+    const i32 span = breeding->wheel ? n : SHORTEST_SPAN << draw_below(&mating.stream, SPANS);
+    const i32 b = span >= n ? draw_below(&mating.stream, n) : a + draw_below(&mating.stream, span);
+    mating.from = a < b ? a : b;
+    mating.to = b >= n ? n : (a < b ? b : a) + 1;
     return mating;
 }
 

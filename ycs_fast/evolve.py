@@ -86,7 +86,9 @@ def evolve(
         if method == "paper" and not limited:
             generations = PAPER_GENERATIONS
         work = {"rows": settings.population_size, "generations": _expected_generations(generations, stop.limit)}
-        run = Run(instance, settings, backend_for(backend, instance, objective, threads, **work), thread_count(threads), stop)
+        run = Run(
+            instance, settings, backend_for(backend, instance, objective, threads, **work), thread_count(threads), stop
+        )
         rows = initial_rows(run.workshop, initial)
         store = None
         if checkpoint is not None:

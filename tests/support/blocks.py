@@ -54,6 +54,8 @@ def blocks(draw, most_tasks=70, most_cranes=64, units=(1, 1, 1, 10**9, 0.25, 0.1
     """A block, and a generator for whatever else a test needs."""
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     tasks = draw(st.integers(1, min(most_tasks, 12)) | st.integers(1, most_tasks))
-    cranes = draw(st.integers(1, min(most_cranes, 5)) | st.integers(1, min(most_cranes, 18)) | st.integers(1, most_cranes))
+    cranes = draw(
+        st.integers(1, min(most_cranes, 5)) | st.integers(1, min(most_cranes, 18)) | st.integers(1, most_cranes)
+    )
     features = draw(st.sets(st.sampled_from(FEATURES), max_size=2) | st.none())
     return random_block(rng, tasks, cranes, features, draw(st.sampled_from(units))), rng

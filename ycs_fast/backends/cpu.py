@@ -79,7 +79,9 @@ class CpuBackend:
         tables, lanes = self.tables, LANES[self.instruction_set]
         per_gene = tables.cranes * (4 if tables.features & PLAIN else 8) / lanes
         per_row = tables.tasks * (per_gene + (16 if tables.features & HAS_PRECEDENCE else 0.5))
-        cost = min(max(rows * per_row / (8 * self.threads), LEAST_CHUNK), MOST_CHUNK) if self.threads > 1 else MOST_CHUNK
+        cost = (
+            min(max(rows * per_row / (8 * self.threads), LEAST_CHUNK), MOST_CHUNK) if self.threads > 1 else MOST_CHUNK
+        )
         return lanes * max(1, round(cost / per_row / lanes))
 
     def _evaluate(self, orders: Array, assignments: Array | None, values: Array, *, checked: bool) -> None:

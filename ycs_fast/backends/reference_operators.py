@@ -9,7 +9,7 @@ from ..model.arguments import Array
 from .population import Plan
 from .stream import Stream
 
-NEAR_GENES = 4
+NEAR_GENES, SHORTEST_SPAN, SPANS = 4, 16, 6
 
 
 def shuffled(seed: int, row: int, tasks: int) -> list[int]:
@@ -42,7 +42,9 @@ def child(
     order, cranes = orders[base].tolist(), [] if assignments is None else assignments[base].tolist()
     if stream.event(plan.crossover_rate):
         donor = select()
-        first, last = sorted((stream.below(tasks), stream.below(tasks)))
+        a = stream.below(tasks)
+        span = tasks if wheel is not None else SHORTEST_SPAN << stream.below(SPANS)
+        first, last = sorted((a, stream.below(tasks) if span >= tasks else min(a + stream.below(span), tasks - 1)))
         order = order_crossover(order, orders[donor].tolist(), first, last + 1)
         if assignments is not None:
             for task in order[first : last + 1]:

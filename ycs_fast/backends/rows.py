@@ -51,7 +51,10 @@ def fault_in(instance: Instance, order: Array, assignment: Array | None) -> tupl
         crane = int(assignment[task])
         if not 0 <= crane < instance.cranes:
             return "assignment", f"has {crane} for task {task}, but crane indexes run from 0 to {instance.cranes - 1}"
-        return "assignment", f"has {crane} for task {task}, but crane {crane + 1} does not reach {label(instance, int(task))}"
+        return (
+            "assignment",
+            f"has {crane} for task {task}, but crane {crane + 1} does not reach {label(instance, int(task))}",
+        )
     return None
 
 

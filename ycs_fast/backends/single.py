@@ -51,7 +51,9 @@ class Workshop:
         """The tasks by urgency, predecessors first."""
         ticks = self.ticks
         latest_start = ticks.due - ticks.duration if self.objective == "tardiness" else ticks.release
-        per_weight = -ticks.duration if self.objective == "makespan" else ticks.duration / np.maximum(ticks.weight, 1e-9)
+        per_weight = (
+            -ticks.duration if self.objective == "makespan" else ticks.duration / np.maximum(ticks.weight, 1e-9)
+        )
         return predecessors_first(np.lexsort((per_weight, latest_start, ticks.release)), self.instance.precedence)
 
     def sweep(self, mirrored: bool, target: int, width: int, lean: float, seed: int) -> tuple[Row | None, bool]:
@@ -59,12 +61,14 @@ class Workshop:
         timing, exhaustive = self.kernels.sweep(self.routes[mirrored], mirrored, target, width, lean, seed, self.halt)
         return timing and self.from_timing(*timing), exhaustive
 
-    def dispatch(self, width: int, price: float, ceiling: int = 0) -> tuple[Row | None, bool]:
+    def dispatch(self, width: int, price: float, caution: float = 0.0, ceiling: int = 0) -> tuple[Row | None, bool]:
         """A schedule built in order of time. With a ceiling: one below it, and whether all were looked at."""
-        timing, exhaustive = self.kernels.dispatch(self.queue, width, price, ceiling, self.halt)
+        timing, exhaustive = self.kernels.dispatch(self.queue, width, price, caution, ceiling, self.halt)
         return timing and self.from_timing(*timing), exhaustive
 
-    def anneal(self, row: Row, target: int, effort: int, window: int, temperature: float, stream: int) -> tuple[Row, int]:
+    def anneal(
+        self, row: Row, target: int, effort: int, window: int, temperature: float, stream: int
+    ) -> tuple[Row, int]:
         """The best schedule met on a walk from `row`, and how many were tried."""
         row = self.decode(row.order, row.assignment)
         timing, tried = self.kernels.anneal(
@@ -77,7 +81,9 @@ class Workshop:
     ) -> tuple[Row, int]:
         """The best one-way sweep met on a walk over assignments, and how many were tried."""
         route = self.routes[mirrored]
-        crane, tried = self.kernels.rebalance(route, mirrored, row.assignment, target, effort, temperature, stream, self.halt)
+        crane, tried = self.kernels.rebalance(
+            route, mirrored, row.assignment, target, effort, temperature, stream, self.halt
+        )
         side = -1 if mirrored else 1
         key = side * (self.instance.slots - self.instance.spacing * crane.astype(np.int64))
         ahead_first = route[np.lexsort((-side * crane[route], key[route]))]

@@ -31,14 +31,15 @@ def generate(tasks: int, cranes: int, *, kind: str = "paper", seed: int = 0) -> 
     if choice("kind", kind, KINDS) == "paper":
         return Instance(random.randint(20, 81, tasks), cranes)
 
-    length = max(40, 10 * cranes) if kind == "trucks" else max(tasks, 2 * cranes)
+    length = 20 * cranes if kind == "trucks" else max(tasks, 2 * cranes)
     slots = random.randint(1, length + 1, tasks)
     if kind == "trucks":
-        release = np.sort(random.randint(0, 1 + 180 * tasks // cranes, tasks))
+        release = np.sort(random.randint(0, 1 + 200 * tasks // cranes, tasks))
         stands = 1 + (2 * np.arange(cranes) + 1) * length // (2 * cranes)
         durations = random.randint(90, 211, tasks)
+        due = release + random.randint(240, 601, tasks)
         return Instance(
-            durations, cranes, slots=slots, release=release, due=release + 600, crane_start=stands, travel_time=4, spacing=2
+            durations, cranes, slots=slots, release=release, due=due, crane_start=stands, travel_time=4, spacing=2
         )
 
     slots.sort()
@@ -46,5 +47,11 @@ def generate(tasks: int, cranes: int, *, kind: str = "paper", seed: int = 0) -> 
     stands = 1 + np.arange(cranes) * length // cranes
     pairs = np.column_stack([shared, shared + 1])
     return Instance(
-        random.randint(1, 61, tasks), cranes, slots=slots, precedence=pairs, crane_start=stands, travel_time=1, spacing=2
+        random.randint(1, 61, tasks),
+        cranes,
+        slots=slots,
+        precedence=pairs,
+        crane_start=stands,
+        travel_time=1,
+        spacing=2,
     )

@@ -279,7 +279,9 @@ def _check_stands(instance: Instance) -> None:
     for k in range(1, instance.cranes):
         if stands[k] - stands[k - 1] < spacing:
             fault = "out of order" if stands[k] < stands[k - 1] else f"closer than spacing {spacing}"
-            raise ValueError(f"crane_start: cranes {k} and {k + 1} stand at slots {stands[k - 1]} and {stands[k]}, {fault}")
+            raise ValueError(
+                f"crane_start: cranes {k} and {k + 1} stand at slots {stands[k - 1]} and {stands[k]}, {fault}"
+            )
     if instance.rail and not instance.rail[0] <= stands[0] <= stands[-1] <= instance.rail[1]:
         k = 0 if stands[0] < instance.rail[0] else len(stands) - 1
         raise ValueError(f"crane_start: crane {k + 1} stands at slot {stands[k]}, off the rail {instance.rail}")

@@ -16,6 +16,7 @@ from ..backends.single import Workshop
 from ..backends.stream import Stream
 
 BUDGET = 6_000_000
+TASKS_FOR_FULL_BUDGET = 50  # smaller blocks need less
 FIRST_BUDGET_STRETCH = 60  # a first beam of the least width may cost this many budgets
 MOST_TASKS_TO_PROVE = 14
 MOST_TASKS_TO_REBALANCE = 2000
@@ -51,19 +52,24 @@ def jobs_for(workshop: Workshop, *, seeding: bool) -> list[Job]:
     timed = workshop.ticks.release.any() or np.diff(instance.slots[instance.precedence]).any()
     builders: list[Job] = [sweep, sweep] if makespan else []
     if timed or not makespan:
-        builders += [dispatch, dispatch] * (1 + (seeding and not makespan))
+        builders += [dispatch] * (2 if makespan else 4)
     if seeding:
         return builders
     if instance.tasks <= MOST_TASKS_TO_PROVE:
         builders.insert(0, prove)
     if makespan and instance.tasks <= MOST_TASKS_TO_REBALANCE:
         builders += [rebalance] * (2 if timed else 4)
-    return builders + [polish] * max(2, 8 - len(builders))
+    return [*builders, polish, polish]
+
+
+def _budget(brief: Brief) -> int:
+    return BUDGET * min(brief.workshop.instance.tasks, TASKS_FOR_FULL_BUDGET) ** 2 // TASKS_FOR_FULL_BUDGET**2
 
 
 def _width(brief: Brief, cost_of_one: int, least_first: int) -> int:
-    width = BUDGET * max(brief.scale, 1) // cost_of_one
-    return width if brief.scale else max(width, min(least_first, BUDGET * FIRST_BUDGET_STRETCH // cost_of_one))
+    if brief.scale:
+        return _budget(brief) * brief.scale // cost_of_one
+    return max(BUDGET // cost_of_one, min(least_first, BUDGET * FIRST_BUDGET_STRETCH // cost_of_one))
 
 
 def _typical_duration(workshop: Workshop) -> float:
@@ -99,17 +105,18 @@ def sweep(brief: Brief) -> Find:
 
 
 def dispatch(brief: Brief) -> Find:
-    """A beam search in order of time."""
-    instance = brief.workshop.instance
-    width = _width(brief, instance.tasks * 300 * (instance.cranes + 1) ** 2, 8)
-    price = brief.random.between(0.2, 3 if brief.workshop.objective == "tardiness" else 10)
-    return Find(brief.workshop.dispatch(width, price)[0]) if width else Find(None, evaluations=0)
+    """A beam search in order of time, and then annealing, so that its find can stand up to the best."""
+    workshop, random = brief.workshop, brief.random
+    width = _width(brief, workshop.instance.tasks * 240 * (workshop.instance.cranes + 1) ** 2, 8)
+    price, caution = random.between(0.2, 3 if workshop.objective == "tardiness" else 10), random.between(0, 0.4)
+    row = workshop.dispatch(width, price, caution)[0] if width else None
+    return _anneal(brief, row, _budget(brief) * 2) if row else Find(None, evaluations=0)
 
 
 def prove(brief: Brief) -> Find:
     """Look at every schedule that could beat the best, if there is room for them all."""
     instance = brief.workshop.instance
-    width = 1 + _width(brief, instance.tasks**2 * 40 * instance.cranes, 1)
+    width = 1 + BUDGET * brief.scale // (instance.tasks**2 * 40 * instance.cranes)
     row, exhaustive = brief.workshop.dispatch(width, 0.0, ceiling=brief.best.value)
     return Find(row, (row or brief.best).value if exhaustive else 0)
 
@@ -117,7 +124,7 @@ def prove(brief: Brief) -> Find:
 def rebalance(brief: Brief) -> Find:
     """Annealing over the assignments of a one-way sweep."""
     workshop, random = brief.workshop, brief.random
-    effort = min(BUDGET // 40, 400 * workshop.instance.tasks**2) * min(brief.scale, 8)
+    effort = min(BUDGET // 40, 200 * workshop.instance.tasks**2) * min(brief.scale, 8)
     temperature = _typical_duration(workshop) * random.between(0.02, 0.25)
     start = brief.other if random.below(2) else brief.best
     row, tried = workshop.rebalance(start, brief.mirrored, brief.best.value - 1, effort, temperature, random.draw())
@@ -126,13 +133,17 @@ def rebalance(brief: Brief) -> Find:
 
 def polish(brief: Brief) -> Find:
     """Annealing over order and assignment."""
+    return _anneal(brief, brief.best, _budget(brief))
+
+
+def _anneal(brief: Brief, row: Row, budget: int) -> Find:
     workshop, random = brief.workshop, brief.random
     tasks, typical = workshop.instance.tasks, _typical_duration(workshop)
-    effort = max(min(BUDGET // 30, 200 * tasks**2), 8 * tasks)
+    effort = max(budget // 30, 8 * tasks)
     if workshop.objective == "makespan":
         window, temperature = tasks, typical * random.between(0.02, 0.25)
     else:
         weight = int(workshop.ticks.weight.sum()) / tasks
-        window, temperature = WINDOW // 2 + random.below(WINDOW), typical * weight * random.between(0.1, 1.2)
-    row, tried = workshop.anneal(brief.best, brief.best.value - 1, effort, window, temperature, random.draw())
+        window, temperature = WINDOW // 2 + random.below(WINDOW), typical * weight * random.between(0.1, 0.8)
+    row, tried = workshop.anneal(row, row.value - 1, effort, window, temperature, random.draw())
     return Find(row, evaluations=tried)

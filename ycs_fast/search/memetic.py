@@ -1,6 +1,6 @@
 """The default search: a genetic algorithm whose population is fed by beam searches and annealing.
 
-In a generation, each row breeds a child and keeps the better of the two. Then a few jobs each build or
+In each round of a generation, every row breeds a child and keeps the better of the two. Then a few jobs each build or
 improve a schedule, and copies of what they find take over stripes of the population, for crossover to combine.
 """
 
@@ -17,6 +17,7 @@ from .rules_of_thumb import equal_zones, first_come_first_served
 from .run import Run
 
 STRIPES = 16
+MOST_ROUNDS, GENES_A_GENERATION = 32, 1 << 20  # a small population breeds several times between jobs
 LARGEST_SCALE = 128
 LEAST_PATIENCE = 32  # generations without a gain, before a run with no limit ends
 MOST_GENERATIONS = 255  # of a run with no limit
@@ -43,13 +44,17 @@ def begin(run: Run, initial: Sequence[Row]) -> None:
 
 def advance(run: Run) -> None:
     population, generation = run.population, run.generation + 1
-    population.breed(run.settings.plan(generation), run.stop, roulette=False)
-    run.offer(population.best(population.children, below=run.best.value))
-    if run.stop():
-        return
-    population.keep_better(run.stop)
-    population.replace_all()
-    run.evaluations += population.rows
+    rounds = min(
+        1 + GENES_A_GENERATION // (population.rows * run.instance.tasks), MOST_ROUNDS, run.instance.tasks // 4 + 1
+    )
+    for turn in range(rounds):
+        population.breed(run.settings.plan(generation * MOST_ROUNDS + turn), run.stop, roulette=False)
+        run.offer(population.best(population.children, below=run.best.value))
+        if run.stop():
+            return
+        population.keep_better(run.stop)
+        population.replace_all()
+        run.evaluations += population.rows
     for i, row in enumerate(_do_jobs(run, generation)):
         _put(run, (generation * STRIPES // 2 + i) % STRIPES, row)
 

@@ -39,4 +39,6 @@ def equal_zones(workshop: Workshop) -> Row:
     zone = np.searchsorted(lasts[:-1], np.arange(instance.tasks), "right")
     crane: Array = np.empty_like(zone)
     crane[route] = zone
-    return workshop.decode(route[np.argsort(start + np.array(shifts)[zone], kind="stable")], crane.clip(*reach(instance)))
+    return workshop.decode(
+        route[np.argsort(start + np.array(shifts)[zone], kind="stable")], crane.clip(*reach(instance))
+    )

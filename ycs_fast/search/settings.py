@@ -36,7 +36,7 @@ def settings_for(
     check_objective(instance, objective)
     paper = choice("method", method, METHODS) == "paper"
     if rows is None:
-        most_rows, most_genes = (1000, 1 << 22) if paper else (512, 1 << 17)
+        most_rows, most_genes = (1000, 1 << 22) if paper else (64, 1 << 17)
         rows = max(16, min(most_rows, most_genes // instance.tasks))
     rows = whole_number("population_size", rows, least=1)
     if rows > MOST_ROWS:

@@ -32,6 +32,8 @@ def _row(workshop: Workshop, item: Any, name: str) -> Row:
     if not isinstance(item, Schedule):
         return workshop.decode(*checked_row(instance, item, None, name))
     if item.instance.tasks != instance.tasks:
-        raise ValueError(f"{name} is a schedule of {item.instance.tasks:,} tasks, but the instance has {instance.tasks:,}")
+        raise ValueError(
+            f"{name} is a schedule of {item.instance.tasks:,} tasks, but the instance has {instance.tasks:,}"
+        )
     # It may come from a block that has since lost a crane or a piece of rail.
     return workshop.decode(item.order, item.crane.clip(*reach(instance)))
