@@ -8,7 +8,7 @@ typedef long long i64;
 typedef unsigned long long u64;
 
 #ifdef YCS_DEVICE
-#define INLINE static __device__ __forceinline__
+#define INLINE __device__ __forceinline__
 #define HIGH_PRODUCT(a, b) __umul64hi(a, b)
 #else
 #define INLINE static inline __attribute__((always_inline, unused))

@@ -8,6 +8,7 @@ from typing import Any
 from ..model.arguments import choice
 from ..model.instance import Instance
 from .cpu import CpuBackend, ReferenceBackend
+from .cuda_setup import CudaUnavailable
 from .population import Backend, population_bytes
 from .threads import thread_count
 
@@ -28,30 +29,27 @@ def backend_for(
 ) -> Backend:
     """`rows` is None for a population that is on a device already, and `generations` 0 for a single evaluation."""
     name, threads = choice("backend", name, BACKENDS), thread_count(threads)
-    if rows is None and name in ("cpu", "reference"):
-        raise TypeError(f"population is on a CUDA device, which backend={name!r} cannot read; copy it to the host")
     if name == "reference":
         return ReferenceBackend(instance, objective)
     cpu = CpuBackend(instance, objective, threads)
-    optional = name == "auto" and rows is not None
-    if name == "cpu" or (optional and not _worth_a_device(instance, rows or 0, generations, threads)):
+    if name == "cpu" or (name == "auto" and rows is not None and not _worth_a_device(cpu, rows, generations)):
         return cpu
 
     from .cuda import CudaBackend
-    from .cuda_setup import CudaUnavailable
 
+    if name == "cuda":
+        return CudaBackend(cpu)
     try:
         cuda = CudaBackend(cpu)
+    except CudaUnavailable:
+        return cpu
     except Exception as error:
-        if not optional:
-            raise
-        if not isinstance(error, CudaUnavailable):
-            warnings.warn(f"{error}; using the CPU", RuntimeWarning, stacklevel=3)
+        warnings.warn(f"{error}; using the CPU", RuntimeWarning, stacklevel=3)
         return cpu
     too_large = generations and population_bytes(rows or 0, instance.tasks, True) > cuda.free_memory()
-    return cpu if optional and too_large else cuda
+    return cpu if too_large else cuda
 
 
-def _worth_a_device(instance: Instance, rows: int, generations: int, threads: int) -> bool:
-    steps = rows * instance.tasks * instance.cranes * max(generations, 1)
-    return rows >= LEAST_DEVICE_ROWS and steps >= LEAST_DEVICE_STEPS * threads
+def _worth_a_device(cpu: CpuBackend, rows: int, generations: int) -> bool:
+    steps = rows * cpu.tables.tasks * cpu.tables.cranes * max(generations, 1)
+    return rows >= LEAST_DEVICE_ROWS and steps >= LEAST_DEVICE_STEPS * cpu.threads

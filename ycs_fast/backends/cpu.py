@@ -71,7 +71,7 @@ class CpuBackend:
 
         self._in_chunks(work, len(parents.values), stopped)
 
-    def _in_chunks(self, work: Callable[[slice], None], rows: int, stopped: Stopped) -> None:
+    def _in_chunks(self, work: Callable[[slice], object], rows: int, stopped: Stopped) -> None:
         size = self._rows_per_chunk(rows)
         spread(lambda first: stopped() or work(slice(first, first + size)), range(0, rows, size), self.threads)
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..model.instance import Instance, ticks_of
 from ..model.schedule import Schedule
 from .choice import backend_for, on_device
+from .cuda_setup import load_cupy, on_current_device
 from .native import Kernels
 from .rows import WRONG_ROW, as_array, check_layout, checked_row, refuse_row
 from .tables import tables_of
@@ -55,33 +56,35 @@ def evaluate(
     """
     ticks = ticks_of(instance)
     resident = on_device(population)
-    if not resident:
-        if on_device(assignment):
-            raise TypeError("assignment is on a CUDA device and population is not; put both in one place")
-        population = as_array("population", population)
-        check_layout("population", population, (None, instance.tasks))
-    rows = None if resident else len(population)
-    chosen = backend_for(backend, instance, objective, threads, rows=rows)
-    xp = chosen.arrays if resident else np
-    if resident:
-        population = xp.from_dlpack(population) if not isinstance(population, xp.ndarray) else population
-        check_layout("population", population, (None, instance.tasks))
+    if on_device(assignment) and not resident:
+        raise TypeError("assignment is on a CUDA device and population is not; put both in one place")
+    xp = load_cupy() if resident else np
+    population = _array("population", population)
+    check_layout("population", population, (None, instance.tasks))
     if assignment is not None:
-        if not on_device(assignment):
-            assignment = as_array("assignment", assignment)
-        elif not isinstance(assignment, xp.ndarray):
-            assignment = xp.from_dlpack(assignment)
+        assignment = _array("assignment", assignment)
         check_layout("assignment", assignment, population.shape[-1 if assignment.ndim == 1 else 0 :])
         assignment = xp.broadcast_to(xp.asarray(assignment), population.shape)
 
-    values = chosen.evaluate(population, assignment)
+    chosen = backend_for(backend, instance, objective, threads, rows=None if resident else len(population))
+    if resident and chosen.arrays is np:
+        values = xp.asarray(chosen.evaluate(_on_host(population), _on_host(assignment)))
+    else:
+        values = chosen.evaluate(population, assignment)
     if len(values) and int(values.min()) == WRONG_ROW:
         row = int(values.argmin())
-        to_host = chosen.to_host if resident else np.array
-        cranes = None if assignment is None else to_host(assignment[row])
-        raise refuse_row(instance, row, to_host(population[row]), cranes)
+        cranes = None if assignment is None else _on_host(assignment[row])
+        raise refuse_row(instance, row, _on_host(population[row]), cranes)
     scale = ticks.value_scale(objective)
     return values if scale == 1 else values / float(scale)
+
+
+def _array(name: str, values: Any) -> Any:
+    return on_current_device(name, values) if on_device(values) else as_array(name, values)
+
+
+def _on_host(array: Any) -> Any:
+    return array.get() if on_device(array) else array
 
 
 def decode(instance: Instance, order: Any, assignment: Any = None) -> Schedule:

@@ -28,12 +28,12 @@ def check_layout(name: str, array: Any, shape: tuple[int | None, ...]) -> None:
         raise TypeError(f"{name} must hold integers, not {array.dtype}")
 
 
-def as_int32(rows: Array) -> Array:
+def as_int32(rows: Any, xp: Any = np) -> Any:
     """C-ordered int32, with no copy if it is that already. A value that does not fit stays out of range."""
     if rows.itemsize < 8:
-        return np.require(rows, np.int32, "CA")
+        return np.require(rows, np.int32, ["C", "A"]) if xp is np else xp.ascontiguousarray(rows, np.int32)
     unsigned = rows.view(rows.dtype.str.replace("i", "u"))
-    return np.minimum(unsigned, 2**31 - 1, out=np.empty(rows.shape, np.int32), casting="unsafe")
+    return xp.minimum(unsigned, np.uint64(2**31 - 1), out=xp.empty(rows.shape, np.int32), casting="unsafe")
 
 
 def fault_in(instance: Instance, order: Array, assignment: Array | None) -> tuple[str, str] | None:

@@ -1,0 +1,124 @@
+"""The part of CuPy that ycs_fast uses, in host memory. Like CuPy, it never mixes host and device arrays unasked."""
+
+import operator
+from types import SimpleNamespace
+
+import numpy as np
+
+from . import cuda_kernels
+
+CUDA_DEVICE = 2  # in DLPack
+
+
+class CUDARuntimeError(RuntimeError):
+    def __init__(self, status):
+        super().__init__(f"CUDA status {status}")
+        self.status = status
+
+
+def unwrapped(value):
+    if isinstance(value, np.ndarray):
+        raise TypeError("a host array was used on the device")
+    return value.memory if isinstance(value, DeviceArray) else value
+
+
+def on_device(function):
+    def call(*arguments, **options):
+        owner = next(value for value in arguments if isinstance(value, DeviceArray))
+        answer = function(*map(unwrapped, arguments), **{name: unwrapped(value) for name, value in options.items()})
+        return None if answer is None else DeviceArray(owner.cupy, np.asarray(answer))
+
+    return call
+
+
+class DeviceArray:
+    def __init__(self, cupy, memory):
+        self.cupy, self.memory, self.device = cupy, memory, SimpleNamespace(id=0)
+        self.shape, self.ndim, self.size = memory.shape, memory.ndim, memory.size
+        self.dtype, self.itemsize = memory.dtype, memory.itemsize
+
+    __getitem__, __setitem__ = on_device(operator.getitem), on_device(operator.setitem)
+    __eq__, __ne__ = on_device(operator.eq), on_device(operator.ne)
+    __rshift__, __truediv__ = on_device(operator.rshift), on_device(operator.truediv)
+    min, argmin, sum, all = map(on_device, (np.min, np.argmin, np.sum, np.all))
+    fill, view = on_device(np.ndarray.fill), on_device(np.ndarray.view)
+
+    def get(self):
+        self.cupy.bytes_moved += self.memory.nbytes
+        return self.memory.copy()
+
+    def __int__(self):
+        return int(self.get())
+
+    def __bool__(self):
+        return bool(self.get())
+
+    def __len__(self):
+        return len(self.memory)
+
+    def __array__(self, *_, **__):
+        raise TypeError("a device array was used on the host")
+
+    def __dlpack_device__(self):
+        return CUDA_DEVICE, self.device.id
+
+    def __dlpack__(self, **_):
+        return self
+
+
+class CuPy:
+    """Put one in `sys.modules`. Tests may set its attributes, and read `launches` and `bytes_moved`."""
+
+    ndarray = DeviceArray
+    ascontiguousarray, broadcast_to, cumsum, floor_divide, minimum = (
+        staticmethod(on_device(function))
+        for function in (np.ascontiguousarray, np.broadcast_to, np.cumsum, np.floor_divide, np.minimum)
+    )
+
+    def __init__(self):
+        self.free_bytes, self.status, self.driver, self.edit_source = 1 << 33, 0, 12090, lambda source: source
+        self.launches, self.bytes_moved = [], 0
+        self.__spec__ = None
+        runtime = SimpleNamespace(
+            CUDARuntimeError=CUDARuntimeError,
+            driverGetVersion=lambda: self.driver,
+            getDevice=lambda: 0,
+            getDeviceCount=self.count_devices,
+            getDeviceProperties=lambda device: {"name": b"stand-in"},
+            memGetInfo=lambda: (self.free_bytes, self.free_bytes),
+        )
+        self.cuda = SimpleNamespace(runtime=runtime)
+
+    def count_devices(self):
+        if self.status:
+            raise CUDARuntimeError(self.status)
+        return 1
+
+    def get_default_memory_pool(self):
+        return SimpleNamespace(free_bytes=lambda: 0)
+
+    def empty(self, shape, dtype):
+        memory = np.empty(shape, dtype)
+        if memory.nbytes > self.free_bytes:
+            raise MemoryError(f"out of device memory: {memory.nbytes} bytes")
+        memory.fill(123)
+        return DeviceArray(self, memory)
+
+    def asarray(self, values, dtype=None):
+        if isinstance(values, DeviceArray):
+            return values
+        values = np.asarray(values, dtype)
+        array = self.empty(values.shape, values.dtype)
+        array.memory[...] = values
+        self.bytes_moved += values.nbytes
+        return array
+
+    def from_dlpack(self, array):
+        return array.__dlpack__(stream=1)
+
+    def RawKernel(self, source, name, options):
+        def call(grid, block, arguments, *, shared_mem=0):
+            self.launches.append(name)
+            cuda_kernels.launch(self.edit_source(source), options, name, grid, block, arguments, shared_mem)
+
+        return call
