@@ -107,9 +107,10 @@ def _interference(instance: Instance, crane: Array, start: Array) -> Iterator[Vi
         for k in _where(clash & (order[second] < n)):
             i, j = int(order[first[k]]), int(order[second[k]])
             holder = f"{label(instance, i)} on" if i < n else f"the stand at slot {slot[first[k]]} of"
+            starts, until = time_text(instance, start[second[k]]), time_text(instance, end[first[k]])
             message = (
-                f"{label(instance, j)} on crane {crane[second[k]] + 1} starts at {time_text(instance, start[second[k]])}"
-                f", but {holder} crane {crane[first[k]] + 1} is in its way until {time_text(instance, end[first[k]])}"
+                f"{label(instance, j)} on crane {crane[second[k]] + 1} starts at {starts}, "
+                f"but {holder} crane {crane[first[k]] + 1} is in its way until {until}"
                 + (f", and travel takes {number_text(gap[k])} more" if gap[k] else "")
             )
             yield Violation("interference", (i, j), message) if i < n else Violation("stand", (j,), message)

@@ -28,7 +28,7 @@ class Result:
         ``"optimal"``, ``"generations"``, ``"time_limit"``, ``"stalled"``, ``"callback"`` or ``"interrupted"``;
         or ``"bound"`` where the bound was met but times had to be rounded.
     history
-        The best value at the start and after each generation. For an exact method, each value found.
+        The best value at the start and after each generation. For an exact method, only the last.
     backend
         What did the work: ``"cpu"``, ``"cuda"``, ``"reference"`` or ``"ortools"``.
     """
@@ -57,10 +57,11 @@ class Result:
         return self.value <= self.lower_bound
 
     def __str__(self) -> str:
+        work = self.method if self.backend == "ortools" else f"{self.generations:,} generations"
         return (
             f"{self.objective} {number_text(self.value)}, lower bound {number_text(self.lower_bound)}, "
             f"gap {self.gap:.2%}{' (optimal)' if self.optimal else ''}\n"
-            f"{self.generations:,} generations in {self.runtime:.3f} s on {self.backend}; stop reason: {self.stop_reason}"
+            f"{work} in {self.runtime:.3f} s on {self.backend}; stop reason: {self.stop_reason}"
         )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def lower_bound(instance: Instance, objective: str, stopped: Callable[[], bool] 
     return best
 
 
-def _makespan_bounds(instance: Instance) -> Iterator[int]:
+def _makespan_bounds(instance: Instance) -> Iterator[Any]:
     ticks = ticks_of(instance)
     duration, work = ticks.duration, int(ticks.duration.sum())
     grain = int(np.gcd.reduce(duration)) or 1

@@ -35,6 +35,9 @@ class Stop:
     def elapsed(self) -> float:
         return perf_counter() - self.began
 
+    def remaining(self) -> float:
+        return math.inf if self.limit is None else max(0.0, self.limit - self.elapsed())
+
     def __enter__(self) -> Stop:
         # A program that has its own handler keeps it.
         usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler

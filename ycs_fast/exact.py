@@ -1,0 +1,93 @@
+"""Exact solving with OR-Tools."""
+
+from __future__ import annotations
+
+from .backends.single import Workshop
+from .backends.threads import spread, thread_count
+from .model.arguments import choice
+from .model.instance import Instance, check_objective, ticks_of
+from .model.result import Result, checked
+from .model.schedule import Schedule
+from .search.cp_sat import ConstraintProgramme
+from .search.paper_mip import PaperProgramme
+from .search.settings import checked_seed
+from .search.stop import Stop
+
+__all__ = ["solve_exact"]
+
+MOST_TASKS = 1000  # both programmes grow with the square of it
+
+
+def solve_exact(
+    instance: Instance,
+    *,
+    objective: str = "makespan",
+    method: str = "cp-sat",
+    time_limit: float | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+) -> Result:
+    """Search for a proven optimum, with no help from `evolve`. It needs the extra ``exact``.
+
+    Parameters
+    ----------
+    instance
+        The block, of at most 1,000 tasks.
+    objective
+        ``"makespan"``, ``"waiting"`` or ``"tardiness"``.
+    method
+        ``"cp-sat"`` for any instance; or ``"paper"``, the paper's mixed integer programme by branch and bound.
+    time_limit
+        Seconds, counted from the call. Without one it runs until it has a proof, or until Ctrl-C.
+    seed, threads
+        For the solver. Branch and bound uses one thread.
+
+    Raises
+    ------
+    TimeoutError
+        If time runs out before any schedule is found.
+    """
+    with Stop(time_limit) as stop:
+        check_objective(instance, objective)
+        seed, threads, ticks = checked_seed(seed), thread_count(threads), ticks_of(instance)
+        kind = PaperProgramme if choice("method", method, ("cp-sat", "paper")) == "paper" else ConstraintProgramme
+        if instance.tasks > MOST_TASKS:
+            raise ValueError(f"solve_exact takes at most {MOST_TASKS:,} tasks, not {instance.tasks:,}; use evolve")
+        programme = kind(instance, objective)
+
+        def watch() -> None:
+            if stop():
+                programme.interrupt()
+
+        # On a thread of its own, so that this one stays free for Ctrl-C.
+        [(timing, bound)] = spread(
+            lambda _: programme.solve(stop, threads, seed), [None], 1, watch=watch, cancel=programme.interrupt
+        )
+    if timing is None:
+        if stop.reason == "interrupted":
+            raise KeyboardInterrupt
+        raise TimeoutError(
+            f"the time limit of {time_limit} s ran out with no schedule found by {method}; "
+            "allow more time, or use evolve, which always has one"
+        )
+    workshop = Workshop(instance, objective, stop.halt)
+    row = workshop.from_timing(*timing)
+    crane, start = workshop.timing(row)
+    schedule = checked(Schedule(instance, crane, ticks.to_times(start)))
+    value = schedule.value(objective)
+    lower_bound = min(ticks.to_bound(max(bound, 0), objective), value)
+    unproven = "bound" if row.value <= bound else stop.reason or "time_limit"
+    return Result(
+        schedule=schedule,
+        objective=objective,
+        value=value,
+        lower_bound=lower_bound,
+        generations=0,
+        evaluations=0,
+        runtime=stop.elapsed(),
+        stop_reason="optimal" if value <= lower_bound else unproven,
+        history=(value,),
+        method=method,
+        backend="ortools",
+        seed=seed,
+    )
