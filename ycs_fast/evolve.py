@@ -140,5 +140,5 @@ def _expected_generations(generations: int | None, time_limit: float | None) -> 
     return 100 if generations is None else max(generations, 1)
 
 
-# So that `import ycs_fast.evolve` and then `ycs_fast.evolve.evolve(...)` works, although the package's name is the function.
+# In the package this function hides its module, so `ycs_fast.evolve.evolve` must lead to it too.
 evolve.evolve = evolve  # type: ignore[attr-defined]

@@ -1,0 +1,128 @@
+"""The command line's options."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from ..backends.choice import BACKENDS
+from ..model.arguments import Number
+from ..model.clock import SECONDS_IN
+from ..model.generate import KINDS
+from ..model.ticks import OBJECTIVES
+from ..plots import CHARTS
+from ..version import __version__
+
+EXACT_METHODS = {"cp-sat": "cp-sat", "paper-mip": "paper"}
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation would stop working once a new option began the same way.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see `{self.prog} --help`)")
+
+
+def number(text: str) -> Number:
+    return int(text) if re.fullmatch(r"\s*[+-]?\d+\s*", text) else float(text)
+
+
+def numbers(text: str) -> list[Number]:
+    return [number(part) for part in text.split(",")]
+
+
+def field_and_heading(text: str) -> tuple[str, str]:
+    field, heading = text.split("=", 1)
+    return field.strip().lower(), heading
+
+
+def parser() -> Parser:
+    main = Parser(prog="ycs-fast", description="Fast schedules for yard cranes that share a rail.")
+    main.add_argument("--version", action="version", version=f"ycs-fast {__version__}")
+    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose[0].upper() + purpose[1:] + ".")
+
+    solve = command("solve", "schedule the tasks in a file")
+    solve.add_argument("file", metavar="FILE", help="CSV, TSV, xlsx, JSON or a list of durations; - for standard input")
+    _add_block_options(solve)
+    _add_search_options(solve)
+    _add_output_options(solve).add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help=".json, .csv, .tsv or .xlsx; may be repeated",
+    )
+    _add_reading_options(solve)
+
+    check = command("check", "list the rules that a schedule breaks")
+    check.add_argument("file", metavar="FILE", help="the tasks, as for solve; or a JSON result alone")
+    check.add_argument(
+        "schedule", metavar="SCHEDULE", nargs="?", help="a table with the columns crane and start, or JSON"
+    )
+    _add_block_options(check)
+    _add_output_options(check)
+    _add_reading_options(check)
+
+    generate = command("generate", "make a seeded random instance")
+    generate.add_argument("--tasks", "--slots", type=int, default=20, metavar="N", help="default: 20")
+    generate.add_argument("--cranes", type=int, default=3, metavar="K", help="default: 3")
+    generate.add_argument("--kind", choices=KINDS, default="paper", help="default: paper")
+    generate.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    generate.add_argument("-o", "--output", metavar="FILE", help="a .json file; default: standard output")
+
+    command("info", "show the version, the instruction set and the GPU")
+    return main
+
+
+def _add_block_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the block (these win over the file)").add_argument
+    add("--cranes", type=int, metavar="K", help="number of cranes")
+    add("--travel-time", type=number, metavar="T", help="time to move by one slot, in the unit of the durations")
+    add("--spacing", type=int, metavar="SLOTS", help="least distance between cranes; 1 is side by side")
+    add("--crane-start", type=numbers, nargs="+", metavar="SLOT", help="where each crane stands, such as 1,20,40")
+    add("--crane-ready", type=numbers, nargs="+", metavar="T", help="from when each crane may move")
+    add("--rail", type=numbers, nargs="+", metavar="SLOT", help="first and last slot of the rail, such as 1,40")
+
+
+def _add_search_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the search").add_argument
+    add("--objective", choices=OBJECTIVES, default="makespan", help="default: makespan")
+    add("--method", choices=("auto", "paper", *EXACT_METHODS), default="auto", help="the last two are exact solvers")
+    add("--time-limit", type=number, metavar="SECONDS", help="default: until the search stalls")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--generations", type=int, metavar="N", help="the most generations to breed")
+    add("--population-size", type=int, metavar="N")
+    add("--crossover-rate", type=number, metavar="P")
+    add("--mutation-rate", type=number, metavar="P")
+    add("--initial", metavar="FILE", help="a schedule to start from")
+    add("--checkpoint", metavar="FILE", help="save the run here, and resume it from here")
+    add("--backend", choices=BACKENDS, help="default: auto")
+    add("--threads", type=int, metavar="N", help="default: all processors")
+
+
+def _add_output_options(command: argparse.ArgumentParser) -> Any:
+    group = command.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print JSON in place of the report")
+    group.add_argument("--plot", metavar="FILE", help="draw into a .png, .svg or .pdf file")
+    group.add_argument("--chart", choices=CHARTS, default="all", help="what to draw; default: all")
+    return group
+
+
+def _add_reading_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("for a file that does not say it").add_argument
+    add("--time-unit", choices=list(SECONDS_IN), help="the unit of numbers that have none, and of the results")
+    add("--shift-start", metavar="TIME", help="when work begins, such as 22:00; default: the earliest time")
+    add(
+        "--column", type=field_and_heading, action="append", default=[], metavar="FIELD=HEADING", help="may be repeated"
+    )
+    add("--sheet", metavar="NAME")
+    add("--encoding", metavar="NAME", help="such as cp1251")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    add("--date-order", choices=("dmy", "mdy"))

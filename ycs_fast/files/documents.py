@@ -1,0 +1,119 @@
+"""Instances, schedules and results as JSON."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from dataclasses import fields
+from typing import Any
+
+from ..model.arguments import choice, number, shown, whole_number
+from ..model.instance import Instance
+from ..model.result import Result
+from ..model.schedule import Schedule
+from ..model.ticks import OBJECTIVES
+from .source import Source
+
+VERSION = 1
+KINDS = ("ycs_fast instance", "ycs_fast schedule", "ycs_fast result")
+INSTANCE_KEYS = [field.name for field in fields(Instance)]
+RESULT_KEYS = [field.name for field in fields(Result) if field.name != "schedule"]
+
+
+def document_of(item: Instance | Schedule | Result) -> dict[str, Any]:
+    if isinstance(item, Instance):
+        return {"format": KINDS[0], "version": VERSION, **item.to_dict()}
+    schedule = item.schedule if isinstance(item, Result) else item
+    document: dict[str, Any] = {"format": KINDS[1], "version": VERSION}
+    if isinstance(item, Result):
+        document |= {"format": KINDS[2], **{key: getattr(item, key) for key in RESULT_KEYS}}
+        document |= {"gap": item.gap, "optimal": item.optimal}
+    return document | {"tasks": _tasks(schedule), "instance": schedule.instance.to_dict()}
+
+
+def _tasks(schedule: Schedule) -> list[dict[str, Any]]:
+    instance = schedule.instance
+    columns: dict[str, Any] = {"name": instance.names} if instance.names else {}
+    columns |= {"slot": instance.slots.tolist(), "crane": schedule.crane.tolist()}
+    columns |= {"start": schedule.start.tolist(), "end": schedule.end.tolist()}
+    if instance.clock:
+        columns |= {f"{key}_clock": list(map(instance.clock.text, columns[key])) for key in ("start", "end")}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def json_text(item: Instance | Schedule | Result) -> str:
+    """A line for each key and for each task, so that a person can edit it."""
+    lines = []
+    for key, value in document_of(item).items():
+        text = "[\n  " + ",\n  ".join(map(json.dumps, value)) + "\n ]" if key == "tasks" else json.dumps(value)
+        lines.append(f' "{key}": {text}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def parse(source: Source, text: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(mapping := dict(pairs)) < len(pairs):
+            raise ValueError(f"the key {Counter(key for key, _ in pairs).most_common(1)[0][0]!r} comes twice")
+        return mapping
+
+    try:
+        document = json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        fault = "a second JSON value begins, and a file holds one" if error.msg == "Extra data" else error.msg
+        raise source.error(f"line {error.lineno}, column {error.colno} is not valid JSON: {fault}") from None
+    except (ValueError, RecursionError) as error:
+        raise source.error(f"is not valid JSON: {error}") from None
+    if isinstance(document, dict) and "format" in document:
+        if document["format"] not in KINDS:
+            raise source.error(f"has the format {shown(document['format'])}, which is none of {', '.join(KINDS)}")
+        if document.get("version") != VERSION:
+            raise source.error(f"has format version {shown(document.get('version'))}, and this release reads {VERSION}")
+    return document
+
+
+def instance_arguments(source: Source, document: Any) -> dict[str, Any]:
+    """From an instance, or from anything that has one under the key `instance`."""
+    if isinstance(document, dict) and "instance" in document:
+        if "format" not in document and len(document) > 1:
+            source.note(f"ignored the keys {', '.join(repr(key) for key in document if key != 'instance')}")
+        document = document["instance"]
+    if not isinstance(document, dict):
+        raise source.error(f"must hold an object with an instance's arguments, not {shown(document)}")
+    arguments = {key: value for key, value in document.items() if key not in ("format", "version")}
+    for key in arguments.keys() - INSTANCE_KEYS:
+        raise source.error(f"has the unknown key {shown(key)}; an instance has {', '.join(INSTANCE_KEYS)}")
+    return arguments
+
+
+def schedule_of(document: Any, instance: Instance) -> Schedule:
+    """From a list of tasks in the instance's order, or from two lists."""
+    if isinstance(document, dict) and "crane" in document and "start" in document:
+        return Schedule(instance, document["crane"], document["start"])
+    tasks = document.get("tasks") if isinstance(document, dict) else document
+    if not isinstance(tasks, list):
+        raise ValueError("holds no schedule: it needs the list `tasks`, or the lists `crane` and `start`")
+    if len(tasks) != instance.tasks:
+        raise ValueError(f"has {len(tasks):,} tasks, but the instance has {instance.tasks:,}")
+    for i, (task, slot) in enumerate(zip(tasks, instance.slots.tolist(), strict=True)):
+        if not isinstance(task, dict) or not {"crane", "start"} <= task.keys():
+            raise ValueError(f"tasks[{i}] needs a crane and a start, and is {shown(task)}")
+        for key, own in ({"slot": slot} | ({"name": instance.names[i]} if instance.names else {})).items():
+            if task.get(key, own) != own:
+                raise ValueError(f"tasks[{i}] has the {key} {shown(task[key])}, but that task's is {own!r}")
+    return Schedule(instance, [task["crane"] for task in tasks], [task["start"] for task in tasks])
+
+
+def result_of(document: dict[str, Any], schedule: Schedule) -> Result:
+    for key in set(RESULT_KEYS) - document.keys():
+        raise ValueError(f"the key {key!r} is missing")
+    values = {key: document[key] for key in RESULT_KEYS}
+    value = schedule.value(choice("objective", values["objective"], OBJECTIVES))
+    if value != values["value"]:
+        raise ValueError(f"value is {shown(values['value'])}, but its tasks give {value}; read it as a schedule")
+    if number("lower_bound", values["lower_bound"]) > value:
+        raise ValueError(f"lower_bound {values['lower_bound']} is above the value {value}")
+    number("runtime", values["runtime"])
+    for key in ("generations", "evaluations"):
+        whole_number(key, values[key])
+    values["history"] = tuple(values["history"])
+    return Result(schedule=schedule, **values)

@@ -1,0 +1,89 @@
+"""Numbers as people type them: with decimal commas, groups of thousands or units."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from ..model.arguments import LARGEST_NUMBER
+from .grids import Uncalculated
+
+GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+NUMERAL = re.compile(r"([+-]?)([\d.,]*\d[.,]?)([eE][+-]?\d{1,3})?")
+LONGEST_NUMERAL = 60
+
+
+class Unreadable(ValueError):
+    """Its text goes on from the value, as in "is not a number"."""
+
+
+def _parts(text: str) -> tuple[str, ...] | None:
+    """The sign, the digits with their marks, and the exponent."""
+    if len(text) > LONGEST_NUMERAL:
+        return None
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").removeprefix("'")
+    match = NUMERAL.fullmatch(re.sub(r"(?<=\d)[ '’](?=\d{3}(\D|$))", "", text))
+    return match.groups("") if match else None
+
+
+def _readings(digits: str) -> dict[str, str]:
+    """By the decimal mark under which the digits make sense: what they then are."""
+    readings = {}
+    for mark, other in (".,", ",."):
+        whole, _, fraction = digits.partition(mark)
+        if (not whole or whole.isdigit() or GROUPED[other].fullmatch(whole)) and (not fraction or fraction.isdigit()):
+            readings[mark] = f"{whole.replace(other, '') or 0}.{fraction}"
+    return readings
+
+
+def decimal_mark(cells: Iterable[Any], delimiter: str) -> dict[str, str]:
+    """For 1.234 and 1,234: by the mark in them, the decimal mark to read them with. Missing where that is unclear."""
+    proven: set[str] = set()
+    for cell in cells:
+        if isinstance(cell, str) and not cell.isdigit() and (parts := _parts(cell)):
+            marks = list(_readings(parts[1]))
+            proven.update(marks if len(marks) == 1 else ())
+    if len(proven) == 1:
+        return dict.fromkeys(".,", proven.pop())
+    return {} if proven else {",": ","} if delimiter == ";" else {".": "."}
+
+
+def number_in(cell: Any, marks: dict[str, str]) -> Decimal:
+    if isinstance(cell, Uncalculated):
+        raise Unreadable("is a formula that was saved without its value; open the workbook and save it again")
+    if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 19:
+        return Decimal(cell)
+    if isinstance(cell, int | float) and not isinstance(cell, bool) and cell == cell and abs(cell) != math.inf:
+        value = Decimal(repr(float(cell)) if isinstance(cell, float) else int(cell))
+    elif isinstance(cell, str) and (parts := _parts(cell)) and (readings := _readings(parts[1])):
+        sign, digits, exponent = parts
+        if len(set(readings.values())) > 1:
+            mark = "," if "," in digits else "."
+            if mark not in marks:
+                raise Unreadable("may have a decimal mark or a mark of thousands; name the decimal mark (--decimal)")
+            readings = {mark: readings[marks[mark]]}
+        value = Decimal(sign + readings.popitem()[1] + exponent)
+    else:
+        raise Unreadable("needs a value" if cell is None else "is not a number")
+    if abs(value) >= LARGEST_NUMBER:
+        raise Unreadable("is too large for 64 bits")
+    return value
+
+
+def number_or_none(cell: Any, marks: dict[str, str]) -> Decimal | None:
+    try:
+        return number_in(cell, marks)
+    except Unreadable:
+        return None
+
+
+def is_numeral(cell: Any) -> bool:
+    return number_or_none(cell, {".": ".", ",": ","}) is not None
+
+
+def plain(value: Decimal) -> int | float:
+    return int(value) if value == int(value) else float(value)

@@ -1,0 +1,103 @@
+"""A file's bytes and text, and how a reader speaks of it."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import sys
+import warnings
+from contextlib import nullcontext
+
+from ..atomic import Location
+from ..model.arguments import shown
+
+MOST_BYTES = 64 << 20
+MOST_OWN_BYTES = 2 << 30  # whatever we wrote must read back
+OWN_START = b'{\n "format": "ycs_fast '
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+
+
+class InputWarning(UserWarning):
+    """Something in a file was left out, or was read in one of several possible ways."""
+
+
+class Source:
+    def __init__(self, path: Location) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise TypeError(f"path must be the path of a file, not {shown(path)}")
+        self.name = "standard input" if path == "-" else os.fspath(path)
+        self.notes: list[str] = []
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
+            start = file.read(len(OWN_START))
+            limit = MOST_OWN_BYTES if start == OWN_START else MOST_BYTES
+            rest = [start]
+            size = 0 if path == "-" else os.fstat(file.fileno()).st_size
+            while size <= limit and (part := file.read(1 << 20)):
+                rest.append(part)
+                size = max(size, (len(rest) - 2 << 20) + len(start) + len(part))
+        if size > limit:
+            raise self.error(f"is larger than the limit of {limit >> 20} MB")
+        self.data = b"".join(rest)
+
+    def error(self, fault: str) -> ValueError:
+        return ValueError(f"{self.name}: {fault}")
+
+    def note(self, remark: str) -> None:
+        self.notes.append(f"{self.name}: {remark}")
+
+    def give_notes(self) -> None:
+        """As warnings, to whoever called the function that calls this."""
+        for note in self.notes:
+            warnings.warn(note, InputWarning, stacklevel=3)
+
+    def text(self, encoding: str | None) -> str:
+        encoding = encoding or self._encoding()
+        try:
+            text = self.data.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
+        except LookupError:
+            raise ValueError(f"encoding {shown(encoding)} is not known") from None
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+            raise self.error(f"line {line} is not {encoding} text; name the right encoding (--encoding)") from None
+        if re.search("[\x00-\x08]", text):
+            raise self.error("is not text or xlsx; save it as CSV, xlsx or JSON")
+        if not text.strip():
+            raise self.error("is empty")
+        return text
+
+    def _encoding(self) -> str:
+        data = self.data
+        for mark, encoding in MARKS.items():
+            if data.startswith(mark):
+                return encoding
+        even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
+        if max(even, odd) > 4 * min(even, odd) + len(data[:4096]) // 16:
+            return "utf-16-le" if odd > even else "utf-16-be"
+        if 0 in data or _is_text_in(data, "utf-8"):
+            return "utf-8" if _is_text_in(data, "utf-8") else "latin-1"
+        # Western text has its accents one or two at a time, and is too like its neighbours to tell from them.
+        encoding = "cp1252"
+        if re.search(rb"[\x80-\xff]{4}", data) or not _is_text_in(data, encoding):
+            from charset_normalizer import from_bytes
+
+            words = b" ".join(re.findall(rb"[\x40-\x7e]*[\x80-\xff][\x40-\xff]*", data)[:2000])
+            match = from_bytes(words, cp_isolation=CODE_PAGES).best()
+            encoding = match.encoding if match else encoding
+        self.note(f"is not UTF-8, and was read as {encoding}; if names look wrong, name the encoding (--encoding)")
+        return encoding
+
+
+def _is_text_in(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True

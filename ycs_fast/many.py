@@ -1,0 +1,112 @@
+"""Many runs at once, over any executor."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterable
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import suppress
+from typing import Any
+
+from .evolve import evolve
+from .model.arguments import sequence, shown
+from .model.instance import Instance
+from .model.result import Result
+from .search.settings import checked_seed
+
+__all__ = ["evolve_many"]
+
+Run = tuple[Instance, dict[str, Any]]
+Outcome = Result | Exception
+
+
+def evolve_many(
+    instances: Instance | Iterable[Instance],
+    *,
+    seeds: Iterable[int] | None = None,
+    executor: Executor | None = None,
+    **options: Any,
+) -> list[Outcome]:
+    """Run `evolve` on many blocks, or with many seeds on one.
+
+    Parameters
+    ----------
+    instances
+        The blocks, or one block for all the seeds.
+    seeds
+        One for each run. Default: the option `seed` for all.
+    executor
+        Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``. Default: one run after
+        another, in this process. With an executor, `threads` is 1 unless it is given.
+    **options
+        Those of `evolve`, except `checkpoint`.
+
+    Returns
+    -------
+    list
+        In the order given: each run's result, or else the exception that ended it.
+        After Ctrl-C, that is a ``CancelledError`` for each run that has no result.
+    """
+    inspect.signature(evolve).bind(None, **options)
+    if options.get("checkpoint") is not None:
+        raise TypeError("a checkpoint holds one run, so evolve_many takes none; submit `evolve` with a file for each")
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(f"executor must be an Executor, such as Dask's client.get_executor(), not {shown(executor)}")
+    if executor is not None and options.get("threads") is None:
+        options["threads"] = 1
+    runs = _runs(instances, seeds, options)
+    outcomes: list[Outcome] = [CancelledError("interrupted before this run had a result") for _ in runs]
+    with suppress(KeyboardInterrupt):
+        if executor is None:
+            _in_turn(runs, outcomes)
+        else:
+            _over(executor, runs, outcomes)
+    return outcomes
+
+
+def _runs(instances: Any, seeds: Any, options: dict[str, Any]) -> list[Run]:
+    if seeds is not None and "seed" in options:
+        raise TypeError("give either seeds or seed, not both")
+    seeds = None if seeds is None else sequence("seeds", seeds)
+    if isinstance(instances, Instance):
+        instances = [instances] * (1 if seeds is None else len(seeds))
+    instances = sequence("instances", instances)
+    if seeds is None:
+        seeds = [options.get("seed", 0)] * len(instances)
+    if len(seeds) != len(instances):
+        raise ValueError(f"seeds has length {len(seeds)}, but needs one for each of the {len(instances)} instances")
+    # Drawn here, so that a run which a cluster repeats after losing a worker is the same run.
+    return [(block, options | {"seed": checked_seed(seed)}) for block, seed in zip(instances, seeds, strict=True)]
+
+
+def _attempt(run: Run) -> Outcome:
+    try:
+        return evolve(run[0], **run[1])
+    except Exception as error:
+        return error
+
+
+def _in_turn(runs: list[Run], outcomes: list[Outcome]) -> None:
+    for i, run in enumerate(runs):
+        outcomes[i] = outcome = _attempt(run)
+        if isinstance(outcome, Result) and outcome.stop_reason == "interrupted":
+            return
+
+
+def _over(executor: Executor, runs: list[Run], outcomes: list[Outcome]) -> None:
+    futures: dict[int, Future[Outcome]] = {}
+    try:
+        for i, run in enumerate(runs):
+            try:
+                futures[i] = executor.submit(_attempt, run)
+            except Exception as error:
+                outcomes[i] = error
+        for future in futures.values():
+            with suppress(CancelledError):
+                future.exception()
+    finally:
+        for i, future in futures.items():
+            if not future.cancel() and future.done():
+                failure = future.exception()
+                if failure is None or isinstance(failure, Exception):
+                    outcomes[i] = failure or future.result()
