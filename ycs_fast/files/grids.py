@@ -65,8 +65,20 @@ def grid_of(source: Source, rows: Iterable[tuple[int, Iterable[Any]]], sheet: st
                     raise source.error(f"has more rows than the limit of {MOST_TASKS:,} tasks")
                 yield Line(number, cells)
 
-    rest = lines()
-    return Grid(list(islice(rest, TOP_ROWS)), rest, sheet, delimiter)
+    rest, top = lines(), list[Line]()
+    try:
+        top.extend(islice(rest, TOP_ROWS))
+    except ValueError as fault:
+        if not top:
+            raise
+        rest = _failing(fault)
+    return Grid(top, rest, sheet, delimiter)
+
+
+def _failing(fault: ValueError) -> Iterator[Line]:
+    """A fault counts only if its grid turns out to be the one with the table."""
+    yield from ()
+    raise fault
 
 
 def _stripped(text: str) -> str | None:

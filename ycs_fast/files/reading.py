@@ -122,7 +122,7 @@ def _text(source: Source, hints: Hints) -> str | None:
 
 
 def _is_json(source: Source, text: str) -> bool:
-    return bool(JSON_START.match(text)) or (source.name.lower().endswith(".json") and text.lstrip()[0] in "{[")
+    return bool(JSON_START.match(text)) or (source.name.lower().endswith(".json") and bool(re.search(r"[{\[]", text)))
 
 
 def _grids(source: Source, text: str | None, hints: Hints) -> list[Grid]:
@@ -162,7 +162,7 @@ def _instance(source: Source, arguments: dict[str, Any]) -> Instance:
 def _schedule(source: Source, document: Any, instance: Instance | None) -> Schedule:
     if instance is None:
         if not isinstance(document, dict) or "instance" not in document:
-            raise source.error("does not describe the block; give the instance too")
+            raise source.error("does not hold both a block and its schedule; give the other too")
         instance = _instance(source, documents.instance_arguments(source, document))
     with _blaming(source):
         return documents.schedule_of(document, instance)

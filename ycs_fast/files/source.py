@@ -81,8 +81,12 @@ class Source:
         even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
         if max(even, odd) > 4 * min(even, odd) + len(data[:4096]) // 16:
             return "utf-16-le" if odd > even else "utf-16-be"
-        if 0 in data or _is_text_in(data, "utf-8"):
-            return "utf-8" if _is_text_in(data, "utf-8") else "latin-1"
+        if 0 in data:
+            return "latin-1"  # no text at all, as will show
+        as_utf8 = data.decode(errors="replace")
+        faults = as_utf8.count("\ufffd") - data.count("\ufffd".encode())
+        if 4 * faults <= len(as_utf8) - len(as_utf8.encode("ascii", "ignore")):
+            return "utf-8"  # perhaps with a few damaged bytes, which will be named
         # Western text has its accents one or two at a time, and is too like its neighbours to tell from them.
         encoding = "cp1252"
         if re.search(rb"[\x80-\xff]{4}", data) or not _is_text_in(data, encoding):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..model.arguments import shown
 from .grids import MOST_COLUMNS, TOP_ROWS, Grid, Line
-from .headers import Vocabulary, heading_of, key_of, rank_of
+from .headers import UNITS, Vocabulary, heading_of, key_of, rank_of
 from .source import Source
 
 OWN_HEADING, OWN_VERSION = "ycs_fast_format", 1
@@ -75,11 +75,12 @@ def find_table(
     if len(found) > 1 and found[0][2].sheet:
         sheets = ", ".join(repr(grid.sheet) for *_, grid in found)
         raise source.error(f"has a table on each of the sheets {sheets}; name one (--sheet)")
-    # Spaces part columns only where nothing else does.
-    ranked, header, grid = max(found, key=lambda one: (one[2].delimiter != " " or len(one[0]) > 1, len(one[0])))
-    if grid.delimiter == " " and (others := [one for one in found if len(one[1].cells) > 1 and one[2] is not grid]):
-        ranked, header, grid = max(others, key=lambda one: len(one[0]))
+    ranked, header, grid = max(found, key=lambda one: _likelihood(*one))
     lines = [line for line in (*grid.top, *grid.rest) if line.number > header.number and line.cells != header.cells]
+    if lines and (units := _units_in(lines[0])):
+        del lines[0]
+        for columns in ranked.values():
+            columns[:] = [(rank, replace(one, unit=units.get(one.index, one.unit))) for rank, one in columns]
     table = Table(source, grid, header, {}, lines)
     if not lines:
         raise source.error(f"has no tasks below its header in {table.place(header)}")
@@ -99,6 +100,12 @@ def find_table(
     return table
 
 
+def _likelihood(ranked: Mapping[str, object], header: Line, grid: Grid) -> tuple[bool, int, int]:
+    """Of a delimiter. Spaces part columns only where nothing else does."""
+    unparted = sum(str(cell).endswith((",", ";", "|")) for cell in header.cells)
+    return grid.delimiter != " ", len(ranked), -unparted
+
+
 def _ranked_columns(line: Line, fields: Vocabulary, chosen: Mapping[str, str]) -> dict[str, list[tuple[int, Column]]]:
     ranked: dict[str, list[tuple[int, Column]]] = {}
     wanted = {key_of(heading): field for field, heading in chosen.items()}
@@ -112,6 +119,12 @@ def _ranked_columns(line: Line, fields: Vocabulary, chosen: Mapping[str, str]) -
             if rank is not None:
                 ranked.setdefault(name, []).append((rank, Column(index, text, unit)))
     return {field: sorted(columns, key=lambda entry: entry[0]) for field, columns in ranked.items()}
+
+
+def _units_in(line: Line) -> dict[int, str | None]:
+    """By column, if this is a row of units below the header."""
+    keys = {i: key for i, cell in enumerate(line.cells) if cell is not None and (key := key_of(str(cell)))}
+    return {i: UNITS[key] for i, key in keys.items()} if all(key in UNITS for key in keys.values()) else {}
 
 
 def _no_header(

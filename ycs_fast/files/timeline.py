@@ -8,7 +8,7 @@ from typing import Any
 
 from ..model.arguments import Number, shown
 from ..model.clock import ANY_DAY, SECONDS_IN, Clock
-from .cells import Amount, Cells, Hints, seconds_of
+from .cells import SECONDS, Amount, Cells, Hints, seconds_of
 from .grids import Line
 from .moments import DAY, Moment, moment_in
 from .numerals import Unreadable, plain
@@ -16,6 +16,7 @@ from .table import Column, Table
 
 MIDNIGHT = datetime.combine(ANY_DAY, datetime.min.time())
 LONG_BREAK = timedelta(hours=8)  # a day's list with a longer one may really be a night's
+SERIAL_DATES = (40_000, 60_000)  # the years 2009 to 2064
 
 Entry = tuple[Line, Column, Any]
 
@@ -37,6 +38,8 @@ def read_times(cells: Cells, hints: Hints) -> dict[str, Any]:
         for field, column in columns.items()
     }
     moments = [entry for listed in entries.values() for entry in listed if not isinstance(entry[2], Amount)]
+    for field in entries.keys() - {"duration"}:
+        _refuse_serial_dates(table, entries[field])
     unit = _unit(table, hints, entries, moments)
     origin = _origin(cells, hints, entries, moments)
     times = {field: [number_of(value, origin, unit) for value in listed] for field, listed in values.items()}
@@ -55,6 +58,19 @@ def number_of(value: Any, origin: Any, unit: str | None) -> Number | None:
     if not isinstance(value, Amount):
         value = seconds_of(value - origin + (DAY if isinstance(value, timedelta) and value < origin else timedelta(0)))
     return plain(value.counted_in(unit))
+
+
+def _refuse_serial_dates(table: Table, entries: list[Entry]) -> None:
+    """A spreadsheet's dates and times, once they lose their format, are days with long fractions."""
+    if not entries or not all(isinstance(value, Amount) and not value.unit for *_, value in entries):
+        return
+    days = [value.number for *_, value in entries]
+    as_dates = SERIAL_DATES[0] < min(days) and max(days) < min(SERIAL_DATES[1], min(days) + 31)
+    for line, column, value in entries if as_dates or max(days) < 1 else ():
+        seconds = value.number * SECONDS["d"]
+        if value.number % 1 if as_dates else value.number * 10**4 % 1 and abs(seconds - round(seconds)) < 0.001:
+            fault = "looks like a date or time that lost its format; format it as one, or put a unit in the heading"
+            raise table.error(line, column, fault)
 
 
 def _unit(table: Table, hints: Hints, entries: dict[str, list[Entry]], moments: list[Entry]) -> str | None:

@@ -135,8 +135,8 @@ class Instance:
         return len(self.durations)
 
     def replace(self, **changes: Any) -> Instance:
-        """A new instance with some arguments changed."""
-        return Instance(**_arguments(self) | changes)
+        """A new instance with some arguments changed. Defaults adapt to a new number of tasks or cranes."""
+        return Instance(**self.to_dict() | changes)
 
     def to_dict(self) -> dict[str, Any]:
         """The arguments that differ from their defaults, as JSON can hold them."""

@@ -1,0 +1,143 @@
+"""What is special to the device. The property tests of all back ends run on it too."""
+
+import sys
+
+import numpy as np
+import pytest
+
+import ycs_fast as ycs
+from ycs_fast.backends import choice, cuda
+
+from ..support import cuda_kernels
+from ..support.blocks import FEATURES, random_block, random_rows
+
+BLOCK = ycs.generate(40, 3)
+ORDERS, CRANES = random_rows(np.random.default_rng(0), BLOCK, 300)
+VALUES = ycs.evaluate(BLOCK, ORDERS, CRANES).tolist()
+
+
+class Foreign:
+    """A CUDA array of some other library."""
+
+    def __init__(self, array):
+        self.__dlpack__, self.__dlpack_device__ = array.__dlpack__, array.__dlpack_device__
+
+
+@pytest.fixture
+def any_work_is_large(monkeypatch):
+    monkeypatch.setattr(choice, "LEAST_DEVICE_ROWS", 0)
+    monkeypatch.setattr(choice, "LEAST_DEVICE_STEPS", 0)
+
+
+@pytest.mark.parametrize("backend", ["auto", "cuda", "cpu"])
+def test_device_arrays_give_a_device_array(cupy, backend):
+    views = cupy.asarray(ORDERS.repeat(2, axis=1).astype(np.int64))[:, ::2], cupy.asarray(CRANES.astype(np.uint8))
+    for orders, cranes in (views, map(Foreign, views), (views[0], CRANES)):
+        values = ycs.evaluate(BLOCK, orders, cranes, backend=backend)
+        assert isinstance(values, cupy.ndarray)
+        assert values.get().tolist() == VALUES
+    assert ycs.evaluate(BLOCK, views[0][:0], backend=backend).shape == (0,)
+
+
+def test_a_wrong_row_on_the_device_is_named(cupy):
+    orders = ORDERS.astype(np.int64)
+    orders[257, 3] += 2**32
+    with pytest.raises(ValueError, match="population row 257 is no permutation"):
+        ycs.evaluate(BLOCK, cupy.asarray(orders))
+
+
+@pytest.mark.parametrize(("tasks", "rows"), [(400, 390), (2100, 130), (4000, 3)])
+def test_what_does_not_fit_in_shared_memory(cupy, monkeypatch, tasks, rows):
+    monkeypatch.setattr(cuda, "MOST_BLOCKS", 2)
+    rng = np.random.default_rng(tasks)
+    block = random_block(rng, tasks, 3, set(FEATURES))
+    population = random_rows(rng, block, rows)
+    assert np.array_equal(ycs.evaluate(block, *population, backend="cuda"), ycs.evaluate(block, *population))
+
+
+def test_a_population_on_the_device_takes_one_launch_and_stays_there(stand_in):
+    orders = stand_in.asarray(ORDERS)
+    ycs.evaluate(BLOCK, orders)
+    stand_in.launches, stand_in.bytes_moved = [], 0
+    ycs.evaluate(BLOCK, orders)
+    assert stand_in.launches == ["evaluate"]
+    assert stand_in.bytes_moved < ORDERS.nbytes / 10
+
+
+def test_a_host_array_that_is_too_large_goes_in_chunks(stand_in):
+    stand_in.free_bytes = ORDERS.nbytes // 2
+    assert ycs.evaluate(BLOCK, ORDERS, CRANES, backend="cuda").tolist() == VALUES
+
+
+@pytest.mark.parametrize("method", ["auto", "paper"])
+def test_a_run_keeps_its_population_on_the_device(stand_in, monkeypatch, method):
+    block = ycs.generate(16, 3, kind="trucks")
+    monkeypatch.setattr("ycs_fast.search.memetic.MOST_ROUNDS", 1)
+    result = ycs.evolve(block, objective="waiting", method=method, backend="cuda", population_size=1000, generations=2)
+    assert (result.backend, result.generations) == ("cuda", 2)
+    assert stand_in.bytes_moved < 1000 * 16 * 4 / 4
+
+
+def test_an_array_on_another_device_is_refused(stand_in):
+    orders = stand_in.asarray(ORDERS)
+    orders.device.id = 1
+    with pytest.raises(ValueError, match="population is on CUDA device 1, but the current device is 0"):
+        ycs.evaluate(BLOCK, orders)
+
+
+@pytest.mark.parametrize(
+    ("status", "driver", "message"),
+    [(35, 0, "driver is missing"), (35, 11000, "driver is too old"), (100, 12090, "no CUDA device"), (803, 1, "803")],
+)
+def test_what_is_missing_is_named(stand_in, any_work_is_large, status, driver, message):
+    stand_in.status, stand_in.driver = status, driver
+    with pytest.raises(RuntimeError, match=message):
+        ycs.evaluate(BLOCK, ORDERS, backend="cuda")
+    assert ycs.evolve(BLOCK, generations=1).backend == "cpu"
+
+
+def test_without_cupy_the_error_says_how_to_get_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    with pytest.raises(RuntimeError, match=r"needs CuPy, which is not installed.*\.\[cuda12\]"):
+        ycs.evolve(BLOCK, backend="cuda")
+
+
+def test_auto_does_not_look_for_a_device_for_small_work(stand_in):
+    stand_in.cuda = None
+    assert ycs.evaluate(BLOCK, ORDERS, CRANES).tolist() == VALUES
+    assert ycs.evolve(BLOCK).backend == "cpu"
+
+
+def test_auto_takes_the_device_for_large_work_that_fits(stand_in):
+    def chosen():
+        return choice.backend_for("auto", ycs.generate(200, 3), "makespan", 2, rows=10**6, generations=100).name
+
+    assert chosen() == "cuda"
+    stand_in.free_bytes = 10**8
+    assert chosen() == "cpu"
+
+
+def test_a_device_that_computes_wrongly_is_caught(stand_in, any_work_is_large):
+    stand_in.edit_source = lambda source: source.replace("WRONG_ROW : walk.value", "WRONG_ROW : walk.value + 1")
+    with pytest.raises(RuntimeError, match="values differ from the CPU's"):
+        ycs.evaluate(BLOCK, ORDERS, backend="cuda")
+    with pytest.warns(RuntimeWarning, match="values differ .* using the CPU"):
+        assert ycs.evaluate(BLOCK, stand_in.asarray(ORDERS), CRANES).get().tolist() == VALUES
+    with pytest.warns(RuntimeWarning, match="using the CPU"):
+        assert ycs.evolve(BLOCK).backend == "cpu"
+
+
+def test_the_stand_in_refuses_what_a_real_launch_would_misread(stand_in):
+    kernel = stand_in.RawKernel(cuda.breeder_source(), "shuffle", cuda.OPTIONS)
+    good = (np.uint64(0), np.int64(2), np.int32(4), stand_in.empty((2, 4), np.int32))
+    wrong_arrays = (
+        stand_in.empty((2, 4), np.int64),
+        stand_in.empty((2, 8), np.int32)[:, ::2],
+        np.empty((2, 4), np.int32),
+    )
+    for arguments in (good[:3], (0, *good[1:]), *((*good[:3], array) for array in wrong_arrays)):
+        with pytest.raises(TypeError):
+            kernel((1,), (32,), arguments)
+    with pytest.raises(ValueError, match="0 blocks"):
+        kernel((0,), (32,), good)
+    assert set(cuda_kernels.signatures(cuda.breeder_source())) == {"shuffle", "breed", "keep_better"}

@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+import ycs_fast as ycs
+
+from ..support.blocks import FEATURES, OBJECTIVES, PAPER_DURATIONS, blocks, random_block, random_rows
+
+BLOCK = ycs.Instance(PAPER_DURATIONS, 3)
+ORDERS, CRANES = random_rows(np.random.default_rng(0), BLOCK, 37)
+
+
+def values_by_decoding(block, orders, cranes=None, objective="makespan"):
+    cranes = [None] * len(orders) if cranes is None else cranes
+    return [ycs.decode(block, *row).value(objective) for row in zip(orders, cranes, strict=True)]
+
+
+def test_a_worked_example(backend):
+    """In the second row slot 3 waits until 50 for slot 2, and slot 1 may not start before it."""
+    block = ycs.Instance([30, 50, 20], 2)
+    assert ycs.evaluate(block, [[0, 1, 2], [1, 2, 0]], backend=backend).tolist() == [70, 80]
+
+
+@given(blocks())
+def test_every_path_matches_the_twin(backend, drawn):
+    block, rng = drawn
+    orders, cranes = random_rows(rng, block, int(rng.integers(1, 20 if block.cranes < 20 else 4)))
+    for assignment in (None, cranes):
+        objective = OBJECTIVES[rng.integers(3)]
+        values = ycs.evaluate(block, orders, assignment, objective=objective, backend=backend).tolist()
+        if backend == "reference":
+            assert values == values_by_decoding(block, orders, assignment, objective)
+        else:
+            assert values == ycs.evaluate(block, orders, assignment, objective=objective, backend="reference").tolist()
+
+
+@given(blocks())
+def test_every_decoded_schedule_passes_the_check(drawn):
+    block, rng = drawn
+    for order, cranes in zip(*random_rows(rng, block, 3), strict=True):
+        for schedule in (ycs.decode(block, order), ycs.decode(block, order, cranes)):
+            assert ycs.check(block, schedule.crane, schedule.start) == []
+
+
+@pytest.mark.parametrize("features", [set(), {"slots"}, set(FEATURES) - {"precedence"}, set(FEATURES)], ids=len)
+def test_each_specialised_number_of_cranes(backend, features):
+    rng = np.random.default_rng(1)
+    for cranes in range(1, 14) if backend == "cpu" else [4]:
+        block = random_block(rng, 133, cranes, features)
+        orders, given_cranes = random_rows(rng, block, 3)
+        for assignment in (None, given_cranes):
+            expected = values_by_decoding(block, orders, assignment)
+            assert ycs.evaluate(block, orders, assignment, backend=backend).tolist() == expected
+
+
+@pytest.mark.parametrize("duration", [2**24, 2**28, 2**29 - 9, 2**30, 2**31, 2**55])
+def test_nothing_overflows_at_the_edge_of_32_bits(backend, duration):
+    block = ycs.Instance([duration, duration + 1], 1, weights=[7, 3])
+    assert ycs.evaluate(block, [[0, 1]], backend=backend).tolist() == [2 * duration + 1]
+    assert ycs.evaluate(block, [[1, 0]], objective="waiting", backend=backend).tolist() == [7 * (duration + 1)]
+
+
+def test_any_integer_array_will_do(backend):
+    expected, locked = values_by_decoding(BLOCK, ORDERS, CRANES), ORDERS.copy()
+    locked.flags.writeable = False
+    unaligned = np.frombuffer(b"." + ORDERS.tobytes(), np.int32, offset=1).reshape(ORDERS.shape)
+    forms = [ORDERS.astype(dtype) for dtype in ("i1", "u1", "i2", "u4", "i8", "u8", ">i4", ">i8")]
+    forms += [locked, unaligned, np.asfortranarray(ORDERS), ORDERS.repeat(2, axis=1)[:, ::2], ORDERS.tolist()]
+    for orders in [*forms, ORDERS[::-1].copy()[::-1]]:
+        assert ycs.evaluate(BLOCK, orders, CRANES.astype("u8"), backend=backend).tolist() == expected
+
+
+def test_one_assignment_may_serve_all_rows(backend):
+    expected = values_by_decoding(BLOCK, ORDERS, [CRANES[0]] * len(ORDERS))
+    assert ycs.evaluate(BLOCK, ORDERS, CRANES[0], backend=backend).tolist() == expected
+
+
+def test_zero_rows(backend):
+    values = ycs.evaluate(BLOCK, ORDERS[:0], backend=backend)
+    assert (values.shape, values.dtype) == ((0,), np.int64)
+
+
+@pytest.mark.parametrize("tasks", [5, 31, 200])
+@pytest.mark.parametrize("features", [set(), {"precedence"}], ids=len)
+def test_a_row_that_is_no_permutation_is_named(backend, tasks, features):
+    rng = np.random.default_rng(tasks)
+    block = random_block(rng, tasks, 3, features)
+    good = random_rows(rng, block, 19)[0].astype(np.int64)
+    for row, shift in enumerate([None, -tasks, tasks, 2**16, -(2**31), 2**32, 2**62]):
+        orders, row = good.copy(), 3 * row
+        orders[row, -1] = orders[row, 0] if shift is None else orders[row, -1] + shift
+        with pytest.raises(ValueError, match=f"population row {row} is no permutation"):
+            ycs.evaluate(block, orders, backend=backend)
+
+
+@pytest.mark.parametrize(
+    ("crane", "fault"), [(-1, "run from 0 to 2"), (256, "run from"), (2, "crane 3 does not reach")]
+)
+def test_a_wrong_crane_is_named(backend, crane, fault):
+    block = BLOCK.replace(spacing=1, rail=(1, 20))
+    orders, cranes = random_rows(np.random.default_rng(0), block, 40)
+    cranes[33, 0] = crane
+    with pytest.raises(ValueError, match=f"assignment row 33 .*{fault}"):
+        ycs.evaluate(block, orders, cranes, backend=backend)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "message"),
+    [
+        ((ORDERS[0],), {}, r"population must have the shape \(rows, 20\)"),
+        ((ORDERS.astype(float),), {}, "must hold integers, not float64"),
+        (([[0], [0, 1]],), {}, "rows of different lengths"),
+        ((ORDERS, CRANES[:3]), {}, r"assignment must have the shape \(37, 20\)"),
+        ((ORDERS,), {"objective": "speed"}, "objective must be one of"),
+        ((ORDERS,), {"backend": "tpu"}, "backend must be one of"),
+        ((ORDERS,), {"threads": 0}, "threads must be at least 1"),
+    ],
+)
+def test_bad_arguments(arguments, options, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        ycs.evaluate(BLOCK, *arguments, **options)
+
+
+def test_an_unknown_instruction_set_is_no_silent_fallback(monkeypatch):
+    monkeypatch.setenv("YCS_FAST_SIMD", "mmx")
+    with pytest.raises(ValueError, match="YCS_FAST_SIMD is 'mmx'"):
+        ycs.evaluate(BLOCK, ORDERS)

@@ -1,0 +1,114 @@
+import json
+import os
+import shutil
+
+import openpyxl
+import pytest
+from hypothesis import given
+
+import ycs_fast as ycs
+
+from ..support.blocks import blocks, random_rows
+
+NAMES = ["=1+1", "007", "'quoted", "Müller, Jr.", "-5"]
+NAMED = ycs.Instance([1.5, 2, 3, 1 / 3, 4], 2, names=NAMES, release=[0, 1, 2, 3, 4], clock=ycs.Clock("23:58", "min"))
+CLOCKS = [None, ycs.Clock("23:58", "min"), ycs.Clock("2026-03-04T08:00", "h"), ycs.Clock("2026-03-04T08:00+02:00", "s")]
+
+
+@given(blocks(most_tasks=20, units=(1, 10**9, 0.1, 1 / 7)))
+def test_json_reads_back_whole(tmp_path, drawn):
+    block, path = drawn[0], tmp_path / "file.json"
+    result = ycs.evolve(block, objective="tardiness", method="paper", generations=2, population_size=4)
+    for item, reader in ((block, ycs.read), (result.schedule, ycs.read_schedule), (result, ycs.read_result)):
+        ycs.write(item, path)
+        assert (reader(path), ycs.read(path)) == (item, block)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx"])
+@given(blocks(most_tasks=12, units=(1, 0.1, 1 / 3)))
+def test_a_work_list_reads_back_as_the_same_schedule(tmp_path, suffix, drawn):
+    block, rng = drawn
+    block = block.replace(clock=CLOCKS[rng.integers(4)])
+    schedule = ycs.decode(block, random_rows(rng, block, 1)[0][0])
+    ycs.write(schedule, tmp_path / f"list{suffix}")
+    assert ycs.read_schedule(tmp_path / f"list{suffix}", block) == schedule
+
+
+@pytest.mark.filterwarnings("ignore::ycs_fast.InputWarning")
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_names_stay_text_and_come_back(tmp_path, suffix):
+    ycs.write(ycs.evolve(NAMED), path := tmp_path / f"list{suffix}")
+    if suffix == ".csv":
+        assert ",'=1+1," in path.read_text(encoding="utf-8-sig")
+    else:
+        names = openpyxl.load_workbook(path)["schedule"]["B"][1:]
+        assert {(cell.value, cell.data_type) for cell in names} == {(name, "s") for name in NAMES}
+    assert sorted(ycs.read(path, cranes=2, shift_start="23:58").names) == sorted(NAMES)
+
+
+@pytest.mark.filterwarnings("ignore::ycs_fast.InputWarning")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Job;Crane;Start\nB;Crane 2;0,5\nA;1;0\n",
+        "slot,crane,start\n9,2,0.5\n4,1,0\n",
+        "crane,start\n1,0\n2,0.5\n",
+        '{"crane": [0, 1], "start": [0, 0.5]}',
+        '[{"crane": 0, "start": 0}, {"crane": 1, "start": 0.5}]',
+    ],
+)
+def test_other_programs_schedules(tmp_path, text):
+    (path := tmp_path / "theirs").write_text(text)
+    block = ycs.Instance([1, 1], 2, slots=[4, 9], names=["A", "B"])
+    assert ycs.read_schedule(path, block) == ycs.Schedule(block, [0, 1], [0, 0.5])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,crane,start\nA,0,0\nB,1,0\n", "row 2, column 'crane': '0' is no crane"),
+        ("name,crane,start\nA,1,0\n", r"no row for B \(slot 2\)"),
+        ("name,crane,start\nA,1,0\nA,1,0\n", "row 3, column 'name': 'A' has a row further up"),
+        ("name,crane,start\nA,1,0\nC,1,0\n", "'C' is no task"),
+        ("name,slot,crane,start\nA,1,1,0\nB,7,1,0\n", "'7' is not the slot of B"),
+        ("name,crane,start\nA,1,08:00\nB,1,0\n", "is a clock time"),
+        ("crane,start,ycs_fast_format\n1,0,2\n", "format version"),
+        ('[{"name": "B", "crane": 0, "start": 0}, {"crane": 1, "start": 0}]', r"tasks\[0\] has the name 'B'"),
+    ],
+)
+def test_schedules_that_do_not_fit(tmp_path, text, message):
+    (path := tmp_path / "theirs").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        ycs.read_schedule(path, ycs.Instance([1, 1], 2, names=["A", "B"]))
+
+
+def test_an_edited_result_no_longer_claims_its_value(tmp_path):
+    ycs.write(ycs.evolve(NAMED), path := tmp_path / "result.json")
+    document = json.loads(path.read_text())
+    document["tasks"][0]["start"] = 99
+    path.write_text(json.dumps(document))
+    with pytest.raises(ValueError, match="its tasks give 100.5"):
+        ycs.read_result(path)
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError("disk full")
+
+    (path := tmp_path / "block.json").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="disk full"):
+        ycs.write(NAMED, path)
+    assert (path.read_text(), os.listdir(tmp_path)) == ("old", ["block.json"])
+
+
+def test_files_of_format_version_1_open(root, tmp_path):
+    """These were written once, and must never be written again."""
+    stored = root / "tests/files/version_1"
+    block, result = ycs.read(stored / "instance.json"), ycs.read_result(stored / "result.json")
+    assert (block, result.schedule.instance, result.generations) == (NAMED, NAMED, 3)
+    for name in ("schedule.json", "schedule.csv", "schedule.xlsx"):
+        assert ycs.read_schedule(stored / name, block) == result.schedule
+    checkpoint = shutil.copy(stored / "run.checkpoint", tmp_path)
+    resumed = ycs.evolve(block, method="paper", population_size=4, generations=0, checkpoint=checkpoint)
+    assert (resumed.history, resumed.schedule) == (result.history, result.schedule)

@@ -1,0 +1,65 @@
+import os
+import signal
+import sys
+import threading
+
+import pytest
+from hypothesis import given
+
+import ycs_fast as ycs
+
+from .support.blocks import OBJECTIVES, PAPER_DURATIONS, blocks, random_block
+from .support.exhaustive import optimum
+
+METHODS = pytest.mark.parametrize("method", ["cp-sat", "paper"])
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@given(blocks(most_tasks=6, most_cranes=3))
+def test_cp_sat_agrees_with_exhaustive_search(objective, drawn):
+    block, _ = drawn
+    result = ycs.solve_exact(block, objective=objective, threads=1)
+    assert (result.value, result.optimal, result.stop_reason) == (optimum(block, objective), True, "optimal")
+
+
+@given(blocks(most_tasks=4, most_cranes=3))
+def test_the_papers_programme_agrees_with_exhaustive_search(drawn):
+    shape, rng = drawn
+    block = random_block(rng, shape.tasks, shape.cranes, {"slots", "stands", "rail"})
+    result = ycs.solve_exact(block, method="paper")
+    assert (result.value, result.optimal) == (optimum(block, "makespan"), True)
+
+
+@METHODS
+@pytest.mark.parametrize(("slots", "cranes", "least"), [(3, 2, 70), (4, 2, 82), (4, 3, 70), (5, 2, 106), (5, 3, 82)])
+def test_the_instances_that_the_paper_solved_exactly(method, slots, cranes, least):
+    result = ycs.solve_exact(ycs.Instance(PAPER_DURATIONS[:slots], cranes), method=method)
+    assert (result.value, result.lower_bound, result.backend) == (least, least, "ortools")
+
+
+@METHODS
+def test_time_that_runs_out_with_no_schedule_is_said_so(method):
+    with pytest.raises(TimeoutError, match="ran out with no schedule"):
+        ycs.solve_exact(ycs.generate(500, 4), method=method, time_limit=0.01)
+
+
+@METHODS
+def test_ctrl_c_ends_a_search_without_limit(method):
+    ycs.solve_exact(ycs.Instance([1], 1), method=method)
+    threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    try:
+        reason = ycs.solve_exact(ycs.generate(60, 7), method=method).stop_reason
+    except KeyboardInterrupt:
+        reason = "interrupted"  # before the first schedule
+    assert reason == "interrupted"
+
+
+def test_the_papers_programme_names_what_it_lacks():
+    with pytest.raises(ValueError, match="no place for travel_time, spacing, release"):
+        ycs.solve_exact(ycs.generate(5, 2, kind="trucks"), method="paper")
+
+
+def test_without_or_tools_the_error_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ortools.sat.python.cp_model", None)
+    with pytest.raises(ImportError, match=r"\.\[exact\]"):
+        ycs.solve_exact(ycs.Instance([1], 1))

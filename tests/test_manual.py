@@ -1,0 +1,65 @@
+"""The examples, and the code in the README and the docs, do what they say."""
+
+import doctest
+import re
+import runpy
+import shlex
+import shutil
+
+import pytest
+
+from ycs_fast.cli import main
+
+from .conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def pages_with(pattern):
+    found = [page for page in PAGES if re.search(pattern, page.read_text(encoding="utf-8"), re.MULTILINE)]
+    return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
+
+
+@pytest.fixture(autouse=True)
+def in_a_copy_of_the_examples(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+def numbers_printed_by(example, capsys):
+    runpy.run_path(f"examples/{example}.py")
+    return [int(number) for number in re.findall(r": (\d+)$", capsys.readouterr().out, re.MULTILINE)]
+
+
+def test_the_numpy_loop_improves(capsys):
+    first, last = numbers_printed_by("numpy_loop", capsys)
+    assert last < first
+
+
+def test_pymoo_finds_what_decoding_confirms(capsys):
+    reported, decoded = numbers_printed_by("with_pymoo", capsys)
+    assert reported == decoded
+
+
+def test_planning_again_helps_and_keeps_the_whole_shift_feasible(capsys):
+    kept, planned, broken = numbers_printed_by("replan", capsys)
+    assert (planned < kept, broken) == (True, 0)
+
+
+@pages_with("^>>> ")
+def test_python_sessions(page):
+    text = page.read_text(encoding="utf-8").replace("```", "")
+    session = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
+    assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session).failed == 0
+
+
+@pages_with("^ycs-fast ")
+def test_command_lines(page):
+    for line in re.findall(r"^ycs-fast (.*)$", page.read_text(encoding="utf-8").replace("\\\n", ""), re.MULTILINE):
+        assert main(shlex.split(line, comments=True)) == 0, line
+
+
+@pages_with(r"\]\(")
+def test_links(page):
+    for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists()
