@@ -33,7 +33,7 @@ print("waiting if the old order is kept:", ycs.decode(rest, old_order).value("wa
 result = ycs.evolve(rest, objective="waiting", initial=old_order, generations=4)
 print("waiting after planning again:", result.value)
 
-crane, start = np.empty((2, day.tasks), dtype=int)
-crane[begun], start[begun] = plan.crane[begun], plan.start[begun]
-crane[waiting], start[waiting] = result.schedule.crane, result.schedule.start
-print("rules broken over the whole shift:", len(ycs.check(day, crane, start)))
+cranes, start = np.empty((2, day.tasks), dtype=int)
+cranes[begun], start[begun] = plan.crane[begun], plan.start[begun]
+cranes[waiting], start[waiting] = result.schedule.crane, result.schedule.start
+print("rules broken over the whole shift:", len(ycs.check(day, cranes, start)))

@@ -39,11 +39,12 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef int Evaluate(const Model *, const i32 *, const i32 *, i64, int, i64 *) noexcept nogil
     Evaluate *ycs_evaluator(const char *, int)
+    int ycs_defer(const Model *, const i32 *, i32 *)
     i64 ycs_decode(const Model *, const i32 *, int, i32 *, i32 *, i64 *)
     void ycs_shuffle(u64, i64, i64, i32, i32 *)
     int ycs_breed(const Model *, const Breeding *, const i32 *, const i32 *, i64, i64, i32 *, i32 *)
     int ycs_sweep(const Model *, const i32 *, int, i64, i32, double, u64, const i32 *, Outcome *)
-    int ycs_dispatch(const Model *, const i32 *, i32, double, double, i64, const i32 *, Outcome *)
+    int ycs_dispatch(const Model *, const i32 *, i32, const double *, double, i64, const i32 *, const i32 *, Outcome *)
     int ycs_anneal(const Model *, const i32 *, const i32 *, const Annealing *, const i32 *, Outcome *)
     int ycs_rebalance(const Model *, const i32 *, int, const Annealing *, const i32 *, Outcome *)
 
@@ -138,6 +139,12 @@ cdef class Kernels:
             status = evaluate(&self.model, genes, cranes, rows, checked, &values[0])
         allocated(status)
 
+    def defer(self, row):
+        cdef const i32[::1] genes = self.own_order(row)
+        cdef i32[::1] order = np.empty(self.model.tasks, dtype=np.int32)
+        allocated(ycs_defer(&self.model, &genes[0], &order[0]))
+        return np.asarray(order)
+
     def decode(self, row, assignment):
         cdef const i32[::1] genes = self.own_order(row)
         cdef i32[::1] order = np.empty(self.model.tasks, dtype=np.int32)
@@ -187,14 +194,22 @@ cdef class Kernels:
         allocated(status)
         return timing if outcome.found else None, outcome.exhaustive != 0
 
-    def dispatch(self, queue, i32 width, double price, double caution, i64 ceiling, Halt halt not None):
+    def dispatch(
+        self, queue, i32 width, const double[::1] prices not None, double caution, i64 ceiling, guide,
+        Halt halt not None,
+    ):
         cdef const i32[::1] tasks = self.own_order(queue)
         cdef Outcome outcome
         cdef i64 status
         require(0 < width <= WIDEST_BEAM, "a beam width out of range")
-        timing = self.outcome_for(&outcome, None)
+        require(prices.shape[0] == self.model.tasks, "prices of the wrong length")
+        cdef const i32[::1] order = None if guide is None else self.own_order(guide.order)
+        cdef const i32 *path = NULL if guide is None else &order[0]
+        timing = self.outcome_for(&outcome, None if guide is None else guide.assignment)
         with nogil:
-            status = ycs_dispatch(&self.model, &tasks[0], width, price, caution, ceiling, &halt.flag, &outcome)
+            status = ycs_dispatch(
+                &self.model, &tasks[0], width, &prices[0], caution, ceiling, path, &halt.flag, &outcome
+            )
         allocated(status)
         return timing if outcome.found else None, outcome.exhaustive != 0
 

@@ -2,7 +2,7 @@
 #include "search.h"
 #include "deferral.h"
 
-i64 ycs_decode(const Model *model, const i32 *row, int assigned, i32 *order, i32 *cranes, i64 *start)
+int ycs_defer(const Model *model, const i32 *row, i32 *order)
 {
     const Block block = block_of(model, model->wide);
     i32 *memory = malloc(DEFERRAL_COLUMNS * block.tasks * sizeof(i32));
@@ -10,7 +10,14 @@ i64 ycs_decode(const Model *model, const i32 *row, int assigned, i32 *order, i32
         return NO_MEMORY;
     defer_row(&block, row, memory, order);
     free(memory);
+    return DONE;
+}
 
+i64 ycs_decode(const Model *model, const i32 *row, int assigned, i32 *order, i32 *cranes, i64 *start)
+{
+    if (ycs_defer(model, row, order) == NO_MEMORY)
+        return NO_MEMORY;
+    const Block block = block_of(model, model->wide);
     i64 at[MAX_CRANES], free_at[MAX_CRANES], last = 0, value = 0;
     reset_cranes(&block, block.cranes, at, free_at);
     memcpy(start, block.release, block.tasks * sizeof(i64));

@@ -38,7 +38,8 @@ typedef struct {
     int cranes, in_view;
     i32 width, count, move_count;
     i64 ceiling;
-    double price, caution, cutoff;
+    const double *prices;
+    double caution, cutoff;
     size_t state_bytes;
     char *states, *children, *spares;
     Move *moves, *kept;
@@ -95,30 +96,38 @@ static State *make_move(const Dispatch *search, const Move *move, State *child)
     return child;
 }
 
+/* The time before which a task cannot start on any crane. */
+INLINE i64 floor_of(const Block *block, int cranes, const State *state, i32 task)
+{
+    const i64 *free = state->cranes + cranes, *latest = free + cranes;
+    i64 floor = larger(state->last, block->release[task]);
+    /* A predecessor that is done, and is no crane's latest task, ended before `last`. */
+    for (i32 i = block->predecessor_start[task]; i < block->predecessor_start[task + 1]; i++)
+        for (int c = 0; c < cranes; c++)
+            floor = latest[c] == block->predecessors[i] ? larger(floor, free[c]) : floor;
+    return floor;
+}
+
 /* List the next tasks of the queue with their earliest starts. Returns how many. */
-static int survey(const Dispatch *search, const State *state)
+INLINE int survey(const Dispatch *search, int cranes, const State *state)
 {
     const Block *block = &search->block;
-    const i64 *at = state->cranes, *free = at + search->cranes, *latest = free + search->cranes;
+    const i64 *at = state->cranes, *free = at + cranes;
     int count = 0;
     for (i32 place = state->first; place < block->tasks && count < search->in_view; place++) {
         if (is_done(state, place))
             continue;
         Waiting *entry = search->waiting + count++;
         const i32 task = search->queue[place];
-        i64 floor = larger(state->last, block->release[task]);
         entry->place = place;
         entry->task = task;
         entry->free_to_go = place - state->first < 64;
-        for (i32 i = block->predecessor_start[task]; i < block->predecessor_start[task + 1]; i++) {
+        for (i32 i = block->predecessor_start[task]; i < block->predecessor_start[task + 1]; i++)
             entry->free_to_go &= is_done(state, search->rank[block->predecessors[i]]);
-            /* Any other predecessor that is done ended before `last`. */
-            for (int c = 0; c < search->cranes; c++)
-                floor = latest[c] == block->predecessors[i] ? larger(floor, free[c]) : floor;
-        }
-        starts_on_all(block, search->cranes, block->features & PLAIN, at, free, block->position[task], floor, entry->start);
+        starts_on_all(block, cranes, block->features & PLAIN, at, free, block->position[task],
+                      floor_of(block, cranes, state, task), entry->start);
         entry->earliest = NEVER;
-        for (int c = 0; c < search->cranes; c++)
+        for (int c = 0; c < cranes; c++)
             entry->earliest = smaller(entry->earliest, entry->start[c]);
         entry->cost = threat_of(search, task, entry->earliest);
     }
@@ -126,12 +135,12 @@ static int survey(const Dispatch *search, const State *state)
 }
 
 /* The earliest start of a waiting task once a task at `key` on `crane` has run from `start` to `end`. */
-INLINE i64 earliest_after(const Dispatch *search, const Waiting *entry, int crane, i64 key, i64 start, i64 end)
+INLINE i64 earliest_after(const Dispatch *search, int cranes, const Waiting *entry, int crane, i64 key, i64 start, i64 end)
 {
     const Block *block = &search->block;
     const i64 tightest = block->spacing ? -1 : 0;
     i64 earliest = NEVER, offset = block->position[entry->task] - key;
-    for (int c = 0; c < search->cranes; c++, offset -= block->spacing) {
+    for (int c = 0; c < cranes; c++, offset -= block->spacing) {
         const i64 clearance = c == crane ? tightest : c > crane ? offset : -offset;
         const i64 until = end + (magnitude(offset) & block->moving);
         earliest = smaller(earliest, raise_if_at_most(clearance, tightest, entry->start[c], until));
@@ -199,12 +208,12 @@ static void offer(Dispatch *search, const Move *move, Bucket *bucket, Outcome *o
         trim(search, outcome);
 }
 
-static void expand(Dispatch *search, i32 parent, double price, Outcome *outcome)
+INLINE void expand_on(Dispatch *search, int cranes, i32 parent, double price, Outcome *outcome)
 {
     const Block *block = &search->block;
     const State *state = state_in(search, search->states, parent);
-    const i64 *free = state->cranes + search->cranes;
-    const int count = survey(search, state);
+    const i64 *free = state->cranes + cranes;
+    const int count = survey(search, cranes, state);
     const Waiting *waiting = search->waiting;
     /* As a rule of thumb, no task starts after another could have ended. */
     i64 latest_start = NEVER - 1;
@@ -218,12 +227,12 @@ static void expand(Dispatch *search, i32 parent, double price, Outcome *outcome)
         if (!waiting[i].free_to_go || waiting[i].earliest > latest_start)
             continue;
         const i32 task = waiting[i].task;
-        for (int crane = 0; crane < search->cranes; crane++) {
+        for (int crane = 0; crane < cranes; crane++) {
             const i64 start = waiting[i].start[crane], end = start + block->duration[task];
             if (start > latest_start)
                 continue;
             i64 unused = -state->work;
-            for (int c = 0; c < search->cranes; c++)
+            for (int c = 0; c < cranes; c++)
                 unused += c == crane ? start : larger(free[c], start);
             Move move = {0, known - waiting[i].cost + cost_of(block, task, start) + price * unused, start,
                          parent, waiting[i].place, crane};
@@ -239,7 +248,7 @@ static void expand(Dispatch *search, i32 parent, double price, Outcome *outcome)
                 if (j == i)
                     continue;
                 const i32 other = waiting[j].task;
-                const i64 earliest = earliest_after(search, waiting + j, crane, key, start, end);
+                const i64 earliest = earliest_after(search, cranes, waiting + j, crane, key, start, end);
                 move.score += threat_of(search, other, earliest) - waiting[j].cost;
                 if (search->ceiling)
                     bound = value_after(block, bound, other, earliest + block->duration[other]);
@@ -250,18 +259,52 @@ static void expand(Dispatch *search, i32 parent, double price, Outcome *outcome)
     }
 }
 
-static int run(Dispatch *search, const i32 *halt, Outcome *outcome)
+static void expand(Dispatch *search, i32 parent, double price, Outcome *outcome)
+{
+    switch (search->cranes) { /* constants, so that the loops over cranes unroll */
+    case 2: expand_on(search, 2, parent, price, outcome); break;
+    case 3: expand_on(search, 3, parent, price, outcome); break;
+    case 4: expand_on(search, 4, parent, price, outcome); break;
+    case 5: expand_on(search, 5, parent, price, outcome); break;
+    case 6: expand_on(search, 6, parent, price, outcome); break;
+    default: expand_on(search, search->cranes, parent, price, outcome);
+    }
+}
+
+/* Of two twins: whether the first has cost no more, and frees every crane no later. */
+static int is_no_worse(const Dispatch *search, const Move *first, const Move *second)
+{
+    const State *a = make_move(search, first, state_in(search, search->spares, 0));
+    const State *b = make_move(search, second, state_in(search, search->spares, 1));
+    int no_worse = a->value <= b->value;
+    for (int c = search->cranes; c < 2 * search->cranes; c++)
+        no_worse &= a->cranes[c] <= b->cranes[c];
+    return no_worse;
+}
+
+/* Keep the guide's next move in the beam, whatever its score, unless a twin that is no worse takes its place.
+   Returns its index among the moves, or -1 if the guide has gone too far down the queue. */
+static i32 follow_guide(Dispatch *search, i32 parent, i32 task, int crane)
 {
     const Block *block = &search->block;
-    double weight_left = 0;
-    for (i32 task = 0; task < block->tasks; task++)
-        weight_left += block->weight[task];
-    const double full_price = search->price * weight_left / block->tasks;
+    const State *state = state_in(search, search->states, parent);
+    Move move = {.parent = parent, .place = search->rank[task], .crane = crane};
+    if (move.place - state->first >= 64 || is_done(state, move.place))
+        return -1;
+    move.start = start_on(block, search->cranes, 0, state->cranes, state->cranes + search->cranes,
+                          block->position[task], floor_of(block, search->cranes, state, task), crane);
+    const Bucket *twin = twins_find(&search->twins, hash_of(search, state, &move));
+    if (twin->era == search->twins.era && is_no_worse(search, search->moves + twin->index, &move))
+        return twin->index;
+    search->moves[search->move_count] = move;
+    return search->move_count++;
+}
+
+static int run(Dispatch *search, const i32 *guide, const i32 *halt, Outcome *outcome)
+{
+    const Block *block = &search->block;
     outcome->exhaustive = search->ceiling && block->tasks <= search->in_view;
-    for (i32 layer = 0; layer < block->tasks && search->count; layer++) {
-        /* Lost crane time can delay only the tasks that are still to come. */
-        weight_left -= block->weight[search->queue[layer]];
-        const double most = block->objective == MAKESPAN ? full_price : weight_left / search->cranes;
+    for (i32 layer = 0, guided = guide ? 0 : -1; layer < block->tasks && search->count; layer++) {
         search->move_count = 0;
         search->cutoff = __builtin_inf();
         search->twins.era++;
@@ -270,9 +313,11 @@ static int run(Dispatch *search, const i32 *halt, Outcome *outcome)
                 outcome->exhaustive = 0;
                 return DONE;
             }
-            expand(search, parent, full_price < most ? full_price : most, outcome);
+            expand(search, parent, search->prices[layer], outcome);
         }
         trim(search, outcome);
+        if (guided >= 0)
+            guided = follow_guide(search, guided, guide[layer], outcome->crane[guide[layer]]);
         if (!trail_reserve(&search->trail, search->move_count))
             return NO_MEMORY;
         for (i32 i = 0; i < search->move_count; i++) {
@@ -295,18 +340,18 @@ static int run(Dispatch *search, const i32 *halt, Outcome *outcome)
     return DONE;
 }
 
-int ycs_dispatch(const Model *model, const i32 *queue, i32 width, double price, double caution, i64 ceiling,
-                 const i32 *halt, Outcome *outcome)
+int ycs_dispatch(const Model *model, const i32 *queue, i32 width, const double *prices, double caution, i64 ceiling,
+                 const i32 *guide, const i32 *halt, Outcome *outcome)
 {
     const int cranes = model->cranes;
     Dispatch search = {.block = block_of(model, model->wide), .queue = queue, .cranes = cranes, .width = width,
-                       .price = price, .caution = caution, .ceiling = ceiling, .count = 1,
-                       .in_view = ceiling ? MOST_IN_VIEW : smaller(MOST_IN_VIEW, 6 + 2 * cranes),
+                       .prices = prices, .caution = caution, .ceiling = ceiling, .count = 1,
+                       .in_view = ceiling ? MOST_IN_VIEW : smaller(MOST_IN_VIEW, 3 + 2 * cranes),
                        .state_bytes = sizeof(State) + 3 * cranes * sizeof(i64)};
     Arena arena = {0};
     search.rank = arena_take(&arena, model->tasks, sizeof(i32));
-    search.states = arena_take(&arena, width, search.state_bytes);
-    search.children = arena_take(&arena, width, search.state_bytes);
+    search.states = arena_take(&arena, width + 1, search.state_bytes);
+    search.children = arena_take(&arena, width + 1, search.state_bytes);
     search.spares = arena_take(&arena, 2, search.state_bytes);
     search.moves = arena_take(&arena, 2 * width, sizeof(Move));
     search.kept = arena_take(&arena, 2 * width, sizeof(Move));
@@ -321,7 +366,7 @@ int ycs_dispatch(const Model *model, const i32 *queue, i32 width, double price, 
         memset(root->cranes + 2 * cranes, -1, cranes * sizeof(i64));
         for (i32 place = 0; place < model->tasks; place++)
             search.rank[queue[place]] = place;
-        status = run(&search, halt, outcome);
+        status = run(&search, guide, halt, outcome);
     }
     free(search.trail.steps);
     arena_free(&arena);

@@ -11,6 +11,9 @@ typedef int Evaluate(const Model *model, const i32 *orders, const i32 *assignmen
 /* The evaluator of an instruction set, or NULL if this build or processor lacks it. */
 Evaluate *ycs_evaluator(const char *instruction_set, int narrow);
 
+/* A row in the order in which its tasks go. */
+int ycs_defer(const Model *model, const i32 *row, i32 *order);
+
 i64 ycs_decode(const Model *model, const i32 *row, int assigned, i32 *order, i32 *cranes, i64 *start);
 
 void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, i32 *orders);
@@ -33,10 +36,11 @@ int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i3
               const i32 *halt, Outcome *outcome);
 
 /* A schedule built in order of time. `queue` lists the tasks by urgency, predecessors first.
-   `price` is charged on idle crane time, and `caution` on the time that tasks have been left waiting.
-   With a positive `ceiling` the search drops its rules of thumb and looks only for values below it. */
-int ycs_dispatch(const Model *model, const i32 *queue, i32 width, double price, double caution, i64 ceiling,
-                 const i32 *halt, Outcome *outcome);
+   `prices`, one a layer, are charged on idle crane time, and `caution` on the time that tasks have been left waiting.
+   With a positive `ceiling` the search drops its rules of thumb and looks only for values below it.
+   `guide`, if not NULL, is the order of a schedule whose cranes are in `outcome`; the beam never loses its path. */
+int ycs_dispatch(const Model *model, const i32 *queue, i32 width, const double *prices, double caution, i64 ceiling,
+                 const i32 *guide, const i32 *halt, Outcome *outcome);
 
 typedef struct {
     i64 target; /* for makespan: the time by which all tasks should end */

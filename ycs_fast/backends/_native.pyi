@@ -1,5 +1,5 @@
 from ..model.arguments import Array
-from .population import Plan
+from .population import Plan, Row
 from .tables import Tables
 
 _Timing = tuple[Array, Array]  # the start and the crane of each task
@@ -15,6 +15,7 @@ class Kernels:
     def evaluate(
         self, instruction_set: str, orders: Array, assignments: Array | None, checked: bool, values: Array
     ) -> None: ...
+    def defer(self, row: Array) -> Array: ...
     def decode(self, row: Array, assignment: Array | None) -> tuple[int, Array, Array, Array]: ...
     def shuffle(self, seed: int, first: int, orders: Array) -> None: ...
     def breed(
@@ -32,7 +33,7 @@ class Kernels:
         self, route: Array, mirrored: bool, target: int, width: int, lean: float, seed: int, halt: Halt
     ) -> tuple[_Timing | None, bool]: ...
     def dispatch(
-        self, queue: Array, width: int, price: float, caution: float, ceiling: int, halt: Halt
+        self, queue: Array, width: int, prices: Array, caution: float, ceiling: int, guide: Row | None, halt: Halt
     ) -> tuple[_Timing | None, bool]: ...
     def anneal(
         self,

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..model.arguments import Array
 from ..model.instance import Instance, ticks_of
-from ..model.precedence import predecessors_first
 from .native import Halt, Kernels
 from .population import Row
 from .tables import tables_of
@@ -41,6 +40,14 @@ class Workshop:
         return self.decode(np.lexsort((self.ticks.duration > 0, start)), crane)
 
     @cached_property
+    def typical_duration(self) -> float:
+        return max(int(self.ticks.duration.sum()) / self.instance.tasks, self.ticks.travel, 1)
+
+    @cached_property
+    def typical_weight(self) -> float:
+        return int(self.ticks.weight.sum()) / self.instance.tasks
+
+    @cached_property
     def routes(self) -> list[Array]:
         """The tasks by slot, upwards and downwards; within a slot, predecessors first."""
         slots = self.instance.slots
@@ -54,16 +61,19 @@ class Workshop:
         per_weight = (
             -ticks.duration if self.objective == "makespan" else ticks.duration / np.maximum(ticks.weight, 1e-9)
         )
-        return predecessors_first(np.lexsort((per_weight, latest_start, ticks.release)), self.instance.precedence)
+        return self.kernels.defer(np.lexsort((per_weight, latest_start, ticks.release)))
 
     def sweep(self, mirrored: bool, target: int, width: int, lean: float, seed: int) -> tuple[Row | None, bool]:
         """A one-way sweep that ends by `target`, if the beam finds one; and whether it had room for all states."""
         timing, exhaustive = self.kernels.sweep(self.routes[mirrored], mirrored, target, width, lean, seed, self.halt)
         return timing and self.from_timing(*timing), exhaustive
 
-    def dispatch(self, width: int, price: float, caution: float = 0.0, ceiling: int = 0) -> tuple[Row | None, bool]:
+    def dispatch(
+        self, width: int, prices: Array, caution: float = 0.0, ceiling: int = 0, guide: Row | None = None
+    ) -> tuple[Row | None, bool]:
         """A schedule built in order of time. With a ceiling: one below it, and whether all were looked at."""
-        timing, exhaustive = self.kernels.dispatch(self.queue, width, price, caution, ceiling, self.halt)
+        guide = guide and self.decode(guide.order, guide.assignment)
+        timing, exhaustive = self.kernels.dispatch(self.queue, width, prices, caution, ceiling, guide, self.halt)
         return timing and self.from_timing(*timing), exhaustive
 
     def anneal(

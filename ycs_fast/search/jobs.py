@@ -14,6 +14,7 @@ import numpy as np
 from ..backends.population import Row
 from ..backends.single import Workshop
 from ..backends.stream import Stream
+from .prices import flat_prices, prices_after
 
 BUDGET = 6_000_000
 TASKS_FOR_FULL_BUDGET = 50  # smaller blocks need less
@@ -72,11 +73,6 @@ def _width(brief: Brief, cost_of_one: int, least_first: int) -> int:
     return max(BUDGET // cost_of_one, min(least_first, BUDGET * FIRST_BUDGET_STRETCH // cost_of_one))
 
 
-def _typical_duration(workshop: Workshop) -> float:
-    ticks = workshop.ticks
-    return max(int(ticks.duration.sum()) / len(ticks.duration), ticks.travel, 1)
-
-
 def sweep(brief: Brief) -> Find:
     """Beam searches for a one-way sweep, closing in on the least makespan that they can meet."""
     workshop, random = brief.workshop, brief.random
@@ -107,17 +103,22 @@ def sweep(brief: Brief) -> Find:
 def dispatch(brief: Brief) -> Find:
     """A beam search in order of time, and then annealing, so that its find can stand up to the best."""
     workshop, random = brief.workshop, brief.random
-    width = _width(brief, workshop.instance.tasks * 240 * (workshop.instance.cranes + 1) ** 2, 8)
-    price, caution = random.between(0.2, 3 if workshop.objective == "tardiness" else 10), random.between(0, 0.4)
-    row = workshop.dispatch(width, price, caution)[0] if width else None
-    return _anneal(brief, row, _budget(brief) * 2) if row else Find(None, evaluations=0)
+    width = _width(brief, workshop.instance.tasks * 90 * (workshop.instance.cranes + 1) ** 2, 8)
+    if not width:
+        return Find(None, evaluations=0)
+    # A beam that learns from the best gains steadily, and one that ignores it gets out of its ruts.
+    learns = brief.scale and workshop.objective != "makespan" and random.below(2)
+    prices = prices_after(workshop, brief.best, random) if learns else flat_prices(workshop, random)
+    guide = brief.best if brief.scale and not random.below(3) else None
+    row = workshop.dispatch(width, prices, random.between(0, 0.15), guide=guide)[0]
+    return _anneal(brief, row, _budget(brief) // 2) if row else Find(None, evaluations=0)
 
 
 def prove(brief: Brief) -> Find:
     """Look at every schedule that could beat the best, if there is room for them all."""
     instance = brief.workshop.instance
     width = 1 + BUDGET * brief.scale // (instance.tasks**2 * 40 * instance.cranes)
-    row, exhaustive = brief.workshop.dispatch(width, 0.0, ceiling=brief.best.value)
+    row, exhaustive = brief.workshop.dispatch(width, np.zeros(instance.tasks), ceiling=brief.best.value)
     return Find(row, (row or brief.best).value if exhaustive else 0)
 
 
@@ -125,7 +126,7 @@ def rebalance(brief: Brief) -> Find:
     """Annealing over the assignments of a one-way sweep."""
     workshop, random = brief.workshop, brief.random
     effort = min(BUDGET // 40, 200 * workshop.instance.tasks**2) * min(brief.scale, 8)
-    temperature = _typical_duration(workshop) * random.between(0.02, 0.25)
+    temperature = workshop.typical_duration * random.between(0.02, 0.25)
     start = brief.other if random.below(2) else brief.best
     row, tried = workshop.rebalance(start, brief.mirrored, brief.best.value - 1, effort, temperature, random.draw())
     return Find(row, evaluations=tried)
@@ -133,17 +134,17 @@ def rebalance(brief: Brief) -> Find:
 
 def polish(brief: Brief) -> Find:
     """Annealing over order and assignment."""
-    return _anneal(brief, brief.best, _budget(brief))
+    return _anneal(brief, brief.best, _budget(brief) // (1 if brief.workshop.objective == "makespan" else 2))
 
 
 def _anneal(brief: Brief, row: Row, budget: int) -> Find:
     workshop, random = brief.workshop, brief.random
-    tasks, typical = workshop.instance.tasks, _typical_duration(workshop)
+    tasks, typical = workshop.instance.tasks, workshop.typical_duration
     effort = max(budget // 30, 8 * tasks)
     if workshop.objective == "makespan":
         window, temperature = tasks, typical * random.between(0.02, 0.25)
     else:
-        weight = int(workshop.ticks.weight.sum()) / tasks
-        window, temperature = WINDOW // 2 + random.below(WINDOW), typical * weight * random.between(0.1, 0.8)
+        window = WINDOW // 2 + random.below(WINDOW)
+        temperature = typical * workshop.typical_weight * random.between(0.1, 0.8)
     row, tried = workshop.anneal(row, row.value - 1, effort, window, temperature, random.draw())
     return Find(row, evaluations=tried)

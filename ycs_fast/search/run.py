@@ -10,6 +10,8 @@ from ..model.schedule import Schedule
 from .settings import Settings
 from .stop import Stop
 
+RESERVE = 3  # times the last step: the work in hand must wind up too
+
 
 class Run:
     """Values are in ticks. Between generations, these attributes decide all that follows."""
@@ -56,7 +58,7 @@ class Run:
         if self.stop.limit is not None:
             began = self.stop.elapsed()
             self.schedule(self.best)
-            self.stop.reserve = 1.5 * (self.stop.elapsed() - began)
+            self.stop.reserve = RESERVE * (self.stop.elapsed() - began)
 
     def result(self, reason: str) -> Result:
         ticks, objective = ticks_of(self.instance), self.settings.objective
