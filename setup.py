@@ -12,7 +12,8 @@ from setuptools.command.build_ext import build_ext
 
 EVALUATOR = "kernels/evaluate.c"
 # Fused multiply-adds would let a search take another path on another processor.
-FLAGS = ["-O3", "-std=gnu11", "-g0", "-ffp-contract=off"]
+# Times may wrap in a row that is no permutation, whose value is thrown away.
+FLAGS = ["-O3", "-std=gnu11", "-g0", "-ffp-contract=off", "-fwrapv"]
 
 # By instruction set: the bytes in a vector, and the flags that only its evaluator may see.
 SCALAR: dict[str, tuple[int, list[str]]] = {"scalar": (0, [])}

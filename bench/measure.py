@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import json
 import os
 import platform
+import resource
+import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -26,6 +30,21 @@ def race(rivals: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, f
             run()
             best[name] = min(best[name], time.perf_counter() - began)
     return best
+
+
+def peak_memory() -> int:
+    """Of this process so far, in bytes."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def cases_in(path: str | Path) -> list[dict[str, Any]]:
+    return [json.loads(line) for line in Path(path).read_text(encoding="utf-8-sig").splitlines() if line.strip()]
+
+
+def checked_value(schedule: ycs.Schedule, objective: str = "makespan") -> float:
+    for violation in ycs.check(schedule.instance, schedule.crane, schedule.start):
+        raise RuntimeError(f"a schedule is not feasible: {violation}")
+    return schedule.value(objective)
 
 
 def random_population(rows: int, tasks: int) -> np.ndarray:

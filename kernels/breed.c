@@ -4,8 +4,10 @@
 
 #include "kernels.h"
 
-#define PLANNED 32 /* matings planned together, so that their searches of the wheel overlap */
-#define FETCHED_AHEAD 2
+#define PLANNED 64 /* matings planned together, so that their searches of the wheel overlap */
+#define FETCHED_AHEAD 3
+#define LINE 16 /* genes */
+#define CACHED_ROWS 20000 /* a smaller wheel stays in the cache */
 #define MOST_FETCHED 512 /* genes; the processor follows a longer row by itself */
 
 void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, i32 *orders)
@@ -14,19 +16,30 @@ void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, i32 *orders)
         shuffle_row(seed, first + i, tasks, orders + i * tasks);
 }
 
-/* The paper's two-point order crossover. `wanted` is all ones before and after; `rest` has a spare entry. */
-static void cross(const Mating *mating, i32 tasks, const i32 *base, const i32 *donor,
+INLINE size_t keep_if_wanted(i32 task, const unsigned char *wanted, i32 *rest, size_t count)
+{
+    rest[count] = task;
+    return count + wanted[task];
+}
+
+/* The paper's two-point order crossover. `wanted` is all ones before and after; `rest` has a spare entry.
+   A later child's base is fetched along the way: in a burst, the fetches would wait for each other. */
+static void cross(const Mating *mating, i32 tasks, const i32 *base, const i32 *donor, const i32 *later_base,
                   unsigned char *restrict wanted, i32 *restrict rest, i32 *child)
 {
     const i32 from = mating->from, to = mating->to;
     size_t count = 0;
     _Pragma("GCC unroll 4") for (i32 i = from; i < to; i++)
         wanted[donor[i]] = 0;
-    _Pragma("GCC unroll 8") for (i32 i = 0; i < tasks; i++) {
-        const i32 task = base[i];
-        rest[count] = task;
-        count += wanted[task];
+    i32 i = 0;
+    for (; i + LINE <= tasks; i += LINE) {
+        __builtin_prefetch(later_base + i, 0, 2);
+        _Pragma("GCC unroll 16") for (int j = 0; j < LINE; j++)
+            count = keep_if_wanted(base[i + j], wanted, rest, count);
     }
+    __builtin_prefetch(later_base + tasks - 1, 0, 2);
+    for (; i < tasks; i++)
+        count = keep_if_wanted(base[i], wanted, rest, count);
     memset(wanted, 1, tasks);
     memcpy(child, rest, from * sizeof(i32));
     memcpy(child + from, donor + from, (to - from) * sizeof(i32));
@@ -35,8 +48,21 @@ static void cross(const Mating *mating, i32 tasks, const i32 *base, const i32 *d
 
 INLINE void fetch(const i32 *genes, i32 count)
 {
-    for (i32 i = 0; i < count && i < MOST_FETCHED; i += 16)
-        __builtin_prefetch(genes + i);
+    for (i32 i = 0; i < count && i < MOST_FETCHED; i += LINE)
+        __builtin_prefetch(genes + i, 0, 2);
+}
+
+/* Where a child's two spins will probably stop: they are its first and its third draw. */
+INLINE void fetch_wheel(const Breeding *breeding, i64 child)
+{
+    if (breeding->rows < CACHED_ROWS)
+        return;
+    u64 stream = stream_of(breeding->seed, breeding->generation, child);
+    for (int spin = 0; spin < 2; spin++, draw(&stream)) {
+        const i64 guess = draw_below(&stream, breeding->rows);
+        for (i64 row = guess < NEAR_ROWS ? 0 : guess - NEAR_ROWS; row < guess + NEAR_ROWS && row < breeding->rows; row += 8)
+            __builtin_prefetch(breeding->wheel + row, 0, 2);
+    }
 }
 
 int ycs_breed(const Model *model, const Breeding *breeding, const i32 *orders, const i32 *assignments,
@@ -56,15 +82,16 @@ int ycs_breed(const Model *model, const Breeding *breeding, const i32 *orders, c
             Mating *mating = matings + i;
             const i32 *base = orders + mating->base * n, *donor = orders + mating->donor * n;
             i32 *order = child_orders + (done + i) * n, *assignment = NULL;
-            if (i + FETCHED_AHEAD < planned) {
-                const Mating *later = mating + FETCHED_AHEAD;
+            const Mating *later = i + FETCHED_AHEAD < planned ? mating + FETCHED_AHEAD : mating;
+            fetch(orders + later->donor * n + later->from, later->to - later->from);
+            if (breeding->wheel)
+                fetch_wheel(breeding, first + done + i + PLANNED);
+            if (mating->to) {
+                cross(mating, n, base, donor, orders + later->base * n, wanted, rest, order);
+            } else {
                 fetch(orders + later->base * n, n);
-                fetch(orders + later->donor * n + later->from, later->to - later->from);
-            }
-            if (mating->to)
-                cross(mating, n, base, donor, wanted, rest, order);
-            else
                 memcpy(order, base, n * sizeof(i32));
+            }
             if (assignments) {
                 assignment = memcpy(child_assignments + (done + i) * n, assignments + mating->base * n, n * sizeof(i32));
                 for (i32 j = mating->from; j < mating->to; j++)

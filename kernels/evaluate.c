@@ -35,31 +35,43 @@ typedef i64 unit;
 typedef struct {
     Block block;
     Advance *advance;
-    int checked;
+    int checked, time_shift;
     Roll roll;
     i32 *rows, *deferral;
     unit *earliest, *records;
 } Workspace;
 
-INLINE void transpose(const i32 *genes, i64 stride, int count, Lanes *out)
+/* Genes are always clamped, since another thread may write to the caller's array at any time.
+   Returns a lane that is not 0 where that changed one. */
+INLINE lane transpose(const i32 *genes, i64 tasks, int count, Lanes *out)
 {
+    const lane top = splat(tasks - 1);
+    lane changed = splat(0);
 #ifdef HAS_TRANSPOSE
     if (count >= 4) {
         for (int i = 0; i < count; i += 4) {
             const int first = i + 4 <= count ? i : count - 4;
             const i32 *quads[LANES], *row = genes + first;
+            lane four[4];
             EACH_LANE {
-                FORGET(row);
-                quads[l] = row;
-                row += stride;
+                if (l % 4 == 0)
+                    FORGET(row);
+                quads[l] = row + l % 4 * tasks;
+                row += l % 4 == 3 ? 4 * tasks : 0;
             }
-            transpose_four(quads, &out[first].all);
+            transpose_four(quads, four);
+            for (int j = 0; j < 4; j++)
+                changed |= four[j] ^ (out[first + j].all = clamp_index(four[j], top));
         }
-        return;
+        return changed;
     }
 #endif
-    for (int i = 0; i < count; i++)
-        EACH_LANE out[i].each[l] = genes[l * stride + i];
+    for (int i = 0; i < count; i++) {
+        Lanes column;
+        EACH_LANE column.each[l] = genes[l * tasks + i];
+        changed |= column.all ^ (out[i].all = clamp_index(column.all, top));
+    }
+    return changed;
 }
 
 /* The spare lanes of a short group repeat its last row. */
@@ -109,19 +121,16 @@ INLINE lane decode_group(const Workspace *work, Front *front, const i32 *rows, c
     const i32 n = block->tasks;
     const int in_bits = work->checked && n <= MOST_IN_BITS;
     i64 total[LANES] = {0};
-    lane wrong = splat(0), met = splat(0);
+    lane wrong = splat(0), met[MOST_WORDS];
+    if (in_bits)
+        clear_bits(met, n);
     reset_cranes(block, block->cranes, front->at, front->free);
     front->last = front->makespan = splat(0);
     for (i32 first = 0; first < n; first += TILE) {
         const int count = n - first < TILE ? n - first : TILE;
-        transpose(rows + first, n, count, front->task);
-        /* Always clamped: another thread may write to the caller's array at any time. */
-        for (int i = 0; i < count; i++) {
-            const lane gene = front->task[i].all, task = front->task[i].all = clamp_index(gene, splat(n - 1));
-            wrong |= task ^ gene;
-            if (in_bits)
-                met |= splat(1) << task;
-        }
+        wrong |= transpose(rows + first, n, count, front->task);
+        if (in_bits)
+            set_bits(met, n, front->task, count);
         if (assignment)
             read_cranes(block, assignment, used, count, front);
         if (block->features & TIMED_PRECEDENCE)
@@ -138,7 +147,7 @@ INLINE lane decode_group(const Workspace *work, Front *front, const i32 *rows, c
         memcpy(values, total, sizeof total);
     else
         memcpy(values, total, used * sizeof *total);
-    return in_bits ? wrong | (met ^ ((1 << n) - 1)) : wrong;
+    return in_bits ? wrong | missing_bits(met, n) : wrong;
 }
 
 /* Rows as the lanes must read them: a full group, with precedence applied. */
@@ -171,6 +180,10 @@ static void evaluate_rows(Workspace *work, const i32 *orders, const i32 *assignm
     const int by_roll = work->checked && n > MOST_IN_BITS && !(block->features & HAS_PRECEDENCE);
     Front front;
     front.records = work->records;
+    front.time_shift = work->time_shift;
+#ifdef MOST_PACKED
+    front.is_packed = pack(block->duration, n, front.durations);
+#endif
     for (i64 first = 0; first < rows; first += LANES) {
         const int used = rows - first < LANES ? rows - first : LANES;
         const i32 *group = orders + first * n, *cranes = assignment ? assignment + first * n : NULL;
@@ -202,12 +215,13 @@ int EVALUATE(const Model *model, const i32 *orders, const i32 *assignment, i64 r
     const size_t n = model->tasks;
     const int deferred = model->features & HAS_PRECEDENCE, timed = model->features & TIMED_PRECEDENCE;
     Workspace work = {.block = block_of(model, model->TABLE), .checked = checked};
-    work.advance = advance_for(&work.block, assignment != NULL);
+    work.time_shift = time_shift_for(&work.block);
+    work.advance = advance_for(&work.block, assignment != NULL, work.time_shift);
     work.roll = roll_for(n);
     work.rows = calloc(deferred || rows % LANES ? LANES * n : 1, sizeof(i32));
     work.deferral = malloc((deferred ? DEFERRAL_COLUMNS * n : 1) * sizeof(i32));
     work.earliest = timed ? malloc(LANES * n * sizeof(unit)) : NULL;
-    const int bare = (model->features & (IN_LINE | HAS_RELEASE)) == IN_LINE && model->objective == MAKESPAN;
+    const int bare = is_bare(&work.block);
     work.records = bare ? NULL : make_records(&work.block);
     const int allocated = work.roll.marks && work.rows && work.deferral && (work.earliest || !timed) && (work.records || bare);
     if (allocated)

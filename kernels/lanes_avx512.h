@@ -1,5 +1,6 @@
 /* Sixteen individuals in 32-bit lanes. lanes_scalar.h says what each operation means. */
 #include <immintrin.h>
+#include <string.h>
 
 #include "portable.h"
 
@@ -18,6 +19,8 @@ INLINE lane larger(lane a, lane b) { return (lane)_mm512_max_epi32(Z(a), Z(b)); 
 INLINE lane smaller(lane a, lane b) { return (lane)_mm512_min_epi32(Z(a), Z(b)); }
 INLINE lane magnitude(lane a) { return (lane)_mm512_abs_epi32(Z(a)); }
 INLINE lane clamp_index(lane a, lane top) { return (lane)_mm512_min_epu32(Z(a), Z(top)); }
+
+INLINE lane add_bits_if(mask m, lane a, lane b) { return (lane)_mm512_mask_or_epi32(Z(a), m, Z(a), Z(b)); }
 
 INLINE lane raise_if_at_most(lane x, lane y, lane a, lane b)
 {
@@ -41,13 +44,30 @@ INLINE lane look_up(const i32 *table, const i32 *i)
                                        _mm512_mask_mov_epi32(parts[2], 0xF0F0, parts[3]));
 }
 
-/* The same from a table that fits in two vectors. */
-#define SHORT_TABLE 32
-INLINE lane look_up_short(const i32 *table, int length, lane index)
+/* The same, by permutes, from a short table of small numbers. Each 64 of them fill two vectors:
+   the first 32 in the low halves of the lanes, and the others in the high halves. */
+#define MOST_PACKED 512
+
+static int pack(const i32 *table, int length, lane *vectors)
 {
-    const u32 present = (1ULL << length) - 1;
-    return (lane)_mm512_permutex2var_epi32(_mm512_maskz_loadu_epi32(present, table), Z(index),
-                                           _mm512_maskz_loadu_epi32(present >> 16, table + 16));
+    u32 packed[MOST_PACKED / 2] = {0};
+    u32 all_bits = 0;
+    for (int i = 0; i < length && i < MOST_PACKED; i++) {
+        packed[i / 64 * 32 + i % 32] |= (u32)table[i] << (i & 32) / 2;
+        all_bits |= table[i];
+    }
+    memcpy(vectors, packed, sizeof packed);
+    return length <= MOST_PACKED && all_bits < 1 << 16;
+}
+
+INLINE lane look_up_packed(const lane *packed, int length, lane index)
+{
+    __m512i both = _mm512_permutex2var_epi32(Z(packed[0]), Z(index), Z(packed[1]));
+    _Pragma("GCC unroll 8") for (int first = 64; first < MOST_PACKED && first < length; first += 64) {
+        const __m512i these = _mm512_permutex2var_epi32(Z(packed[first / 32]), Z(index), Z(packed[first / 32 + 1]));
+        both = _mm512_mask_mov_epi32(both, above(index, splat(first - 1)), these);
+    }
+    return (lane)_mm512_mask_srli_epi32(both, _mm512_test_epi32_mask(Z(index), Z(splat(32))), both, 16) & 0xFFFF;
 }
 
 INLINE __m512i four_quads(const i32 *const *quads)

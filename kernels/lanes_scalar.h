@@ -17,6 +17,7 @@ INLINE lane larger(lane a, lane b) { return a > b ? a : b; }
 INLINE lane smaller(lane a, lane b) { return a < b ? a : b; }
 INLINE lane magnitude(lane a) { return a < 0 ? -a : a; }
 INLINE lane clamp_index(lane a, lane top) { return a < 0 || a > top ? top : a; }
+INLINE lane add_bits_if(mask m, lane a, lane b) { return m ? a | b : a; }
 INLINE lane look_up(const unit *table, const unit *index) { return table[*index]; }
 
 /* Where x <= y, the larger or the smaller of a and b; elsewhere a. `a` is never negative. */

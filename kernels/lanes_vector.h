@@ -38,5 +38,6 @@ INLINE lane clamp_index(lane a, lane top) { return pick(above(splat(0), a), top,
 #define look_up look_up_by_lane
 #endif
 
+INLINE lane add_bits_if(mask m, lane a, lane b) { return a | (m & b); }
 INLINE lane raise_if_at_most(lane x, lane y, lane a, lane b) { return larger(a, ~above(x, y) & b); }
 INLINE lane lower_if_at_most(lane x, lane y, lane a, lane b) { return clamp_index(above(x, y) | b, a); }

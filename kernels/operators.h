@@ -4,6 +4,7 @@
 
 #include "random.h"
 
+#define NEAR_ROWS 16
 #define NEAR_GENES 4
 #define SHORTEST_SPAN 16
 #define SPANS 6
@@ -23,12 +24,21 @@ typedef struct {
     i32 from, to;
 } Mating;
 
+/* The first row whose running sum exceeds the ball. Fitness varies little, so the search starts where
+   an even wheel would stop: on a large wheel that saves most of the cache misses. */
 INLINE i64 spin_wheel(const Breeding *breeding, u64 *stream)
 {
-    const i64 ball = draw_below(stream, breeding->wheel[breeding->rows - 1]);
-    i64 row = 0;
-    for (i64 left = breeding->rows; left > 1; left -= left / 2)
-        row += breeding->wheel[row + left / 2 - 1] <= ball ? left / 2 : 0;
+    const i64 *wheel = breeding->wheel, rows = breeding->rows;
+    const u64 spin = draw(stream);
+    const i64 ball = HIGH_PRODUCT(spin, (u64)wheel[rows - 1]), guess = HIGH_PRODUCT(spin, (u64)rows);
+    i64 row = 0, left = rows;
+    for (i64 reach = NEAR_ROWS; reach < rows / 2 && left == rows; reach *= NEAR_ROWS) {
+        const i64 low = guess > reach ? guess - reach : 0, high = guess + reach < rows ? guess + reach : rows;
+        if ((!low || wheel[low - 1] <= ball) && wheel[high - 1] > ball)
+            row = low, left = high - low;
+    }
+    for (; left > 1; left -= left / 2)
+        row += wheel[row + left / 2 - 1] <= ball ? left / 2 : 0;
     return row;
 }
 

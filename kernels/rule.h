@@ -49,13 +49,16 @@ INLINE void starts_on_all(const Block *block, int cranes, int plain, const lane 
                           lane position, lane floor, lane *start)
 {
     if (plain) {
+        /* A crane always waits for its own task. In the middle, one of the two running maxima has it. */
         lane below = floor, beyond = floor;
-        UNROLL for (int c = 0; c < cranes; c++)
+        UNROLL for (int c = 0; c < cranes - 1; c++)
             start[c] = below = raise_if_at_most(position, at[c], below, free[c]);
-        UNROLL for (int c = cranes - 1; c >= 0; c--) {
+        start[cranes - 1] = larger(below, free[cranes - 1]);
+        UNROLL for (int c = cranes - 1; c > 0; c--) {
             beyond = raise_if_at_most(at[c], position, beyond, free[c]);
-            start[c] = larger(start[c], beyond);
+            start[c] = c < cranes - 1 ? larger(start[c], beyond) : start[c];
         }
+        start[0] = larger(beyond, free[0]);
         return;
     }
     UNROLL for (int c = 0; c < cranes; c++)
@@ -122,6 +125,26 @@ INLINE lane place(const Block *block, int cranes, int plain, int assigned, lane 
                                 : start_on_best(block, cranes, plain, at, free, position, floor, crane);
     UNROLL for (int c = 0; c < cranes; c++) {
         const mask chosen = equal(*crane, splat(c));
+        at[c] = pick(chosen, position, at[c]);
+        free[c] = pick(chosen, start + duration, free[c]);
+    }
+    return start;
+}
+
+/* `place` for a plain block whose times, distances and crane indexes fit side by side in one number, so that
+   one minimum settles the choice. Times and positions come shifted to their bits; `time_bits` is the times' mask. */
+INLINE lane place_by_key(const Block *block, int cranes, lane *at, lane *free, lane position, lane duration,
+                         lane floor, lane time_bits)
+{
+    lane key[CRANE_SLOTS], best = floor;
+    starts_on_all(block, cranes, 1, at, free, position, floor, key);
+    UNROLL for (int c = 0; c < cranes; c++) {
+        key[c] |= magnitude(at[c] - position) | c;
+        best = c ? smaller(best, key[c]) : key[c];
+    }
+    const lane start = best & time_bits;
+    UNROLL for (int c = 0; c < cranes; c++) {
+        const mask chosen = equal(key[c], best);
         at[c] = pick(chosen, position, at[c]);
         free[c] = pick(chosen, start + duration, free[c]);
     }

@@ -125,3 +125,16 @@ def test_an_unknown_instruction_set_is_no_silent_fallback(monkeypatch):
     monkeypatch.setenv("YCS_FAST_SIMD", "mmx")
     with pytest.raises(ValueError, match="YCS_FAST_SIMD is 'mmx'"):
         ycs.evaluate(BLOCK, ORDERS)
+
+
+@pytest.mark.parametrize("tasks", [31, 32, 33, 64, 65, 128, 129, 256, 257, 512, 513])
+@pytest.mark.parametrize("longest", [9, 2**10, 2**16 - 1, 2**16])
+def test_the_sizes_at_which_the_vector_paths_change_their_ways(backend, tasks, longest):
+    rng = np.random.default_rng(tasks)
+    stands = [-700, 5, 900] if tasks % 2 else None
+    block = ycs.Instance([longest, *rng.integers(0, longest, tasks - 1)], 3, crane_start=stands)
+    orders = random_rows(rng, block, 2)[0]
+    assert ycs.evaluate(block, orders, backend=backend).tolist() == values_by_decoding(block, orders)
+    orders[1, orders[1].argmax()] = tasks - 2
+    with pytest.raises(ValueError, match="row 1 is no permutation"):
+        ycs.evaluate(block, orders, backend=backend)

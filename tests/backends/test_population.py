@@ -73,3 +73,15 @@ def test_a_mutation_swaps_two_genes_at_its_rate():
     moved = (population.children.orders != np.arange(10)).sum(axis=1)
     assert set(moved) == {0, 2}
     assert (moved > 0).mean() == pytest.approx(0.09, abs=0.01)
+
+
+@pytest.mark.parametrize("spread", [1.1, 1000])
+def test_a_large_wheel_picks_as_the_twin_does(spread):
+    rows, seen = 3000, []
+    for name in ("cpu", "reference"):
+        population = population_on(name, ycs.generate(8, 1), rows, assigned=False)
+        population.shuffle(0, never)
+        population.parents.values[:] = np.geomspace(1000, 1000 * spread, rows)
+        population.breed(Plan(0, 1, ALWAYS // 2, 0), never, roulette=True)
+        seen.append(contents(population, population.children))
+    assert seen[0] == seen[1]
