@@ -1,5 +1,6 @@
 """Builds the extension: the kernels once, and the evaluator once for each instruction set."""
 
+import compileall
 import os
 import platform
 import sysconfig
@@ -28,6 +29,12 @@ def instruction_sets() -> dict[str, tuple[int, list[str]]]:
 
 
 class BuildKernels(build_ext):
+    def run(self) -> None:
+        super().run()
+        if self.inplace:
+            # As pip does for a wheel: where Python may not write bytecode, each import would compile anew.
+            compileall.compile_dir("ycs_fast", quiet=1)
+
     def build_extension(self, ext: Extension) -> None:
         def compile_evaluator(name: str, bits: int) -> str:
             vector_bytes, flags = sets[name]

@@ -203,8 +203,10 @@ cdef class Kernels:
         cdef i64 status
         require(0 < width <= WIDEST_BEAM, "a beam width out of range")
         require(prices.shape[0] == self.model.tasks, "prices of the wrong length")
-        cdef const i32[::1] order = None if guide is None else self.own_order(guide.order)
-        cdef const i32 *path = NULL if guide is None else &order[0]
+        cdef const i32[::1] order = tasks if guide is None else self.own_order(guide.order)
+        cdef const i32 *path = &order[0]
+        if guide is None:
+            path = NULL
         timing = self.outcome_for(&outcome, None if guide is None else guide.assignment)
         with nogil:
             status = ycs_dispatch(
