@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,8 +18,7 @@ PLAIN, IN_LINE, HAS_RELEASE, HAS_WEIGHTS, HAS_READY, HAS_RAIL, HAS_PRECEDENCE, T
 NARROW_LIMIT = 1 << 30
 
 
-@dataclass(frozen=True, eq=False)
-class Tables:
+class Tables(NamedTuple):
     tasks: int
     cranes: int
     pairs: int

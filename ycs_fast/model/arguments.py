@@ -9,9 +9,8 @@ from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+Array = np.ndarray[Any, np.dtype[Any]]
 Number = int | float
 
 LARGEST_NUMBER = 1 << 62

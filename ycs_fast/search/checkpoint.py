@@ -9,7 +9,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -43,7 +43,7 @@ class Checkpoint:
             return
         if if_due and run.stop.limit is not None and began + self.cost + run.stop.reserve > run.stop.limit:
             return
-        header = {"format": FORMAT, "version": VERSION, "instance": self.instance, "settings": asdict(run.settings)}
+        header = {"format": FORMAT, "version": VERSION, "instance": self.instance, "settings": run.settings._asdict()}
         header |= {"generation": run.generation, "bound": run.bound, "evaluations": run.evaluations}
         best = run.workshop.decode(run.best.order, run.best.assignment)
         digest = hashlib.sha256()
@@ -94,7 +94,7 @@ class Checkpoint:
             raise self._refusal("is damaged: its checksum does not match")
         if header.get("instance") != self.instance:
             raise self._refusal("belongs to another instance")
-        for name, value in asdict(self.run.settings).items():
+        for name, value in self.run.settings._asdict().items():
             if (saved := header.get("settings", {}).get(name)) != value:
                 raise self._refusal(f"belongs to a run with {name}={saved!r}, not {value!r}")
         file.seek(len(line))

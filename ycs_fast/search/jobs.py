@@ -6,7 +6,6 @@ A job's size is a budget in nominal nanoseconds, never a reading of the clock, s
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +24,7 @@ MOST_SWEEPS = 12
 WINDOW = 24
 
 
-@dataclass(frozen=True)
-class Brief:
+class Brief(NamedTuple):
     """What a job has to go on."""
 
     workshop: Workshop

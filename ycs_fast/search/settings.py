@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numbers
 import os
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..backends.population import Plan
 from ..model.arguments import choice, number, shown, whole_number
@@ -16,8 +15,7 @@ PAPER_GENERATIONS = 500
 MOST_ROWS = 1 << 31
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     objective: str
     method: str
     seed: int
