@@ -97,7 +97,7 @@ def genetic_algorithm(rounds: int) -> None:
         "ycs_fast, one thread": paper_run(200, 10_000, 100, 1),
         "ycs_fast, two threads": paper_run(200, 10_000, 100, 2),
     }
-    took = race({**rivals, **runs}, max(rounds // 5, 2))
+    took = race({**rivals, **runs}, max(rounds // 6, 2))
     rate = {name: 10_000 * (2 if name in rivals else 100) / seconds for name, seconds in took.items()}
     rows = [[name, f"{speed:,.0f}", *(f"{speed / rate[peer]:.1f}×" for peer in rivals)] for name, speed in rate.items()]
     print_table(
@@ -107,7 +107,7 @@ def genetic_algorithm(rounds: int) -> None:
 
 def scaling(rounds: int) -> None:
     sizes = {"base": (200, 10_000), "ten times the slots": (2000, 10_000), "ten times the population": (200, 100_000)}
-    took = race({name: paper_run(*size, 40, 1) for name, size in sizes.items()}, max(rounds // 5, 2))
+    took = race({name: paper_run(*size, 40, 1) for name, size in sizes.items()}, max(rounds // 6, 2))
     rows = [[f"time with {name}", f"{took[name] / took['base']:.1f}×"] for name in list(sizes)[1:]]
     for method, arrays in (("paper", 1), ("auto", 2)):
         # Through a shell that forks, because a process inherits the peak of the one that it replaces.
@@ -147,7 +147,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (evaluator, genetic_algorithm, scaling, gpu)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run just this part; may be repeated")
-    parser.add_argument("--rounds", type=int, default=15, help="the least time of this many turns counts")
+    parser.add_argument("--rounds", type=int, default=30, help="the least time of this many turns counts")
     options = parser.parse_args()
     print_machine()
     OUTPUT.mkdir(exist_ok=True)

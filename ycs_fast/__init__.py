@@ -6,25 +6,28 @@ The names listed here and `ycs_fast.plots` are the public interface. All other m
 from __future__ import annotations
 
 import importlib
+import sys
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from .backends.decoding import decode, evaluate
-from .evolve import evolve
-from .model.check import Violation, check
-from .model.clock import Clock
-from .model.generate import generate
-from .model.instance import Instance
-from .model.result import Result
-from .model.schedule import Schedule
-from .search.progress import Progress
+from .backends import native as _native  # noqa: F401  (so that an unbuilt checkout says so at once)
 from .version import __version__
 
 if TYPE_CHECKING:
+    from .backends.decoding import decode, evaluate
+    from .evolve import evolve
     from .exact import solve_exact
     from .files.reading import read, read_result, read_schedule
     from .files.source import InputWarning
     from .files.writing import write
     from .many import evolve_many
+    from .model.check import Violation, check
+    from .model.clock import Clock
+    from .model.generate import generate
+    from .model.instance import Instance
+    from .model.result import Result
+    from .model.schedule import Schedule
+    from .search.progress import Progress
 
 __all__ = [
     "Clock",
@@ -49,24 +52,41 @@ __all__ = [
 ]
 
 # Loaded on first use, to keep the import quick.
-_MODULE_OF = {
-    "InputWarning": ".files.source",
-    "evolve_many": ".many",
-    "read": ".files.reading",
-    "read_result": ".files.reading",
-    "read_schedule": ".files.reading",
-    "solve_exact": ".exact",
-    "write": ".files.writing",
+_NAMES_IN = {
+    ".backends.decoding": "decode evaluate",
+    ".evolve": "evolve",
+    ".exact": "solve_exact",
+    ".files.reading": "read read_result read_schedule",
+    ".files.source": "InputWarning",
+    ".files.writing": "write",
+    ".many": "evolve_many",
+    ".model.check": "Violation check",
+    ".model.clock": "Clock",
+    ".model.generate": "generate",
+    ".model.instance": "Instance",
+    ".model.result": "Result",
+    ".model.schedule": "Schedule",
+    ".search.progress": "Progress",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name == "plots":
         return importlib.import_module(".plots", __name__)
-    if name not in _MODULE_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_MODULE_OF[name], __name__), name)
+    for module, names in _NAMES_IN.items():
+        if name in names.split():
+            return globals().setdefault(name, getattr(importlib.import_module(module, __name__), name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
     return __all__
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing the module `evolve` would otherwise hide the function of that name.
+        super().__setattr__(name, value.evolve if name == "evolve" and isinstance(value, ModuleType) else value)
+
+
+sys.modules[__name__].__class__ = _Package

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from ..backends.single import Workshop
 from ..extras import require
 from ..model.arguments import Array
 from ..model.instance import Instance, reach, ticks_of
+from .rules_of_thumb import equal_zones, first_come_first_served
 from .stop import Stop
 
 Timing = tuple[Array, Array]  # the start and the crane of each task
@@ -32,9 +34,13 @@ class ConstraintProgramme:
                 return None, 0
             self._add_interference(i, j)
         self._add_implied_rules()
+        self._add_hint(Workshop(self.instance, self.objective, stop.halt))
         options = self.solver.parameters
         options.num_workers, options.random_seed, options.catch_sigint_signal = threads, seed % 2**31, False
         options.max_time_in_seconds = stop.remaining()
+        # With a constraint for each pair of tasks, these steps use up the time and gain little.
+        options.cp_model_probing_level = options.symmetry_level = options.linearization_level = 0
+        options.max_presolve_iterations = 1
         status = self.solver.solve(self.model)
         if status in (self.cp.MODEL_INVALID, self.cp.INFEASIBLE):
             raise ValueError("the times of this instance are too large for CP-SAT; use a coarser unit")
@@ -48,6 +54,13 @@ class ConstraintProgramme:
 
     def interrupt(self) -> None:
         self.solver.stop_search()
+
+    def _add_hint(self, workshop: Workshop) -> None:
+        """Without one, the solver may find no schedule at all for a hundred tasks."""
+        rows = first_come_first_served(workshop), equal_zones(workshop)
+        crane, start = workshop.timing(min(rows, key=lambda row: row.value))
+        for variable, value in zip(self.crane + self.start, crane.tolist() + start.tolist(), strict=True):
+            self.model.add_hint(variable, value)
 
     def _add_tasks(self) -> None:
         model, ticks = self.model, self.ticks
