@@ -238,6 +238,9 @@ def test_what_is_wrong_or_unclear_is_named(read, content, message):
 def test_size_limits(read, monkeypatch):
     with pytest.raises(ValueError, match="limit of 100,000 tasks"):
         read("duration\n" + "1\n" * 102_000)
+    monkeypatch.setattr(grids, "MOST_ROWS", 5)
+    with pytest.raises(ValueError, match="more rows than the limit"):
+        read([["duration"], *[[1]] * 9])
     monkeypatch.setattr(source, "MOST_BYTES", 1 << 20)
     with pytest.raises(ValueError, match="larger than the limit of 1 MB"):
         read(" " * (2 << 20))

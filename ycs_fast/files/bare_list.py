@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 from typing import Any
 
 from ..model.arguments import Number, shown
@@ -16,9 +17,9 @@ from .source import Source
 def lines_in_text(source: Source, text: str, hints: Hints) -> list[Line] | None:
     """None unless the text is a list of numbers, give or take a wrong one."""
     first = re.split(r"[\s,;]+", text.lstrip()[:100].replace('"', ""))[0]
-    if not is_numeral(first) or (re.search(r"[^\W\d_eE]{3}", text) and not _mostly_numbers(text)):
+    if not is_numeral(first) or (re.search(r"[^\W\d_eE]{3}", text[:10_000]) and not _mostly_numbers(text)):
         return None
-    if len(re.findall(r"[^\s,;]+", text[: 100 * MOST_TASKS])) > 2 * MOST_TASKS:
+    if any(islice(re.finditer(r"[^\s,;]+", text), 2 * MOST_TASKS, None)):
         raise source.error(f"has more numbers than the limit of {MOST_TASKS:,} tasks")
     rows = [(i, row.strip(" \t,;")) for i, row in enumerate(text.replace('"', "").splitlines(), 1)]
     rows = [(number, row) for number, row in rows if row.strip()]

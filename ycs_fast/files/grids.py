@@ -16,6 +16,7 @@ from .source import Source
 
 DELIMITERS = (";", "\t", ",", "|", " ")
 MOST_ROWS = MOST_TASKS + 1000  # with room for titles and totals
+TOO_LONG = f"has more rows than the limit of {MOST_TASKS:,} tasks"
 MOST_COLUMNS = 1000
 MOST_UNPACKED_BYTES = 256 << 20
 TOP_ROWS = 100  # in which the header must be
@@ -62,7 +63,7 @@ def grid_of(source: Source, rows: Iterable[tuple[int, Iterable[Any]]], sheet: st
                 cells.pop()
             if cells:
                 if (count := count + 1) > MOST_ROWS:
-                    raise source.error(f"has more rows than the limit of {MOST_TASKS:,} tasks")
+                    raise source.error(TOO_LONG)
                 yield Line(number, cells)
 
     rest, top = lines(), list[Line]()
@@ -124,9 +125,12 @@ def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
     try:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
-            parts = [name for name in archive.namelist() if "worksheets/" in name and size <= MOST_UNPACKED_BYTES]
-            has_formulas = any(re.search(rb"[<:]f[ >]", archive.read(name)) for name in parts)
-        if size <= MOST_UNPACKED_BYTES:
+            parts = [name for name in archive.namelist() if re.search(r"worksheets/[^/]+\.xml$", name)]
+            pages = list(map(archive.read, parts)) if size <= MOST_UNPACKED_BYTES else []
+        # A look at the raw XML saves parsing what need not be parsed, or will be refused.
+        has_formulas = any(re.search(rb"[<:]f[ >]", page) for page in pages)
+        too_long = len(pages) == 1 and pages[0].count(b"</c></row>") > MOST_ROWS
+        if size <= MOST_UNPACKED_BYTES and not too_long:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # of styles and extensions, which do not bear on values
                 values, *formulas = (
@@ -137,6 +141,8 @@ def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
         raise source.error(f"is damaged, or is no xlsx workbook ({error}); save it as xlsx or CSV") from None
     if size > MOST_UNPACKED_BYTES:
         raise source.error(f"unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB")
+    if too_long:
+        raise source.error(TOO_LONG)
     titles = [page.title for page in values.worksheets if page.sheet_state == "visible"]
     if sheet is not None:
         titles = [page.title for page in values.worksheets if page.title.casefold() == str(sheet).casefold()]
