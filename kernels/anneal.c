@@ -102,7 +102,8 @@ static int try_move(Annealer *annealer, i32 task, i64 allowance)
         return try_shift(table, task, beside, crane, allowance);
     case 2:
     case 3:
-        return abs(table->crane[partner] - crane) < 2 && try_shift(table, task, beside, table->crane[partner], allowance);
+        return abs(table->crane[partner] - crane) < 2
+            && try_shift(table, task, beside, table->crane[partner], allowance);
     case 4:
         return try_shift(table, task, dice >> 8 & 1 ? here : beside, crane + (dice >> 9 & 2) - 1, allowance);
     case 5:
@@ -170,7 +171,8 @@ static void anneal_window(Annealer *annealer, i32 window, i64 effort, double tem
         const i64 before = table->effort;
         const int moved = try_move(annealer, task, allowance(temperature, until - before, effort, &annealer->stream));
         annealer->tried += table->effort > before;
-        const i64 patience = moved && value_of(table) < annealer->best_value ? (n > window) * n : (i64)TIMINGS_PER_SORT * n;
+        const i64 patience =
+            moved && value_of(table) < annealer->best_value ? (n > window) * n : (i64)TIMINGS_PER_SORT * n;
         if (table->effort - settled >= patience) {
             settle(annealer);
             settled = table->effort;
@@ -188,7 +190,8 @@ int ycs_anneal(const Model *model, const i32 *route, const i32 *order, const Ann
     Timetable *table = &annealer.table;
     Arena arena = {0};
     *table = (Timetable){.block = block_of(model, model->wide), .target = annealing->target, .crane = outcome->crane};
-    table->hope = model->objective == MAKESPAN || annealing->temperature > NEVER / 8 ? NEVER / 2 : (i64)(HOPE * annealing->temperature);
+    const int boundless = model->objective == MAKESPAN || annealing->temperature > NEVER / 8;
+    table->hope = boundless ? NEVER / 2 : (i64)(HOPE * annealing->temperature);
     table->order = arena_take(&arena, n, sizeof(i32));
     table->place = arena_take(&arena, n, sizeof(i32));
     table->timing = arena_take(&arena, n + cranes, sizeof(Timing));
@@ -203,7 +206,8 @@ int ycs_anneal(const Model *model, const i32 *route, const i32 *order, const Ann
         for (i32 i = 0; i < n; i++)
             annealer.route_place[route[i]] = i;
         for (int c = 0; c < cranes; c++) {
-            table->timing[n + c] = (Timing){block->first_at[c] - block->spacing * c, -NEVER, block->first_free[c], c, -1};
+            table->timing[n + c] =
+                (Timing){block->first_at[c] - block->spacing * c, -NEVER, block->first_free[c], c, -1};
             table->latest[c] = n + c;
         }
         settle(&annealer);

@@ -13,7 +13,8 @@ typedef struct {
     i32 tasks, cranes, features, objective;
     unit spacing, moving, rail_low, rail_high;
     const unit *first_at, *first_free, *ready; /* by crane */
-    const unit *room;                          /* by the difference of two cranes: the widest clearance that conflicts */
+    /* by the difference of two cranes: the widest clearance that conflicts */
+    const unit *room;
     const unit *position, *duration, *release, *due, *weight;
     const i32 *first_crane, *last_crane;
     const i32 *successor_start, *predecessor_start, *successors, *predecessors;

@@ -60,7 +60,8 @@ INLINE void fetch_wheel(const Breeding *breeding, i64 child)
     u64 stream = stream_of(breeding->seed, breeding->generation, child);
     for (int spin = 0; spin < 2; spin++, draw(&stream)) {
         const i64 guess = draw_below(&stream, breeding->rows);
-        for (i64 row = guess < NEAR_ROWS ? 0 : guess - NEAR_ROWS; row < guess + NEAR_ROWS && row < breeding->rows; row += 8)
+        const i64 low = guess < NEAR_ROWS ? 0 : guess - NEAR_ROWS;
+        for (i64 row = low; row < guess + NEAR_ROWS && row < breeding->rows; row += 8)
             __builtin_prefetch(breeding->wheel + row, 0, 2);
     }
 }
@@ -93,7 +94,8 @@ int ycs_breed(const Model *model, const Breeding *breeding, const i32 *orders, c
                 memcpy(order, base, n * sizeof(i32));
             }
             if (assignments) {
-                assignment = memcpy(child_assignments + (done + i) * n, assignments + mating->base * n, n * sizeof(i32));
+                assignment =
+                    memcpy(child_assignments + (done + i) * n, assignments + mating->base * n, n * sizeof(i32));
                 for (i32 j = mating->from; j < mating->to; j++)
                     assignment[donor[j]] = assignments[mating->donor * n + donor[j]];
             }

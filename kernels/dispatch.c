@@ -135,7 +135,8 @@ INLINE int survey(const Dispatch *search, int cranes, const State *state)
 }
 
 /* The earliest start of a waiting task once a task at `key` on `crane` has run from `start` to `end`. */
-INLINE i64 earliest_after(const Dispatch *search, int cranes, const Waiting *entry, int crane, i64 key, i64 start, i64 end)
+INLINE i64 earliest_after(const Dispatch *search, int cranes, const Waiting *entry, int crane, i64 key, i64 start,
+    i64 end)
 {
     const Block *block = &search->block;
     const i64 tightest = block->spacing ? -1 : 0;
@@ -174,6 +175,7 @@ static void trim(Dispatch *search, Outcome *outcome)
 static u64 hash_of(const Dispatch *search, const State *state, const Move *move)
 {
     const i64 *free = state->cranes + search->cranes, *latest = free + search->cranes;
+    const i64 end = move->start + search->block.duration[search->queue[move->place]];
     i64 first = state->first;
     u64 done = state->done;
     mark_done(&first, &done, move->place);
@@ -181,7 +183,7 @@ static u64 hash_of(const Dispatch *search, const State *state, const Move *move)
     for (int c = 0; c < search->cranes; c++) {
         hash = hash_more(hash, c == move->crane ? search->queue[move->place] : latest[c]);
         if (search->ceiling)
-            hash = hash_more(hash, c == move->crane ? move->start + search->block.duration[search->queue[move->place]] : free[c]);
+            hash = hash_more(hash, c == move->crane ? end : free[c]);
     }
     return scramble(hash);
 }
@@ -197,7 +199,8 @@ static void offer(Dispatch *search, const Move *move, Bucket *bucket, Outcome *o
         /* A proof must not rest on a hash. */
         const State *a = make_move(search, move, state_in(search, search->spares, 0));
         const State *b = make_move(search, twin, state_in(search, search->spares, 1));
-        if (a->first == b->first && a->done == b->done && !memcmp(a->cranes, b->cranes, 3 * search->cranes * sizeof(i64))) {
+        if (a->first == b->first && a->done == b->done
+            && !memcmp(a->cranes, b->cranes, 3 * search->cranes * sizeof(i64))) {
             *twin = a->value < b->value ? *move : *twin;
             return;
         }

@@ -94,7 +94,8 @@ static void advance_with_precedence(const Workspace *work, Front *front, int cou
         front->last = larger(front->last, earliest.all);
         work->advance(block, front, i, i + 1);
         for (int l = 0; l < LANES; l++)
-            release_successors(block, front->task[i].each[l], front->end[i].each[l], work->earliest + (i64)l * block->tasks, 1);
+            release_successors(block, front->task[i].each[l], front->end[i].each[l],
+                work->earliest + (i64)l * block->tasks, 1);
     }
 }
 
@@ -223,7 +224,8 @@ int EVALUATE(const Model *model, const i32 *orders, const i32 *assignment, i64 r
     work.earliest = timed ? malloc(LANES * n * sizeof(unit)) : NULL;
     const int bare = is_bare(&work.block);
     work.records = bare ? NULL : make_records(&work.block);
-    const int allocated = work.roll.marks && work.rows && work.deferral && (work.earliest || !timed) && (work.records || bare);
+    const int allocated =
+        work.roll.marks && work.rows && work.deferral && (work.earliest || !timed) && (work.records || bare);
     if (allocated)
         evaluate_rows(&work, orders, assignment, rows, values);
     free(work.roll.marks);

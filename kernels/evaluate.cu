@@ -98,7 +98,8 @@ evaluate(i32 tasks, i32 pairs, i32 features, i32 objective, const unit *global_t
         table[i] = global_table[i];
     __syncthreads();
     const Model model = {tasks, CRANES, pairs, features, objective, 0, 0, links};
-    const Block own = block_of(&model, table), *block = &own;
+    Block own = block_of(&model, table);
+    const Block *block = &own;
 
     for (i64 group = (i64)blockIdx.x * THREADS; group < rows; group += (i64)gridDim.x * THREADS) {
         const int used = rows - group < THREADS ? rows - group : THREADS, active = thread < used;
@@ -129,6 +130,9 @@ evaluate(i32 tasks, i32 pairs, i32 features, i32 objective, const unit *global_t
                     task = deferral_next(&queue, block);
                 }
                 for (; task >= 0; task = deferred ? deferral_next(&queue, block) : -1) {
+                    /* Read anew, or its multiples would be kept in registers that the cranes need. */
+                    if (sizeof(unit) * CRANES > 64)
+                        own.spacing = *(volatile unit *)table;
                     const unit floor = deferred ? earliest[(i64)task * lanes] : block->release[task];
                     const unit end = start_task(block, &walk, task, floor, cranes + (i64)thread * cranes_pitch);
                     if (deferred)

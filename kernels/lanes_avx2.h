@@ -13,7 +13,8 @@ INLINE lane clamp_index(lane a, lane top) { return (lane)_mm256_min_epu32(Y(a), 
 INLINE lane look_up(const i32 *table, const i32 *i)
 {
 #define PAIR(l) _mm256_blend_epi32(_mm256_set1_epi32(table[i[l]]), _mm256_set1_epi32(table[i[l + 1]]), 0xAA)
-    return (lane)_mm256_blend_epi32(_mm256_blend_epi32(PAIR(0), PAIR(2), 0xCC), _mm256_blend_epi32(PAIR(4), PAIR(6), 0xCC), 0xF0);
+    return (lane)_mm256_blend_epi32(_mm256_blend_epi32(PAIR(0), PAIR(2), 0xCC),
+        _mm256_blend_epi32(PAIR(4), PAIR(6), 0xCC), 0xF0);
 }
 
 INLINE __m256i two_quads(const i32 *const *quads)

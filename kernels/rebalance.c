@@ -164,10 +164,12 @@ static void walk(Balance *balance, const Annealing *annealing, const i32 *halt, 
         }
         balance->moved_count = balance->front = 0;
         outcome->tried++;
-        if (propose(balance) && retime(balance, balance->front,
-                                       all->overrun + allowance(annealing->temperature, annealing->effort - balance->effort,
-                                                                annealing->effort, &balance->stream)))
-            continue;
+        if (propose(balance)) {
+            const i64 left = annealing->effort - balance->effort;
+            const i64 leeway = allowance(annealing->temperature, left, annealing->effort, &balance->stream);
+            if (retime(balance, balance->front, all->overrun + leeway))
+                continue;
+        }
         balance->effort += balance->moved_count;
         while (balance->moved_count--)
             put(balance, balance->moved[balance->moved_count], balance->moved_from[balance->moved_count]);

@@ -19,7 +19,8 @@ INLINE int halted(const i32 *halt) { return __atomic_load_n(halt, __ATOMIC_RELAX
 INLINE i64 allowance(double temperature, i64 left, i64 total, u64 *stream)
 {
     const u64 bits = draw(stream);
-    const double most = temperature * larger(left, 0) / total * 0.693 * (__builtin_clzll(bits | 1) + (bits & 0xFFFF) / 65536.0);
+    const double most =
+        temperature * larger(left, 0) / total * 0.693 * (__builtin_clzll(bits | 1) + (bits & 0xFFFF) / 65536.0);
     return most < NEVER / 4 ? (i64)most : NEVER / 4;
 }
 

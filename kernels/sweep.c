@@ -126,13 +126,15 @@ static void offer(Sweep *sweep, i64 started)
     hash = scramble(hash);
     Bucket *bucket = twins_find(&sweep->twins, hash);
     if (bucket->era == sweep->twins.era
-        && !memcmp(child, sweep->children + (size_t)bucket->index * sweep->stride, (cranes + sweep->done_words) * sizeof(i64)))
+        && !memcmp(child, sweep->children + (size_t)bucket->index * sweep->stride,
+            (cranes + sweep->done_words) * sizeof(i64)))
         return;
     *bucket = (Bucket){hash, sweep->child_count, sweep->twins.era};
     /* Spare time is worth more on the cranes ahead, since what they do holds up the cranes behind. */
     const double lot = sweep->seed ? (u32)hash / 4294967296.0 : 0;
     sweep->started[sweep->child_count] = started;
-    sweep->ranked[sweep->child_count] = (Ranked){sweep->lean * behind / cranes - likely_slack + lot, sweep->child_count};
+    sweep->ranked[sweep->child_count] =
+        (Ranked){sweep->lean * behind / cranes - likely_slack + lot, sweep->child_count};
     sweep->child_count++;
 }
 
@@ -212,8 +214,8 @@ static int run(Sweep *sweep, i32 width, const i32 *halt, Outcome *outcome)
             return NO_MEMORY;
         for (i32 i = 0; i < sweep->count; i++) {
             const i32 child = sweep->ranked[i].index;
-            i64 *state = memcpy(sweep->states + (size_t)i * sweep->stride, sweep->children + (size_t)child * sweep->stride,
-                                sweep->stride * sizeof(i64));
+            i64 *state = sweep->states + (size_t)i * sweep->stride;
+            memcpy(state, sweep->children + (size_t)child * sweep->stride, sweep->stride * sizeof(i64));
             if (sweep->started[child] >= 0)
                 state[link] = trail_add(&sweep->trail, state[link], sweep->route[place], real_crane(sweep, k),
                                         sweep->started[child]);
@@ -250,7 +252,8 @@ static void begin(Sweep *sweep)
     }
     for (i32 k = 0, place = 0; k < cranes; k++) {
         sweep->zone_first[k] = key_of(sweep, place, k) & block->moving;
-        while (place < block->tasks - 1 && before + block->duration[sweep->route[place]] <= (double)work * (k + 1) / cranes)
+        while (place < block->tasks - 1
+            && before + block->duration[sweep->route[place]] <= (double)work * (k + 1) / cranes)
             before += block->duration[sweep->route[place++]];
         sweep->zone_last[k] = key_of(sweep, place, k) & block->moving;
         update_limits(sweep, k);

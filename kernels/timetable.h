@@ -54,7 +54,8 @@ INLINE Timing time_task(const Timetable *table, int cranes, i32 task, const i32 
     const int crane = table->crane[task];
     const i64 key = block->position[task] - block->spacing * crane;
     const Timing *own = table->timing + latest[crane];
-    i64 start = larger(larger(block->release[task], block->ready[crane]), own->end + (magnitude(key - own->key) & block->moving));
+    i64 start = larger(larger(block->release[task], block->ready[crane]),
+        own->end + (magnitude(key - own->key) & block->moving));
     if (block->features & TIMED_PRECEDENCE)
         for (i32 i = block->predecessor_start[task]; i < block->predecessor_start[task + 1]; i++)
             start = larger(start, table->timing[block->predecessors[i]].end);

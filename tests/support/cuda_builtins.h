@@ -22,7 +22,10 @@ static void (*kernel_call)();
 static void __syncthreads() { swapcontext(&contexts[threadIdx.x], &scheduler); }
 static int __popc(unsigned bits) { return __builtin_popcount(bits); }
 static void atomicOr(unsigned *word, unsigned bits) { *word |= bits; }
-static unsigned long long __umul64hi(unsigned long long a, unsigned long long b) { return (unsigned __int128)a * b >> 64; }
+static unsigned long long __umul64hi(unsigned long long a, unsigned long long b)
+{
+    return (unsigned __int128)a * b >> 64;
+}
 
 /* For blocks of one warp. */
 static unsigned __ballot_sync(unsigned members, int vote)

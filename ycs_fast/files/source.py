@@ -36,16 +36,13 @@ class Source:
         self.name = "standard input" if path == "-" else os.fspath(path)
         self.notes: list[str] = []
         with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
-            start = file.read(len(OWN_START))
-            limit = MOST_OWN_BYTES if start == OWN_START else MOST_BYTES
-            rest = [start]
-            size = 0 if path == "-" else os.fstat(file.fileno()).st_size
-            while size <= limit and (part := file.read(1 << 20)):
-                rest.append(part)
-                size = max(size, (len(rest) - 2 << 20) + len(start) + len(part))
-        if size > limit:
-            raise self.error(f"is larger than the limit of {limit >> 20} MB")
-        self.data = b"".join(rest)
+            data = bytearray(file.read(len(OWN_START)))
+            limit = MOST_OWN_BYTES if data == OWN_START else MOST_BYTES
+            while part := file.read(1 << 20):
+                data += part
+                if len(data) > limit:
+                    raise self.error(f"is larger than the limit of {limit >> 20} MB")
+        self.data = bytes(data)
 
     def error(self, fault: str) -> ValueError:
         return ValueError(f"{self.name}: {fault}")
