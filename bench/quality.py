@@ -22,8 +22,8 @@ QUICK = 1  # seconds: the default's time against CP-SAT
 
 def rule_of_thumb(block: ycs.Instance, objective: str) -> ycs.Schedule:
     rule = equal_zones if objective == "makespan" and not block.release.any() else first_come_first_served
-    row = rule(Workshop(block, objective, Halt()))
-    return ycs.decode(block, row.order, row.assignment)
+    workshop = Workshop(block, objective, Halt())
+    return workshop.schedule(rule(workshop))
 
 
 def cp_sat(block: ycs.Instance, seconds: float, **options: Any) -> ycs.Schedule | None:

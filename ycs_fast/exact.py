@@ -6,8 +6,7 @@ from .backends.single import Workshop
 from .backends.threads import spread, thread_count
 from .model.arguments import choice
 from .model.instance import Instance, check_objective, ticks_of
-from .model.result import Result, checked
-from .model.schedule import Schedule
+from .model.result import Result
 from .search.cp_sat import ConstraintProgramme
 from .search.paper_mip import PaperProgramme
 from .search.settings import checked_seed
@@ -72,8 +71,7 @@ def solve_exact(
         )
     workshop = Workshop(instance, objective, stop.halt)
     row = workshop.from_timing(*timing)
-    crane, start = workshop.timing(row)
-    schedule = checked(Schedule(instance, crane, ticks.to_times(start)))
+    schedule = workshop.schedule(row)
     value = schedule.value(objective)
     lower_bound = min(ticks.to_bound(max(bound, 0), objective), value)
     unproven = "bound" if row.value <= bound else stop.reason or "time_limit"

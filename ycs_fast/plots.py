@@ -58,24 +58,21 @@ def time_space(schedule: Schedule | Result, *, ax: Any = None) -> Any:
     offsets = (
         np.zeros(instance.cranes) if instance.spacing else (np.arange(instance.cranes) + 0.5) / instance.cranes - 0.5
     )
+    colours, ends_apart = _colours(), _ends_apart(paths, high - low)
     for crane, path in enumerate(paths):
-        slots = path[:, 1] + 0.4 * offsets[crane]
-        ax.plot(path[:, 0], slots, color=_colours()[crane % 10], linewidth=1 if instance.tasks < 300 else 0.6)
+        slots, colour = path[:, 1] + 0.4 * offsets[crane], colours[crane % 10]
+        ax.plot(path[:, 0], slots, color=colour, linewidth=1 if instance.tasks < 300 else 0.6)
         if instance.cranes <= 20:
+            label_at = slots[-1] if ends_apart else low + (crane + 0.5) * (high - low) / instance.cranes
             ax.annotate(
                 f"crane {crane + 1}",
-                (
-                    1,
-                    slots[-1]
-                    if _ends_apart(paths, high - low)
-                    else low + (crane + 0.5) * (high - low) / instance.cranes,
-                ),
+                (1, label_at),
                 xycoords=("axes fraction", "data"),
                 xytext=(4, 0),
                 textcoords="offset points",
                 va="center",
                 size=LABEL_POINTS,
-                color=_colours()[crane % 10],
+                color=colour,
             )
     _bars(ax, schedule, instance.slots.astype(float), max(0.6, (high - low) / 120))
     _time_axis(ax, schedule)

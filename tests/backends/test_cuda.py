@@ -102,6 +102,7 @@ def test_without_cupy_the_error_says_how_to_get_it(monkeypatch):
         ycs.evolve(BLOCK, backend="cuda")
 
 
+@pytest.mark.filterwarnings("error")  # a look would fail, and `auto` turns a failure into a warning
 def test_auto_does_not_look_for_a_device_for_small_work(stand_in):
     stand_in.cuda = None
     assert ycs.evaluate(BLOCK, ORDERS, CRANES).tolist() == VALUES

@@ -1,11 +1,11 @@
 import subprocess
-from dataclasses import replace
 
 import pytest
 
 import ycs_fast as ycs
 
 from ..support.processes import command, wait_until
+from ..support.results import course
 
 BLOCK = ycs.generate(40, 3, kind="trucks")
 OPTIONS = {"objective": "waiting", "population_size": 16}
@@ -15,10 +15,6 @@ OPTIONS = {"objective": "waiting", "population_size": 16}
 def saved(tmp_path):
     ycs.evolve(BLOCK, generations=1, checkpoint=tmp_path / "run", **OPTIONS)
     return tmp_path / "run"
-
-
-def course(result):
-    return replace(result, runtime=0, backend="")
 
 
 @pytest.mark.parametrize("method", ["auto", "paper"])

@@ -2,7 +2,6 @@ import os
 import signal
 import threading
 import tracemalloc
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,13 +10,10 @@ from hypothesis import given
 import ycs_fast as ycs
 
 from ..support.blocks import OBJECTIVES, blocks, random_rows
+from ..support.results import course
 
 TRUCKS = ycs.generate(24, 3, kind="trucks")
 METHODS = pytest.mark.parametrize("method", ["auto", "paper"])
-
-
-def course(result):
-    return replace(result, runtime=0, backend="")
 
 
 @METHODS

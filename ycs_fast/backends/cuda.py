@@ -36,7 +36,7 @@ class CudaBackend:
     def __init__(self, cpu: CpuBackend) -> None:
         self.arrays = cupy = load_cupy()
         self.tables = tables = cpu.tables
-        self.table = cupy.asarray(tables.wide if tables.narrow is None else tables.narrow)
+        self.table = cupy.asarray(tables.narrowest)
         self.links = cupy.asarray(tables.links)
         use = (cupy, cupy.cuda.runtime.getDevice(), variant_for(tables, False), tables.features, tables.objective)
         if use not in _trusted:

@@ -75,11 +75,10 @@ class Layout(NamedTuple):
 
 
 def layout_for(tables: Tables, assigned: bool, checked: bool) -> Layout:
-    table = tables.wide if tables.narrow is None else tables.narrow
     words = -(-tables.tasks // 32) if checked else 0
     pitch = 4 * (-(-tables.tasks // 4) | 1) if assigned else 0  # an odd number of words, to spread over the banks
     used, offsets = 4 * THREADS * (TILE + 1), []
-    for size in (table.nbytes, 4 * THREADS * words, THREADS * pitch):
+    for size in (tables.narrowest.nbytes, 4 * THREADS * words, THREADS * pitch):
         fits = used + size <= SHARED_BYTES
         offsets.append(used if fits else -1)
         used += size * fits

@@ -8,6 +8,8 @@ import numpy as np
 
 from ..model.arguments import Array
 from ..model.instance import Instance, ticks_of
+from ..model.result import checked
+from ..model.schedule import Schedule
 from .native import Halt, Kernels
 from .population import Row
 from .tables import tables_of
@@ -35,6 +37,11 @@ class Workshop:
     def timing(self, row: Row) -> tuple[Array, Array]:
         """The crane and the start of each task."""
         return self.kernels.decode(row.order, row.assignment)[2:]
+
+    def schedule(self, row: Row) -> Schedule:
+        """In the caller's units, and checked."""
+        crane, start = self.timing(row)
+        return checked(Schedule(self.instance, crane, self.ticks.to_times(start)))
 
     def from_timing(self, start: Array, crane: Array) -> Row:
         return self.decode(np.lexsort((self.ticks.duration > 0, start)), crane)

@@ -28,6 +28,10 @@ class Tables(NamedTuple):
     narrow: Array | None  # only where 32 bits are proven to be enough
     links: Array
 
+    @property
+    def narrowest(self) -> Array:
+        return self.wide if self.narrow is None else self.narrow
+
 
 _cache: WeakKeyDictionary[Ticks, dict[str, Tables]] = WeakKeyDictionary()
 

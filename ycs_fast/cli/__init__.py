@@ -33,8 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _say("interrupted")
         return INTERRUPTED
     except (ValueError, TypeError, OSError, ImportError, RuntimeError, MemoryError) as error:
-        named = isinstance(error, OSError) and error.filename
-        _say("error", f"{error.filename}: {error.strerror}" if named and isinstance(error, OSError) else error)
+        _say("error", f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error)
         return FAILED
 
 

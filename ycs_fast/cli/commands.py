@@ -54,7 +54,7 @@ MOST_VIOLATIONS_SHOWN = 100
 def run_solve(options: Namespace) -> int:
     for path in options.output:
         checked_suffix(path, SUFFIXES)
-    _check_targets(options, [options.file], [*options.output, options.checkpoint])
+    _check_targets(options, [options.file, options.initial], [*options.output, options.checkpoint])
     result = _search(options, _instance(options))
     status, failure = INTERRUPTED if result.stop_reason == "interrupted" else DONE, None
     # Files come first, and a first Ctrl-C waits for them. If one fails, the schedule is still printed.
@@ -148,7 +148,7 @@ def _check_targets(options: Namespace, inputs: list[str | None], outputs: list[s
         require("matplotlib", "plot")
     written = [path for path in (*outputs, options.plot) if path]
     for target in written:
-        for source in filter(None, (*inputs, getattr(options, "initial", None))):
+        for source in filter(None, inputs):
             if _same_file(source, target):
                 raise ValueError(f"{target} is an input, and is never replaced; choose another name")
     for first, second in combinations(written, 2):

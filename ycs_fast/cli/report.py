@@ -10,17 +10,14 @@ from ..model.text import number_text, table_text, time_text
 
 def work_lists(schedule: Schedule) -> str:
     instance, parts = schedule.instance, []
-    shown = {"arrival": instance.release if instance.release.any() else None, "start": schedule.start}
-    times = {
-        heading: values
-        for heading, values in (shown | {"end": schedule.end, "due": instance.due}).items()
-        if values is not None
-    }
+    arrival = instance.release if instance.release.any() else None
+    times = {"arrival": arrival, "start": schedule.start, "end": schedule.end, "due": instance.due}
+    given = {heading: values for heading, values in times.items() if values is not None}
     for crane in range(instance.cranes):
         tasks = schedule.order[schedule.crane[schedule.order] == crane]
         columns = [["name", *(instance.names[task] for task in tasks)]] if instance.names else []
         columns.append(["slot", *map(str, instance.slots[tasks].tolist())])
-        for heading, values in times.items():
+        for heading, values in given.items():
             texts = ("" if time is None else time_text(instance, time) for time in values[tasks].tolist())
             columns.append([heading, *texts])
         table = "\n" + table_text(list(zip(*columns, strict=True)), "  ") if len(tasks) else ""

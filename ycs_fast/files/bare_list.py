@@ -10,14 +10,14 @@ from ..model.arguments import Number, shown
 from ..model.instance import MOST_TASKS
 from .cells import Hints
 from .grids import Grid, Line, Summed
-from .numerals import Unreadable, decimal_mark, is_numeral, number_in, plain
+from .numerals import Unreadable, decimal_mark, is_numeral, plain, size_in
 from .source import Source
 
 
 def lines_in_text(source: Source, text: str, hints: Hints) -> list[Line] | None:
     """None unless the text is a list of numbers, give or take a wrong one."""
     first = re.split(r"[\s,;]+", text.lstrip()[:100].replace('"', ""))[0]
-    if not is_numeral(first) or (re.search(r"[^\W\d_eE]{3}", text[:10_000]) and not _mostly_numbers(text)):
+    if not is_numeral(first) or _may_have_header(text):
         return None
     if any(islice(re.finditer(r"[^\s,;]+", text), 2 * MOST_TASKS, None)):
         raise source.error(f"has more numbers than the limit of {MOST_TASKS:,} tasks")
@@ -28,9 +28,9 @@ def lines_in_text(source: Source, text: str, hints: Hints) -> list[Line] | None:
     return [Line(number, re.split(r"[\s;,]+", row)) for number, row in rows]
 
 
-def _mostly_numbers(text: str) -> bool:
+def _may_have_header(text: str) -> bool:
     """A title may begin with a number, but a table below it has a header."""
-    return not re.search(r"dur|time|process|handl|minutes", text[:10_000], re.IGNORECASE)
+    return bool(re.search(r"dur|time|process|handl|minutes", text[:10_000], re.IGNORECASE))
 
 
 def _has_decimal_commas(source: Source, rows: list[tuple[int, str]], hints: Hints) -> bool:
@@ -69,13 +69,11 @@ def durations_in(source: Source, lines: list[Line], hints: Hints) -> list[Number
         elif len(row) > 1 and len(lines) > 1:
             raise source.error(f"row {number} has several columns, {shown(row)}, but there is no header to name them")
         cells += [] if is_total else [(number, column, cell) for column, cell in enumerate(row, 1)]
-    marks = dict.fromkeys(".,", hints.decimal) if hints.decimal else decimal_mark((cell for *_, cell in cells), "")
+    marks = decimal_mark((cell for *_, cell in cells), "", hints.decimal)
     durations = []
     for number, column, cell in cells:
         try:
-            durations.append(plain(number_in(cell, marks)))
-            if durations[-1] < 0:
-                raise Unreadable("is negative")
+            durations.append(plain(size_in(cell, marks)))
         except Unreadable as fault:
             raise source.error(f"row {number}, column {column}: {shown(cell)} {fault}") from None
     if len(durations) > 3 and durations[-1] == sum(durations[:-1]) > 0:

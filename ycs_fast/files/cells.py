@@ -14,7 +14,7 @@ from ..model.clock import SECONDS_IN
 from .grids import Uncalculated
 from .headers import UNITS
 from .moments import Moment, day_comes_first, moment_in
-from .numerals import Unreadable, decimal_mark, number_in
+from .numerals import Unreadable, decimal_mark, number_in, size_in
 from .table import Column, Table
 
 Value = TypeVar("Value")
@@ -66,7 +66,7 @@ class Cells:
     def __init__(self, table: Table, hints: Hints, numeric: Iterable[Column | None]) -> None:
         self.table = table
         cells = [cell for column in numeric if column for _, cell in table.cells(column)]
-        self.marks = dict.fromkeys(".,", hints.decimal) if hints.decimal else decimal_mark(cells, table.grid.delimiter)
+        self.marks = decimal_mark(cells, table.grid.delimiter, hints.decimal)
         self.day_first = hints.date_order == "dmy" if hints.date_order else day_comes_first(cells)
 
     def read(self, column: Column, parse: Callable[[Any, Column], Value], *, optional: bool = False) -> list[Any]:
@@ -86,10 +86,7 @@ class Cells:
         return int(value)
 
     def size(self, cell: Any, column: Column) -> Decimal:
-        value = number_in(cell, self.marks)
-        if value < 0:
-            raise Unreadable("is negative")
-        return value
+        return size_in(cell, self.marks)
 
     def length(self, cell: Any, column: Column) -> Amount:
         unit = column.unit if column.unit in SECONDS else None

@@ -40,8 +40,10 @@ def _readings(digits: str) -> dict[str, str]:
     return readings
 
 
-def decimal_mark(cells: Iterable[Any], delimiter: str) -> dict[str, str]:
+def decimal_mark(cells: Iterable[Any], delimiter: str, stated: str | None) -> dict[str, str]:
     """For 1.234 and 1,234: by the mark in them, the decimal mark to read them with. Missing where that is unclear."""
+    if stated:
+        return dict.fromkeys(".,", stated)
     proven: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and not cell.isdigit() and (parts := _parts(cell)):
@@ -52,9 +54,13 @@ def decimal_mark(cells: Iterable[Any], delimiter: str) -> dict[str, str]:
     return {} if proven else {",": ","} if delimiter == ";" else {".": "."}
 
 
-def number_in(cell: Any, marks: dict[str, str]) -> Decimal:
+def refuse_uncalculated(cell: Any) -> None:
     if isinstance(cell, Uncalculated):
         raise Unreadable("is a formula that was saved without its value; open the workbook and save it again")
+
+
+def number_in(cell: Any, marks: dict[str, str]) -> Decimal:
+    refuse_uncalculated(cell)
     if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 19:
         return Decimal(cell)
     if isinstance(cell, int | float) and not isinstance(cell, bool) and cell == cell and abs(cell) != math.inf:
@@ -74,15 +80,19 @@ def number_in(cell: Any, marks: dict[str, str]) -> Decimal:
     return value
 
 
-def number_or_none(cell: Any, marks: dict[str, str]) -> Decimal | None:
-    try:
-        return number_in(cell, marks)
-    except Unreadable:
-        return None
+def size_in(cell: Any, marks: dict[str, str]) -> Decimal:
+    value = number_in(cell, marks)
+    if value < 0:
+        raise Unreadable("is negative")
+    return value
 
 
 def is_numeral(cell: Any) -> bool:
-    return number_or_none(cell, {".": ".", ",": ","}) is not None
+    try:
+        number_in(cell, {".": ".", ",": ","})
+    except Unreadable:
+        return False
+    return True
 
 
 def plain(value: Decimal) -> int | float:

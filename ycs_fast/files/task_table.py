@@ -11,9 +11,9 @@ import numpy as np
 from ..model.arguments import shown
 from ..model.precedence import find_cycle
 from .cells import Cells, Hints, is_blank
-from .grids import Grid, Uncalculated
+from .grids import Grid
 from .headers import TASK_FIELDS
-from .numerals import Unreadable, plain
+from .numerals import plain, refuse_uncalculated
 from .source import Source
 from .table import Column, Table, find_table
 from .timeline import read_times
@@ -45,8 +45,7 @@ def task_arguments(source: Source, grids: list[Grid], hints: Hints) -> dict[str,
 
 
 def name_in(cell: Any, column: Column | None = None) -> str:
-    if isinstance(cell, Uncalculated):
-        raise Unreadable("is a formula that was saved without its value; open the workbook and save it again")
+    refuse_uncalculated(cell)
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     # Exports guard leading zeros as ="007".

@@ -22,7 +22,7 @@ LEAST_TO_DOUBT = 3  # rows whose sum the next one is unlikely to equal by chance
 def drop_totals(cells: Cells, duration: Column) -> None:
     table, kept = cells.table, list[Line]()
     sums = [Decimal(0), Decimal(0)]  # of all tasks so far, and of those since the last total
-    last_numeral = max((line.number for line, cell in table.cells(duration) if cell is not None), default=0)
+    last_with_duration = max((line.number for line, cell in table.cells(duration) if cell is not None), default=0)
     previous, left_out = table.header, list[Line]()
     for line in table.lines:
         try:
@@ -30,7 +30,7 @@ def drop_totals(cells: Cells, duration: Column) -> None:
         except Unreadable:
             length = None
         adds_up = bool(kept) and length is not None and any(abs(length - each) <= each / 10**9 for each in sums)
-        apart = line.number > last_numeral and (line.number > previous.number + 1 or previous in left_out[-1:])
+        apart = line.number > last_with_duration and (line.number > previous.number + 1 or previous in left_out[-1:])
         if _is_total(table, line, duration, adds_up, kept) or _is_remark(table, line, duration, apart):
             left_out.append(line)
             sums[1] = Decimal(0)
@@ -52,9 +52,7 @@ def _is_total(table: Table, line: Line, duration: Column, adds_up: bool, above: 
         return True
     first = next(cell for cell in line.cells if cell is not None)
     labels: list[Any] = [first, *(column.of(line) for column in (slot, name) if column)]
-    labels = [
-        label for label in labels if isinstance(label, str) and len(label) < 60 and WITHIN_LABEL.search(label + " ")
-    ]
+    labels = [label for label in labels if isinstance(label, str) and len(label) < 60 and WITHIN_LABEL.search(label)]
     bare_label = any(LABEL.fullmatch(label) for label in labels) or first in ("Σ", "∑")
     if labels or bare_label:
         if adds_up and (bare_label or len(above) > 1):

@@ -81,10 +81,11 @@ def _delimited(columns: Columns, delimiter: str) -> bytes:
     if "name" in columns:
         names = [name.strip() for name in columns["name"]]
         columns["name"] = ["'" + name if name.startswith(FORMULA_SIGNS) else name for name in names]
-    text = io.StringIO()
-    csv.writer(text, delimiter=delimiter).writerows([columns, *zip(*columns.values(), strict=True)])
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter=delimiter).writerows([columns, *zip(*columns.values(), strict=True)])
+    text = buffer.getvalue()
     # Excel takes UTF-8 only with a byte-order mark, and other programs prefer none.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "replace")
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
 
 def _write_workbook(item: Schedule | Result, file: BinaryIO) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..backends.population import UNBORN, Backend, Population, Row
 from ..backends.single import Workshop
 from ..model.instance import Instance, ticks_of
-from ..model.result import Result, checked
+from ..model.result import Result
 from ..model.schedule import Schedule
 from .settings import Settings
 from .stop import Stop
@@ -49,8 +49,7 @@ class Run:
 
     def schedule(self, row: Row) -> Schedule:
         if self._checked is None or self._checked[0] is not row:
-            crane, start = self.workshop.timing(row)
-            self._checked = row, checked(Schedule(self.instance, crane, ticks_of(self.instance).to_times(start)))
+            self._checked = row, self.workshop.schedule(row)
         return self._checked[1]
 
     def reserve_time_to_finish(self) -> None:
