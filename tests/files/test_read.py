@@ -197,6 +197,7 @@ def test_a_number_shown_with_leading_zeros_keeps_them(tmp_path):
         ("slot,duration\n1,-2\n", "row 2, column 'duration': '-2' is negative"),
         ("slot,duration\n1,1e99\n", "too large"),
         ("name,duration\na,1\nb,\n", "row 3, column 'duration': the empty cell needs a value"),
+        ("name,duration\nM,\nb,1\n", "row 2, column 'duration': the empty cell needs a value"),
         ("Bay,duration\n1.5,2\n", "row 2, column 'Bay': '1.5' is not a whole number"),
         ("slot,duration\n1,2,5\n", "row 2, column 3: '5' lies beyond"),
         ('duration,name\n1,"a\n2,b\n', "row 2 has a quotation mark"),

@@ -71,6 +71,7 @@ def test_other_programs_schedules(tmp_path, text):
         ("name,crane,start\nA,1,0\nA,1,0\n", "row 3, column 'name': 'A' has a row further up"),
         ("name,crane,start\nA,1,0\nC,1,0\n", "'C' is no task"),
         ("name,slot,crane,start\nA,1,1,0\nB,7,1,0\n", "'7' is not the slot of B"),
+        ("number,name,crane,start\n1,B,1,0\n2,A,1,1\n", "row 2, column 'name': 'B' is another task's name"),
         ("name,crane,start\nA,1,08:00\nB,1,0\n", "is a clock time"),
         ("crane,start,ycs_fast_format\n1,0,2\n", "format version"),
         ('[{"name": "B", "crane": 0, "start": 0}, {"crane": 1, "start": 0}]', r"tasks\[0\] has the name 'B'"),
@@ -112,3 +113,10 @@ def test_files_of_format_version_1_open(root, tmp_path):
     checkpoint = shutil.copy(stored / "run.checkpoint", tmp_path)
     resumed = ycs.evolve(block, method="paper", population_size=4, generations=0, checkpoint=checkpoint)
     assert (resumed.history, resumed.schedule) == (result.history, result.schedule)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_names_that_a_table_cannot_tell_apart_still_read_back(tmp_path, suffix):
+    block = ycs.Instance([1] * 6, 2, names=[" a", "a", "b\nc", "b c", "", "0"])
+    ycs.write(schedule := ycs.decode(block, range(6)), path := tmp_path / f"list{suffix}")
+    assert ycs.read_schedule(path, block) == schedule

@@ -9,7 +9,7 @@ from typing import Any
 from ..model.arguments import Number
 from ..model.clock import ANY_DAY, SECONDS_IN
 from ..model.instance import Instance, label, ticks_of
-from ..model.text import time_text
+from ..model.text import printable, time_text
 from .cells import Amount, Cells, Hints
 from .grids import Grid
 from .headers import SCHEDULE_FIELDS
@@ -100,6 +100,12 @@ def _tasks(cells: Cells, instance: Instance) -> tuple[Sequence[int], list[Column
         for line, task, given in zip(table.lines, tasks, cells.read(slot, cells.whole), strict=True):
             if given != instance.slots[task]:
                 raise table.error(line, slot, f"is not the slot of {label(instance, task)}")
+    if (name := table.column("name")) and instance.names:
+        # Spreadsheets garble names, so only one that is clearly another task's counts against a row.
+        directory = Directory(printable(own).strip() for own in instance.names)
+        for line, task, stated in zip(table.lines, tasks, cells.read(name, name_in), strict=True):
+            if stated and directory.find(printable(stated)) not in (None, SEVERAL, task):
+                raise table.error(line, name, f"is another task's name, but the row is that of {label(instance, task)}")
     return tasks, [column, slot]
 
 

@@ -77,7 +77,9 @@ def find_table(
         raise source.error(f"has a table on each of the sheets {sheets}; name one (--sheet)")
     ranked, header, grid = max(found, key=lambda one: _likelihood(*one))
     lines = [line for line in (*grid.top, *grid.rest) if line.number > header.number and line.cells != header.cells]
-    if lines and (units := _units_in(lines[0])):
+    units = _units_in(lines[0]) if lines else {}
+    # A task may be called M or S, and names have no unit.
+    if units and not any(column.index in units for _, column in ranked.get("name", ())):
         del lines[0]
         for columns in ranked.values():
             columns[:] = [(rank, replace(one, unit=units.get(one.index, one.unit))) for rank, one in columns]
