@@ -7,42 +7,63 @@ import functools
 import os
 import shlex
 import subprocess
+from collections.abc import Callable
 from pathlib import Path
 
 import numba
 import numpy as np
 
 import ycs_fast as ycs
+from ycs_fast.model.objective import Measure
+from ycs_fast.model.precedence import neighbours
+from ycs_fast.model.problem import problem_of
 
 from .measure import OUTPUT
 
 
 @functools.cache
-def _library() -> ctypes.CDLL:
+def _library(time_bits: int, gene_bits: int) -> ctypes.CDLL:
     OUTPUT.mkdir(exist_ok=True)
-    source, target = Path(__file__).with_name("scalar_peer.c"), OUTPUT / "scalar_peer.so"
-    compiler = shlex.split(os.environ.get("CC", "cc"))
-    subprocess.run([*compiler, "-O3", "-shared", "-fPIC", source, "-o", target], check=True)
+    source, target = Path(__file__).with_name("scalar_peer.c"), OUTPUT / f"scalar_peer_{time_bits}_{gene_bits}.so"
+    compiler, types = shlex.split(os.environ.get("CC", "cc")), [f"-DTIME=int{time_bits}_t", f"-DGENE=int{gene_bits}_t"]
+    subprocess.run([*compiler, "-O3", "-shared", "-fPIC", *types, source, "-o", target], check=True)
     return ctypes.CDLL(str(target))
 
 
-def _pointer(array: np.ndarray, dtype: type = np.int32) -> ctypes.c_void_p:
-    return np.ascontiguousarray(array, dtype).ctypes.data_as(ctypes.c_void_p)
+def scalar_c(block: ycs.Instance, objective: Measure) -> Callable[[np.ndarray], np.ndarray]:
+    """For the blocks of `generate`, without breaks. It gets the same whole numbers as our kernels."""
+    problem = problem_of(block, objective)
+    model, time_type = (
+        2 if problem.has_moves else int(block.crane_start is not None),
+        np.int32 if problem.ticks.horizon < 1 << 29 else np.int64,
+    )
+    times = problem.length - problem.travel * np.abs(problem.to_slot - problem.slot), problem.pick, problem.release
+    places = (
+        problem.slot,
+        problem.to_slot,
+        problem.able,
+        problem.stand - (not model),
+        *neighbours(block.tasks, problem.pairs),
+    )
+    arrays = [
+        *(one.astype(time_type) for one in times),
+        *(one.astype(np.int32) for one in (*places, np.bincount(problem.pairs[:, 1], minlength=block.tasks))),
+    ]
+    sizes = model, block.tasks, block.cranes, problem.travel, block.spacing, len(problem.pairs), objective == "waiting"
 
-
-def scalar_c(block: ycs.Instance, population: np.ndarray) -> np.ndarray:
-    values = np.empty(len(population), np.int64)
-    head = (_pointer(population), ctypes.c_int64(len(population)), block.tasks, block.cranes, _pointer(block.durations))
-    if block.crane_start is None:
-        wrong = _library().paper_model(*head, _pointer(values, np.int64))
-    else:
-        rail = (block.travel_time, block.spacing, _pointer(block.crane_start))
-        wrong = _library().truck_model(
-            *head, _pointer(block.slots), _pointer(block.release), *rail, _pointer(values, np.int64)
+    def run(population: np.ndarray) -> np.ndarray:
+        head, values = (
+            np.array([*sizes, *(one.ctypes.data for one in arrays)], np.int64),
+            np.empty(len(population), np.int64),
         )
-    if wrong >= 0:
-        raise ValueError(f"row {wrong} is no permutation")
-    return values
+        library = _library(8 * arrays[0].itemsize, 8 * population.itemsize)
+        if (
+            wrong := library.evaluate(head.ctypes, population.ctypes, ctypes.c_int64(len(population)), values.ctypes)
+        ) >= 0:
+            raise ValueError(f"row {wrong} is no permutation")
+        return values if problem.pricing.scale == 1 else values / problem.pricing.scale
+
+    return run
 
 
 @numba.njit

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import json
 import os
 import platform
@@ -11,17 +12,24 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from unittest.mock import patch
 
 import numpy as np
 
 import ycs_fast as ycs
+from ycs_fast.backends.native import Halt
+from ycs_fast.backends.timetables import Timetables
+from ycs_fast.model.objective import Objective
+from ycs_fast.model.problem import problem_of
+from ycs_fast.search.rules_of_thumb import equal_zones, first_come_first_served
+
+Key = TypeVar("Key")
 
 OUTPUT = Path(__file__).parent / "output"
 
 
-def race(rivals: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+def race(rivals: Mapping[Key, Callable[[], object]], rounds: int) -> dict[Key, float]:
     """The least time of each rival. They take turns, so that noise falls on all alike."""
     best = dict.fromkeys(rivals, float("inf"))
     for _ in range(rounds):
@@ -41,10 +49,38 @@ def cases_in(path: str | Path) -> list[dict[str, Any]]:
     return [json.loads(line) for line in Path(path).read_text(encoding="utf-8-sig").splitlines() if line.strip()]
 
 
-def checked_value(schedule: ycs.Schedule, objective: str = "makespan") -> float:
+def block_of(case: dict[str, Any]) -> ycs.Instance:
+    return ycs.generate(**case["generate"]) if "generate" in case else ycs.Instance(**case["instance"])
+
+
+def checked_value(schedule: ycs.Schedule, objective: Objective = "makespan") -> float:
     for violation in ycs.check(schedule.instance, schedule.crane, schedule.start):
         raise RuntimeError(f"a schedule is not feasible: {violation}")
     return schedule.value(objective)
+
+
+def rule_of_thumb(block: ycs.Instance, objective: Objective) -> ycs.Schedule:
+    """Equal zones for a makespan without arrivals, and otherwise first come, first served within zones."""
+    problem = problem_of(block, objective)
+    timetables = Timetables(problem, Halt())
+    if problem.only_makespan and not (problem.has_moves or block.release.any()):
+        return problem.schedule(equal_zones(timetables, mirrored=False))
+    return problem.schedule(first_come_first_served(timetables))
+
+
+def mean_wait(result: ycs.Result) -> float:
+    return checked_value(result.schedule, "waiting") / result.schedule.instance.tasks
+
+
+def run_parts(description: str | None, *parts: Callable[[], None]) -> None:
+    """The command line of a benchmark whose parts take no options."""
+    named = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--only", choices=named, action="append", help="run just this part; may be repeated")
+    options = parser.parse_args()
+    print_machine()
+    for name in options.only or named:
+        named[name]()
 
 
 def random_population(rows: int, tasks: int) -> np.ndarray:

@@ -1,112 +1,161 @@
-/* The decoding rule as one would write it in plain C: a row at a time, O(K) a gene, rows checked.
-   Masks stand in for branches, which would be mispredicted on random rows. */
+/* The decoding rule as one would write it in plain C: a row at a time, rows checked, and O(K) a gene without moves.
+   Masks stand in for branches, which would be mispredicted on random rows. It is compiled for a TIME and a GENE type. */
 #include <stdint.h>
 #include <stdlib.h>
 
 #define MAX_CRANES 64
-#define WHEN(condition, value) (-(int32_t)(condition) & (value))
+#define WHEN(condition, value) (-(TIME)(condition) & (value))
 
-static inline int32_t max32(int32_t a, int32_t b) { return a > b ? a : b; }
+enum { PAPER, TRUCKS, MOVES };
 
-static inline int64_t better(int64_t best, int32_t start, int32_t distance, int crane)
+typedef struct {
+    int64_t model, tasks, cranes, travel, spacing, pairs, waiting;
+    const TIME *duration, *pick, *release;
+    const int32_t *slot, *to_slot, *allowed, *stand, *first_successor, *successors, *predecessors;
+} Block;
+
+typedef struct {
+    int32_t at[MAX_CRANES], picked_at[MAX_CRANES];
+    TIME free_at[MAX_CRANES], picked[MAX_CRANES], last, makespan;
+    int64_t waiting;
+} State;
+
+static inline TIME later(TIME a, TIME b) { return a > b ? a : b; }
+
+static inline void paper_starts(int cranes, const State *state, int32_t here, TIME floor, TIME *start)
 {
-    const int64_t key = (int64_t)start << 32 | distance << 6 | crane;
-    return key < best ? key : best;
-}
-
-/* The paper's model and makespan. Returns the first wrong row, or -1. */
-int64_t paper_model(const int32_t *restrict population, int64_t rows, int n, int cranes,
-                    const int32_t *restrict duration, int64_t *restrict values)
-{
-    int32_t *seen = calloc(n, sizeof *seen);
-    for (int64_t row = 0; row < rows; row++) {
-        int32_t at[MAX_CRANES], free_at[MAX_CRANES], below[MAX_CRANES], last = 0, makespan = 0;
-        for (int k = 0; k < cranes; k++) {
-            at[k] = (2 * k + 1) * (n - 1) / (2 * cranes);
-            free_at[k] = 0;
-        }
-        for (int i = 0; i < n; i++) {
-            const int32_t task = population[row * n + i];
-            if ((uint32_t)task >= (uint32_t)n || seen[task] > row) {
-                free(seen);
-                return row;
-            }
-            seen[task] = row + 1;
-            int32_t held = last;
-            for (int k = 0; k < cranes; k++) {
-                below[k] = max32(held, free_at[k]);
-                held = max32(held, WHEN(at[k] >= task, free_at[k]));
-            }
-            int64_t best = INT64_MAX;
-            held = 0;
-            for (int k = cranes - 1; k >= 0; k--) {
-                best = better(best, max32(below[k], held), abs(at[k] - task), k);
-                held = max32(held, WHEN(at[k] <= task, free_at[k]));
-            }
-            last = best >> 32;
-            at[best & 63] = task;
-            free_at[best & 63] = last + duration[task];
-            makespan = max32(makespan, last + duration[task]);
-        }
-        values[row] = makespan;
+    TIME held = floor;
+    for (int k = 0; k < cranes; k++) {
+        start[k] = later(held, state->free_at[k]);
+        held = later(held, WHEN(state->at[k] >= here, state->free_at[k]));
     }
-    free(seen);
-    return -1;
+    held = 0;
+    for (int k = cranes - 1; k >= 0; k--) {
+        start[k] = later(start[k], held);
+        held = later(held, WHEN(state->at[k] <= here, state->free_at[k]));
+    }
 }
 
 /* Raise each crane's start for the cranes on one side of it: below for side +1, above for -1.
    A running maximum covers the tasks that block the very next crane. A task that is clear of the next
    crane but not of those further on is rare, and has a loop of its own. */
-static inline void hold(int cranes, int side, const int32_t *at, const int32_t *free_at, int32_t here,
-                        int travel, int spacing, int32_t *start)
+static inline void hold(int cranes, int side, const State *state, int32_t here, TIME travel, int spacing, TIME *start)
 {
-    int32_t held = 0;
+    TIME held = 0;
     for (int i = 0, v = side > 0 ? 0 : cranes - 1; i < cranes; i++, v += side) {
-        const int32_t clearance = side * (here - at[v]), ahead = cranes - 1 - i;
-        const int32_t until = free_at[v] + travel * (spacing * ahead - clearance);
-        held = max32(held, WHEN(clearance < spacing, until));
-        start[v] = max32(start[v], held - travel * spacing * ahead);
-        if ((uint32_t)(clearance - spacing) < (uint32_t)max32(0, spacing * (ahead - 1)))
+        const int32_t clearance = side * (here - state->at[v]), ahead = cranes - 1 - i;
+        const TIME until = state->free_at[v] + travel * (spacing * ahead - clearance);
+        held = later(held, WHEN(clearance < spacing, until));
+        start[v] = later(start[v], held - travel * spacing * ahead);
+        if ((uint32_t)(clearance - spacing) < (uint32_t)later(0, spacing * (ahead - 1)))
             for (int d = ahead; clearance < spacing * d; d--)
-                start[v + side * d] = max32(start[v + side * d], until - travel * spacing * (ahead - d));
+                start[v + side * d] = later(start[v + side * d], until - travel * spacing * (ahead - d));
     }
 }
 
-/* Travel, a spacing of 1 or more, stands, release times and waiting. */
-int64_t truck_model(const int32_t *restrict population, int64_t rows, int n, int cranes,
-                    const int32_t *restrict duration, const int32_t *restrict slot, const int32_t *restrict release,
-                    int travel, int spacing, const int32_t *restrict stand, int64_t *restrict values)
+static inline TIME after(const Block *block, int steps, int32_t there, TIME end, int32_t here)
 {
-    int32_t *seen = calloc(n, sizeof *seen);
-    for (int64_t row = 0; row < rows; row++) {
-        int32_t at[MAX_CRANES], free_at[MAX_CRANES], start[MAX_CRANES], last = 0;
-        int64_t waiting = 0;
-        for (int k = 0; k < cranes; k++) {
-            at[k] = stand[k];
-            free_at[k] = 0;
+    const int32_t overlap = there - here + (int32_t)block->spacing * steps;
+    return WHEN(!steps | (steps > 0 ? overlap > 0 : overlap < 0), end + (TIME)block->travel * abs(overlap));
+}
+
+static inline TIME start_of_move(const Block *block, const State *state, int32_t task, int c, TIME floor)
+{
+    const int32_t from = block->slot[task], to = block->to_slot[task];
+    const TIME drop = from == to ? 0 : block->pick[task] + (TIME)block->travel * abs(to - from);
+    for (int v = 0; v < block->cranes; v++) {
+        floor = later(floor, after(block, c - v, state->at[v], state->free_at[v], from));
+        if (v == c)
+            continue;
+        floor = later(floor, after(block, c - v, state->picked_at[v], state->picked[v], from));
+        floor = later(floor, after(block, c - v, state->at[v], state->free_at[v] - drop, to));
+        floor = later(floor, after(block, c - v, state->picked_at[v], state->picked[v] - drop, to));
+    }
+    return floor;
+}
+
+/* Returns the task's end. */
+static inline __attribute__((always_inline)) TIME step(const Block *block, int model, State *state, int32_t task, TIME floor)
+{
+    const int cranes = block->cranes;
+    const int32_t here = model == PAPER ? task : block->slot[task];
+    TIME start[MAX_CRANES];
+    if (model == PAPER)
+        paper_starts(cranes, state, here, floor, start);
+    for (int c = 0; c < cranes && model != PAPER; c++)
+        start[c] = model == TRUCKS ? floor : block->allowed[task] >> c & 1 ? start_of_move(block, state, task, c, floor) : 1 << 30;
+    if (model == TRUCKS) {
+        hold(cranes, +1, state, here, block->travel, block->spacing, start);
+        hold(cranes, -1, state, here, block->travel, block->spacing, start);
+    }
+    int64_t best = INT64_MAX;
+    for (int c = 0; c < cranes; c++) {
+        const int64_t key = (int64_t)start[c] << 20 | abs(state->at[c] - here) << 6 | c;
+        best = key < best ? key : best;
+    }
+    const int crane = best & 63;
+    TIME end = (state->last = best >> 20) + block->duration[task];
+    state->at[crane] = model == MOVES ? block->to_slot[task] : here;
+    if (model == MOVES) {
+        end += (TIME)block->travel * abs(block->to_slot[task] - here);
+        state->picked_at[crane] = here;
+        state->picked[crane] = here == block->to_slot[task] ? end : state->last + block->pick[task];
+    }
+    state->waiting += model == PAPER ? 0 : state->last - block->release[task];
+    state->makespan = later(state->makespan, state->free_at[crane] = end);
+    return end;
+}
+
+/* A task that waited for its predecessors goes right after the last of them. In these blocks it frees at most one. */
+static inline __attribute__((always_inline)) int64_t run(const Block *block, int model, int linked, const GENE *population,
+                                                         int64_t rows, int64_t *values)
+{
+    const int n = block->tasks;
+    int32_t *seen = calloc(2 * n, sizeof *seen), *awaited = seen + n;
+    TIME *earliest = calloc(n, sizeof *earliest);
+    int64_t wrong = -1;
+    for (int64_t row = 0; row < rows && wrong < 0; row++) {
+        State state;
+        state.last = state.makespan = state.waiting = 0;
+        for (int k = 0; k < block->cranes; k++) {
+            state.at[k] = state.picked_at[k] = block->stand[k];
+            state.free_at[k] = state.picked[k] = 0;
+        }
+        for (int i = 0; linked && i < n; i++) {
+            awaited[i] = block->predecessors[i];
+            earliest[i] = block->release[i];
         }
         for (int i = 0; i < n; i++) {
-            const int32_t task = population[row * n + i];
-            if ((uint32_t)task >= (uint32_t)n || seen[task] > row) {
-                free(seen);
-                return row;
+            GENE task = population[row * n + i];
+            if (task < 0 || task >= n || seen[task] > row) {
+                wrong = row;
+                break;
             }
             seen[task] = row + 1;
-            const int32_t here = slot[task], floor = max32(last, release[task]);
-            for (int c = 0; c < cranes; c++)
-                start[c] = floor;
-            hold(cranes, +1, at, free_at, here, travel, spacing, start);
-            hold(cranes, -1, at, free_at, here, travel, spacing, start);
-            int64_t best = INT64_MAX;
-            for (int c = 0; c < cranes; c++)
-                best = better(best, start[c], abs(at[c] - here), c);
-            last = best >> 32;
-            at[best & 63] = here;
-            free_at[best & 63] = last + duration[task];
-            waiting += last - release[task];
+            if (!linked)
+                step(block, model, &state, task, model == PAPER ? state.last : later(state.last, block->release[task]));
+            while (linked && !awaited[task] && seen[task] > row) {
+                const TIME end = step(block, model, &state, task, later(state.last, earliest[task]));
+                if (block->first_successor[task] == block->first_successor[task + 1])
+                    break;
+                awaited[task = block->successors[block->first_successor[task]]]--;
+                earliest[task] = later(earliest[task], end);
+            }
         }
-        values[row] = waiting;
+        values[row] = block->waiting ? state.waiting : state.makespan;
     }
     free(seen);
-    return -1;
+    free(earliest);
+    return wrong;
+}
+
+/* Returns the first wrong row, or -1. */
+int64_t evaluate(const Block *given, const GENE *population, int64_t rows, int64_t *values)
+{
+    const Block block = *given;
+    if (block.pairs)
+        return run(&block, TRUCKS, 1, population, rows, values);
+    return block.model == PAPER ? run(&block, PAPER, 0, population, rows, values)
+        : block.model == TRUCKS ? run(&block, TRUCKS, 0, population, rows, values)
+                                : run(&block, MOVES, 0, population, rows, values);
 }

@@ -1,4 +1,4 @@
-"""How fast rows are evaluated and bred, each figure beside its peer. Prints tables and draws a plot."""
+"""How fast the paper's GA breeds, a workbook is read, and a GPU evaluates, each figure beside its peer."""
 
 from __future__ import annotations
 
@@ -6,83 +6,28 @@ import argparse
 import subprocess
 import sys
 from collections.abc import Callable
+from datetime import datetime, timedelta
 from functools import partial
+from io import BytesIO
 
 import numpy as np
-from matplotlib.figure import Figure
+import openpyxl
+import xlsxwriter
 
 import ycs_fast as ycs
 from ycs_fast.backends.cuda_setup import CudaUnavailable, device_name, load_cupy
-from ycs_fast.backends.native import available_instruction_sets
 
-from .evaluator_peers import numba_rows, numpy_columns, scalar_c
 from .ga_peers import deap_run, pymoo_run
-from .measure import OUTPUT, forced, print_machine, print_table, race, random_population
+from .measure import print_machine, print_table, race, random_population
 
-SIZES = [(20, 3), (200, 4), (1000, 10)]
-GENES = 8_000_000
-SLOW_PEER_SHARE = 8  # slow peers get this fraction of the rows
 PEAK_MEMORY = """
-import sys, ycs_fast as ycs
+import ycs_fast as ycs
 from bench.measure import peak_memory
 block = ycs.generate(200, 4, kind="trucks")
 before = peak_memory()
-ycs.evolve(block, objective="waiting", method=sys.argv[1], population_size=100_000, generations=3, backend="cpu")
+ycs.evolve(block, objective="waiting", method="paper", population_size=100_000, generations=3, backend="cpu")
 print(peak_memory() - before)
 """
-
-
-def ours(block: ycs.Instance, objective: str, instruction_set: str, threads: int, rows: np.ndarray) -> np.ndarray:
-    with forced(instruction_set):
-        return ycs.evaluate(block, rows, objective=objective, backend="cpu", threads=threads)
-
-
-def nanoseconds_a_gene(block: ycs.Instance, objective: str, rounds: int) -> dict[str, float]:
-    population, sets = random_population(GENES // block.tasks, block.tasks), available_instruction_sets()
-    peers: dict[str, Callable[[np.ndarray], np.ndarray]] = {"scalar C": partial(scalar_c, block)}
-    if objective == "makespan":
-        peers["Numba"] = lambda rows: numba_rows(rows, block.durations, block.cranes)
-        peers["NumPy"] = partial(numpy_columns, block)
-    paths = {name: partial(ours, block, objective, name, 1) for name in reversed(sets)}
-    paths["two threads"] = partial(ours, block, objective, sets[0], 2)
-    given = dict.fromkeys([*peers, "scalar"], population[: len(population) // SLOW_PEER_SHARE])
-    rivals = {name: partial(run, given.setdefault(name, population)) for name, run in (peers | paths).items()}
-    expected = rivals[sets[0]]()
-    for name, run in rivals.items():
-        if not np.array_equal(run(), expected[: len(given[name])]):
-            raise RuntimeError(f"{name} gives other values than {sets[0]}")
-    return {name: 1e9 * seconds / given[name].size for name, seconds in race(rivals, rounds).items()}
-
-
-def evaluator(rounds: int) -> None:
-    times = {
-        f"{kind} {tasks}×{cranes}": nanoseconds_a_gene(ycs.generate(tasks, cranes, kind=kind), objective, rounds)
-        for kind, objective in (("paper", "makespan"), ("trucks", "waiting"))
-        for tasks, cranes in SIZES
-    }
-    names, fastest = list(next(iter(times.values()))), available_instruction_sets()[0]
-    rows = [
-        [
-            case,
-            f"{took['scalar C']:.1f} ns",
-            *(f"{took['scalar C'] / took[name]:.1f}×" if name in took else "" for name in names[1:-1]),
-            f"{took[fastest] / took['two threads']:.2f}×",
-        ]
-        for case, took in times.items()
-    ]
-    title = "evaluate, rows checked: scalar C's time a gene, the others' speed over it, and two threads' over one"
-    print_table(title, ["block", *names], rows)
-
-    figure = Figure(figsize=(10, 4), dpi=120, layout="constrained")
-    ax, width = figure.subplots(), 0.85 / len(names)
-    for i, name in enumerate(names):
-        speeds = [took["scalar C"] / took.get(name, np.nan) for took in times.values()]
-        ax.bar_label(ax.bar(np.arange(len(times)) + i * width, speeds, width, label=name), fmt="%.1f", size=6)
-    ax.set_xticks(np.arange(len(times)) + (len(names) - 1) * width / 2, list(times))
-    ax.set_ylabel("speed over scalar C")
-    figure.legend(loc="outside upper center", ncols=len(names), frameon=False)
-    figure.savefig(OUTPUT / "throughput.png")
-    print(f"The plot is {OUTPUT / 'throughput.png'}\n")
 
 
 def paper_run(tasks: int, rows: int, generations: int, threads: int) -> Callable[[], object]:
@@ -109,14 +54,30 @@ def scaling(rounds: int) -> None:
     sizes = {"base": (200, 10_000), "ten times the slots": (2000, 10_000), "ten times the population": (200, 100_000)}
     took = race({name: paper_run(*size, 40, 1) for name, size in sizes.items()}, max(rounds // 6, 2))
     rows = [[f"time with {name}", f"{took[name] / took['base']:.1f}×"] for name in list(sizes)[1:]]
-    for method, arrays in (("paper", 1), ("auto", 2)):
-        # Through a shell that forks, because a process inherits the peak of the one that it replaces.
-        command = ["sh", "-c", '"$@"; exit $?', "sh", sys.executable, "-c", PEAK_MEMORY, method]
-        peak = int(subprocess.run(command, capture_output=True, check=True).stdout)
-        rows.append([f"peak memory over its arrays, {method}, 100,000 rows", f"{peak / (arrays * 100_000 * 800):.2f}×"])
+    # Through a shell that forks, because a process inherits the peak of the one that it replaces.
+    command = ["sh", "-c", '"$@"; exit $?', "sh", sys.executable, "-c", PEAK_MEMORY]
+    peak = int(subprocess.run(command, capture_output=True, check=True).stdout)
+    rows.append(["peak memory over one array of 100,000 rows", f"{peak / (100_000 * 800):.2f}×"])
     print_table(
         "Growth from the paper's GA at 200×4, population 10,000, 40 generations, one thread", ["", "ratio"], rows
     )
+
+
+def reading(rounds: int) -> None:
+    block, began = ycs.generate(100_000, 64, kind="trucks"), datetime(2026, 6, 1, 8)
+    with xlsxwriter.Workbook(file := BytesIO(), {"default_date_format": "yyyy-mm-dd hh:mm:ss"}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Container", "Bay", "Handling time (s)", "Arrival", "Deadline"])
+        columns = np.column_stack([block.slots, block.durations, block.release, block.release + 600])
+        for row, (slot, duration, *times) in enumerate(columns.tolist(), 1):
+            sheet.write_row(row, 0, [f"C{row}", slot, duration, *(began + timedelta(seconds=each) for each in times)])
+    rivals: dict[str, Callable[[], object]] = {
+        "ours": lambda: ycs.read(BytesIO(file.getvalue()), cranes=64),
+        "openpyxl": lambda: list(openpyxl.load_workbook(file, read_only=True).worksheets[0].values),
+    }
+    took = race(rivals, max(rounds // 10, 2))
+    print(f"100,000 rows of xlsx become an instance in {took['ours']:.1f} s,", end=" ")
+    print(f"which is {took['ours'] / took['openpyxl']:.2f}× the time that openpyxl takes for the bare cells.\n")
 
 
 def gpu(rounds: int) -> None:
@@ -144,13 +105,12 @@ def gpu(rounds: int) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (evaluator, genetic_algorithm, scaling, gpu)}
+    parts = {part.__name__: part for part in (genetic_algorithm, scaling, reading, gpu)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run just this part; may be repeated")
     parser.add_argument("--rounds", type=int, default=30, help="the least time of this many turns counts")
     options = parser.parse_args()
     print_machine()
-    OUTPUT.mkdir(exist_ok=True)
     for name in options.only or parts:
         parts[name](options.rounds)
 

@@ -1,6 +1,9 @@
 # cython: language_level=3, boundscheck=False, wraparound=False
 """The door to the C kernels. It checks shapes and indexes, then lets go of the GIL."""
 
+cimport cython
+from libc.string cimport memcpy
+
 import numpy as np
 
 ctypedef int i32
@@ -9,50 +12,103 @@ ctypedef unsigned long long u64
 
 cdef extern from "kernels.h" nogil:
     enum:
-        MAX_CRANES
-        NO_MEMORY
+        MAX_CRANES, NO_MEMORY, TABLE_HEAD, TABLE_COLUMNS, LINK_COLUMNS, RECORD
+        MOST_GENES, MOST_GRAFTED, MOST_ANNEALED, MOST_WINDOW_CRANES, MOST_HOLES
+        MOST_TO_PROVE, MOST_MOVES_TO_PROVE, MOST_TO_COVER, PRICES
+
+    ctypedef struct Terms:
+        i64 tasks, cranes, pairs, fixed
 
     ctypedef struct Model:
-        i32 tasks, cranes, pairs, features, objective
+        Terms terms
         const i64 *wide
         const i32 *narrow
         const i32 *links
+
+    ctypedef struct Batch:
+        const void *orders
+        const i32 *assignments
+        i64 *values
+        i64 rows
+        int gene_bytes, checked
+
+    ctypedef struct Plan:
+        i32 *crane
+        i32 *order
+        i64 *start
+        i64 value
 
     ctypedef struct Breeding:
         u64 seed, generation
         i64 rows, crossover_rate, mutation_rate
         i32 tasks
-        const i64 *values
         const i64 *wheel
 
+    ctypedef struct Round:
+        i32 genes, cranes, holes, features, passes, stride
+        u64 stream
+
+    ctypedef struct Chain:
+        i32 window, whole
+        float temperature
+
+    ctypedef struct Aim:
+        i64 typical, target
+        double caution, thrift, weight
+        const double *prices
+        int drafting
+
     ctypedef struct Outcome:
-        i64 *start
-        i32 *crane
         int found, exhaustive
         i64 tried
 
+    ctypedef struct Apportioning:
+        i64 target, effort, leeway
+        double blur
+        u64 seed
+        i32 width
+        int mirrored, usual_leg, turns
+
     ctypedef struct Annealing:
         i64 target, effort
-        i32 window
         double temperature
         u64 stream
 
-    ctypedef int Evaluate(const Model *, const i32 *, const i32 *, i64, int, i64 *) noexcept nogil
-    Evaluate *ycs_evaluator(const char *, int)
-    int ycs_defer(const Model *, const i32 *, i32 *)
-    i64 ycs_decode(const Model *, const i32 *, int, i32 *, i32 *, i64 *)
+    ctypedef struct Visit:
+        i64 head
+
+    ctypedef struct Pricing:
+        Visit *visits
+        i64 tasks, cranes, far, unit
+
+    ctypedef int Evaluate(const Model *, const Batch *) noexcept nogil
+    ctypedef int Anneal(const Round *, const i32 *, const Chain *, i32, i32, const i32 *, i32 *) noexcept nogil
+
+    ctypedef struct LaneKernels:
+        Evaluate *evaluate_narrow
+        Evaluate *evaluate_wide
+        Anneal *anneal
+        Anneal *lookahead
+
+    LaneKernels ycs_lane_kernels(const char *)
+    i32 sheet_size(const Round *)
+    int ycs_decode(const Model *, const i32 *, int, Plan *)
     void ycs_shuffle(u64, i64, i64, i32, i32 *)
-    int ycs_breed(const Model *, const Breeding *, const i32 *, const i32 *, i64, i64, i32 *, i32 *)
-    int ycs_sweep(const Model *, const i32 *, int, i64, i32, double, u64, const i32 *, Outcome *)
-    int ycs_dispatch(const Model *, const i32 *, i32, const double *, double, i64, const i32 *, const i32 *, Outcome *)
-    int ycs_anneal(const Model *, const i32 *, const i32 *, const Annealing *, const i32 *, Outcome *)
-    int ycs_rebalance(const Model *, const i32 *, int, const Annealing *, const i32 *, Outcome *)
+    int ycs_breed(const Breeding *, const i32 *, i64, i64, i32 *)
+    int ycs_time(const Model *, const i32 *, const i32 *, Plan *)
+    int ycs_settle(const Model *, int, i64, Plan *, double *)
+    int ycs_dispatch(const Model *, double, int, Plan *)
+    int ycs_cut(const Model *, const Plan *, const Round *, const Aim *, i32, i32 *, i32 *)
+    int ycs_graft(const Model *, Plan *, const Round *, const Aim *, const i32 *, i32, const Chain *, const i32 *)
+    int ycs_sweep(const Model *, const i32 *, int, i64, i32, double, u64, const i32 *, Plan *, Outcome *)
+    int ycs_apportion(const Model *, const i32 *, const Apportioning *, const i32 *, Plan *, Outcome *)
+    int ycs_reroute(const Model *, const i32 *, const Annealing *, const i32 *, Plan *, Outcome *)
+    int ycs_prove(const Model *, i64, const i32 *, Plan *, Outcome *)
+    int ycs_prove_moves(const Model *, i64, const i32 *, Plan *, Outcome *)
+    int ycs_cover(const Model *, const i32 *, i64, i64, const i32 *, Plan *, Outcome *)
+    int ycs_price_routes(const Pricing *, i64, const i32 *, i64 *)
 
 cdef i32 WIDEST_BEAM = 1 << 24
-
-
-def supports(str instruction_set):
-    return ycs_evaluator(instruction_set.encode(), True) != NULL
 
 
 cdef require(bint condition, str what):
@@ -60,10 +116,9 @@ cdef require(bint condition, str what):
         raise ValueError(f"a kernel was given {what}")
 
 
-cdef i64 allocated(i64 status) except? -1:
+cdef allocated(int status):
     if status == NO_MEMORY:
         raise MemoryError("a kernel could not get its working memory")
-    return status
 
 
 cdef class Halt:
@@ -78,169 +133,351 @@ cdef class Halt:
         return self.flag != 0
 
 
+cdef class InstructionSet:
+    """The kernels that are compiled for one instruction set."""
+
+    cdef LaneKernels kernels
+
+    def __cinit__(self, str name not None):
+        self.kernels = ycs_lane_kernels(name.encode())
+
+    def __bool__(self):
+        return self.kernels.anneal != NULL
+
+
+def price_routes(visits, i64 cranes, i64 far, i64 unit, i64 effort, Halt halt not None, i64[::1] state not None):
+    cdef i64[:, ::1] own = np.array(visits, dtype=np.int64, order="C")
+    cdef Pricing pricing = Pricing(<Visit *>&own[0, 0], own.shape[0], cranes, far, unit)
+    cdef int status
+    require(own.shape[1] * sizeof(i64) == sizeof(Visit) and 0 < pricing.tasks < 1 << 21, "visits of the wrong shape")
+    require(state.shape[0] == PRICES + 2 * pricing.tasks and 0 < cranes <= MAX_CRANES, "prices of the wrong length")
+    require(np.min(own) >= 0 and np.max(own) < 1LL << 60 and np.min(state) >= 0, "visits out of range")
+    with nogil:
+        status = ycs_price_routes(&pricing, effort, &halt.flag, &state[0])
+    allocated(status)
+
+
+cdef Round round_of(plan, i64 cranes) except *:
+    cdef Round own = Round(plan.genes, plan.cranes, plan.holes, plan.features, plan.passes, plan.stride, plan.stream)
+    require(0 < own.genes <= MOST_GENES and 0 < own.cranes <= min(cranes, MOST_WINDOW_CRANES), "too large a window")
+    require(0 <= own.holes <= MOST_HOLES and 0 <= own.features < 8, "a round of an unknown kind")
+    require(0 <= own.passes < 1 << 30 and 0 < own.stride <= MOST_GENES, "passes out of range")
+    return own
+
+
+@cython.final
+cdef class Sheets:
+    """Windows that `Kernels.cut` has written out. Only it makes them, so their contents need no check."""
+
+    cdef Round round
+    cdef i32[:, ::1] numbers, windows
+
+    def __cinit__(self, plan, i64 count):
+        self.round = round_of(plan, MAX_CRANES)
+        require(0 < count * sheet_size(&self.round) < 1 << 30, "too many windows")
+        self.numbers = np.zeros((count, sheet_size(&self.round)), dtype=np.int32)
+        self.windows = np.full((count, 1 + self.round.genes + self.round.cranes), -1, dtype=np.int32)
+
+    def copy_of_numbers(self):
+        return np.array(self.numbers)
+
+    def copy_of_members(self):
+        return np.array(self.windows[:, 1:])
+
+    cdef i32[:, ::1] own_chains(self, chains):
+        own = np.array(chains, dtype=np.int32, order="C")
+        require(own.ndim == 2 and own.shape[0] and own.shape[1] * sizeof(i32) == sizeof(Chain), "no chains")
+        require(own[:, 0].min() >= 0 and own[:, 0].max() < self.windows.shape[0], "a chain without a window")
+        require(np.asarray(self.windows)[own[:, 0], 0].min() >= 0, "a window that was not cut")
+        return own
+
+    cdef check_proposals(self, const i32[:, ::1] proposals, i64 chains):
+        require(proposals.shape[0] == chains and proposals.shape[1] == self.windows.shape[1] - 1, "wrong proposals")
+
+    def search(self, InstructionSet lanes not None, bint by_beam, chains, i32 first, i32 last, Halt halt not None,
+               i32[:, ::1] proposals not None):
+        cdef Anneal *search = lanes.kernels.lookahead if by_beam else lanes.kernels.anneal
+        cdef const i32[:, ::1] own = self.own_chains(chains)
+        cdef int status
+        require(bool(lanes) and 0 <= first <= last <= own.shape[0], "chains out of range")
+        require(by_beam or self.round.genes <= MOST_ANNEALED, "too long a window")
+        self.check_proposals(proposals, own.shape[0])
+        with nogil:
+            status = search(
+                &self.round, &self.numbers[0, 0], <const Chain *>&own[0, 0], first, last, &halt.flag, &proposals[0, 0]
+            )
+        allocated(status)
+
+
+@cython.final
 cdef class Kernels:
-    """The kernels, bound to the tables of one instance and objective."""
+    """The kernels, bound to the tables of one problem. A schedule goes in and out as (value, crane, start, order)."""
 
     cdef Model model
+    cdef i64 tasks
     cdef const i64[::1] wide
     cdef const i32[::1] narrow, links
 
     def __cinit__(self, tables):
-        self.model.tasks, self.model.cranes, self.model.pairs = tables.tasks, tables.cranes, tables.pairs
-        self.model.features, self.model.objective = tables.features, tables.objective
-        self.wide, self.links = tables.wide, tables.links
-        cdef i64 n = self.model.tasks
-        require(n > 0 and 0 < self.model.cranes <= MAX_CRANES, "no tasks, or too many cranes")
-        require(self.wide.shape[0] == 4 * MAX_CRANES + 4 + 5 * n, "a table of the wrong length")
-        require(self.links.shape[0] == 4 * n + 2 + 2 * <i64>self.model.pairs, "links of the wrong length")
+        cdef const i64[::1] terms = tables.terms
+        require(terms.shape[0] * sizeof(i64) == sizeof(Terms), "terms of the wrong length")
+        memcpy(&self.model.terms, &terms[0], sizeof(Terms))
+        self.wide, self.links, self.tasks = tables.wide, tables.links, self.model.terms.tasks
+        require(self.tasks > 0 and 0 < self.model.terms.cranes <= MAX_CRANES, "no tasks, or too many cranes")
+        require(
+            self.wide.shape[0] == TABLE_HEAD + TABLE_COLUMNS * self.tasks + RECORD * self.model.terms.fixed
+            and self.links.shape[0] == LINK_COLUMNS * self.tasks + 2 + 2 * self.model.terms.pairs,
+            "a table of the wrong length",
+        )
         self.model.wide, self.model.links = &self.wide[0], &self.links[0]
         if tables.narrow is not None:
             self.narrow = tables.narrow
             require(self.narrow.shape[0] == self.wide.shape[0], "a table of the wrong length")
             self.model.narrow = &self.narrow[0]
 
-    cdef const i32 *rows_of(self, const i32[:, ::1] array, i64 rows) except? NULL:
-        if array is None:
-            return NULL
-        require(array.shape[0] == rows and array.shape[1] == self.model.tasks, "an array of the wrong shape")
-        return &array[0, 0]
-
-    cdef i32[::1] own_order(self, order):
+    cdef own_order(self, order):
         """A private copy, so that nobody can change it between the check and its use."""
         own = np.array(order, dtype=np.int32)
-        require(own.shape == (self.model.tasks,) and own.min() >= 0 and own.max() < own.size, "a wrong order")
-        require(np.bincount(own, minlength=own.size).all(), "an order that is no permutation")
+        cdef const i32[::1] genes = own
+        cdef unsigned char[::1] met = bytearray(self.tasks)
+        cdef i64 i
+        require(genes.shape[0] == self.tasks, "an order of the wrong length")
+        for i in range(self.tasks):
+            require(0 <= genes[i] < self.tasks and not met[genes[i]], "an order that is no permutation")
+            met[genes[i]] = True
         return own
 
-    cdef i32[::1] own_assignment(self, assignment):
-        if assignment is None:
-            return np.zeros(self.model.tasks, dtype=np.int32)
-        own = np.array(assignment, dtype=np.int32)
-        require(own.shape == (self.model.tasks,), "an assignment of the wrong shape")
-        require(own.min() >= 0 and own.max() < self.model.cranes, "a crane out of range")
-        return own
+    cdef tuple own_plan(self, Plan *plan, crane=None, start=None, order=None):
+        crane = np.zeros(self.tasks, dtype=np.int32) if crane is None else np.array(crane, dtype=np.int32)
+        start = np.zeros(self.tasks, dtype=np.int64) if start is None else np.array(start, dtype=np.int64)
+        order = np.zeros(self.tasks, dtype=np.int32) if order is None else self.own_order(order)
+        cdef i32[::1] cranes = crane, tasks = order
+        cdef i64[::1] starts = start
+        cdef i64 i
+        require(cranes.shape[0] == starts.shape[0] == self.tasks, "a schedule of the wrong length")
+        for i in range(self.tasks):
+            require(0 <= cranes[i] < self.model.terms.cranes and 0 <= starts[i] < 1LL << 62, "a schedule out of range")
+        plan[0] = Plan(&cranes[0], &tasks[0], &starts[0], 0)
+        return crane, start, order
 
-    cdef tuple outcome_for(self, Outcome *outcome, assignment):
-        cdef i64[::1] start = np.zeros(self.model.tasks, dtype=np.int64)
-        cdef i32[::1] crane = self.own_assignment(assignment)
-        outcome[0] = Outcome(&start[0], &crane[0], False, False, 0)
-        return np.asarray(start), np.asarray(crane)
+    cdef check_rows(self, i64 rows, i64 columns, i64 wanted):
+        require(rows == wanted and columns == self.tasks, "an array of the wrong shape")
 
     def evaluate(
-        self, str instruction_set, const i32[:, ::1] orders not None, const i32[:, ::1] assignments,
-        bint checked, i64[::1] values not None,
+        self, InstructionSet lanes not None, orders, const i32[:, ::1] assignments, bint checked,
+        i64[::1] values not None,
     ):
-        cdef Evaluate *evaluate = ycs_evaluator(instruction_set.encode(), self.model.narrow != NULL)
-        cdef i64 rows = values.shape[0], status
-        cdef const i32 *genes = self.rows_of(orders, rows)
-        cdef const i32 *cranes = self.rows_of(assignments, rows)
+        """Returns the least value, which shows whether a row was wrong."""
+        cdef const i32[:, ::1] narrow
+        cdef const i64[:, ::1] wide
+        cdef Evaluate *evaluate = lanes.kernels.evaluate_narrow if self.model.narrow else lanes.kernels.evaluate_wide
+        cdef Batch batch = Batch(NULL, NULL, &values[0], values.shape[0], orders.itemsize, checked)
+        cdef i64 least = 0, row
+        cdef int status
         require(evaluate != NULL, "an instruction set that is not here")
+        if batch.gene_bytes == sizeof(i64):
+            wide = orders
+            self.check_rows(wide.shape[0], wide.shape[1], batch.rows)
+            batch.orders = &wide[0, 0]
+        else:
+            narrow = orders
+            self.check_rows(narrow.shape[0], narrow.shape[1], batch.rows)
+            batch.orders = &narrow[0, 0]
+        if assignments is not None:
+            self.check_rows(assignments.shape[0], assignments.shape[1], batch.rows)
+            batch.assignments = &assignments[0, 0]
         with nogil:
-            status = evaluate(&self.model, genes, cranes, rows, checked, &values[0])
+            status = evaluate(&self.model, &batch)
+            for row in range(batch.rows):
+                least = min(least, values[row])
         allocated(status)
-
-    def defer(self, row):
-        cdef const i32[::1] genes = self.own_order(row)
-        cdef i32[::1] order = np.empty(self.model.tasks, dtype=np.int32)
-        allocated(ycs_defer(&self.model, &genes[0], &order[0]))
-        return np.asarray(order)
+        return least
 
     def decode(self, row, assignment):
         cdef const i32[::1] genes = self.own_order(row)
-        cdef i32[::1] order = np.empty(self.model.tasks, dtype=np.int32)
         cdef bint assigned = assignment is not None
-        cdef Outcome outcome
-        cdef i64 value
-        start, crane = self.outcome_for(&outcome, assignment)
+        cdef Plan plan
+        cdef int status
+        arrays = self.own_plan(&plan, assignment)
         with nogil:
-            value = ycs_decode(&self.model, &genes[0], assigned, &order[0], outcome.crane, outcome.start)
-        return allocated(value), np.asarray(order), crane, start
+            status = ycs_decode(&self.model, &genes[0], assigned, &plan)
+        allocated(status)
+        return (plan.value, *arrays)
 
     def shuffle(self, u64 seed, i64 first, i32[:, ::1] orders not None):
-        self.rows_of(orders, orders.shape[0])
+        self.check_rows(0, orders.shape[1], 0)
         with nogil:
-            ycs_shuffle(seed, first, orders.shape[0], self.model.tasks, &orders[0, 0])
+            ycs_shuffle(seed, first, orders.shape[0], self.tasks, &orders[0, 0])
 
-    def breed(
-        self, plan, const i64[::1] wheel, const i32[:, ::1] orders not None, const i32[:, ::1] assignments,
-        const i64[::1] values not None, i64 first, i32[:, ::1] child_orders not None, i32[:, ::1] child_assignments,
-    ):
-        cdef i64 rows = values.shape[0], count = child_orders.shape[0], status
+    def breed(self, plan, const i64[::1] wheel not None, const i32[:, ::1] orders not None, i64 first,
+              i32[:, ::1] children not None):
+        cdef i64 rows = wheel.shape[0], count = children.shape[0]
         cdef Breeding breeding = Breeding(
-            plan.seed, plan.generation, rows, plan.crossover_rate, plan.mutation_rate, self.model.tasks,
-            &values[0], NULL,
+            plan.seed, plan.generation, rows, plan.crossover_rate, plan.mutation_rate, self.tasks, &wheel[0]
         )
-        cdef const i32 *genes = self.rows_of(orders, rows)
-        cdef const i32 *cranes = self.rows_of(assignments, rows)
-        cdef i32 *child_genes = <i32 *>self.rows_of(child_orders, count)
-        cdef i32 *child_cranes = <i32 *>self.rows_of(child_assignments, count)
+        cdef int status
+        self.check_rows(orders.shape[0], orders.shape[1], rows)
+        self.check_rows(count, children.shape[1], count)
         require(0 <= first <= rows - count, "children beyond the population")
-        require((cranes == NULL) == (child_cranes == NULL), "assignments for one generation only")
-        if wheel is not None:
-            require(wheel.shape[0] == rows, "a wheel of the wrong length")
-            breeding.wheel = &wheel[0]
         with nogil:
-            status = ycs_breed(&self.model, &breeding, genes, cranes, first, count, child_genes, child_cranes)
+            status = ycs_breed(&breeding, &orders[0, 0], first, count, &children[0, 0])
         allocated(status)
 
-    def sweep(self, route, bint mirrored, i64 target, i32 width, double lean, u64 seed, Halt halt not None):
-        cdef const i32[::1] tasks = self.own_order(route)
-        cdef Outcome outcome
-        cdef i64 status
-        require(0 < width <= WIDEST_BEAM, "a beam width out of range")
-        timing = self.outcome_for(&outcome, None)
+    def time(self, row, assignment, const i32[::1] strip_of not None):
+        cdef const i32[::1] genes = self.own_order(row)
+        cdef Plan plan
+        cdef int status
+        arrays = self.own_plan(&plan, assignment)
+        require(strip_of.shape[0] == self.model.terms.cranes, "strips of the wrong length")
         with nogil:
-            status = ycs_sweep(&self.model, &tasks[0], mirrored, target, width, lean, seed, &halt.flag, &outcome)
+            status = ycs_time(&self.model, &genes[0], &strip_of[0], &plan)
         allocated(status)
-        return timing if outcome.found else None, outcome.exhaustive != 0
+        return (plan.value, *arrays)
 
-    def dispatch(
-        self, queue, i32 width, const double[::1] prices not None, double caution, i64 ceiling, guide,
-        Halt halt not None,
-    ):
-        cdef const i32[::1] tasks = self.own_order(queue)
-        cdef Outcome outcome
-        cdef i64 status
-        require(0 < width <= WIDEST_BEAM, "a beam width out of range")
-        require(prices.shape[0] == self.model.tasks, "prices of the wrong length")
-        cdef const i32[::1] order = tasks if guide is None else self.own_order(guide.order)
-        cdef const i32 *path = &order[0]
-        if guide is None:
-            path = NULL
-        timing = self.outcome_for(&outcome, None if guide is None else guide.assignment)
+    def settle(self, crane, start, order, bint compact, i64 typical, double[::1] prices):
+        cdef Plan plan
+        cdef double *wanted = NULL
+        cdef int status
+        arrays = self.own_plan(&plan, crane, start, order)
+        if prices is not None:
+            self.check_rows(0, prices.shape[0], 0)
+            wanted = &prices[0]
         with nogil:
-            status = ycs_dispatch(
-                &self.model, &tasks[0], width, &prices[0], caution, ceiling, path, &halt.flag, &outcome
+            status = ycs_settle(&self.model, compact, typical, &plan, wanted)
+        allocated(status)
+        return (plan.value, *arrays)
+
+    def dispatch(self, assignment, double haste, bint by_due):
+        cdef Plan plan
+        cdef int status
+        arrays = self.own_plan(&plan, assignment)
+        with nogil:
+            status = ycs_dispatch(&self.model, haste, by_due, &plan)
+        allocated(status)
+        return (plan.value, *arrays)
+
+    cdef Aim aim_of(self, aim) except *:
+        cdef const double[::1] prices = aim.prices
+        cdef Aim own = Aim(aim.typical, aim.target, aim.caution, aim.thrift, aim.weight, NULL, aim.drafting)
+        require(0 < own.typical < 1LL << 61 and own.weight > 0 and own.caution > 0, "an aim out of range")
+        if prices is not None:
+            self.check_rows(0, prices.shape[0], 0)
+            own.prices = &prices[0]
+        return own
+
+    def cut(self, timing, aim, Sheets sheets not None, i64 first, lows, members):
+        """Write the sheets from `first` on: for each window its lowest crane, and its tasks or -1."""
+        cdef Plan plan
+        cdef Aim own = self.aim_of(aim)
+        cdef i32[:, ::1] windows = np.full((len(lows), sheets.windows.shape[1]), -1, dtype=np.int32)
+        cdef i32 count = windows.shape[0], w, i, task
+        cdef i32[::1] last_window = np.full(self.tasks, -1, dtype=np.int32)
+        cdef int status
+        _kept = self.own_plan(&plan, timing.crane, timing.start, timing.order)
+        np.asarray(windows)[:, : 1 + sheets.round.genes] = np.column_stack([lows, members])
+        require(0 <= first <= sheets.windows.shape[0] - count, "windows beyond the sheets")
+        for w in range(count):
+            require(0 <= windows[w, 0] <= self.model.terms.cranes - sheets.round.cranes, "cranes out of range")
+            require(windows[w, 1] >= 0, "an empty window")
+            for i in range(1, 1 + sheets.round.genes):
+                task = windows[w, i]
+                if task != -1:
+                    require(0 <= task < self.tasks and last_window[task] != w and windows[w, i - 1] >= 0, "wrong tasks")
+                    require(0 <= plan.crane[task] - windows[w, 0] < sheets.round.cranes, "a task on another crane")
+                    last_window[task] = w
+        with nogil:
+            status = ycs_cut(&self.model, &plan, &sheets.round, &own, count, &windows[0, 0], &sheets.numbers[first, 0])
+        allocated(status)
+        sheets.windows[first : first + count] = windows
+
+    def graft(self, timing, aim, Sheets sheets not None, chains, const i32[:, ::1] proposals not None):
+        """Returns the cranes, the starts and some order of the tasks."""
+        cdef const i32[:, ::1] own_chains = sheets.own_chains(chains)
+        cdef Aim own = self.aim_of(aim)
+        cdef Plan plan
+        cdef int status
+        arrays = self.own_plan(&plan, timing.crane, timing.start, timing.order)
+        sheets.check_proposals(proposals, own_chains.shape[0])
+        require(sheets.round.genes <= MOST_GRAFTED and not own.drafting, "too long a window")
+        windows = np.asarray(sheets.windows)
+        require(windows[:, 1:].max() < self.tasks, "the sheets of another problem")
+        require(windows[:, 0].max() + sheets.round.cranes <= self.model.terms.cranes, "the sheets of another problem")
+        with nogil:
+            status = ycs_graft(
+                &self.model, &plan, &sheets.round, &own, &sheets.windows[0, 0], own_chains.shape[0],
+                <const Chain *>&own_chains[0, 0], &proposals[0, 0],
             )
         allocated(status)
-        return timing if outcome.found else None, outcome.exhaustive != 0
+        return arrays
 
-    def anneal(
-        self, route, order, assignment, i64 target, i64 effort, i32 window, double temperature, u64 stream,
-        Halt halt not None,
-    ):
-        cdef const i32[::1] tasks = self.own_order(route), genes = self.own_order(order)
-        cdef Annealing annealing = Annealing(target, effort, window, temperature, stream)
-        cdef Outcome outcome
-        cdef i64 status
-        require(window > 0 and temperature >= 0, "an empty window or a negative temperature")
-        timing = self.outcome_for(&outcome, assignment)
-        with nogil:
-            status = ycs_anneal(&self.model, &tasks[0], &genes[0], &annealing, &halt.flag, &outcome)
-        allocated(status)
-        return timing, outcome.tried
-
-    def rebalance(
-        self, route, bint mirrored, assignment, i64 target, i64 effort, double temperature, u64 stream,
-        Halt halt not None,
-    ):
+    def sweep(self, route, bint mirrored, i64 target, i32 width, double lean, u64 seed, Halt halt not None):
+        """Returns the cranes and starts if it found any, and whether it had room for all states."""
         cdef const i32[::1] tasks = self.own_order(route)
-        cdef Annealing annealing = Annealing(target, effort, 0, temperature, stream)
-        cdef Outcome outcome
-        cdef i64 status
-        require(temperature >= 0, "a negative temperature")
-        _, crane = self.outcome_for(&outcome, assignment)
+        cdef Outcome outcome = Outcome(False, False, 0)
+        cdef Plan plan
+        cdef int status
+        require(0 < width <= WIDEST_BEAM, "a beam width out of range")
+        arrays = self.own_plan(&plan)
         with nogil:
-            status = ycs_rebalance(&self.model, &tasks[0], mirrored, &annealing, &halt.flag, &outcome)
+            status = ycs_sweep(&self.model, &tasks[0], mirrored, target, width, lean, seed, &halt.flag, &plan, &outcome)
         allocated(status)
-        return crane, outcome.tried
+        return arrays[:2] if outcome.found else None, outcome.exhaustive != 0
+
+    def apportion(self, route, aim, Halt halt not None):
+        """Returns the cranes and starts if it met the target, and the steps that it took."""
+        cdef const i32[::1] tasks = self.own_order(route)
+        cdef Apportioning own = aim._asdict()
+        cdef Outcome outcome = Outcome(False, False, 0)
+        cdef Plan plan
+        cdef int status
+        require(0 < own.width <= WIDEST_BEAM, "a beam width out of range")
+        require(own.usual_leg in (0, 1), "a tour has two legs")
+        arrays = self.own_plan(&plan)
+        with nogil:
+            status = ycs_apportion(&self.model, &tasks[0], &own, &halt.flag, &plan, &outcome)
+        allocated(status)
+        return arrays[:2] if outcome.found else None, outcome.tried
+
+    def reroute(self, order, assignment, i64 target, i64 effort, double temperature, u64 stream, Halt halt not None):
+        """Returns the cranes and starts if it met the target, and how many moves it tried."""
+        cdef const i32[::1] tasks = self.own_order(order)
+        cdef Annealing annealing = Annealing(target, effort, temperature, stream)
+        cdef Outcome outcome = Outcome(False, False, 0)
+        cdef Plan plan
+        cdef int status
+        require(temperature >= 0, "a negative temperature")
+        arrays = self.own_plan(&plan, assignment)
+        with nogil:
+            status = ycs_reroute(&self.model, &tasks[0], &annealing, &halt.flag, &plan, &outcome)
+        allocated(status)
+        return arrays[:2] if outcome.found else None, outcome.tried
+
+    def prove(self, bint moves, i64 ceiling, i64 effort, Halt halt not None):
+        """Returns the cranes and starts of a schedule below the ceiling if it found one, and whether it saw all."""
+        cdef Outcome outcome = Outcome(False, False, 0)
+        cdef Plan plan
+        cdef int status
+        most = MOST_MOVES_TO_PROVE if moves else MOST_TO_PROVE
+        require(self.tasks <= most and effort >= 0, "too many tasks to prove")
+        arrays = self.own_plan(&plan)
+        plan.value = ceiling
+        with nogil:
+            if moves:
+                status = ycs_prove_moves(&self.model, effort, &halt.flag, &plan, &outcome)
+            else:
+                status = ycs_prove(&self.model, effort, &halt.flag, &plan, &outcome)
+        allocated(status)
+        return arrays[:2] if outcome.found else None, outcome.exhaustive != 0
+
+    def cover(self, route, i64 target, i64 effort, Halt halt not None):
+        """Returns the cranes and starts if it found any, and whether it has shown that there are none."""
+        cdef const i32[::1] tasks = self.own_order(route)
+        cdef Outcome outcome = Outcome(False, False, 0)
+        cdef Plan plan
+        cdef int status
+        require(effort == 0 or (effort > 0 and self.tasks <= MOST_TO_COVER), "too many tasks to cover")
+        arrays = self.own_plan(&plan)
+        with nogil:
+            status = ycs_cover(&self.model, &tasks[0], target, effort, &halt.flag, &plan, &outcome)
+        allocated(status)
+        return arrays[:2] if outcome.found else None, outcome.exhaustive != 0

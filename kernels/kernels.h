@@ -2,60 +2,144 @@
 #ifndef YCS_KERNELS_H
 #define YCS_KERNELS_H
 
-#include "operators.h"
+#include "breeding/operators.h"
+#include "lanes/arena.h"
+#include "rule/model.h"
+#include "search/sheet.h"
 
-enum { DONE = 0, NO_MEMORY = -2 };
+/* Rows to evaluate. Their genes have 4 or 8 bytes. */
+typedef struct {
+    const void *orders;
+    const i32 *assignments; /* or NULL */
+    i64 *values;
+    i64 rows;
+    int gene_bytes, checked;
+} Batch;
 
-typedef int Evaluate(const Model *model, const i32 *orders, const i32 *assignment, i64 rows, int checked, i64 *values);
+/* A schedule. `order` lists the tasks by start, predecessors first. */
+typedef struct {
+    i32 *crane, *order;
+    i64 *start;
+    i64 value;
+} Plan;
 
-/* The evaluator of an instruction set, or NULL if this build or processor lacks it. */
-Evaluate *ycs_evaluator(const char *instruction_set, int narrow);
+typedef int Evaluate(const Model *model, const Batch *batch);
+/* Run the chains from `first` to before `last`, until `halt` is set. */
+typedef int Anneal(const Round *round, const i32 *sheets, const Chain *chains, i32 first, i32 last, const i32 *halt,
+                   i32 *proposals);
+
+/* What is compiled for each instruction set. */
+typedef struct {
+    Evaluate *evaluate_narrow, *evaluate_wide;
+    Anneal *anneal, *lookahead;
+} LaneKernels;
+
+/* All NULL if this build or this processor lacks the instruction set. */
+LaneKernels ycs_lane_kernels(const char *instruction_set);
 
 /* A row in the order in which its tasks go. */
 int ycs_defer(const Model *model, const i32 *row, i32 *order);
-
-i64 ycs_decode(const Model *model, const i32 *row, int assigned, i32 *order, i32 *cranes, i64 *start);
+int ycs_decode(const Model *model, const i32 *row, int assigned, Plan *plan);
 
 void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, i32 *orders);
+int ycs_breed(const Breeding *breeding, const i32 *orders, i64 first, i64 count, i32 *children);
 
-int ycs_breed(const Model *model, const Breeding *breeding, const i32 *orders, const i32 *assignments,
-              i64 first, i64 count, i32 *child_orders, i32 *child_assignments);
+/* Give each task of `row` its earliest start on its crane, after all that are listed before it and conflict with it.
+   Only cranes of one strip see each other, so with several strips the plan is no more than a draft. */
+int ycs_time(const Model *model, const i32 *row, const i32 *strip_of, Plan *plan);
 
-/* Where a search writes its schedule. */
+/* Work out the order and the value of a plan's cranes and starts; with `compact`, first start each task as early as
+   it can without passing another. `prices`, if not NULL, gets what it is worth to others that a task ends a tick
+   sooner. */
+int ycs_settle(const Model *model, int compact, i64 typical, Plan *plan, double *prices);
+
+/* Each crane, whenever it is free, takes the waiting task of its own that is quickest for its weight. */
+int ycs_dispatch(const Model *model, double haste, int by_due, Plan *plan);
+
+/* What a round of windows aims at, besides the objective. */
 typedef struct {
-    i64 *start;
-    i32 *crane;
+    i64 typical, target;  /* a task's length; the time by which all should end, if only the makespan counts */
+    double caution;       /* the price of any later start, in units of `weight` */
+    double thrift;        /* the same for empty travel */
+    double weight;        /* a typical price of a tick of delay */
+    const double *prices; /* from ycs_settle, or NULL */
+    int drafting;         /* a window sees no other task, and all its own start at their releases */
+} Aim;
+
+/* A window is its lowest crane and then the tasks of its genes, -1 for none. Adds the tails, writes the sheets. */
+int ycs_cut(const Model *model, const Plan *plan, const Round *round, const Aim *aim, i32 count, i32 *windows,
+            i32 *sheets);
+
+/* Take over from each chain's proposal the parts that gain. */
+int ycs_graft(const Model *model, Plan *plan, const Round *round, const Aim *aim, const i32 *windows, i32 count,
+              const Chain *chains, const i32 *proposals);
+
+/* What a search that may fail says of itself. */
+typedef struct {
     int found;
     int exhaustive; /* nothing was cut off for want of room or time */
-    i64 tried;      /* schedules whose cost an annealing run measured */
+    i64 tried;
 } Outcome;
 
 /* A one-way sweep of makespan at most `target`. `route` lists the tasks in the direction of the sweep.
    `lean` favours states that fill the cranes behind first. A seed other than 0 draws lots among equal states. */
 int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, double lean, u64 seed,
-              const i32 *halt, Outcome *outcome);
-
-/* A schedule built in order of time. `queue` lists the tasks by urgency, predecessors first.
-   `prices`, one a layer, are charged on idle crane time, and `caution` on the time that tasks have been left waiting.
-   With a positive `ceiling` the search drops its rules of thumb and looks only for values below it.
-   `guide`, if not NULL, is the order of a schedule whose cranes are in `outcome`; the beam never loses its path. */
-int ycs_dispatch(const Model *model, const i32 *queue, i32 width, const double *prices, double caution, i64 ceiling,
-                 const i32 *guide, const i32 *halt, Outcome *outcome);
+              const i32 *halt, Plan *plan, Outcome *outcome);
 
 typedef struct {
-    i64 target; /* for makespan: the time by which all tasks should end */
-    i64 effort; /* how many starts to work out */
-    i32 window; /* how many successive tasks to work on at a time */
+    i64 target, effort;
+    i64 leeway;  /* a state is dropped if it seems to overrun the target by more */
+    double blur; /* scores this close are ranked by lot */
+    u64 seed;
+    i32 width;
+    int mirrored;
+    int usual_leg, turns; /* 0 for the way out and 1 for the way back; and whether a crane may work on the other too */
+} Apportioning;
+
+/* Tours out along `route` and back that end by the target. The starts tell no more than the tasks' order,
+   and `outcome->tried` counts the steps of effort. */
+int ycs_apportion(const Model *model, const i32 *route, const Apportioning *aim, const i32 *halt, Plan *plan,
+                  Outcome *outcome);
+
+typedef struct {
+    i64 target, effort;
     double temperature;
     u64 stream;
 } Annealing;
 
-/* Improve the schedule of `order` and `outcome->crane`. `route` lists the tasks by slot. */
-int ycs_anneal(const Model *model, const i32 *route, const i32 *order, const Annealing *annealing,
-               const i32 *halt, Outcome *outcome);
+/* Improve the routes that `plan->crane` and `order` give. If it finds any that end by the target, it writes them. */
+int ycs_reroute(const Model *model, const i32 *order, const Annealing *annealing, const i32 *halt, Plan *plan,
+                Outcome *outcome);
 
-/* Improve `outcome->crane` as the assignment of a one-way sweep along `route`. It writes no starts. */
-int ycs_rebalance(const Model *model, const i32 *route, int mirrored, const Annealing *annealing,
-                  const i32 *halt, Outcome *outcome);
+/* Look at every order and assignment that could have a value below `plan->value`, for at most `effort` steps. */
+#define MOST_TO_PROVE 32
+int ycs_prove(const Model *model, i64 effort, const i32 *halt, Plan *plan, Outcome *outcome);
+
+/* The same over every schedule, which moves need. It is the slower of the two. */
+#define MOST_MOVES_TO_PROVE 14
+int ycs_prove_moves(const Model *model, i64 effort, const i32 *halt, Plan *plan, Outcome *outcome);
+
+/* Look for a schedule that ends by `target`; `exhaustive` says that there is none. The block has travel and no moves,
+   and `route` lists its tasks by slot. With no effort it only tests whether they would fit if they could be split.
+   Otherwise there are at most so many, and each takes some time: */
+#define MOST_TO_COVER 128
+int ycs_cover(const Model *model, const i32 *route, i64 target, i64 effort, const i32 *halt, Plan *plan,
+              Outcome *outcome);
+
+/* A task as the bound on delays sees it. From a start at `head` on, its cost grows by `slope` a tick, and from
+   `late_from` on by `weight` more. No price is above its cost at `last`. */
+typedef struct {
+    i64 head, last, late_from, length, position, to_position, slope, weight;
+} Visit;
+
+/* The visits are in order of head. No way counts as longer than `far`, and `unit` is a typical price. */
+typedef struct {
+    Visit *visits;
+    i64 tasks, cranes, far, unit;
+} Pricing;
+
+/* Better the prices for about `effort` steps. `state` has these, then each task's price, and then its mean so far. */
+enum { ROUNDS, BEST_BOUND, PRICES };
+int ycs_price_routes(const Pricing *pricing, i64 effort, const i32 *halt, i64 *state);
 
 #endif

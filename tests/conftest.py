@@ -1,3 +1,4 @@
+import signal
 import sys
 from pathlib import Path
 
@@ -5,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from ycs_fast.backends.cuda_setup import CudaUnavailable, load_cupy
-from ycs_fast.backends.native import LANES, available_instruction_sets
+from ycs_fast.backends.native import AVAILABLE, LANES
 
 from .support import cuda_kernels, cupy_stand_in
 
@@ -16,6 +17,12 @@ quick = {"derandomize": True, "deadline": None, "database": None, "suppress_heal
 settings.register_profile("quick", max_examples=40, **quick)
 settings.register_profile("thorough", max_examples=400, **quick)
 settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def _ctrl_c_is_heard():
+    """A shell starts background jobs with SIGINT ignored, and the tests that send it would wait for ever."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
@@ -49,7 +56,7 @@ def backend(request, monkeypatch):
     if request.param not in LANES:
         cupy_named(request.param, request)
         return "cuda"
-    if request.param not in available_instruction_sets():
+    if request.param not in AVAILABLE:
         pytest.skip(f"this processor lacks {request.param}")
     monkeypatch.setenv("YCS_FAST_SIMD", request.param)
     return "cpu"

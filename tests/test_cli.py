@@ -110,16 +110,17 @@ def test_an_error_is_one_line(run, tmp_path, line, message):
     assert (tmp_path / "paper_20x3.json").read_bytes() == before
 
 
-def test_ctrl_c_still_writes_the_best_schedule(run, tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_still_writes_the_best_schedule(run, tmp_path, number):
     line = f"solve {TRUCKS} --objective waiting --method paper --time-limit 200 --checkpoint run -o best.json"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(
         command(*line.split()), **pipes, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
     ) as process:
         wait_until((tmp_path / "run").exists)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         out, err = process.communicate(timeout=100)
-    assert (process.returncode, err, b"Crane 1" in out) == (130, b"", True)
+    assert (process.returncode, err, b"Crane 1" in out) == (128 + number, b"", True)
     assert ycs.read_result("best.json").stop_reason == "interrupted"
 
 
@@ -140,3 +141,39 @@ def test_the_progress_bar_shows_on_a_terminals_stderr_alone(run):
 def test_standard_input():
     done = subprocess.run(command("solve", "-", "--cranes", 2, "--json"), input=b"30,50,20", capture_output=True)
     assert json.loads(done.stdout)["value"] == 70
+
+
+@pytest.mark.parametrize("line", ["solve missing.csv --json", "solve trucks.csv --json --cranes x", "check --json x"])
+def test_with_json_an_error_is_json_too(run, line):
+    status, out, err = run(line)
+    assert (status, f"ycs-fast: error: {json.loads(out)['error']}\n") == (2, err)
+
+
+def test_it_says_what_it_understood_and_leads_with_what_a_planner_asks(run):
+    _, out, err = run(f"solve {TRUCKS} --generations 0")
+    columns, read, _, headline, gain = out.splitlines()[:5]
+    assert ("slot = 'Bay'" in columns, "arriving from 08:00:00" in read) == (True, True)
+    assert ("mean wait" in headline, "first come, first served" in gain) == (True, True)
+    assert "--objective waiting" in err
+    assert not run(f"solve {TRUCKS} --generations 0 --objective makespan")[2]
+
+
+def test_json_is_the_results_own_dictionary(run):
+    document = json.loads(run(f"solve {TRUCKS} --objective waiting,travel=2 --generations 1 --json -o a.json")[1])
+    assert document == ycs.read_result("a.json").to_dict()
+    assert document["objective"] == {"waiting": 1, "travel": 2}
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "json"])
+def test_planning_again_with_a_changed_list(run, tmp_path, kind):
+    options = "--objective waiting --generations 1 --crane-names Sea,Mid,Land --break Mid,08:40,08:50,20"
+    assert run(f"solve {TRUCKS} {options} -o plan.{kind} -o first.json")[0] == 0
+    header, *rows, _ = (tmp_path / "trucks.csv").read_text().splitlines()
+    (tmp_path / "trucks.csv").write_text("\n".join([header, "NEW,7,100,07:55:00,", *reversed(rows)]))
+    status, out, _ = run(f"solve {TRUCKS} {options} --initial plan.{kind} --now 08:10 --json")
+    before, after = (
+        {task["name"]: (task["start_clock"], task["crane"]) for task in json.loads(text)["tasks"]}
+        for text in ((tmp_path / "first.json").read_text(), out)
+    )
+    past, kept = ({name: when for name, when in plan.items() if when[0] < "08:10"} for plan in (before, after))
+    assert (status, kept, len(past) > 3, "NEW" in after) == (0, past, True, True)

@@ -8,18 +8,35 @@ from hypothesis import given
 
 import ycs_fast as ycs
 
-from .support.blocks import OBJECTIVES, PAPER_DURATIONS, blocks, random_block
+from .support.blocks import ALL_OBJECTIVES, FEATURES, PAPER_DURATIONS, YARD_FEATURES, blocks, random_block
 from .support.exhaustive import optimum
 
 METHODS = pytest.mark.parametrize("method", ["cp-sat", "paper"])
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
-@given(blocks(most_tasks=6, most_cranes=3))
+@pytest.mark.parametrize("objective", ALL_OBJECTIVES, ids=str)
+@given(blocks(most_tasks=6, most_cranes=3, yard=["allowed", "breaks"]))
 def test_cp_sat_agrees_with_exhaustive_search(objective, drawn):
     block, _ = drawn
     result = ycs.solve_exact(block, objective=objective, threads=1)
     assert (result.value, result.optimal, result.stop_reason) == (optimum(block, objective), True, "optimal")
+
+
+@pytest.mark.parametrize("objective", ALL_OBJECTIVES, ids=str)
+@given(blocks(most_tasks=7, most_cranes=3, units=(1,)))
+def test_the_default_search_meets_the_proven_optimum_and_no_bound_is_above_it(objective, drawn):
+    shape, rng = drawn
+    features = {name for name in FEATURES + YARD_FEATURES if rng.random() < 0.6} | {"moves"}
+    block = random_block(rng, shape.tasks, shape.cranes, features)
+    exact, found = ycs.solve_exact(block, objective=objective, threads=1), ycs.evolve(block, objective=objective)
+    assert (exact.optimal, found.value) == (True, exact.value)
+
+
+@pytest.mark.parametrize("offsets", [(5, 5, 8, 10, 0, 11), (1, 2, 3, 5, 8, 13), (0, 0, 1, 1, 0, 1)])
+def test_a_proof_holds_where_doubles_no_longer_tell_values_apart(offsets):
+    block = ycs.Instance([2**52 + k for k in offsets], 2)
+    result = ycs.solve_exact(block)
+    assert (result.value, result.optimal) == (optimum(block, "makespan"), True)
 
 
 @given(blocks(most_tasks=4, most_cranes=3))

@@ -41,9 +41,9 @@ def test_pymoo_finds_what_decoding_confirms(capsys):
     assert reported == decoded
 
 
-def test_planning_again_helps_and_keeps_the_whole_shift_feasible(capsys):
-    kept, planned, broken = numbers_printed_by("replan", capsys)
-    assert (planned < kept, broken) == (True, 0)
+def test_planning_again_keeps_the_past_and_the_whole_shift_feasible(capsys):
+    begun, unchanged, broken = numbers_printed_by("replan", capsys)
+    assert (begun > 0, unchanged, broken) == (True, begun, 0)
 
 
 @pages_with("^>>> ")

@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import signal
+import threading
 from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 
@@ -8,9 +9,12 @@ import pytest
 
 import ycs_fast as ycs
 
+from .support.processes import wait_until
+
 BLOCKS = [ycs.generate(30, 3, kind="trucks", seed=seed) for seed in range(5)]
 BLOCKS[2] = ycs.generate(30, 3)  # it has no due times
 OPTIONS = {"objective": "tardiness", "generations": 2}
+LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
 
 
 def assert_as_serial(outcomes):
@@ -44,9 +48,8 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
             return
         os.kill(os.getpid(), signal.SIGKILL)
 
-    places = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, local_directory=tmp_path, **places) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, local_directory=tmp_path, **LOCAL) as cluster,
         Client(cluster) as client,
     ):
         executor = client.get_executor()
@@ -87,3 +90,38 @@ def test_ctrl_c_keeps_what_is_done():
 def test_bad_options_fail_before_any_run(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         ycs.evolve_many(BLOCKS, **options)
+
+
+@pytest.fixture
+def client(tmp_path):
+    import dask
+    from distributed import Client, LocalCluster
+
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "10s"}),  # closing waits so long for a lost scheduler
+        LocalCluster(n_workers=1, threads_per_worker=1, local_directory=tmp_path, **LOCAL) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def once_it_runs(marker, action):
+    """A callback for the workers, and a thread here that acts on its first call."""
+    threading.Thread(target=lambda: (wait_until(marker.exists), action()), daemon=True).start()
+    return lambda progress: marker.touch()
+
+
+def test_ctrl_c_ends_the_runs_on_a_dask_cluster(client, tmp_path):
+    callback = once_it_runs(tmp_path / "running", lambda: os.kill(os.getpid(), signal.SIGINT))
+    options = {"method": "paper", "time_limit": 100, "callback": callback}
+    outcomes = ycs.evolve_many(BLOCKS[0], seeds=range(2), executor=client.get_executor(), **options)
+    assert {getattr(outcome, "stop_reason", type(outcome)) for outcome in outcomes} == {"interrupted", CancelledError}
+    wait_until(lambda: not any(client.processing().values()), patience=30)
+
+
+def test_a_lost_scheduler_is_no_interruption(client, tmp_path):
+    callback = once_it_runs(tmp_path / "running", lambda: client.cluster.sync(client.cluster.scheduler.close))
+    options = {"method": "paper", "time_limit": 3, "callback": callback}
+    outcomes = ycs.evolve_many(BLOCKS[0], seeds=range(2), executor=client.get_executor(), **options)
+    assert all(isinstance(outcome, Exception) and "interrupted" not in str(outcome) for outcome in outcomes)
+    assert "scheduler" in str(outcomes[1])

@@ -23,7 +23,7 @@ def test_the_public_names_exist_and_are_documented():
 
 def test_solving_imports_no_other_package():
     code = """
-import sys, numpy
+import sys, numpy, zoneinfo
 before = set(sys.modules)
 import ycs_fast
 ycs_fast.evolve(ycs_fast.Instance([1, 2, 3], 2))
@@ -35,7 +35,5 @@ print(*(name for name in names if "cython" not in name and name != "numpy"))
 
 def test_an_unbuilt_checkout_says_how_to_build_it(root, tmp_path):
     shutil.copytree(root / "ycs_fast", tmp_path / "ycs_fast", ignore=shutil.ignore_patterns("*.so"))
-    # An editable install has a finder of its own, which would find the built kernels elsewhere.
-    code = "import sys; sys.meta_path[:] = [f for f in sys.meta_path if 'editable' not in str(f)]; import ycs_fast"
-    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-c", "import ycs_fast"], cwd=tmp_path, capture_output=True, text=True)
     assert "are not built for this Python. Run `python -m pip install -e .`" in done.stderr

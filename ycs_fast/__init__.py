@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .model.result import Result
     from .model.schedule import Schedule
     from .search.progress import Progress
+    from .search.stepping import Search
 
 __all__ = [
     "Clock",
@@ -36,6 +37,7 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
+    "Search",
     "Violation",
     "__version__",
     "check",
@@ -67,6 +69,7 @@ _NAMES_IN = {
     ".model.result": "Result",
     ".model.schedule": "Schedule",
     ".search.progress": "Progress",
+    ".search.stepping": "Search",
 }
 
 

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import closing
-from typing import Any
+from datetime import datetime, time, timedelta
 
 from .atomic import Location
-from .backends.choice import backend_for
-from .backends.threads import thread_count
-from .model.arguments import shown, whole_number
+from .backends.choice import BackendName
+from .model.arguments import shown
 from .model.instance import Instance
+from .model.objective import Objective
 from .model.result import Result
-from .search import memetic, paper
-from .search.progress import Bar, Progress, progress_of
-from .search.run import Run
-from .search.settings import PAPER_GENERATIONS, settings_for
-from .search.stop import Stop
-from .search.warm_start import initial_rows
+from .search.progress import Bar, Progress
+from .search.settings import Method
+from .search.stepping import Search
+from .search.warm_start import Initial
 
 __all__ = ["evolve"]
 
@@ -25,18 +23,19 @@ __all__ = ["evolve"]
 def evolve(
     instance: Instance,
     *,
-    objective: str = "makespan",
-    method: str = "auto",
+    objective: Objective = "makespan",
+    method: Method = "auto",
     seed: int | None = 0,
     time_limit: float | None = None,
     generations: int | None = None,
     population_size: int | None = None,
     crossover_rate: float | None = None,
     mutation_rate: float | None = None,
-    initial: Any = None,
-    backend: str = "auto",
+    initial: Initial | None = None,
+    now: float | datetime | time | timedelta | str | None = None,
+    backend: BackendName = "auto",
     threads: int | None = None,
-    callback: Callable[[Progress], Any] | None = None,
+    callback: Callable[[Progress], object] | None = None,
     progress: bool = False,
     checkpoint: Location | None = None,
 ) -> Result:
@@ -50,7 +49,7 @@ def evolve(
     instance
         The block.
     objective
-        ``"makespan"``, ``"waiting"`` or ``"tardiness"``.
+        ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, or a mapping of these to factors.
     method
         ``"auto"``, which also stops as soon as it meets the lower bound; or ``"paper"``, the paper's own GA.
     seed
@@ -65,6 +64,9 @@ def evolve(
         The chance that a child has two parents, and that it mutates. The paper's are 0.60 and 0.09.
     initial
         A schedule, result or permutation, or a list of them. The result is no worse than the best of these.
+        A schedule may belong to an earlier version of the list, whose tasks are matched by name.
+    now
+        Plan again from this time on: a task that began before it in `initial` keeps its crane and its start.
     backend
         ``"auto"``, ``"cpu"``, ``"cuda"`` or ``"reference"``.
     threads
@@ -76,68 +78,36 @@ def evolve(
     checkpoint
         A file to save the run in as it goes. If it exists, the run goes on from there.
     """
-    with Stop(time_limit) as stop:
-        settings = settings_for(instance, objective, method, seed, population_size, crossover_rate, mutation_rate)
-        generations = None if generations is None else whole_number("generations", generations)
-        if callback is not None and not callable(callback):
-            raise TypeError(f"callback must be callable, not {shown(callback)}")
-        algorithm = paper if method == "paper" else memetic
-        limited = generations is not None or stop.limit is not None
-        if method == "paper" and not limited:
-            generations = PAPER_GENERATIONS
-        work = {"rows": settings.population_size, "generations": _expected_generations(generations, stop.limit)}
-        run = Run(
-            instance, settings, backend_for(backend, instance, objective, threads, **work), thread_count(threads), stop
-        )
-        rows = initial_rows(run.workshop, initial)
-        store = None
-        if checkpoint is not None:
-            from .search.checkpoint import Checkpoint
-
-            store = Checkpoint(checkpoint, run)
-        resumed = store is not None and store.restore()
-        if rows and rows[0].value < run.best.value:
-            run.offer(rows[0])
-
-        def reason_to_stop() -> str:
-            if stop.reason == "interrupted":
-                return stop.reason
-            if reason := algorithm.is_over(run, limited):
-                return reason
-            if run.whole and generations is not None and run.generation >= generations:
-                return "generations"
-            return stop.reason if stop() else ""
-
-        with closing(Bar(progress, generations, stop.limit)) as bar:
-            try:
-                if resumed:
-                    run.reserve_time_to_finish()
-                else:
-                    algorithm.begin(run, rows)
-                    run.close_generation()
-                while not (reason := reason_to_stop()):
-                    bar.show(run)
-                    if store:
-                        store.save(if_due=True)
-                    run.whole = False
-                    algorithm.advance(run)
-                    run.close_generation()
-                    if callback and run.whole and callback(progress_of(run)):
-                        stop.now("callback")
-            except KeyboardInterrupt:
-                if not run.has_schedule:
-                    raise
-                reason = "interrupted"
-        if store:
-            store.save()
-        return run.result(reason)
-
-
-def _expected_generations(generations: int | None, time_limit: float | None) -> int:
-    """For the choice of a back end. A short limit leaves no time to start a device."""
-    if time_limit is not None and time_limit < 10:
-        return 1
-    return 100 if generations is None else max(generations, 1)
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback must be callable, not {shown(callback)}")
+    search = Search(
+        instance,
+        objective=objective,
+        method=method,
+        seed=seed,
+        time_limit=time_limit,
+        generations=generations,
+        population_size=population_size,
+        crossover_rate=crossover_rate,
+        mutation_rate=mutation_rate,
+        initial=initial,
+        now=now,
+        backend=backend,
+        threads=threads,
+        checkpoint=checkpoint,
+    )
+    run, stop = search._run, search._stop
+    with stop, closing(Bar(progress, search._generations, stop.limit)) as bar:
+        try:
+            for bred, state in enumerate(search):
+                bar.show(state)
+                if callback and bred and run.whole and callback(state):
+                    stop.now("callback")
+        except KeyboardInterrupt:
+            if not run.has_schedule:
+                raise
+            stop.reason = "interrupted"
+        return search.result()
 
 
 # In the package this function hides its module, so `ycs_fast.evolve.evolve` must lead to it too.

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import inspect
+import threading
+import time
 from collections.abc import Iterable
-from concurrent.futures import CancelledError, Executor, Future
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
@@ -12,12 +14,17 @@ from .evolve import evolve
 from .model.arguments import sequence, shown
 from .model.instance import Instance
 from .model.result import Result
+from .search.progress import Progress
 from .search.settings import checked_seed
 
 __all__ = ["evolve_many"]
 
 Run = tuple[Instance, dict[str, Any]]
 Outcome = Result | Exception
+
+POLL_SECONDS = 0.2  # between a run's looks at the flag that Ctrl-C sets
+WINDING_UP_SECONDS = 5  # for which Ctrl-C waits for the best schedules so far
+INTERRUPTED = "interrupted before this run had a result"
 
 
 def evolve_many(
@@ -45,7 +52,7 @@ def evolve_many(
     -------
     list
         In the order given: each run's result, or else the exception that ended it.
-        After Ctrl-C, that is a ``CancelledError`` for each run that has no result.
+        Ctrl-C ends the runs with their best so far, and leaves a ``CancelledError`` for each that has none.
     """
     inspect.signature(evolve).bind(None, **options)
     if options.get("checkpoint") is not None:
@@ -55,7 +62,7 @@ def evolve_many(
     if executor is not None and options.get("threads") is None:
         options["threads"] = 1
     runs = _runs(instances, seeds, options)
-    outcomes: list[Outcome] = [CancelledError("interrupted before this run had a result") for _ in runs]
+    outcomes: list[Outcome] = [CancelledError(INTERRUPTED) for _ in runs]
     with suppress(KeyboardInterrupt):
         if executor is None:
             _in_turn(runs, outcomes)
@@ -79,9 +86,24 @@ def _runs(instances: Any, seeds: Any, options: dict[str, Any]) -> list[Run]:
     return [(block, options | {"seed": checked_seed(seed)}) for block, seed in zip(instances, seeds, strict=True)]
 
 
-def _attempt(run: Run) -> Outcome:
+def _attempt(run: Run, flag: Any = None) -> Outcome:
+    """A run that is out of reach of Ctrl-C looks at `flag` between its generations."""
+    instance, options = run
+    looked = time.monotonic()
+
+    def watch(progress: Progress) -> object:
+        nonlocal looked
+        if time.monotonic() > looked + POLL_SECONDS:
+            looked = time.monotonic()
+            if flag.is_set():
+                raise KeyboardInterrupt
+        return options.get("callback") is not None and options["callback"](progress)
+
     try:
-        return evolve(run[0], **run[1])
+        if flag is None:
+            return evolve(instance, **options)
+        watched: dict[str, Any] = options | {"callback": watch}
+        return CancelledError(INTERRUPTED) if flag.is_set() else evolve(instance, **watched)
     except Exception as error:
         return error
 
@@ -93,20 +115,37 @@ def _in_turn(runs: list[Run], outcomes: list[Outcome]) -> None:
             return
 
 
+def _flag_for(executor: Executor) -> Any:
+    """None for processes on this machine, which get Ctrl-C themselves."""
+    if type(executor).__module__.startswith("distributed."):
+        from distributed import Event
+
+        return Event(client=vars(executor)["_client"])
+    return threading.Event() if isinstance(executor, ThreadPoolExecutor) else None
+
+
 def _over(executor: Executor, runs: list[Run], outcomes: list[Outcome]) -> None:
     futures: dict[int, Future[Outcome]] = {}
+    flag, interrupted = _flag_for(executor), True
     try:
         for i, run in enumerate(runs):
             try:
-                futures[i] = executor.submit(_attempt, run)
+                futures[i] = executor.submit(_attempt, run, flag)
             except Exception as error:
                 outcomes[i] = error
         for future in futures.values():
             with suppress(CancelledError):
                 future.exception()
+        interrupted = False
     finally:
+        if interrupted and flag is not None:
+            with suppress(Exception, KeyboardInterrupt):  # the scheduler may be gone, or the user in a hurry
+                flag.set()
+                wait(futures.values(), WINDING_UP_SECONDS)
         for i, future in futures.items():
             if not future.cancel() and future.done():
                 failure = future.exception()
                 if failure is None or isinstance(failure, Exception):
                     outcomes[i] = failure or future.result()
+            elif not interrupted:
+                outcomes[i] = ConnectionError("the executor dropped this run: it was shut down, or lost its scheduler")

@@ -1,15 +1,18 @@
 """What is special to the device. The property tests of all back ends run on it too."""
 
+import os
 import sys
 
 import numpy as np
 import pytest
 
 import ycs_fast as ycs
-from ycs_fast.backends import choice, cuda
+from ycs_fast.backends import choice, cuda, cuda_setup, cuda_source
+from ycs_fast.model.problem import problem_of
 
 from ..support import cuda_kernels
 from ..support.blocks import FEATURES, random_block, random_rows
+from ..support.results import course
 
 BLOCK = ycs.generate(40, 3)
 ORDERS, CRANES = random_rows(np.random.default_rng(0), BLOCK, 300)
@@ -69,11 +72,9 @@ def test_a_host_array_that_is_too_large_goes_in_chunks(stand_in):
     assert ycs.evaluate(BLOCK, ORDERS, CRANES, backend="cuda").tolist() == VALUES
 
 
-@pytest.mark.parametrize("method", ["auto", "paper"])
-def test_a_run_keeps_its_population_on_the_device(stand_in, monkeypatch, method):
+def test_a_run_keeps_its_population_on_the_device(stand_in):
     block = ycs.generate(16, 3, kind="trucks")
-    monkeypatch.setattr("ycs_fast.search.memetic.MOST_ROUNDS", 1)
-    result = ycs.evolve(block, objective="waiting", method=method, backend="cuda", population_size=1000, generations=2)
+    result = ycs.evolve(block, objective="waiting", method="paper", backend="cuda", population_size=1000, generations=2)
     assert (result.backend, result.generations) == ("cuda", 2)
     assert stand_in.bytes_moved < 1000 * 16 * 4 / 4
 
@@ -111,15 +112,65 @@ def test_auto_does_not_look_for_a_device_for_small_work(stand_in):
 
 def test_auto_takes_the_device_for_large_work_that_fits(stand_in):
     def chosen():
-        return choice.backend_for("auto", ycs.generate(200, 3), "makespan", 2, rows=10**6, generations=100).name
+        return choice.backend_for(
+            "auto", problem_of(ycs.generate(200, 3), "makespan"), 2, rows=10**6, generations=100
+        ).name
 
     assert chosen() == "cuda"
-    stand_in.free_bytes = 10**8
+    stand_in.pool_limit = 10**8  # as CUPY_GPU_MEMORY_LIMIT sets it
+    assert chosen() == "cpu"
+    stand_in.pool_limit, stand_in.free_bytes = 0, 10**8
     assert chosen() == "cpu"
 
 
+@pytest.mark.parametrize("method", ["auto", "paper"])
+def test_work_is_cut_into_short_launches_that_change_nothing(cupy, monkeypatch, method):
+    for name, value in {"MOST_STEPS": 1, "MOST_CHAINS": 24, "MOST_PASSES": 7}.items():
+        monkeypatch.setattr(cuda, name, value)
+    block = ycs.generate(20, 3, kind="hall")
+    options = {"objective": "waiting", "method": method, "generations": 1, "population_size": 150}
+    assert course(ycs.evolve(block, backend="cuda", **options)) == course(ycs.evolve(block, backend="cpu", **options))
+
+
+@pytest.mark.parametrize(
+    ("log", "said"),
+    [
+        ("nvrtc: error: invalid value for --gpu-architecture (-arch)\n", "does not know its architecture.*cuda12"),
+        (
+            "kern.cu(3): warning: idle\n\nkern.cu(9): error: no such name\n  int a;\n",
+            r"stand-in: kern.cu\(9\): error: no such name",
+        ),
+    ],
+)
+def test_a_compile_error_is_one_line_and_auto_goes_on(stand_in, any_work_is_large, log, said):
+    stand_in.refusal = log
+    with pytest.raises(RuntimeError, match=said) as raised:
+        ycs.evaluate(BLOCK, ORDERS, backend="cuda")
+    assert "\n" not in str(raised.value)
+    with pytest.warns(RuntimeWarning, match=f"{said}.*using the CPU"):
+        assert ycs.evolve(BLOCK, generations=1).backend == "cpu"
+
+
+def test_the_child_of_a_fork_is_told_that_cuda_is_lost(stand_in, any_work_is_large, monkeypatch):
+    monkeypatch.setattr(cuda_setup, "_started_in", [os.getpid() + 1])
+    with pytest.raises(RuntimeError, match="does not survive a fork"):
+        ycs.evaluate(BLOCK, ORDERS, backend="cuda")
+    with pytest.warns(RuntimeWarning, match="fork.*using the CPU"):
+        assert ycs.evaluate(BLOCK, ORDERS, CRANES).tolist() == VALUES
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "what"),
+    [("if (!threadIdx.x)", "if (0)", "children"), ("#define HOPE 1.5f", "#define HOPE -99.f", "proposals")],
+)
+def test_the_trial_covers_the_kernels_of_the_search(stand_in, right, wrong, what):
+    stand_in.edit_source = lambda source: source.replace(right, wrong)
+    with pytest.raises(RuntimeError, match=f"{what} differ from the CPU's"):
+        ycs.evolve(BLOCK, backend="cuda")
+
+
 def test_a_device_that_computes_wrongly_is_caught(stand_in, any_work_is_large):
-    stand_in.edit_source = lambda source: source.replace("WRONG_ROW : walk.value", "WRONG_ROW : walk.value + 1")
+    stand_in.edit_source = lambda source: source.replace("WRONG_ROW : value_of", "WRONG_ROW : 1 + value_of")
     with pytest.raises(RuntimeError, match="values differ from the CPU's"):
         ycs.evaluate(BLOCK, ORDERS, backend="cuda")
     with pytest.warns(RuntimeWarning, match="values differ .* using the CPU"):
@@ -129,16 +180,17 @@ def test_a_device_that_computes_wrongly_is_caught(stand_in, any_work_is_large):
 
 
 def test_the_stand_in_refuses_what_a_real_launch_would_misread(stand_in):
-    kernel = stand_in.RawKernel(cuda.breeder_source(), "shuffle", cuda.OPTIONS)
-    good = (np.uint64(0), np.int64(2), np.int32(4), stand_in.empty((2, 4), np.int32))
+    kernel = stand_in.RawKernel(cuda_source.breeder_source(), "shuffle", cuda_source.OPTIONS)
+    good = (np.uint64(0), np.int64(0), np.int64(2), np.int32(4), stand_in.empty((2, 4), np.int32))
     wrong_arrays = (
+        None,
         stand_in.empty((2, 4), np.int64),
         stand_in.empty((2, 8), np.int32)[:, ::2],
         np.empty((2, 4), np.int32),
     )
-    for arguments in (good[:3], (0, *good[1:]), *((*good[:3], array) for array in wrong_arrays)):
+    for arguments in (good[:4], (0, *good[1:]), *((*good[:4], array) for array in wrong_arrays)):
         with pytest.raises(TypeError):
             kernel((1,), (32,), arguments)
     with pytest.raises(ValueError, match="0 blocks"):
         kernel((0,), (32,), good)
-    assert set(cuda_kernels.signatures(cuda.breeder_source())) == {"shuffle", "breed", "keep_better"}
+    assert set(cuda_kernels.signatures(cuda_source.breeder_source())) == {"shuffle", "breed"}

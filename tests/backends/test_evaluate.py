@@ -4,7 +4,7 @@ from hypothesis import given
 
 import ycs_fast as ycs
 
-from ..support.blocks import FEATURES, OBJECTIVES, PAPER_DURATIONS, blocks, random_block, random_rows
+from ..support.blocks import ALL_OBJECTIVES, FEATURES, PAPER_DURATIONS, YARD_FEATURES, blocks, random_block, random_rows
 
 BLOCK = ycs.Instance(PAPER_DURATIONS, 3)
 ORDERS, CRANES = random_rows(np.random.default_rng(0), BLOCK, 37)
@@ -26,7 +26,7 @@ def test_every_path_matches_the_twin(backend, drawn):
     block, rng = drawn
     orders, cranes = random_rows(rng, block, int(rng.integers(1, 20 if block.cranes < 20 else 4)))
     for assignment in (None, cranes):
-        objective = OBJECTIVES[rng.integers(3)]
+        objective = ALL_OBJECTIVES[rng.integers(len(ALL_OBJECTIVES))]
         values = ycs.evaluate(block, orders, assignment, objective=objective, backend=backend).tolist()
         if backend == "reference":
             assert values == values_by_decoding(block, orders, assignment, objective)
@@ -42,10 +42,12 @@ def test_every_decoded_schedule_passes_the_check(drawn):
             assert ycs.check(block, schedule.crane, schedule.start) == []
 
 
-@pytest.mark.parametrize("features", [set(), {"slots"}, set(FEATURES) - {"precedence"}, set(FEATURES)], ids=len)
+@pytest.mark.parametrize(
+    "features", [set(), {"slots"}, set(FEATURES) - {"precedence"}, set(FEATURES), {*FEATURES, *YARD_FEATURES}], ids=len
+)
 def test_each_specialised_number_of_cranes(backend, features):
     rng = np.random.default_rng(1)
-    for cranes in range(1, 14) if backend == "cpu" else [4]:
+    for cranes in [*range(1, 19), 33, 64] if backend == "cpu" else [4]:
         block = random_block(rng, 133, cranes, features)
         orders, given_cranes = random_rows(rng, block, 3)
         for assignment in (None, given_cranes):
@@ -73,6 +75,30 @@ def test_any_integer_array_will_do(backend):
 def test_one_assignment_may_serve_all_rows(backend):
     expected = values_by_decoding(BLOCK, ORDERS, [CRANES[0]] * len(ORDERS))
     assert ycs.evaluate(BLOCK, ORDERS, CRANES[0], backend=backend).tolist() == expected
+
+
+def test_a_single_row_gives_a_single_value(backend):
+    value = ycs.evaluate(BLOCK, ORDERS[3], CRANES[3], backend=backend)
+    assert (value.shape, value) == ((), ycs.decode(BLOCK, ORDERS[3], CRANES[3]).makespan)
+
+
+def test_keys_are_decoded_by_their_order_and_ties_by_index(backend):
+    keys = np.random.default_rng(0).normal(size=ORDERS.shape).round(1)
+    expected = values_by_decoding(BLOCK, keys.argsort(kind="stable"))
+    assert ycs.evaluate(BLOCK, keys, keys=True, backend=backend).tolist() == expected
+    assert ycs.decode(BLOCK, keys[5], keys=True).makespan == expected[5]
+    keys[4, 7] = np.nan
+    with pytest.raises(ValueError, match="row 4 has NaN as the key of task 7"):
+        ycs.evaluate(BLOCK, keys, keys=True, backend=backend)
+
+
+def test_unix_times_shift_the_makespan_and_nothing_else(backend):
+    block, stamp = ycs.generate(30, 3, kind="trucks").replace(crane_start=None), 1_793_346_900
+    later = block.replace(release=block.release + stamp, due=block.due + stamp)
+    orders = random_rows(np.random.default_rng(0), block, 9)[0]
+    for objective in ("makespan", "waiting", "tardiness"):
+        values = ycs.evaluate(later, orders, objective=objective, backend=backend) - stamp * (objective == "makespan")
+        assert values.tolist() == values_by_decoding(block, orders, objective=objective)
 
 
 def test_zero_rows(backend):
@@ -107,7 +133,7 @@ def test_a_wrong_crane_is_named(backend, crane, fault):
 @pytest.mark.parametrize(
     ("arguments", "options", "message"),
     [
-        ((ORDERS[0],), {}, r"population must have the shape \(rows, 20\)"),
+        ((ORDERS[0, :5],), {}, r"population must have the shape \(rows, 20\)"),
         ((ORDERS.astype(float),), {}, "must hold integers, not float64"),
         (([[0], [0, 1]],), {}, "rows of different lengths"),
         ((ORDERS, CRANES[:3]), {}, r"assignment must have the shape \(37, 20\)"),

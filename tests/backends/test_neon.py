@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 from ycs_fast.backends.cpu import ReferenceBackend
+from ycs_fast.model.problem import problem_of
 
 from ..conftest import ROOT
 from ..support.blocks import OBJECTIVES, blocks, random_rows
@@ -26,8 +27,8 @@ def program(tmp_path_factory):
         subprocess.run([COMPILER, "-O3", "-fwrapv", f"-I{ROOT}/kernels", *arguments], cwd=folder, check=True)
 
     def evaluator(bits):
-        defines = [f"-DEVALUATE=ycs_evaluate_neon_{bits}", f"-DUNIT_BITS={bits}", "-DVECTOR_BYTES=16"]
-        build(*defines, "-c", ROOT / "kernels/evaluate.c", "-o", f"{bits}.o")
+        defines = [f"-DENTRY=ycs_evaluate_neon_{bits}", f"-DUNIT_BITS={bits}", "-DVECTOR_BYTES=16"]
+        build(*defines, "-c", ROOT / "kernels/evaluation/evaluate.c", "-o", f"{bits}.o")
 
     with ThreadPoolExecutor() as pool:
         list(pool.map(evaluator, (32, 64)))
@@ -39,12 +40,14 @@ def program(tmp_path_factory):
 @given(blocks(most_cranes=14))
 def test_neon_matches_the_twin(program, drawn):
     block, rng = drawn
-    twin, (orders, cranes) = ReferenceBackend(block, OBJECTIVES[rng.integers(3)]), random_rows(rng, block, 7)
+    twin, (orders, cranes) = (
+        ReferenceBackend(problem_of(block, OBJECTIVES[rng.integers(3)])),
+        random_rows(rng, block, 7),
+    )
     orders[2, -1] = rng.integers(-1, block.tasks + 1)
     tables, assignments = twin.tables, cranes if rng.integers(2) else None
-    sizes = np.array([tables.tasks, tables.cranes, tables.pairs, tables.features, tables.objective, 7], np.int32)
-    arrays = (sizes, tables.wide, tables.narrow, tables.links, orders, assignments)
+    arrays = (np.array([len(orders)]), tables.terms, tables.wide, tables.narrow, tables.links, orders, assignments)
     parts = [b"" if array is None else array.tobytes() for array in arrays]
     given_bytes = b"".join(len(part).to_bytes(8, "little") + part for part in parts)
     answer = subprocess.run([EMULATOR, program], input=given_bytes, capture_output=True, check=True).stdout
-    assert np.frombuffer(answer, "<i8").tolist() == twin.evaluate(orders, assignments).tolist()
+    assert np.frombuffer(answer, "<i8").tolist() == twin.evaluate(orders, assignments)[0].tolist()

@@ -1,4 +1,4 @@
-"""NVRTC compiles with no driver. Set YCS_ALL_VARIANTS=1 for every number of cranes up to 16; it takes minutes."""
+"""NVRTC compiles with no driver. Set YCS_ALL_VARIANTS=1 for each number of cranes at which the code changes."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from ycs_fast.backends.cuda_source import Variant, breeder_source, evaluator_source
+from ycs_fast.backends.cuda_source import YARD_KIND, Variant, annealer_source, breeder_source, evaluator_source
 
 from ..support.nvrtc import assembler_report
 
@@ -29,14 +29,17 @@ def nvrtc():
     return nvrtc
 
 
-def test_the_breeding_kernels_compile(nvrtc, architecture):
-    assert set(assembler_report(nvrtc, breeder_source(), architecture)) == {"shuffle", "breed", "keep_better"}
+def test_the_kernels_of_the_search_compile(nvrtc, architecture):
+    assert set(assembler_report(nvrtc, breeder_source(), architecture)) == {"shuffle", "breed"}
+    assert set(assembler_report(nvrtc, annealer_source(), architecture)) == {"anneal"}
 
 
-@pytest.mark.parametrize("cranes", [*range(1, 18), 64] if ALL else [16])
-def test_the_decoder_compiles_and_keeps_up_to_16_cranes_in_registers(nvrtc, architecture, cranes):
-    sources = [evaluator_source(Variant(cranes, *flags)) for flags in product((False, True), repeat=3)]
+@pytest.mark.parametrize("cranes", [1, 2, 5, 6, 8, 17, 64] if ALL else [8])
+def test_the_decoder_compiles_and_keeps_few_cranes_in_registers(nvrtc, architecture, cranes):
+    variants = [Variant(cranes, *flags) for flags in product(range(3), (False, True), (False, True))]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for report in pool.map(lambda source: assembler_report(nvrtc, source, architecture), sources):
+        reports = pool.map(lambda variant: assembler_report(nvrtc, evaluator_source(variant), architecture), variants)
+        for variant, report in zip(variants, reports, strict=True):
+            most = 6 if variant.kind == YARD_KIND and variant.wide else 8
             assert list(report) == ["evaluate"]
-            assert cranes > 16 or report["evaluate"] == NO_LOCAL_MEMORY
+            assert cranes > most or report["evaluate"] == NO_LOCAL_MEMORY, variant

@@ -6,8 +6,9 @@ import ycs_fast as ycs
 from ycs_fast.backends.choice import backend_for
 from ycs_fast.backends.population import Plan, Population
 from ycs_fast.backends.reference_operators import order_crossover
+from ycs_fast.model.problem import problem_of
 
-from ..support.blocks import blocks, random_rows
+from ..support.blocks import blocks
 
 ALWAYS = 2**32
 
@@ -16,61 +17,44 @@ def never():
     return False
 
 
-def population_on(backend, block, rows, assigned):
-    return Population(backend_for(backend, block, "makespan", 1, rows=rows), rows, block.tasks, assigned=assigned)
+def population_on(backend, block, rows):
+    return Population(backend_for(backend, problem_of(block, "makespan"), 1, rows=rows), rows, block.tasks)
 
 
 def contents(population, brood):
-    return [population.backend.to_host(array).tolist() for array in brood if array is not None]
+    return [population.backend.to_host(array).tolist() for array in brood]
 
 
 def test_the_papers_crossover():
     assert order_crossover([5, 4, 3, 2, 1, 0], [0, 1, 2, 3, 4, 5], 1, 3) == [5, 1, 2, 4, 3, 0]
 
 
-@given(blocks(most_cranes=3, units=(1,)))
+@given(blocks(most_cranes=3, units=(2,)))
 def test_the_papers_generation_is_the_same_on_every_path(backend, drawn):
     block, rng = drawn
     seed, rows, seen = int(rng.integers(2**64, dtype=np.uint64)), int(rng.integers(1, 40)), []
     for name in (backend, "reference" if backend != "reference" else "cpu"):
-        population = population_on(name, block, rows, assigned=False)
+        population = population_on(name, block, rows)
         population.shuffle(seed, never)
-        population.breed(Plan(seed, 1, ALWAYS * 3 // 4, ALWAYS // 2), never, roulette=True)
-        seen.append(contents(population, population.children))
+        population.breed(Plan(seed, 1, ALWAYS * 3 // 4, ALWAYS // 2), never)
+        seen.append(contents(population, population.parents))
     assert seen[0] == seen[1]
     assert ycs.evaluate(block, seen[0][0]).tolist() == seen[0][1]
 
 
-@given(blocks(most_cranes=3, units=(1,)))
-def test_the_default_generation_is_the_same_on_every_path(backend, drawn):
-    block, rng = drawn
-    rows, seen = random_rows(rng, block, 9), []
-    values = ycs.evaluate(block, *rows)
-    for name in (backend, "reference" if backend != "reference" else "cpu"):
-        population = population_on(name, block, 9, assigned=True)
-        for array, given_rows in zip(population.parents, (*rows, values), strict=True):
-            array[...] = population.backend.arrays.asarray(given_rows)
-        population.breed(Plan(5, 2, ALWAYS * 3 // 4, ALWAYS // 2), never, roulette=False)
-        population.keep_better(never)
-        seen.append(contents(population, population.children))
-    assert seen[0] == seen[1]
-    assert ycs.evaluate(block, *seen[0][:2]).tolist() == seen[0][2]
-    assert (seen[0][2] <= values).all()
-
-
 def test_the_wheel_picks_in_proportion_to_one_over_the_value():
-    population = population_on("cpu", ycs.Instance([1, 1], 1), 30_000, assigned=False)
+    population = population_on("cpu", ycs.Instance([1, 1], 1), 30_000)
     population.parents.orders[:] = [[0, 1], [1, 0]] * 15_000
     population.parents.values[:] = [100, 300] * 15_000
-    population.breed(Plan(0, 1, 0, 0), never, roulette=True)
-    assert population.children.orders[:, 0].mean() == pytest.approx(0.25, abs=0.01)
+    population.breed(Plan(0, 1, 0, 0), never)
+    assert population.parents.orders[:, 0].mean() == pytest.approx(0.25, abs=0.01)
 
 
 def test_a_mutation_swaps_two_genes_at_its_rate():
-    population = population_on("cpu", ycs.generate(10, 2), 30_000, assigned=False)
+    population = population_on("cpu", ycs.generate(10, 2), 30_000)
     population.parents.orders[:], population.parents.values[:] = np.arange(10), 1
-    population.breed(Plan(0, 1, 0, round(0.09 * ALWAYS)), never, roulette=True)
-    moved = (population.children.orders != np.arange(10)).sum(axis=1)
+    population.breed(Plan(0, 1, 0, round(0.09 * ALWAYS)), never)
+    moved = (population.parents.orders != np.arange(10)).sum(axis=1)
     assert set(moved) == {0, 2}
     assert (moved > 0).mean() == pytest.approx(0.09, abs=0.01)
 
@@ -79,9 +63,9 @@ def test_a_mutation_swaps_two_genes_at_its_rate():
 def test_a_large_wheel_picks_as_the_twin_does(spread):
     rows, seen = 3000, []
     for name in ("cpu", "reference"):
-        population = population_on(name, ycs.generate(8, 1), rows, assigned=False)
+        population = population_on(name, ycs.generate(8, 1), rows)
         population.shuffle(0, never)
         population.parents.values[:] = np.geomspace(1000, 1000 * spread, rows)
-        population.breed(Plan(0, 1, ALWAYS // 2, 0), never, roulette=True)
-        seen.append(contents(population, population.children))
+        population.breed(Plan(0, 1, ALWAYS // 2, 0), never)
+        seen.append(contents(population, population.parents))
     assert seen[0] == seen[1]

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import ycs_fast as ycs
-from ycs_fast.files import grids, source
+from ycs_fast.files import grids, source, workbook
 
 CLEAN = (
     "name,slot,duration,release,due,weight,predecessors\n007,4,30.5,0,90,1,\nMüller,2,50,5,,2,007\nC 3,4,20,10,70,1,\n"
@@ -222,7 +222,7 @@ def test_a_number_shown_with_leading_zeros_keeps_them(tmp_path):
         ('{"durations": [1], "crane": 2}', "unknown key 'crane'"),
         ('{"durations": [1], "durations": [2]}', "'durations' comes twice"),
         ('{"durations": [1,\n', "line 2, column 1 is not valid JSON"),
-        ('{"format": "ycs_fast instance", "version": 2}', "format version 2"),
+        ('{"format": "ycs_fast instance", "version": 3}', "format version 3"),
         ("[1, -1]", r"durations\[1\] must not be negative"),
         ("[" * 100_000, "not valid JSON"),
         ([["duration"], ["=1+1"]], "sheet 'jobs', row 2, column 'duration': '=1\\+1' is a formula"),
@@ -245,7 +245,7 @@ def test_size_limits(read, monkeypatch):
     monkeypatch.setattr(source, "MOST_BYTES", 1 << 20)
     with pytest.raises(ValueError, match="larger than the limit of 1 MB"):
         read(" " * (2 << 20))
-    monkeypatch.setattr(grids, "MOST_UNPACKED_BYTES", 1 << 20)
+    monkeypatch.setattr(workbook, "MOST_UNPACKED_BYTES", 1 << 20)
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * (2 << 20))
     with pytest.raises(ValueError, match="unpacks to more than the limit of 1 MB"):

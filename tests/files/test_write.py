@@ -1,6 +1,8 @@
 import json
 import os
 import shutil
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import openpyxl
 import pytest
@@ -12,6 +14,25 @@ from ..support.blocks import blocks, random_rows
 
 NAMES = ["=1+1", "007", "'quoted", "Müller, Jr.", "-5"]
 NAMED = ycs.Instance([1.5, 2, 3, 1 / 3, 4], 2, names=NAMES, release=[0, 1, 2, 3, 4], clock=ycs.Clock("23:58", "min"))
+YARD = ycs.Instance(
+    [60, 45.5, 80, 30],
+    2,
+    slots=[0, 30, 12, 18],
+    to_slots=[20, 10, None, 0],
+    pick_durations=[20, 20, 80, 10],
+    release=[0, 5, 10, 15],
+    due=[-30, None, 400, 200],
+    allowed_cranes=[[0], [1], None, [0]],
+    breaks=[(1, 200, 500, 30), (0, 600, 700)],
+    crane_start=[0, 30],
+    travel_time=2,
+    spacing=2,
+    names=list("abcd"),
+    crane_names=["Sea", "Land"],
+    details={"Line": ["north", "", "007", "south"]},
+    clock=ycs.Clock(datetime(2026, 3, 29, 1, 58, tzinfo=ZoneInfo("Europe/Berlin")), "s"),
+)
+MIXED = {"waiting": 1, "travel": 0.5}
 CLOCKS = [None, ycs.Clock("23:58", "min"), ycs.Clock("2026-03-04T08:00", "h"), ycs.Clock("2026-03-04T08:00+02:00", "s")]
 
 
@@ -73,7 +94,7 @@ def test_other_programs_schedules(tmp_path, text):
         ("name,slot,crane,start\nA,1,1,0\nB,7,1,0\n", "'7' is not the slot of B"),
         ("number,name,crane,start\n1,B,1,0\n2,A,1,1\n", "row 2, column 'name': 'B' is another task's name"),
         ("name,crane,start\nA,1,08:00\nB,1,0\n", "is a clock time"),
-        ("crane,start,ycs_fast_format\n1,0,2\n", "format version"),
+        ("crane,start,ycs_fast_format\n1,0,3\n", "format version"),
         ('[{"name": "B", "crane": 0, "start": 0}, {"crane": 1, "start": 0}]', r"tasks\[0\] has the name 'B'"),
     ],
 )
@@ -113,6 +134,36 @@ def test_files_of_format_version_1_open(root, tmp_path):
     checkpoint = shutil.copy(stored / "run.checkpoint", tmp_path)
     resumed = ycs.evolve(block, method="paper", population_size=4, generations=0, checkpoint=checkpoint)
     assert (resumed.history, resumed.schedule) == (result.history, result.schedule)
+
+
+def test_a_default_search_of_version_1_goes_on(root, tmp_path):
+    checkpoint = shutil.copy(root / "tests/files/version_1/default_search.checkpoint", tmp_path)
+    block = ycs.generate(30, 3, kind="trucks", seed=1)
+    kept = ycs.evolve(block, objective="waiting", generations=1, checkpoint=checkpoint)
+    assert (kept.history, kept.value, int(kept.schedule.start.sum())) == ((1996, 1996), 1996, 33259)
+    later = ycs.evolve(block, objective="waiting", generations=4, checkpoint=checkpoint)
+    assert (later.history[:2], later.generations) == (kept.history, 4)
+    assert later.value <= kept.value
+
+
+def test_files_of_format_version_2_open(root, tmp_path):
+    """These were written once, and must never be written again."""
+    stored = root / "tests/files/version_2"
+    block, result = ycs.read(stored / "instance.json"), ycs.read_result(stored / "result.json")
+    assert (block, block.details, result.schedule.instance, result.objective) == (YARD, YARD.details, YARD, MIXED)
+    for name in ("schedule.json", "schedule.csv", "schedule.xlsx"):
+        assert ycs.read_schedule(stored / name, block) == result.schedule
+    checkpoint = shutil.copy(stored / "run.checkpoint", tmp_path)
+    resumed = ycs.evolve(block, objective=MIXED, method="paper", generations=0, checkpoint=checkpoint)
+    assert (resumed.history, resumed.schedule) == (result.history, result.schedule)
+
+
+def test_a_default_search_of_version_2_keeps_its_bound(root, tmp_path):
+    checkpoint = shutil.copy(root / "tests/files/version_2/default_search.checkpoint", tmp_path)
+    block = ycs.generate(30, 3, kind="hall", seed=1)
+    kept = ycs.evolve(block, objective="waiting", generations=0, checkpoint=checkpoint)
+    assert (kept.generations, kept.value, kept.lower_bound) == (6, 2694, 237)
+    assert ycs.evolve(block, objective="waiting", generations=8, checkpoint=checkpoint).lower_bound >= kept.lower_bound
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])

@@ -1,8 +1,10 @@
 import pickle
+from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 
@@ -62,7 +64,7 @@ def test_it_cannot_be_changed():
 def test_copies_are_equal(drawn):
     block, _ = drawn
     assert pickle.loads(pickle.dumps(block)) == ycs.Instance(**block.to_dict()) == block.replace() == block
-    assert block.replace(travel_time=block.travel_time + 1) != block
+    assert block.replace(release=block.release + 1) != block
 
 
 def test_tardiness_needs_due_times():
@@ -92,3 +94,40 @@ def test_a_seed_picks_a_generated_instance(kind):
     first, again, other = (ycs.generate(30, 3, kind=kind, seed=seed) for seed in (1, 1, 2))
     assert first == again != other
     assert (first.tasks, first.cranes) == (30, 3)
+
+
+@pytest.mark.parametrize("kind", [list, np.array, pd.Series], ids=lambda kind: kind.__name__)
+def test_dates_and_lengths_of_time_count_in_seconds_from_the_earliest(kind):
+    eight, minute = datetime(2026, 3, 4, 8), timedelta(minutes=1)
+    as_numpy = (lambda values, unit: np.array(values, f"{unit}64[ns]")) if kind is np.array else lambda v, _: kind(v)
+    block = ycs.Instance(
+        as_numpy([2 * minute, minute], "timedelta"),
+        1,
+        release=as_numpy([eight + minute, eight], "datetime"),
+        due=as_numpy([None, eight + 5 * minute], "datetime"),
+        travel_time=minute / 15,
+    )
+    clock = ycs.Clock(eight, "s")
+    assert block == ycs.Instance([120, 60], 1, release=[60, 0], due=[None, 300], travel_time=4, clock=clock)
+
+
+@pytest.mark.parametrize("missing", [None, np.nan, pd.NaT, pd.NA], ids=repr)
+def test_what_is_missing_is_no_due_time_and_no_name(missing):
+    block = ycs.Instance([1, 1, 1], 1, due=[missing, 5, np.inf], names=["A", missing, "C"])
+    assert (block.to_dict()["due"], block.names) == ([None, 5, None], ("A", "", "C"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"to_slots": [9, None], "rail": (1, 9), "spacing": 2, "slots": [1, 5]}, "A"),
+        ({"slots": [1, 5], "rail": (1, 9), "spacing": 2, "allowed_cranes": [[1], None]}, "A"),
+        ({"allowed_cranes": [None, [2]]}, r"allowed_cranes\[1\]"),
+        ({"to_slots": [2, 3], "pick_durations": [1, 6]}, r"pick_durations\[1\]"),
+        ({"breaks": [(0, 0, 9, 5), (1, 3, 9, 4)]}, r"breaks\[[01]\].*breaks\[[01]\]"),
+        ({"breaks": [(0, 1, 9, 5)], "crane_start": [1, 9], "travel_time": 1}, r"breaks\[0\]"),
+    ],
+)
+def test_a_yard_that_contradicts_itself_is_refused_by_name(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        ycs.Instance([5, 5], 2, names=["A", "B"], **arguments)

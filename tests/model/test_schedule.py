@@ -1,7 +1,7 @@
 import pickle
 
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 
 import ycs_fast as ycs
 
@@ -35,18 +35,22 @@ def test_objectives():
     assert [ycs.decode(block, [0, 1]).value(objective) for objective in OBJECTIVES] == [11, 15, 12]
 
 
-@given(blocks(most_cranes=8))
+@given(blocks(most_cranes=8, yard=["allowed", "breaks"]))
 def test_its_order_and_cranes_decode_to_a_schedule_that_is_no_worse(drawn):
     block, rng = drawn
     schedule = ycs.decode(block, *(part[0] for part in random_rows(rng, block, 1)))
     assert (ycs.decode(block, schedule.order, schedule.crane).start <= schedule.start).all()
 
 
+@settings(max_examples=4 * settings().max_examples)
 @given(blocks(most_tasks=25, most_cranes=6, units=(1,)))
-def test_paths_keep_their_distance_and_their_speed_and_serve_each_task(drawn):
+def test_paths_keep_their_distance_and_their_speed_and_stand_at_each_stop_and_break(drawn):
     block, rng = drawn
     schedule = ycs.decode(block, *(part[0] for part in random_rows(rng, block, 1)))
-    paths, times = schedule.paths(), np.arange(0.0123, schedule.makespan, 0.25)
+    if rng.integers(2):
+        schedule = ycs.evolve(block, objective="waiting", generations=1).schedule
+    paths = schedule.paths()
+    times = np.arange(0.0123, paths[0][-1, 0], 0.25)
     places = np.array([np.interp(times, *path.T) for path in paths])
     assert (np.diff(places, axis=0) >= block.spacing - 1e-9).all()
     for crane, path in enumerate(paths):
@@ -57,6 +61,10 @@ def test_paths_keep_their_distance_and_their_speed_and_serve_each_task(drawn):
             assert np.allclose(places[crane, times < block.crane_ready[crane]], block.crane_start[crane])
         if block.rail:
             assert block.rail[0] - 1e-9 <= path[:, 1].min() <= path[:, 1].max() <= block.rail[1] + 1e-9
-    for task in range(block.tasks):
-        during = (schedule.start[task] < times) & (times < schedule.end[task])
-        assert np.allclose(places[schedule.crane[task], during], block.slots[task])
+    stops = [entry for entry in block.breaks or () if len(entry) == 4]
+    for task, (crane, start, end) in enumerate(zip(schedule.crane, schedule.start, schedule.end, strict=True)):
+        slot, last = block.slots[task], (block.slots if block.to_slots is None else block.to_slots)[task]
+        pick = block.durations[task] / 2 if block.pick_durations is None else block.pick_durations[task]
+        stops += [(crane, start, start + pick, slot), (crane, end - (block.durations[task] - pick), end, last)]
+    for crane, start, end, slot in stops:
+        assert np.allclose(places[crane, (start < times) & (times < end)], slot)

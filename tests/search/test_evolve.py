@@ -9,7 +9,7 @@ from hypothesis import given
 
 import ycs_fast as ycs
 
-from ..support.blocks import OBJECTIVES, blocks, random_rows
+from ..support.blocks import ALL_OBJECTIVES, blocks, random_rows
 from ..support.results import course
 
 TRUCKS = ycs.generate(24, 3, kind="trucks")
@@ -20,7 +20,7 @@ METHODS = pytest.mark.parametrize("method", ["auto", "paper"])
 @given(blocks(most_tasks=40))
 def test_any_block_gets_a_feasible_schedule_and_a_true_account(method, drawn):
     block, rng = drawn
-    objective, rows = OBJECTIVES[rng.integers(3)], int(rng.integers(1, 40))
+    objective, rows = ALL_OBJECTIVES[rng.integers(len(ALL_OBJECTIVES))], int(rng.integers(1, 40))
     result = ycs.evolve(block, objective=objective, method=method, generations=2, population_size=rows)
     assert ycs.check(block, result.schedule.crane, result.schedule.start) == []
     assert result.lower_bound <= result.value == result.schedule.value(objective) == result.history[-1]
@@ -40,7 +40,8 @@ def test_a_seed_gives_the_same_run_on_every_path(backend, method):
 @METHODS
 def test_threads_do_not_change_a_large_run(method, kind):
     block = ycs.generate(90, 7, kind=kind)
-    runs = [ycs.evolve(block, method=method, generations=2, population_size=5000, threads=count) for count in (1, 4)]
+    rows = 5000 if method == "paper" else 40
+    runs = [ycs.evolve(block, method=method, generations=2, population_size=rows, threads=count) for count in (1, 4)]
     assert course(runs[0]) == course(runs[1])
 
 

@@ -4,11 +4,14 @@ import numpy as np
 from hypothesis import strategies as st
 
 import ycs_fast as ycs
-from ycs_fast.model.instance import reach
+from ycs_fast.model.instance import able_cranes
 
 PAPER_DURATIONS = [30, 50, 20, 62, 44, 50, 38, 26, 28, 70, 36, 22, 46, 60, 30, 40, 28, 72, 64, 32]
 OBJECTIVES = ["makespan", "waiting", "tardiness"]
 FEATURES = ["slots", "release", "weights", "precedence", "stands", "ready", "travel", "spacing", "rail"]
+YARD_FEATURES = ["moves", "picks", "allowed", "breaks"]
+MIXED = {"makespan": 2, "waiting": 0.5, "tardiness": 1, "travel": 3}
+ALL_OBJECTIVES = [*OBJECTIVES, "travel", MIXED, {"makespan": 1, "travel": 1}]
 
 
 def random_block(rng, tasks, cranes, features=None, unit=1):
@@ -40,17 +43,43 @@ def random_block(rng, tasks, cranes, features=None, unit=1):
         options["travel_time"] = unit * int(rng.integers(1, 4))
     if "rail" in features:
         options["rail"] = rail
-    return ycs.Instance(unit * rng.integers(0, 10, tasks), cranes, **options)
+    block = ycs.Instance(unit * rng.integers(0, 10, tasks), cranes, **options)
+    return in_a_yard(rng, block, features, unit) if features & set(YARD_FEATURES) else block
+
+
+def in_a_yard(rng, block, features, unit):
+    def changed(block, **changes):
+        """Random moves and breaks may contradict the rest."""
+        try:
+            return block.replace(**changes)
+        except ValueError:
+            return block
+
+    tasks, cranes = block.tasks, block.cranes
+    if features & {"moves", "picks"}:
+        ends = (block.slots + rng.integers(-4, 5, tasks)).clip(block.slots.min(), block.slots.max())
+        block = changed(block, to_slots=[None if rng.random() < 0.3 else end for end in ends])
+    if "picks" in features:
+        block = block.replace(pick_durations=np.minimum(block.durations, unit * rng.integers(0, 8, tasks)))
+    if "allowed" in features:
+        able = [[k for k in range(cranes) if bits >> k & 1] for bits in able_cranes(block).tolist()]
+        some = [rng.choice(own, rng.integers(1, 3)).tolist() if rng.random() < 0.5 else None for own in able]
+        block = block.replace(allowed_cranes=some)
+    for _ in range(rng.integers(1, 5) if "breaks" in features else 0):
+        start, slot = rng.integers(0, 4 * tasks + 20), rng.choice(block.slots) + rng.integers(-1, 2)
+        entry = (rng.integers(cranes), unit * start, unit * (start + rng.integers(0, 12)), slot)[: rng.integers(3, 5)]
+        block = changed(block, breaks=[*(block.breaks or ()), entry])
+    return block
 
 
 def random_rows(rng, block, rows):
     orders = rng.permuted(np.tile(np.arange(block.tasks, dtype=np.int32), (rows, 1)), axis=1)
-    first, last = reach(block)
-    return orders, rng.integers(first, last + 1, orders.shape).astype(np.int32)
+    able = able_cranes(block)[:, None] >> np.arange(block.cranes, dtype=np.uint64) & np.uint64(1)
+    return orders, ((1 + rng.random((*orders.shape, block.cranes), np.float32)) * able).argmax(axis=2).astype(np.int32)
 
 
 @st.composite
-def blocks(draw, most_tasks=70, most_cranes=64, units=(1, 1, 1, 10**9, 0.25, 0.1)):
+def blocks(draw, most_tasks=70, most_cranes=64, units=(1, 1, 1, 10**9, 0.25, 0.1), yard=YARD_FEATURES):
     """A block, and a generator for whatever else a test needs."""
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     tasks = draw(st.integers(1, min(most_tasks, 12)) | st.integers(1, most_tasks))
@@ -58,4 +87,7 @@ def blocks(draw, most_tasks=70, most_cranes=64, units=(1, 1, 1, 10**9, 0.25, 0.1
         st.integers(1, min(most_cranes, 5)) | st.integers(1, min(most_cranes, 18)) | st.integers(1, most_cranes)
     )
     features = draw(st.sets(st.sampled_from(FEATURES), max_size=2) | st.none())
+    features = {name for name in FEATURES if rng.random() < 0.5} if features is None else features
+    if yard and draw(st.booleans()):
+        features |= {name for name in yard if rng.random() < 0.5}
     return random_block(rng, tasks, cranes, features, draw(st.sampled_from(units))), rng

@@ -1,5 +1,6 @@
 /* Enough of CUDA to run the kernels on the host. The threads of a block are coroutines that
    take turns from one barrier to the next, upwards and downwards by turns so that a missing barrier shows. */
+#include <string.h>
 #include <ucontext.h>
 
 #define __global__

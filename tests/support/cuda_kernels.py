@@ -22,13 +22,17 @@ FAULTS = {1: "a barrier was not reached by all threads", 2: "shared memory was o
 one_launch_at_a_time = threading.Lock()
 
 
+class CompileException(Exception):
+    """As in CuPy, it carries the whole log."""
+
+
 def signatures(source):
     """By kernel: the type, whether it is a pointer, and the name of each parameter."""
-    unit = re.search(r"#define UNIT (\w+)", source)
+    unit = re.search(r"#define UNIT_BITS (\w+)", source)
     found = {}
     for name, listed in re.findall(r"__global__ void\s+(?:__launch_bounds__\(.*?\)\s+)?(\w+)\((.*?)\)", source, re.S):
         parts = [re.fullmatch(r"(?:const )?([\w ]+?) (\*?)(\w+)", part.strip()).groups() for part in listed.split(",")]
-        found[name] = [(unit[1] if kind == "unit" else kind, bool(star), label) for kind, star, label in parts]
+        found[name] = [(f"i{unit[1]}" if kind == "unit" else kind, bool(star), label) for kind, star, label in parts]
     return found
 
 
@@ -43,9 +47,12 @@ def library(source, options):
             "blocks, threads, shared); }\n"
         )
     with tempfile.TemporaryDirectory() as folder:
+        options = [{"--fmad=false": "-ffp-contract=off"}.get(option, option) for option in options]
         flags = [*options, *shlex.split(os.environ.get("CXXFLAGS", "")), "-D_XOPEN_SOURCE=600", "-shared", "-fPIC"]
         command = [*COMPILER, *flags, "-x", "c++", "-", "-o", f"{folder}/kernels.so"]
-        subprocess.run(command, input=text, text=True, check=True, env=os.environ | {"LD_PRELOAD": ""})
+        done = subprocess.run(command, input=text, text=True, capture_output=True, env=os.environ | {"LD_PRELOAD": ""})
+        if done.returncode:
+            raise CompileException(done.stderr)
         return ctypes.CDLL(f"{folder}/kernels.so")
 
 
@@ -55,7 +62,8 @@ def packed(argument, kind, pointer, name):
         if not isinstance(argument, np.generic) or argument.dtype != DTYPES[kind]:
             raise TypeError(f"{name} must be a NumPy {DTYPES[kind]}, not {argument!r}")
         return np.array(argument)
-    if argument is None:
+    # CuPy 13 passes None as some address, so only an explicit zero will do.
+    if isinstance(argument, np.uint64) and argument == 0:
         return np.array(0, np.uintp)
     memory = getattr(argument, "memory", None)
     if memory is None or memory.dtype != DTYPES[kind] or not memory.flags.c_contiguous:

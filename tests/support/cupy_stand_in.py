@@ -40,7 +40,7 @@ class DeviceArray:
     __getitem__, __setitem__ = on_device(operator.getitem), on_device(operator.setitem)
     __eq__, __ne__ = on_device(operator.eq), on_device(operator.ne)
     __rshift__, __truediv__ = on_device(operator.rshift), on_device(operator.truediv)
-    min, argmin, sum, all = map(on_device, (np.min, np.argmin, np.sum, np.all))
+    min, argmin, argmax, sum, all = map(on_device, (np.min, np.argmin, np.argmax, np.sum, np.all))
     fill, view = on_device(np.ndarray.fill), on_device(np.ndarray.view)
 
     def get(self):
@@ -75,9 +75,11 @@ class CuPy:
         for function in (np.ascontiguousarray, np.broadcast_to, np.cumsum, np.floor_divide, np.minimum)
     )
 
+    argsort = staticmethod(on_device(lambda keys, axis: np.argsort(keys, axis, kind="stable")))
+
     def __init__(self):
         self.free_bytes, self.status, self.driver, self.edit_source = 1 << 33, 0, 12090, lambda source: source
-        self.launches, self.bytes_moved = [], 0
+        self.launches, self.bytes_moved, self.pool_limit, self.refusal = [], 0, 0, None
         self.__spec__ = None
         runtime = SimpleNamespace(
             CUDARuntimeError=CUDARuntimeError,
@@ -95,11 +97,11 @@ class CuPy:
         return 1
 
     def get_default_memory_pool(self):
-        return SimpleNamespace(free_bytes=lambda: 0)
+        return SimpleNamespace(free_bytes=lambda: 0, used_bytes=lambda: 0, get_limit=lambda: self.pool_limit)
 
     def empty(self, shape, dtype):
         memory = np.empty(shape, dtype)
-        if memory.nbytes > self.free_bytes:
+        if memory.nbytes > min(self.free_bytes, self.pool_limit or self.free_bytes):
             raise MemoryError(f"out of device memory: {memory.nbytes} bytes")
         memory.fill(123)
         return DeviceArray(self, memory)
@@ -117,8 +119,15 @@ class CuPy:
         return array.__dlpack__(stream=1)
 
     def RawKernel(self, source, name, options):
+        def compile():
+            if self.refusal:
+                raise cuda_kernels.CompileException(self.refusal)
+            cuda_kernels.library(self.edit_source(source), options)
+
         def call(grid, block, arguments, *, shared_mem=0):
+            compile()
             self.launches.append(name)
             cuda_kernels.launch(self.edit_source(source), options, name, grid, block, arguments, shared_mem)
 
+        call.compile = compile
         return call

@@ -20,15 +20,15 @@ static void *next_array(void)
 
 int main(void)
 {
-    const i32 *sizes = next_array(), rows = sizes[5];
-    Model model = {sizes[0], sizes[1], sizes[2], sizes[3], sizes[4]};
+    const i64 rows = *(i64 *)next_array();
+    Model model = {*(Terms *)next_array()};
     model.wide = next_array();
     model.narrow = next_array();
     model.links = next_array();
     const i32 *orders = next_array(), *assignments = next_array();
     i64 *values = malloc(rows * sizeof *values);
     Evaluate *evaluate = model.narrow ? ycs_evaluate_neon_32 : ycs_evaluate_neon_64;
-    const int status = evaluate(&model, orders, assignments, rows, 1, values);
+    const int status = evaluate(&model, &(Batch){orders, assignments, values, rows, sizeof(i32), 1});
     fwrite(values, sizeof *values, rows, stdout);
     return status;
 }

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any
+from typing import Any, Literal, get_args
+
+import numpy as np
 
 from ..model.arguments import choice
-from ..model.instance import Instance
+from ..model.problem import Problem
 from .cpu import CpuBackend, ReferenceBackend
 from .cuda_setup import CudaUnavailable
 from .population import Backend, population_bytes
 from .threads import thread_count
 
-BACKENDS = ("auto", "cpu", "cuda", "reference")
+BackendName = Literal["auto", "cpu", "cuda", "reference"]
+BACKENDS: tuple[BackendName, ...] = get_args(BackendName)
 DLPACK_CUDA_DEVICES = (2, 13)  # ordinary and managed memory
 
 # A device pays only with enough rows to fill it, and enough work to repay loading CuPy and compiling.
@@ -21,32 +24,34 @@ LEAST_DEVICE_STEPS = 4_000_000_000  # genes times cranes, for each thread that t
 
 
 def on_device(array: Any) -> bool:
+    if array is None or type(array) is np.ndarray:
+        return False
     return hasattr(array, "__dlpack_device__") and array.__dlpack_device__()[0] in DLPACK_CUDA_DEVICES
 
 
 def backend_for(
-    name: str, instance: Instance, objective: str, threads: int | None, *, rows: int | None, generations: int = 0
+    name: BackendName, problem: Problem, threads: int | None, *, rows: int | None, generations: int = 0
 ) -> Backend:
     """`rows` is None for a population that is on a device already, and `generations` 0 for a single evaluation."""
-    name, threads = choice("backend", name, BACKENDS), thread_count(threads)
-    if name == "reference":
-        return ReferenceBackend(instance, objective)
-    cpu = CpuBackend(instance, objective, threads)
+    if choice("backend", name, BACKENDS) == "reference":
+        thread_count(threads)
+        return ReferenceBackend(problem)
+    cpu = CpuBackend(problem, threads)
     if name == "cpu" or (name == "auto" and rows is not None and not _worth_a_device(cpu, rows, generations)):
         return cpu
 
     from .cuda import CudaBackend
 
     if name == "cuda":
-        return CudaBackend(cpu)
+        return CudaBackend(cpu, searching=generations > 0)
     try:
-        cuda = CudaBackend(cpu)
+        cuda = CudaBackend(cpu, searching=generations > 0)
     except CudaUnavailable:
         return cpu
     except Exception as error:
         warnings.warn(f"{error}; using the CPU", RuntimeWarning, stacklevel=3)
         return cpu
-    too_large = generations and population_bytes(rows or 0, instance.tasks, True) > cuda.free_memory()
+    too_large = generations and population_bytes(rows or 0, problem.tasks) > cuda.free_memory()
     return cpu if too_large else cuda
 
 

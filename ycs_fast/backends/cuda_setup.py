@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import importlib
+import os
+from functools import lru_cache
 from typing import Any
+
+from .cuda_source import OPTIONS
 
 INSUFFICIENT_DRIVER, NO_DEVICE = 35, 100  # CUDA's status codes
 OR_CPU = "or use backend='cpu'"
@@ -13,7 +17,12 @@ class CudaUnavailable(RuntimeError):
     """CuPy, the NVIDIA driver or a device is missing."""
 
 
+_started_in: list[int] = []  # the process that first found a device
+
+
 def load_cupy() -> Any:
+    if _started_in and _started_in[0] != os.getpid():
+        raise RuntimeError(f"CUDA does not survive a fork. Start processes with the method 'spawn', {OR_CPU}")
     try:
         cupy = importlib.import_module("cupy")
     except ImportError as error:
@@ -34,7 +43,24 @@ def load_cupy() -> Any:
         devices = 0
     if not devices:
         raise CudaUnavailable(f"there is no CUDA device. See nvidia-smi and CUDA_VISIBLE_DEVICES, {OR_CPU}")
+    _started_in[:] = [os.getpid()]
     return cupy
+
+
+@lru_cache(maxsize=256)
+def compiled(cupy: Any, device: int, source: str, name: str) -> Any:
+    kernel = cupy.RawKernel(source, name, options=OPTIONS)
+    try:
+        kernel.compile()
+    except Exception as error:
+        lines = [" ".join(line.split()) for line in str(error).splitlines() if line.strip()] or [type(error).__name__]
+        cause = next((line for line in lines if "error" in line.lower()), lines[0])
+        if "architecture" in str(error) or "INVALID_OPTION" in str(error):
+            cause = (
+                f"this NVRTC does not know its architecture ({cause}). CUDA 13 needs sm_75; the extra cuda12 does not"
+            )
+        raise RuntimeError(f"the kernel `{name}` does not compile for the GPU {device_name()}: {cause}") from None
+    return kernel
 
 
 def device_name() -> str:

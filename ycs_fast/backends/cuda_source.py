@@ -7,47 +7,54 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from .tables import HAS_PRECEDENCE, PLAIN, Tables
+from .tables import Features, Tables
 
-OPTIONS = ("--std=c++17",)
+OPTIONS = ("--std=c++17", "--fmad=false")  # fused multiply-adds would lead the annealer another way than the CPU's
 WARP, THREADS, TILE = 32, 128, 16
 SHARED_BYTES = 48 * 1024  # what every device grants without being asked
+KEPT_WORDS = 3072  # of 8 bytes, for each chain of the annealer
+PLAIN_KIND, USUAL_KIND, YARD_KIND = range(3)
 
 
 class Variant(NamedTuple):
     """What the evaluator is compiled for."""
 
     cranes: int
+    kind: int
     wide: bool
-    plain: bool
     assigned: bool
 
 
 def variant_for(tables: Tables, assigned: bool) -> Variant:
-    return Variant(tables.cranes, tables.narrow is None, bool(tables.features & PLAIN), assigned)
+    kind = YARD_KIND if tables.features & Features.YARD else USUAL_KIND
+    return Variant(
+        tables.cranes, PLAIN_KIND if tables.features & Features.PLAIN else kind, tables.narrow is None, assigned
+    )
 
 
 @cache
 def evaluator_source(variant: Variant) -> str:
-    defines = {
-        "CRANES": variant.cranes,
-        "UNIT": "i64" if variant.wide else "i32",
-        "IS_PLAIN": int(variant.plain),
-        "IS_ASSIGNED": int(variant.assigned),
-        "THREADS": THREADS,
-        "TILE": TILE,
-    }
-    return "".join(f"#define {name} {value}\n" for name, value in defines.items()) + _text("evaluate.cu", set())
+    own = {"CRANES": variant.cranes, "UNIT_BITS": 64 if variant.wide else 32, "KIND": variant.kind}
+    return _source("evaluate", **own, IS_ASSIGNED=int(variant.assigned), THREADS=THREADS, TILE=TILE)
 
 
 @cache
 def breeder_source() -> str:
-    return _text("breed.cu", set())
+    return _source("breed")
+
+
+@cache
+def annealer_source() -> str:
+    return _source("anneal", KEPT_WORDS=KEPT_WORDS)
+
+
+def _source(kernel: str, **defines: int) -> str:
+    return "".join(f"#define {name} {value}\n" for name, value in defines.items()) + _text(f"cuda/{kernel}.cu", set())
 
 
 def _text(name: str, included: set[str]) -> str:
     """With its headers pasted in, because CuPy's cache would not notice a change in them."""
-    if name in included:
+    if name in included or name in ("lanes/avx512.h", "lanes/vector.h"):
         return ""
     included.add(name)
     package = Path(__file__).parents[1]
@@ -83,6 +90,6 @@ def layout_for(tables: Tables, assigned: bool, checked: bool) -> Layout:
         offsets.append(used if fits else -1)
         used += size * fits
     table_at, met_at, cranes_at = offsets
-    deferred = tables.tasks if tables.features & HAS_PRECEDENCE else 0
+    deferred = tables.tasks if tables.features & Features.HAS_PRECEDENCE else 0
     met, cranes = words * (met_at < 0), pitch * (cranes_at < 0)
     return Layout(used, table_at, met_at, cranes_at, pitch, met, cranes, 3 * deferred, deferred)

@@ -6,27 +6,24 @@ import os
 from pathlib import Path
 
 try:
-    from ._native import Halt, Kernels, supports
+    from ._native import Halt, InstructionSet, Kernels, Sheets, price_routes
 except ModuleNotFoundError as error:
     raise ImportError(
         "the kernels of ycs_fast are not built for this Python. "
         f"Run `python -m pip install -e .` in {Path(__file__).parents[2]}; it needs a C compiler."
     ) from error
 
-__all__ = ["LANES", "Halt", "Kernels", "available_instruction_sets", "instruction_set"]
+__all__ = ["AVAILABLE", "LANES", "Halt", "Kernels", "Sheets", "instruction_set", "price_routes"]
 
 LANES = {"avx512": 16, "avx2": 8, "neon": 4, "scalar": 1}
-
-
-def available_instruction_sets() -> list[str]:
-    """Those that this build and this processor have, fastest first."""
-    return [name for name in LANES if supports(name)]
+# Those that this build and this processor have, fastest first.
+AVAILABLE = {name: kernels for name in LANES if (kernels := InstructionSet(name))}
+_FASTEST = next(iter(AVAILABLE))
 
 
 def instruction_set() -> str:
-    available = available_instruction_sets()
     forced = os.environ.get("YCS_FAST_SIMD", "").strip().lower()
-    if forced and forced not in available:
+    if forced and forced not in AVAILABLE:
         fault = "this processor lacks it" if forced in LANES else "there is no such instruction set"
-        raise ValueError(f"YCS_FAST_SIMD is {forced!r}, but {fault}; choose from {', '.join(available)}")
-    return forced or available[0]
+        raise ValueError(f"YCS_FAST_SIMD is {forced!r}, but {fault}; choose from {', '.join(AVAILABLE)}")
+    return forced or _FASTEST

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ..model.arguments import Array
+from ..model.result import Worker
+from .native import Halt, Sheets
+from .timetables import Round
 
 Stopped = Callable[[], bool]
 
 UNBORN = np.iinfo(np.int64).max  # the value of a row that a stop left unwritten
 ALWAYS_FITS = 1 << 24  # bytes
 FITNESS_BITS = 31
-GENES_AT_A_TIME = 1 << 20
 
 
 class Plan(NamedTuple):
@@ -26,101 +28,69 @@ class Plan(NamedTuple):
     mutation_rate: int
 
 
-class Row(NamedTuple):
-    """One individual on the host, with its value in ticks."""
-
-    value: int
-    order: Array
-    assignment: Array | None
-
-
 class Brood(NamedTuple):
     """The arrays of one generation."""
 
     orders: Any
-    assignments: Any
     values: Any
-
-    def part(self, rows: slice) -> Brood:
-        return Brood(*(None if array is None else array[rows] for array in self))
 
 
 class Backend(Protocol):
-    name: str
+    name: Worker
     arrays: Any  # NumPy or CuPy
 
     def free_memory(self) -> int: ...
     def to_host(self, array: Any) -> Array: ...
-    def evaluate(self, orders: Any, assignments: Any) -> Any: ...
+    def evaluate(self, orders: Any, assignments: Any) -> tuple[Any, bool]: ...
     def shuffle(self, seed: int, brood: Brood, stopped: Stopped) -> None: ...
     def breed(self, plan: Plan, wheel: Any, parents: Brood, children: Brood, stopped: Stopped) -> None: ...
-    def keep_better(self, parents: Brood, children: Brood, stopped: Stopped) -> None: ...
+    def anneal(self, plan: Round, sheets: Sheets, chains: Array, stopped: Stopped, halt: Halt) -> Array: ...
+    def look_ahead(self, plan: Round, sheets: Sheets, chains: Array, stopped: Stopped, halt: Halt) -> Array: ...
 
 
-def population_bytes(rows: int, tasks: int, assigned: bool) -> int:
-    return rows * (2 * 4 * tasks * (1 + assigned) + 4 * 8)
+def population_bytes(rows: int, tasks: int) -> int:
+    return rows * (2 * 4 * tasks + 4 * 8)
 
 
 class PopulationTooLarge(ValueError, MemoryError):
     """The population cannot fit in memory."""
 
 
+def check_fits(backend: Backend, rows: int, tasks: int) -> None:
+    needed = population_bytes(rows, tasks)
+    if needed > ALWAYS_FITS and needed > (free := backend.free_memory()):
+        raise PopulationTooLarge(
+            f"population_size {rows:,} with {tasks:,} tasks needs {needed / 1e9:,.1f} GB of memory, "
+            f"and {backend.name} has {free / 1e9:,.1f} GB free"
+        )
+
+
 class Population:
-    def __init__(self, backend: Backend, rows: int, tasks: int, *, assigned: bool) -> None:
-        needed = population_bytes(rows, tasks, assigned)
-        if needed > ALWAYS_FITS and needed > (free := backend.free_memory()):
-            raise PopulationTooLarge(
-                f"population_size {rows:,} with {tasks:,} tasks needs {needed / 1e9:,.1f} GB of memory, "
-                f"and {backend.name} has {free / 1e9:,.1f} GB free"
-            )
+    def __init__(self, backend: Backend, rows: int, tasks: int) -> None:
         xp = backend.arrays
-
-        def brood() -> Brood:
-            assignments = xp.empty((rows, tasks), np.int32) if assigned else None
-            return Brood(xp.empty((rows, tasks), np.int32), assignments, xp.empty(rows, np.int64))
-
         self.backend, self.rows = backend, rows
-        self.parents, self.children = brood(), brood()
+        self.parents, self.children = (Brood(xp.empty((rows, tasks), np.int32), xp.empty(rows, np.int64)) for _ in "12")
 
     def shuffle(self, seed: int, stopped: Stopped) -> None:
         """Start from random permutations."""
         self.parents.values.fill(UNBORN)
         self.backend.shuffle(seed, self.parents, stopped)
 
-    def breed(self, plan: Plan, stopped: Stopped, *, roulette: bool) -> None:
-        """Make and evaluate a child for every row. The parents stay as they are."""
-        wheel = self._wheel() if roulette else None
+    def breed(self, plan: Plan, stopped: Stopped) -> None:
+        """Put a child, with its value, in the place of every row."""
         self.children.values.fill(UNBORN)
-        self.backend.breed(plan, wheel, self.parents, self.children, stopped)
-
-    def replace_all(self) -> None:
+        self.backend.breed(plan, self._wheel(), self.parents, self.children, stopped)
         self.parents, self.children = self.children, self.parents
 
-    def keep_better(self, stopped: Stopped) -> None:
-        """Put each parent that is better than its child in the child's place."""
-        self.backend.keep_better(self.parents, self.children, stopped)
-
-    def row(self, brood: Brood, index: int) -> Row:
-        to_host = self.backend.to_host
-        assignment = None if brood.assignments is None else to_host(brood.assignments[index])
-        return Row(int(brood.values[index]), to_host(brood.orders[index]), assignment)
-
-    def best(self, brood: Brood, below: int) -> Row | None:
+    def best(self, below: int) -> Array | None:
         """The best row, if its value is less than `below`."""
-        index = int(brood.values.argmin())
-        return self.row(brood, index) if int(brood.values[index]) < below else None
+        orders, values = self.parents
+        index = int(values.argmin())
+        return self.backend.to_host(orders[index]) if int(values[index]) < below else None
 
-    def put(self, first: int, last: int, row: Row, stopped: Stopped) -> None:
-        """Make the parents from `first` to before `last` copies of a row."""
-        xp = self.backend.arrays
-        genes = [None if part is None else xp.asarray(part, dtype=np.int32) for part in row[1:]]
-        step = 1 + GENES_AT_A_TIME // len(row.order)
-        for begin in range(first, last, step):
-            if stopped():
-                return
-            for array, value in zip(self.parents, (*genes, row.value), strict=True):
-                if array is not None:
-                    array[begin : min(begin + step, last)] = value
+    def put(self, index: int, order: Array, value: int) -> None:
+        self.parents.orders[index] = self.backend.arrays.asarray(order, dtype=np.int32)
+        self.parents.values[index] = value
 
     def _wheel(self) -> Any:
         """Running sums of the fitness 1/Z, in integers so that every device agrees."""

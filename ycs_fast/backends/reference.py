@@ -4,15 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
+from typing import NamedTuple
 
-from ..model.instance import Instance, ticks_of
+from ..model.problem import NO_STAND, Problem
 
 
-def going_order(instance: Instance, row: Sequence[int]) -> Iterator[int]:
+class Stop(NamedTuple):
+    position: int
+    begin: int
+    end: int
+
+
+def going_order(problem: Problem, row: Sequence[int]) -> Iterator[int]:
     """The tasks of a row, each put off until its predecessors have gone."""
     place = {task: i for i, task in enumerate(row)}
     awaited, successors = dict.fromkeys(row, 0), {task: list[int]() for task in row}
-    for before, after in instance.precedence.tolist():
+    for before, after in problem.pairs.tolist():
         awaited[after] += 1
         successors[before].append(after)
     free = [place[task] for task in row if not awaited[task]]
@@ -25,48 +32,70 @@ def going_order(instance: Instance, row: Sequence[int]) -> Iterator[int]:
                 heappush(free, place[after])
 
 
-def decode(instance: Instance, row: Sequence[int], assignment: Sequence[int] | None) -> tuple[list[int], list[int]]:
+def _gap(problem: Problem, crane: int, position: int, other_crane: int, other_position: int) -> int | None:
+    """None for two stops that do not conflict."""
+    room = problem.spacing * problem.pace * abs(crane - other_crane)
+    distance = position - other_position if other_crane < crane else other_position - position
+    if crane == other_crane or distance < max(room, 1):
+        return abs(room - distance) if problem.travel else 0
+    return None
+
+
+def _past_fixed(problem: Problem, crane: int, stops: list[Stop], start: int) -> int:
+    forbidden = []
+    for fixed in problem.fixed:
+        if fixed.crane == crane:
+            forbidden.append((fixed.start - stops[-1].end, fixed.end))
+        for stop in stops if fixed.position is not None else ():
+            if (gap := _gap(problem, crane, stop.position, fixed.crane, fixed.position or 0)) is not None:
+                forbidden.append((fixed.start - gap - stop.end, fixed.end + gap - stop.begin))
+    for after, until in sorted(forbidden):
+        start = until if after < start < until else start
+    return start
+
+
+def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int] | None) -> tuple[list[int], list[int]]:
     """The crane of each task, and its start in ticks."""
-    ticks, cranes, spacing = ticks_of(instance), instance.cranes, instance.spacing
-    slots, durations, ready = instance.slots.tolist(), ticks.duration.tolist(), ticks.ready.tolist()
+    pace, length, ready = problem.pace, problem.length.tolist(), problem.ready.tolist()
     predecessors = [list[int]() for _ in row]
-    for before, after in instance.precedence.tolist():
+    for before, after in problem.pairs.tolist():
         predecessors[after].append(before)
+    at, stand_until = (problem.stand * pace).tolist(), problem.stand_until.tolist()
+    latest = [[] if until == NO_STAND else [Stop(at[k], 0, until)] for k, until in enumerate(stand_until)]
 
-    free: list[int | None]
-    if instance.crane_start is None:
-        low, high = min(slots), max(slots)
-        at = [low + (2 * k + 1) * (high - low) // (2 * cranes) for k in range(cranes)]
-        free = [None] * cranes
-    else:
-        at, free = instance.crane_start.tolist(), list(ready)
-
-    def reaches(c: int, slot: int) -> bool:
-        rail = instance.rail
-        return rail is None or rail[0] + spacing * c <= slot <= rail[1] - spacing * (cranes - 1 - c)
-
-    def start_on(c: int, slot: int, floor: int) -> int:
+    def start_on(c: int, stops: list[Stop], floor: int) -> int:
         start = max(floor, ready[c])
-        for v, end in enumerate(free):
-            room, distance = spacing * abs(c - v), slot - at[v] if v < c else at[v] - slot
-            if end is not None and (v == c or distance < max(room, 1)):
-                start = max(start, end + ticks.travel * abs(room - distance))
-        return start
+        for v, others in enumerate(latest):
+            for other in others:
+                for stop in stops:
+                    if (gap := _gap(problem, c, stop.position, v, other.position)) is not None:
+                        start = max(start, other.end + gap - stop.begin)
+        return _past_fixed(problem, c, stops, start)
 
     crane_of, start_of, last = [0] * len(row), [0] * len(row), 0
-    for task in going_order(instance, row):
-        slot = slots[task]
-        floor = max(last, int(ticks.release[task]), *(start_of[i] + durations[i] for i in predecessors[task]))
-        options = [c for c in range(cranes) if reaches(c, slot)] if assignment is None else [assignment[task]]
-        last, _, crane = min((start_on(c, slot, floor), abs(at[c] - slot), c) for c in options)
+    for task in going_order(problem, row):
+        stops = [Stop(int(problem.slot[task]) * pace, 0, int(problem.pick[task]))]
+        if problem.to_slot[task] != problem.slot[task]:
+            stops.append(Stop(int(problem.to_slot[task]) * pace, int(problem.drop[task]), length[task]))
+        floor = max(last, int(problem.release[task]), *(start_of[i] + length[i] for i in predecessors[task]))
+        able = [c for c in range(problem.cranes) if int(problem.able[task]) >> c & 1]
+        options = able if assignment is None else [assignment[task]]
+        last, _, crane = min((start_on(c, stops, floor), abs(at[c] - stops[0].position), c) for c in options)
         crane_of[task], start_of[task] = crane, last
-        at[crane], free[crane] = slot, last + durations[task]
+        at[crane], latest[crane] = stops[-1].position, [stop._replace(end=last + stop.end) for stop in stops]
     return crane_of, start_of
 
 
-def value(instance: Instance, objective: str, row: Sequence[int], assignment: Sequence[int] | None) -> int:
-    ticks = ticks_of(instance)
-    end = ticks.duration + decode(instance, row, assignment)[1]
-    if objective == "makespan":
-        return int(end.max())
-    return int((ticks.weight * (end - ticks.on_time_end(objective)).clip(0)).sum())
+def value(problem: Problem, row: Sequence[int], assignment: Sequence[int] | None) -> int:
+    crane, start = decode(problem, row, assignment)
+    end = problem.length + start
+    total = problem.constant + problem.pricing.makespan * max(int(end.max()), problem.least_makespan)
+    total += int(
+        (problem.wait_price * (start - problem.release) + problem.late_price * (end - problem.due).clip(0)).sum()
+    )
+    at = {k: slot for k, slot in enumerate(problem.stand.tolist()) if problem.stand_until[k] != NO_STAND}
+    for task in sorted(range(len(row)), key=lambda task: (start[task], end[task])):
+        slot = int(problem.slot[task])
+        total += problem.pricing.travel * abs(slot - at.get(crane[task], slot))
+        at[crane[task]] = int(problem.to_slot[task])
+    return total

@@ -1,4 +1,4 @@
-"""The random generator in plain Python: the twin of kernels/random.h."""
+"""The random generator in plain Python: the twin of kernels/lanes/random.h."""
 
 from __future__ import annotations
 
@@ -25,6 +25,9 @@ class Stream:
 
     def below(self, bound: int) -> int:
         return self.draw() * bound >> 64
+
+    def within(self, least: int, most: int) -> int:
+        return least + self.below(most - least + 1)
 
     def event(self, rate: int) -> bool:
         return self.draw() >> 32 < rate

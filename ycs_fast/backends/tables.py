@@ -1,29 +1,42 @@
-"""An instance laid out as the kernels read it. kernels/block.h is the other side."""
+"""A problem laid out as the kernels read it. kernels/rule/model.h is the other side."""
 
 from __future__ import annotations
 
+from enum import IntFlag, auto
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..model.arguments import Array, frozen
-from ..model.instance import MOST_CRANES, Instance, check_objective, reach, ticks_of
-from ..model.precedence import neighbours
-from ..model.ticks import OBJECTIVES, Ticks
+from ..model.instance import MOST_CRANES
+from ..model.precedence import neighbours, predecessors_first
+from ..model.problem import NO_STAND, Problem
+from ..model.ticks import exact_sum
 
-PLAIN, IN_LINE, HAS_RELEASE, HAS_WEIGHTS, HAS_READY, HAS_RAIL, HAS_PRECEDENCE, TIMED_PRECEDENCE = (
-    1 << bit for bit in range(8)
-)
 NARROW_LIMIT = 1 << 30
+LEAST_SHARE_IN_CHAINS = 0.1  # of the tasks; with fewer, it is quicker to look only at those that have precedence
+
+
+class Features(IntFlag):
+    PLAIN = auto()
+    BARE = auto()
+    YARD = auto()
+    HAS_MOVES = auto()
+    HAS_READY = auto()
+    HAS_RAIL = auto()
+    HAS_DELAYS = auto()
+    HAS_WEIGHTS = auto()
+    HAS_SLOPES = auto()
+    HAS_PRECEDENCE = auto()
+    TIMED_PRECEDENCE = auto()
+    IN_CHAINS = auto()
 
 
 class Tables(NamedTuple):
     tasks: int
     cranes: int
-    pairs: int
-    features: int
-    objective: int
+    features: Features
+    terms: Array
     wide: Array
     narrow: Array | None  # only where 32 bits are proven to be enough
     links: Array
@@ -33,76 +46,144 @@ class Tables(NamedTuple):
         return self.wide if self.narrow is None else self.narrow
 
 
-_cache: WeakKeyDictionary[Ticks, dict[str, Tables]] = WeakKeyDictionary()
+class _Costs(NamedTuple):
+    """Each task costs its slope times its end, and its weight times how far that lies beyond `due`."""
+
+    due: Array
+    weight: Array
+    slope: Array
 
 
-def tables_of(instance: Instance, objective: str) -> Tables:
-    known = _cache.setdefault(ticks_of(instance), {})
-    if not isinstance(objective, str) or objective not in known:
-        check_objective(instance, objective)
-        known[objective] = _lay_out(instance, objective)
-    return known[objective]
+def tables_of(problem: Problem) -> Tables:
+    if "tables" not in problem.prepared:
+        problem.prepared["tables"] = _lay_out(problem)
+    return problem.prepared["tables"]
 
 
-def _features(instance: Instance, objective: str) -> int:
-    ticks = ticks_of(instance)
-    plain = not (ticks.travel or instance.spacing or ticks.ready.any())
-    apart = np.abs(np.diff(instance.slots[instance.precedence], axis=1))
-    present = {
-        PLAIN: plain,
-        IN_LINE: plain and (np.diff(instance.slots) == 1).all(),
-        HAS_RELEASE: ticks.release.any(),
-        HAS_WEIGHTS: objective != "makespan" and (ticks.weight != 1).any(),
-        HAS_READY: ticks.ready.any(),
-        HAS_RAIL: instance.rail is not None and instance.spacing,
-        HAS_PRECEDENCE: apart.size,
-        TIMED_PRECEDENCE: (apart >= max(instance.spacing, 1)).any(),
-    }
-    return sum(flag for flag, there in present.items() if there)
-
-
-def _lay_out(instance: Instance, objective: str) -> Tables:
-    ticks, features = ticks_of(instance), _features(instance, objective)
-    n, cranes, spacing = instance.tasks, instance.cranes, instance.spacing
-    lowest, highest = int(instance.slots.min()), int(instance.slots.max())
-    unit = MOST_CRANES if features & PLAIN else ticks.travel or 1
-    widest = ticks.width * unit
-    if widest * (1 if features & PLAIN else MOST_CRANES) >= 1 << 61:
+def _lay_out(problem: Problem) -> Tables:
+    n, ticks, pricing, costs = problem.tasks, problem.ticks, problem.pricing, _costs(problem)
+    widest, reach = ticks.width * problem.pace, ticks.width * problem.travel
+    if widest * MOST_CRANES >= 1 << 61:
         raise ValueError(f"travel_time over {ticks.width:,} slots is too large for 64 bits; use a coarser unit")
+    listing, linked, in_chains = _listing(n, problem.pairs)
+    features = _features(problem, costs, in_chains and linked >= LEAST_SHARE_IN_CHAINS * n)
 
-    if instance.crane_start is None:
-        stands = np.array([(2 * k + 1) * (highest - lowest) // (2 * cranes) for k in range(cranes)])
-        # So long ago that no gap from it counts.
-        free = np.full(cranes, -ticks.width * ticks.travel - 1)
-    else:
-        stands, free = instance.crane_start - lowest, ticks.ready
-    first, last = instance.rail or (lowest - ticks.width, highest + ticks.width)
-    rail = [max(first - lowest, -ticks.width), min(last - spacing * (cranes - 1) - lowest, ticks.width)]
-    room = np.maximum(spacing * unit * np.arange(cranes + 1), 1) - 1
-
-    by_crane = np.zeros((4, MOST_CRANES), dtype=np.int64)
-    for row, values in zip(by_crane, (stands * unit, free, ticks.ready, room[:MOST_CRANES]), strict=True):
-        row[: len(values)] = values
-    weight = np.ones_like(ticks.weight) if objective == "makespan" else ticks.weight
-    head = [spacing * unit, -1 if ticks.travel else 0, rail[0] * unit, rail[1] * unit]
-    by_task = [(instance.slots - lowest) * unit, ticks.duration, ticks.release, ticks.on_time_end(objective), weight]
-    wide = np.concatenate([head, by_crane.ravel(), *by_task])
-
+    origin = int(problem.release.min())
+    constant = problem.constant - _weighted_sum(costs.slope, problem.release + problem.length)
+    overdue = _weighted_sum(costs.weight, np.maximum(origin - costs.due, 0))
     fits = (
-        ticks.horizon + 4 * ticks.width * ticks.travel < NARROW_LIMIT
-        and widest * (1 if features & PLAIN else MOST_CRANES) < NARROW_LIMIT
-        and weight.max() < NARROW_LIMIT
+        ticks.horizon - origin + 4 * reach < NARROW_LIMIT
+        and max(widest * MOST_CRANES, costs.weight.max(), costs.slope.max()) < NARROW_LIMIT
+        and not (features & Features.YARD and problem.cranes > 32)
     )
-    successor_start, successors = neighbours(n, instance.precedence)
-    predecessor_start, predecessors = neighbours(n, instance.precedence[:, ::-1])
-    links = np.concatenate([*reach(instance), successor_start, predecessor_start, successors, predecessors])
+    narrow_costs = costs._replace(due=np.maximum(costs.due, origin))
+    sizes = [n, problem.cranes, len(problem.pairs), linked, len(problem.fixed), features, problem.pace, reach]
+    terms = [*sizes, int(problem.length.max()), pricing.makespan, pricing.travel, problem.least_makespan]
+    terms += [constant, origin, constant + overdue + origin * exact_sum(costs.slope)]
+
+    rank = np.empty_like(listing)
+    rank[listing] = np.arange(n)
+    successor_start, successors = neighbours(n, problem.pairs)
+    predecessor_start, predecessors = neighbours(n, problem.pairs[:, ::-1])
+    able = problem.able.view(np.int64)
+    links = [able, able >> 32, listing, rank, successor_start, predecessor_start, successors, predecessors]
     return Tables(
         tasks=n,
-        cranes=cranes,
-        pairs=len(successors),
+        cranes=problem.cranes,
         features=features,
-        objective=OBJECTIVES.index(objective),
-        wide=frozen(wide),
-        narrow=frozen(wide.astype(np.int32)) if fits else None,
-        links=frozen(links.astype(np.int32)),
+        terms=frozen(np.array([term % (1 << 64) for term in terms], np.uint64).view(np.int64)),
+        wide=_table(problem, costs, 0, np.int64),
+        narrow=_table(problem, narrow_costs, origin, np.int32) if fits else None,
+        links=frozen(np.concatenate(links, dtype=np.int32, casting="unsafe")),
     )
+
+
+def _weighted_sum(weights: Array, values: Array) -> int:
+    """Right in its lowest 64 bits, which is all that the kernels keep."""
+    return int((weights * values).sum())
+
+
+def _costs(problem: Problem) -> _Costs:
+    if problem.late_price.any():
+        return _Costs(problem.due, problem.late_price, problem.wait_price)
+    return _Costs(problem.release + problem.length, problem.wait_price, problem.late_price)
+
+
+def _features(problem: Problem, costs: _Costs, in_chains: bool) -> Features:
+    instance = problem.instance
+    yard = problem.has_moves or problem.fixed or problem.pricing.travel or instance.allowed_cranes is not None
+    plain = not (yard or problem.travel or problem.spacing or problem.ready.any())
+    apart = np.abs(problem.to_slot[problem.pairs[:, 0]] - problem.slot[problem.pairs[:, 1]])
+    timed = (apart >= max(problem.spacing, 1)).any()
+    bare = plain and not (timed or problem.has_delays or problem.release.any()) and (np.diff(problem.slot) == 1).all()
+    present = {
+        Features.PLAIN: plain,
+        Features.BARE: bare,
+        Features.YARD: yard,
+        Features.HAS_MOVES: problem.has_moves,
+        Features.HAS_READY: problem.ready.any(),
+        Features.HAS_RAIL: instance.rail is not None and problem.spacing,
+        Features.HAS_DELAYS: problem.has_delays,
+        Features.HAS_WEIGHTS: problem.has_delays and (costs.weight != 1).any(),
+        Features.HAS_SLOPES: costs.slope.any(),
+        Features.HAS_PRECEDENCE: apart.size,
+        Features.TIMED_PRECEDENCE: timed,
+        Features.IN_CHAINS: in_chains and apart.size and not timed,
+    }
+    return Features(sum(flag for flag, there in present.items() if there))
+
+
+def _listing(tasks: int, pairs: Array) -> tuple[Array, int, bool]:
+    """The tasks that have precedence, chain by chain, and then the others; how many; and whether chains are all."""
+    if not len(pairs):
+        return np.arange(tasks), 0, False
+    order, place, is_linked = predecessors_first(np.arange(tasks), pairs), np.arange(tasks), np.zeros(tasks, bool)
+    place[order] = np.arange(tasks)
+    is_linked[pairs] = True
+    latest = np.full(tasks, -1)
+    np.maximum.at(latest, pairs[:, 1], place[pairs[:, 0]])
+    head = np.where(latest < 0, np.arange(tasks), order[latest])
+    forks = np.bincount(head[latest >= 0]).max() > 1
+    while (head[head] != head).any():
+        head = head[head]
+    in_chains = not forks and bool((head[pairs[:, 0]] == head[pairs[:, 1]]).all())
+    return order[np.argsort((head + tasks * ~is_linked)[order], kind="stable")], int(is_linked.sum()), in_chains
+
+
+def _table(problem: Problem, costs: _Costs, origin: int, dtype: type[np.signedinteger]) -> Array:
+    n, cranes, pace, width = problem.tasks, problem.cranes, problem.pace, problem.ticks.width
+    lowest, spacing = int(problem.slot.min()), problem.spacing * pace
+    long_ago = -width * problem.travel - 1  # no gap from then on counts
+
+    def shifted(times: Array) -> Array:
+        return np.maximum(times - origin, long_ago)
+
+    first, last = problem.instance.rail or (lowest - width, lowest + 2 * width)
+    rail = max(first - lowest, -width), min(last - problem.spacing * (cranes - 1) - lowest, width)
+    head = [spacing, -1 if problem.travel else 0, rail[0] * pace, rail[1] * pace, long_ago - 1, 0, 0, 0]
+    by_crane = np.zeros((3, MOST_CRANES), dtype=np.int64)
+    by_crane[:, :cranes] = (
+        (problem.stand - lowest) * pace - spacing * np.arange(cranes),
+        np.where(problem.stand_until == NO_STAND, long_ago - 1, shifted(problem.stand_until)),
+        np.maximum(problem.ready - origin, 0),
+    )
+    records = problem.length, (problem.slot - lowest) * pace, problem.release - origin, costs.due - origin
+    extras = (problem.to_slot - lowest) * pace, problem.pick, problem.drop, problem.able.view(np.int64)
+    fixed = [
+        (
+            ~crane if at is None else crane,
+            *shifted(np.array([start, end])),
+            0 if at is None else at - lowest * pace - spacing * crane,
+        )
+        for crane, start, end, at in problem.fixed
+    ]
+    table = np.empty(len(head) + by_crane.size + 11 * n + 4 * len(fixed), dtype)
+    parts = np.split(table, np.cumsum([len(head), by_crane.size, 4 * n, 4 * n, n, n, n]))
+    for part, columns in zip(parts[2:4], (records, extras), strict=True):
+        for k, column in enumerate(columns):
+            part[k::4] = column
+    rest = head, by_crane.ravel(), problem.length, costs.weight, costs.slope, np.ravel(fixed)
+    for part, values in zip(parts[:2] + parts[4:], rest, strict=True):
+        part[:] = values
+    table.flags.writeable = False
+    return table

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import argparse
 import re
-from typing import Any, NoReturn
+from typing import Any, Literal, NoReturn
 
 from ..backends.choice import BACKENDS
+from ..files.moments import DATE_ORDERS
 from ..model.arguments import Number
 from ..model.clock import SECONDS_IN
 from ..model.generate import KINDS
-from ..model.ticks import OBJECTIVES
+from ..model.objective import MEASURES
 from ..plots import CHARTS
 from ..version import __version__
 
-EXACT_METHODS = {"cp-sat": "cp-sat", "paper-mip": "paper"}
+EXACT_METHODS: dict[str, Literal["cp-sat", "paper"]] = {"cp-sat": "cp-sat", "paper-mip": "paper"}
 
 
 class Parser(argparse.ArgumentParser):
@@ -32,6 +33,32 @@ def number(text: str) -> Number:
 
 def numbers(text: str) -> list[Number]:
     return [number(part) for part in text.split(",")]
+
+
+def texts(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",")]
+
+
+def objective(text: str) -> str | dict[str, Number]:
+    """A name, or names with factors: makespan,waiting=0.1."""
+    terms = [term.partition("=") for term in texts(text)]
+    if any(name not in MEASURES for name, *_ in terms) or len({name for name, *_ in terms}) < len(terms):
+        raise argparse.ArgumentTypeError(
+            f"invalid choice: {text!r} (choose from {', '.join(MEASURES)}, or add up as in makespan,waiting=0.1)"
+        )
+    return text if text in MEASURES else {name: number(factor) if sign else 1 for name, sign, factor in terms}
+
+
+def crane_break(text: str) -> list[Any]:
+    parts: list[Any] = texts(text)
+    if len(parts) not in (3, 4):
+        raise argparse.ArgumentTypeError(f"{text!r} must be CRANE,START,END or CRANE,START,END,SLOT")
+    return parts[:3] + [number(slot) for slot in parts[3:]]
+
+
+def kind_and_duration(text: str) -> tuple[str | None, str]:
+    kind, _, duration = text.rpartition("=")
+    return kind.strip() or None, duration.strip()
 
 
 def field_and_heading(text: str) -> tuple[str, str]:
@@ -84,24 +111,45 @@ def parser() -> Parser:
 def _add_block_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the block (these win over the file)").add_argument
     add("--cranes", type=int, metavar="K", help="number of cranes")
-    add("--travel-time", type=number, metavar="T", help="time to move by one slot, in the unit of the durations")
+    add("--travel-time", metavar="TIME", help="to move by one slot, such as 4s")
     add("--spacing", type=int, metavar="SLOTS", help="least distance between cranes; 1 is side by side")
     add("--crane-start", type=numbers, nargs="+", metavar="SLOT", help="where each crane stands, such as 1,20,40")
-    add("--crane-ready", type=numbers, nargs="+", metavar="T", help="from when each crane may move")
+    add(
+        "--crane-ready",
+        type=texts,
+        nargs="+",
+        metavar="TIME",
+        help="from when each crane may move, such as 08:15 or 10min",
+    )
+    add("--crane-names", type=texts, nargs="+", metavar="NAME", help="such as Sea,Land")
+    add(
+        "--break",
+        dest="breaks",
+        type=crane_break,
+        action="append",
+        metavar="CRANE,START,END[,SLOT]",
+        help="such as 2,12:00,12:30; may be repeated",
+    )
     add("--rail", type=numbers, nargs="+", metavar="SLOT", help="first and last slot of the rail, such as 1,40")
 
 
 def _add_search_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the search").add_argument
-    add("--objective", choices=OBJECTIVES, default="makespan", help="default: makespan")
+    add(
+        "--objective",
+        type=objective,
+        metavar="NAME[=FACTOR],...",
+        help=f"{', '.join(MEASURES)}, or a sum such as makespan,waiting=0.1; default: makespan",
+    )
     add("--method", choices=("auto", "paper", *EXACT_METHODS), default="auto", help="the last two are exact solvers")
-    add("--time-limit", type=number, metavar="SECONDS", help="default: until the search stalls")
+    add("--time-limit", metavar="TIME", help="seconds, or such as 2min; default: until the search stalls")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--generations", type=int, metavar="N", help="the most generations to breed")
     add("--population-size", type=int, metavar="N")
     add("--crossover-rate", type=number, metavar="P")
     add("--mutation-rate", type=number, metavar="P")
-    add("--initial", metavar="FILE", help="a schedule to start from")
+    add("--initial", metavar="FILE", help="a schedule to start from, perhaps of an earlier version of the list")
+    add("--now", metavar="TIME", help="plan again from this time on, and keep what --initial has begun")
     add("--checkpoint", metavar="FILE", help="save the run here, and resume it from here")
     add("--backend", choices=BACKENDS, help="default: auto")
     add("--threads", type=int, metavar="N", help="default: all processors")
@@ -110,19 +158,31 @@ def _add_search_options(command: argparse.ArgumentParser) -> None:
 def _add_output_options(command: argparse.ArgumentParser) -> Any:
     group = command.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print JSON in place of the report")
-    group.add_argument("--plot", metavar="FILE", help="draw into a .png, .svg or .pdf file")
+    group.add_argument("--plot", metavar="FILE", help="draw into an .html, .png, .svg or .pdf file")
     group.add_argument("--chart", choices=CHARTS, default="all", help="what to draw; default: all")
+    group.add_argument("--window", nargs=2, metavar=("FROM", "TO"), help="the times to draw, such as 08:00 10:00")
     return group
 
 
 def _add_reading_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("for a file that does not say it").add_argument
     add("--time-unit", choices=list(SECONDS_IN), help="the unit of numbers that have none, and of the results")
-    add("--shift-start", metavar="TIME", help="when work begins, such as 22:00; default: the earliest time")
+    add("--shift-start", metavar="TIME", help="when work begins, such as 22:00; default: the earliest arrival")
+    add("--time-zone", metavar="NAME", help="of the dates, such as Europe/Berlin")
+    add(
+        "--duration",
+        type=kind_and_duration,
+        action="append",
+        default=[],
+        metavar="[KIND=]TIME",
+        help="of tasks that have none, such as 2min or load=3min; may be repeated",
+    )
+    add("--block", metavar="NAME", help="the one to plan, of a list that has several")
+    add("--position-format", metavar="LAYOUT", help="where the bay is, such as block-bay-row-tier or BBRRTT")
     add(
         "--column", type=field_and_heading, action="append", default=[], metavar="FIELD=HEADING", help="may be repeated"
     )
     add("--sheet", metavar="NAME")
     add("--encoding", metavar="NAME", help="such as cp1251")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
-    add("--date-order", choices=("dmy", "mdy"))
+    add("--date-order", choices=DATE_ORDERS)

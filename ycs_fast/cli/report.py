@@ -2,33 +2,46 @@
 
 from __future__ import annotations
 
-import numpy as np
+from ..files.summary import crane_lines, headlines
+from ..files.task_table import Listing
+from ..files.work_list import shown_columns
+from ..model.instance import Instance, last_slots
+from ..model.result import Result
+from ..model.schedule import by_crane
+from ..model.text import length_text, printable, table_text, time_text
 
-from ..model.schedule import Schedule
-from ..model.text import number_text, table_text, time_text
-
-
-def work_lists(schedule: Schedule) -> str:
-    instance, parts = schedule.instance, []
-    arrival = instance.release if instance.release.any() else None
-    times = {"arrival": arrival, "start": schedule.start, "end": schedule.end, "due": instance.due}
-    given = {heading: values for heading, values in times.items() if values is not None}
-    for crane in range(instance.cranes):
-        tasks = schedule.order[schedule.crane[schedule.order] == crane]
-        columns = [["name", *(instance.names[task] for task in tasks)]] if instance.names else []
-        columns.append(["slot", *map(str, instance.slots[tasks].tolist())])
-        for heading, values in given.items():
-            texts = ("" if time is None else time_text(instance, time) for time in values[tasks].tolist())
-            columns.append([heading, *texts])
-        table = "\n" + table_text(list(zip(*columns, strict=True)), "  ") if len(tasks) else ""
-        parts.append(f"Crane {crane + 1}: {_load(schedule, crane)}{table}")
-    return "\n\n".join(parts)
+A_SCREENFUL = 30  # tasks
+MEANINGS = {"release": "arrival", "release date": "arrival date", "to_slot": "second slot"}
 
 
-def _load(schedule: Schedule, crane: int) -> str:
-    own = schedule.crane == crane
-    count, work = int(np.count_nonzero(own)), schedule.instance.durations[own].sum().item()
-    unit = f" {schedule.instance.clock.unit}" if schedule.instance.clock else ""
-    share = work / schedule.makespan if work else 0
-    busy = f"{number_text(work)} of {number_text(schedule.makespan)}{unit}"
-    return f"{count} task{'s' * (count != 1)}, busy {share:.0%} ({busy})"
+def understanding(instance: Instance, listing: Listing) -> str:
+    """Which column is what, and where and when the tasks are."""
+    columns = ", ".join(
+        f"{MEANINGS.get(field, field).replace('_', ' ')} = {heading!r}" for field, heading in listing.headings.items()
+    )
+    slots = [*instance.slots.tolist(), *last_slots(instance).tolist()]
+    unit = f" {listing.unit}" if listing.unit and not instance.clock else ""
+    lengths = " to ".join(
+        dict.fromkeys(length_text(instance, end.item()) for end in (instance.durations.min(), instance.durations.max()))
+    )
+    by_row = " (numbered by row)" * (not listing.headings.keys() & {"slot", "to_slot"})
+    times = [instance.release.min().item(), instance.release.max().item()]
+    span = (
+        f"arriving from {' to '.join(time_text(instance, when) for when in times)}{unit}"
+        if times[1]
+        else "all there from the start"
+    )
+    tasks = f"{instance.tasks:,} tasks of {lengths}{unit} in slots {min(slots)} to {max(slots)}{by_row}"
+    return f"{printable(f'Columns: {columns}')}\nRead {tasks}, {span}"
+
+
+def report(result: Result) -> str:
+    schedule, summary = result.schedule, "\n".join(headlines(result))
+    parts, rows = [summary], by_crane(schedule)
+    for crane, line in enumerate(crane_lines(schedule)):
+        columns = shown_columns(schedule, own := rows[schedule.crane[rows] == crane])
+        del columns["crane"]
+        table = table_text([list(columns), *zip(*columns.values(), strict=True)], "  ")
+        parts.append(printable(line) + f"\n{table}" * bool(len(own)))
+    # A long list has pushed the summary off the screen.
+    return "\n\n".join([*parts, f"{summary}\n" * (schedule.instance.tasks > A_SCREENFUL) + str(result)])

@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import timedelta, tzinfo
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from ..model.arguments import choice
+from ..model.arguments import choice, shown
 from ..model.clock import SECONDS_IN
 from .grids import Uncalculated
 from .headers import UNITS
-from .moments import Moment, day_comes_first, moment_in
-from .numerals import Unreadable, decimal_mark, number_in, size_in
+from .moments import DATE_ORDERS, DateOrder, Moment, date_order_of, moment_in
+from .numerals import Unreadable, decimal_mark, number_in, refuse_uncalculated, size_in
 from .table import Column, Table
 
 Value = TypeVar("Value")
 
 SECONDS: dict[str, int | Decimal] = {**SECONDS_IN, "d": 86400, "ms": Decimal("0.001")}
-WITH_UNIT = re.compile(r"(.{0,60}\d)\s*([a-z]+)\.?", re.IGNORECASE)
+WITH_UNIT = re.compile(r"([-+\d.,'’\s]*\d)\s*([a-z]+)\.?", re.IGNORECASE)
 WITH_COLONS = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
-NOTHING = {"-", "–", "—", "n/a", "na", "none", "null"}
+NOTHING = {"-", "–", "—", "n/a", "na", "none", "null", "nan", "nat"}
 
 
 @dataclass(frozen=True)
@@ -33,18 +34,38 @@ class Hints:
     sheet: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
     decimal: str | None = None
-    date_order: str | None = None
+    date_order: DateOrder | None = None
     time_unit: str | None = None
     shift_start: Any = None
+    time_zone: str | tzinfo | None = None
+    duration: Any = None
+    block: str | None = None
+    position_format: str | None = None
 
     def __post_init__(self) -> None:
-        for name, options in {"decimal": ".,", "date_order": ("dmy", "mdy"), "time_unit": SECONDS_IN}.items():
+        known: Mapping[str, Iterable[str]] = {"decimal": ".,", "date_order": DATE_ORDERS, "time_unit": SECONDS_IN}
+        for name, options in known.items():
             if getattr(self, name) is not None:
                 choice(name, getattr(self, name), list(options))
+        layout = self.position_format
+        if layout is not None and not (isinstance(layout, str) and "b" in layout.lower().replace("block", "")):
+            raise ValueError(
+                f"position_format must name the bay, as block-bay-row-tier or BBRRTT do, and is {shown(layout)}"
+            )
+
+    @property
+    def zone(self) -> tzinfo | None:
+        try:
+            return (
+                self.time_zone
+                if self.time_zone is None or isinstance(self.time_zone, tzinfo)
+                else ZoneInfo(self.time_zone)
+            )
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f"time_zone must be a name such as Europe/Berlin, not {shown(self.time_zone)}") from None
 
 
-@dataclass(frozen=True)
-class Amount:
+class Amount(NamedTuple):
     """A length of time, in its own unit if it has one."""
 
     number: Decimal
@@ -58,25 +79,56 @@ def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and cell.casefold() in NOTHING)
 
 
-def seconds_of(length: timedelta) -> Amount:
-    return Amount(Decimal(length // timedelta(microseconds=1)).scaleb(-6), "s")
+def name_in(cell: Any, column: Column | None = None) -> str:
+    refuse_uncalculated(cell)
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    # Exports guard leading zeros as ="007".
+    text = "" if cell is None else str(cell)
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def amount_in(cell: Any, layout: str | None, marks: dict[str, str]) -> Amount:
+    """`layout` is the unit that its column's heading names."""
+    if isinstance(cell, str) and not cell.isdigit() and not isinstance(cell, Uncalculated):
+        parts = WITH_UNIT.findall(cell) if len(cell) < 80 and not WITH_UNIT.sub("", cell).strip() else []
+        if parts and all(UNITS.get(word.lower()) in SECONDS for _, word in parts):
+            amounts = [Amount(size_in(number.strip(), marks), UNITS[word.lower()]) for number, word in parts]
+            return Amount(sum((one.counted_in(amounts[-1].unit) for one in amounts), Decimal(0)), amounts[-1].unit)
+        if match := WITH_COLONS.fullmatch(cell):
+            return _with_colons(match[1], match[2], match[3], layout)
+    elif not isinstance(cell, str) and isinstance(length := moment_in(cell, None), timedelta):
+        if length < timedelta(0):
+            raise Unreadable("is negative")
+        return Amount(Decimal(length // timedelta(microseconds=1)).scaleb(-6), "s")
+    return Amount(size_in(cell, marks), layout if layout in SECONDS else None)
 
 
 class Cells:
     def __init__(self, table: Table, hints: Hints, numeric: Iterable[Column | None]) -> None:
-        self.table = table
-        cells = [cell for column in numeric if column for _, cell in table.cells(column)]
-        self.marks = decimal_mark(cells, table.grid.delimiter, hints.decimal)
-        self.day_first = hints.date_order == "dmy" if hints.date_order else day_comes_first(cells)
+        self.table, self.hints = table, hints
+        texts = {cell for column in numeric if column for _, cell in table.cells(column) if isinstance(cell, str)}
+        self.marks = decimal_mark(texts, table.grid.delimiter, hints.decimal)
+        self.date_order, guessed = (hints.date_order, False) if hints.date_order else date_order_of(texts)
+        if guessed:
+            table.source.note(
+                f"dates were read in the order {self.date_order}; if that is wrong, name it (--date-order)"
+            )
 
     def read(self, column: Column, parse: Callable[[Any, Column], Value], *, optional: bool = False) -> list[Any]:
-        """None for a blank cell in an `optional` column."""
+        """None for a blank cell in an `optional` column. `parse` gets each different text or whole number once."""
         values: list[Value | None] = []
+        known: dict[str | int, Value | None] = {}
         for line, cell in self.table.cells(column):
+            if (is_plain := type(cell) in (str, int)) and cell in known:
+                values.append(known[cell])
+                continue
             try:
                 values.append(None if optional and is_blank(cell) else parse(cell, column))
             except Unreadable as fault:
                 raise self.table.error(line, column, str(fault)) from None
+            if is_plain:
+                known[cell] = values[-1]
         return values
 
     def whole(self, cell: Any, column: Column) -> int:
@@ -89,21 +141,11 @@ class Cells:
         return size_in(cell, self.marks)
 
     def length(self, cell: Any, column: Column) -> Amount:
-        unit = column.unit if column.unit in SECONDS else None
-        if isinstance(cell, str) and not cell.isdigit():
-            if (match := WITH_UNIT.fullmatch(cell)) and UNITS.get(match[2].lower()) in SECONDS:
-                return Amount(self.size(match[1], column), UNITS[match[2].lower()])
-            if match := WITH_COLONS.fullmatch(cell):
-                return _with_colons(match[1], match[2], match[3], column.unit)
-        elif not isinstance(cell, str) and isinstance(length := moment_in(cell, None), timedelta):
-            if length < timedelta(0):
-                raise Unreadable("is negative")
-            return seconds_of(length)
-        return Amount(self.size(cell, column), unit)
+        return amount_in(cell, column.unit, self.marks)
 
     def time(self, cell: Any, column: Column) -> Amount | Moment:
         if column.unit != "m:ss" and not isinstance(cell, Uncalculated):
-            if (moment := moment_in(cell, self.day_first)) is not None:
+            if (moment := moment_in(cell, self.date_order)) is not None:
                 return moment
             if column.unit == "h:mm":
                 raise Unreadable("is no clock time; write it as 08:15")
@@ -115,5 +157,7 @@ def _with_colons(first: str, second: str, third: str, layout: str | None) -> Amo
     if third:
         return Amount(pair * 60 + Decimal(third.replace(",", ".")), "s")
     if layout not in ("h:mm", "h", "m:ss"):
-        raise Unreadable("may be hours and minutes, or minutes and seconds; put (h:mm) or (mm:ss) in the heading")
+        raise Unreadable(
+            "may be hours and minutes, or minutes and seconds; put (h:mm) or (mm:ss) in the heading, or in --column"
+        )
     return Amount(pair, "s" if layout == "m:ss" else "min")

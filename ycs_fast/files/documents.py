@@ -7,34 +7,50 @@ from collections import Counter
 from dataclasses import fields
 from typing import Any
 
-from ..model.arguments import choice, number, shown, whole_number
-from ..model.instance import Instance
+from ..model.arguments import number, shown, whole_number
+from ..model.instance import YARD_ARGUMENTS, Instance, last_slots, ticks_of
 from ..model.result import Result
 from ..model.schedule import Schedule
-from ..model.ticks import OBJECTIVES
 from .source import Source
 
-VERSION = 1
+VERSIONS = (1, 2)
+SINCE_VERSION_2 = {*YARD_ARGUMENTS, "crane_names", "details"}
 KINDS = ("ycs_fast instance", "ycs_fast schedule", "ycs_fast result")
 INSTANCE_KEYS = [field.name for field in fields(Instance)]
 RESULT_KEYS = [field.name for field in fields(Result) if field.name != "schedule"]
 
 
 def document_of(item: Instance | Schedule | Result) -> dict[str, Any]:
-    if isinstance(item, Instance):
-        return {"format": KINDS[0], "version": VERSION, **item.to_dict()}
     schedule = item.schedule if isinstance(item, Result) else item
-    document: dict[str, Any] = {"format": KINDS[1], "version": VERSION}
+    instance = schedule.instance if isinstance(schedule, Schedule) else schedule
+    arguments = instance.to_dict()
+    if instance.details:
+        arguments["details"] = {heading: list(texts) for heading, texts in instance.details.items()}
+    document: dict[str, Any] = {"format": KINDS[0], "version": _version(item, instance, arguments)}
+    if not isinstance(schedule, Schedule):
+        return document | arguments
+    document["format"] = KINDS[1]
     if isinstance(item, Result):
         document |= {"format": KINDS[2], **{key: getattr(item, key) for key in RESULT_KEYS}}
-        document |= {"gap": item.gap, "optimal": item.optimal}
-    return document | {"tasks": _tasks(schedule), "instance": schedule.instance.to_dict()}
+        document |= {"history": list(item.history), "gap": item.gap, "optimal": item.optimal}
+    return document | {"tasks": _tasks(schedule), "instance": arguments}
+
+
+def _version(item: object, instance: Instance, arguments: dict[str, Any]) -> int:
+    """The oldest that can hold it, so that an older release reads what it can and refuses the rest."""
+    objective = item.objective if isinstance(item, Result) else "makespan"
+    overdue, zoned = ticks_of(instance).given.due.min() < 0, "[" in arguments.get("clock", {}).get("origin", "")
+    is_new = objective == "travel" or not isinstance(objective, str) or overdue or zoned
+    return 2 if is_new or arguments.keys() & SINCE_VERSION_2 else 1
 
 
 def _tasks(schedule: Schedule) -> list[dict[str, Any]]:
     instance = schedule.instance
     columns: dict[str, Any] = {"name": instance.names} if instance.names else {}
-    columns |= {"slot": instance.slots.tolist(), "crane": schedule.crane.tolist()}
+    columns["slot"] = instance.slots.tolist()
+    if instance.to_slots is not None:
+        columns["to_slot"] = last_slots(instance).tolist()
+    columns |= {"crane": schedule.crane.tolist()}
     columns |= {"start": schedule.start.tolist(), "end": schedule.end.tolist()}
     if instance.clock:
         columns |= {f"{key}_clock": list(map(instance.clock.text, columns[key])) for key in ("start", "end")}
@@ -66,8 +82,10 @@ def parse(source: Source, text: str) -> Any:
     if isinstance(document, dict) and "format" in document:
         if document["format"] not in KINDS:
             raise source.error(f"has the format {shown(document['format'])}, which is none of {', '.join(KINDS)}")
-        if document.get("version") != VERSION:
-            raise source.error(f"has format version {shown(document.get('version'))}, and this release reads {VERSION}")
+        if document.get("version") not in VERSIONS:
+            raise source.error(
+                f"has format version {shown(document.get('version'))}, and this release reads up to {VERSIONS[-1]}"
+            )
     return document
 
 
@@ -107,7 +125,7 @@ def result_of(document: dict[str, Any], schedule: Schedule) -> Result:
     for key in set(RESULT_KEYS) - document.keys():
         raise ValueError(f"the key {key!r} is missing")
     values = {key: document[key] for key in RESULT_KEYS}
-    value = schedule.value(choice("objective", values["objective"], OBJECTIVES))
+    value = schedule.value(values["objective"])
     if value != values["value"]:
         raise ValueError(f"value is {shown(values['value'])}, but its tasks give {value}; read it as a schedule")
     if number("lower_bound", values["lower_bound"]) > value:

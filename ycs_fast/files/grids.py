@@ -1,16 +1,18 @@
-"""The cells of a CSV file or a workbook, before anything is known of their meaning."""
+"""The cells of a CSV file or a data frame, before anything is known of their meaning."""
 
 from __future__ import annotations
 
 import csv
 import io
+import math
 import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice, repeat
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
+from ..model.calendar import is_missing
 from ..model.instance import MOST_TASKS
 from .source import Source
 
@@ -18,7 +20,6 @@ DELIMITERS = (";", "\t", ",", "|", " ")
 MOST_ROWS = MOST_TASKS + 1000  # with room for titles and totals
 TOO_LONG = f"has more rows than the limit of {MOST_TASKS:,} tasks"
 MOST_COLUMNS = 1000
-MOST_UNPACKED_BYTES = 256 << 20
 TOP_ROWS = 100  # in which the header must be
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
@@ -35,6 +36,7 @@ class Grid(NamedTuple):
     rest: Iterator[Line]
     sheet: str = ""
     delimiter: str = ""
+    notes: Sequence[str] = ()  # which count only if its table is the one that is read
 
 
 class Padded(int):
@@ -48,6 +50,14 @@ class Padded(int):
 
 class Summed(float):
     """What a formula has added up from other rows."""
+
+    @staticmethod
+    def is_sum(formula: str) -> bool:
+        return bool(re.match(r"=(SUBTOTAL|AGGREGATE)\(|=SUM\(\$?([A-Z]+)\$?\d*:\$?\2\$?\d*\)$", formula, re.IGNORECASE))
+
+
+class WithoutSeconds(timedelta):
+    """A time that a workbook shows as hours and minutes."""
 
 
 class Uncalculated(str):
@@ -118,65 +128,27 @@ def _text_rows(source: Source, text: str, delimiter: str) -> Iterator[tuple[int,
         raise source.error(f"row {number} has a quotation mark that is never closed")
 
 
-def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
-    """One for each visible sheet, or for the sheet named."""
-    import openpyxl
+def frame_grid(source: Source, frame: Any) -> Grid:
+    """A pandas or polars table. Its header is row 1, as in the file that it would be saved as."""
+    if hasattr(frame, "iloc"):
+        frame = frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame
+        series = [frame.iloc[:, i] for i in range(frame.shape[1])]
+    else:
+        series = frame.get_columns()
+    columns = [[str(one.name), *_plain_cells(one.to_list())] for one in series]
+    return grid_of(source, enumerate(zip(*columns, strict=True), 1))
 
-    try:
-        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-            parts = [name for name in archive.namelist() if re.search(r"worksheets/[^/]+\.xml$", name)]
-            pages = list(map(archive.read, parts)) if size <= MOST_UNPACKED_BYTES else []
-        # A look at the raw XML saves parsing what need not be parsed, or will be refused.
-        has_formulas = any(re.search(rb"[<:]f[ >]", page) for page in pages)
-        too_long = len(pages) == 1 and pages[0].count(b"</c></row>") > MOST_ROWS
-        if size <= MOST_UNPACKED_BYTES and not too_long:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # of styles and extensions, which do not bear on values
-                values, *formulas = (
-                    openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=only, keep_links=False)
-                    for only in (True, False)[: 1 + has_formulas]
-                )
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise source.error(f"is damaged, or is no xlsx workbook ({error}); save it as xlsx or CSV") from None
-    if size > MOST_UNPACKED_BYTES:
-        raise source.error(f"unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB")
-    if too_long:
-        raise source.error(TOO_LONG)
-    titles = [page.title for page in values.worksheets if page.sheet_state == "visible"]
-    if sheet is not None:
-        titles = [page.title for page in values.worksheets if page.title.casefold() == str(sheet).casefold()]
-        if not titles:
-            raise source.error(f"has no sheet {sheet!r}, only {', '.join(map(repr, values.sheetnames))}")
-    return [
-        grid_of(source, _sheet_rows(source, [book[title] for book in (values, *formulas)]), title) for title in titles
+
+def _plain_cells(values: list[Any]) -> list[Any]:
+    cells: list[Any] = [
+        None if is_missing(one) or (isinstance(one, float) and one == math.inf) else one for one in values
     ]
-
-
-def _sheet_rows(source: Source, pages: list[Any]) -> Iterator[tuple[int, list[Any]]]:
-    for page in pages:
-        page.reset_dimensions()  # some programs state them wrongly
-    try:
-        for number, (values, *formulas) in enumerate(zip(*(page.iter_rows() for page in pages), strict=True), 1):
-            yield number, list(map(_content, values[:MOST_COLUMNS], formulas[0] if formulas else repeat(None)))
-    except Exception as error:
-        raise source.error(f"sheet {pages[0].title!r} is damaged ({error})") from None
-
-
-def _content(cell: Any, formula: Any) -> Any:
-    value = cell.value
-    if formula is not None and formula.data_type == "f":
-        if value is None and cell.data_type == "n":
-            return Uncalculated(formula.value)
-        if isinstance(value, int | float) and adds_up_rows(str(formula.value)):
-            return Summed(value)
-    if type(value) is int and re.fullmatch("00+", cell.number_format):
-        value = Padded(value)
-        value.width = len(cell.number_format)
-    return value
-
-
-def adds_up_rows(formula: str) -> bool:
-    if re.match(r"=(SUBTOTAL|AGGREGATE)\(", formula, re.IGNORECASE):
-        return True
-    return bool(re.fullmatch(r"=SUM\(\$?([A-Z]+)\$?\d*:\$?\1\$?\d*\)", formula, re.IGNORECASE))
+    cells = [one.to_pydatetime(warn=False) if hasattr(one, "to_pydatetime") else one for one in cells]
+    cells = [
+        int(one) if isinstance(one, float) and one.is_integer() else float(one) if isinstance(one, Decimal) else one
+        for one in cells
+    ]
+    # pandas has no type for dates alone.
+    if all(one is None or (isinstance(one, datetime) and one.time() == time() and not one.tzinfo) for one in cells):
+        return [one and one.date() for one in cells]
+    return cells

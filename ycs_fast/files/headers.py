@@ -13,37 +13,79 @@ Vocabulary = Mapping[str, tuple[str, ...]]
 
 NAMES = (
     "name, names, task name, job name, label",
-    "container, containers, container id, container no, container nr, container number, cntr",
-    "job, jobs, job id, job no, job nr, job number",
+    "container, containers, container id, container no, container nr, container number, container nbr, cntr, cntr no, "
+    "ctr, ctr no, ctr nbr, unit nbr, unit no, unit nr, unit id, unit number, equipment id, equipment no, box id",
+    "job, jobs, job id, job no, job nr, job number, move id, work instruction",
     "task, tasks, task id, task no, task number",
     "truck, truck id, truck no",
     "id",
 )
-SLOTS = ("slot, slots, slot no, slot number", "bay, bays, bay no, bay nr, bay number, yard bay", "position, location")
+SLOTS = (
+    "from bay, from slot, from position, from pos, from location, from loc, origin bay, source bay, pick bay",
+    "bay, bays, bay no, bay nr, bay nbr, bay number, yard bay",
+    "slot, slots, slot no, slot number, yard slot",
+    "position, pos, location, loc, yard position, yard pos, yard location, yard loc, stack position, current position, "
+    "stellplatz",
+    "from",
+)
+TO_SLOTS = (
+    "to bay, to slot, to slots, to position, to pos, to location, to loc, destination bay, target bay, drop bay",
+    "to",
+)
+WINDOWS = (
+    "appointment, appointments, appointment time, appointment date, appointment window, appointment slot, appt, "
+    "appt time, appt date, time window, window, time slot, booking slot"
+)
 TASK_FIELDS: Vocabulary = {
     "duration": (
         "duration, durations, processing time, processing times, process time, proc time, handling time, service time",
         "processing, handling, work time, workload, dauer, duree, duracion",
         "time, minutes, seconds, hours, p, ps",
     ),
+    "pick_duration": ("pick duration, pick durations, pick time",),
     "slot": SLOTS,
+    "to_slot": TO_SLOTS,
+    "block": ("block, yard block, block id, block no, block name, from block",),
     "release": (
         "release, release time, release date, arrival, arrivals, arrival time, arrival date, truck arrival",
-        "arrives, arrived, eta, ready, ready time, earliest start, ankunft",
+        "gate in, gate in time, gate in date, in gate, time in, arrived",
+        "arrives, eta, ready, ready time, earliest start, ankunft, window start, appointment start, appointment from",
+        WINDOWS,
     ),
-    "due": ("due, due time, due date, due by, deadline, deadlines", "latest end, latest finish, cut off"),
-    "weight": ("weight, weights",),
+    "due": (
+        "due, due time, due date, due by, deadline, deadlines, deadline date, deadline time",
+        "latest end, latest finish, cut off, window end, appointment end, appointment to",
+    ),
+    "day": ("date, day, datum, shift date",),
+    "weight": ("weight, weights, priority weight",),
     "name": NAMES,
+    "kind": ("move kind, move type, kind of move",),
+    "allowed_cranes": ("allowed cranes, allowed crane, allowed, cranes allowed, eligible cranes, permitted cranes",),
     "predecessors": ("predecessors, predecessor, preds, pred, precedence", "after, depends on, dependencies"),
 }
 SCHEDULE_FIELDS: Vocabulary = {
     "crane": ("crane, crane no, crane number, yard crane",),
     "start": ("start, start time, starts, begin, begins",),
+    "exact_start": ("exact start",),
     "end": ("end, end time, ends, finish, completion time",),
     "number": ("number",),
     "slot": SLOTS,
+    "to_slot": TO_SLOTS,
     "name": NAMES,
 }
+# Small whole numbers under any other heading may be positions.
+HARMLESS = ", ".join(
+    [
+        "size, length, feet, ft, teu, iso, type, class, category, status, line, lifts, moves, count, quantity, qty, "
+        "amount, priority, prio, rank, order, seq, sequence, no, nr, row, tier, level, height, gross weight, mass, "
+        "vgm, temperature, cost, price, shift, week, year, month, lane, gate, wait, lateness, cranes, index, "
+        "note, notes",
+        *(group for fields in (TASK_FIELDS, SCHEDULE_FIELDS) for groups in fields.values() for group in groups),
+    ]
+)
+PLACE_WORDS = re.compile(
+    "(?<!al)(?<!b)loc(?!al|k)|(?<!pur)(?<!dis)(?<!de)pos(?!t)|bay|slot|stack(?!able)|platz|place|spot|where"
+)
 UNITS = {
     word: unit
     for unit, words in {
@@ -52,9 +94,9 @@ UNITS = {
         "h": "h hr hrs hour hours std",
         "d": "d day days",
         "ms": "ms milliseconds",
-        "h:mm": "hhmm hmm",
+        "h:mm": "hhmm hmm hhmmss hmmss",
         "m:ss": "mmss mss",
-        "mass": "kg t ton tons tonne tonnes lb lbs mt",
+        "mass": "kg kgs kgm kilo kilos kilogram kilograms t ton tons tonne tonnes tne lb lbs pounds mt",
     }.items()
     for word in words.split()
 }

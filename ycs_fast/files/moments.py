@@ -1,91 +1,153 @@
-"""Clock times and dates in cells."""
+"""The one parser of clock times and dates. It takes only the forms that are listed here."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta, timezone
-from typing import Any
-
-from dateutil import parser
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
+from typing import Any, Literal, get_args
 
 from .numerals import Unreadable
 
-# A date and time, or the time since the first midnight where the day is not known.
-Moment = datetime | timedelta
+# A date, with or without its time; or the time since the first midnight, where the day is not known.
+Moment = date | timedelta
+DateOrder = Literal["dmy", "mdy", "ymd"]
 
+DATE_ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 DAY = timedelta(days=1)
-TIME_OF_DAY = re.compile(
-    r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]))\s*(?:([ap])\.?m\.?|h|uhr)?(?: \+(\d{1,6})d)?",
-    re.IGNORECASE,
-)
-DAY_AND_MONTH = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(?:\d{4}|\d\d)(?!\d)")
-YEAR_FIRST = re.compile(r"\d{4}([./-])\d{1,2}\1\d{1,2}(?!\d)")
-MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
-LONGEST_MOMENT = 60
+MONTHS = "january february march april may june july august september october november december"
+ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+LONGEST_MOMENT = 80
 EXCEL_FIRST_YEAR = 1900  # where a spreadsheet puts times of more than 24 hours
 
+_TIME = r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]))\s*(?:([ap])\.?m\.?|h|hrs|uhr)?"
+_PART = r"(\d{1,4}(?:st|nd|rd|th)?|[a-z]{3,9})"
+TIME_OF_DAY = re.compile(rf"{_TIME}(?: \+(\d{{1,6}})d)?")
+DATE = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?{_PART}([./-]|[.,]? ){_PART}(?:[./-]|[.,]? ){_PART}(?![\d:])"
+)
+TIME_AFTER_DATE = re.compile(
+    rf"(?:,? at |,? - |,? |[t_])(?:{_TIME}|(\d\d)\.?(\d\d)\.?(\d\d)?)"
+    rf" ?\(?({'|'.join(ZONES)})? ?(?:([+-])(\d{{1,2}}):?(\d\d)?)?\)?"
+)
+STAMP = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[t _]?(\d{4}(?:\d\d)?)(z|[+-][\d:]+)?)?")
+PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?")
 
-def day_comes_first(cells: Iterable[Any]) -> bool | None:
-    """Whether dates such as 03/04/2026 have the day first; None if none of them tells."""
-    for cell in cells:
-        if isinstance(cell, str) and (match := DAY_AND_MONTH.search(cell[:LONGEST_MOMENT])):
-            if YEAR_FIRST.search(cell[:LONGEST_MOMENT]):
-                continue
-            if match[2] == "." or int(match[1]) > 12 or int(match[3]) > 12:
-                return int(match[3]) <= 12
-    return None
 
-
-def moment_in(cell: Any, day_first: bool | None) -> Moment | None:
-    """None for a cell that does not look like a clock time or a date."""
+def moment_in(cell: Any, order: DateOrder | None) -> Moment | None:
+    """None for a cell that does not look like a clock time or a date. Digits alone are left to `moment_in_digits`."""
     if isinstance(cell, datetime):
-        return cell - datetime(1899, 12, 31) if cell.year <= EXCEL_FIRST_YEAR else cell
-    if isinstance(cell, date):
-        return datetime.combine(cell, time())
+        return cell - datetime(1899, 12, 31) if cell.year <= EXCEL_FIRST_YEAR and not cell.tzinfo else cell
     if isinstance(cell, time):
         return datetime.combine(date.min, cell, None) - datetime.min
     if not isinstance(cell, str) or len(cell) > LONGEST_MOMENT or cell.isdigit():
-        return cell if isinstance(cell, timedelta) else None
-    text = " ".join(cell.split())
+        return cell if isinstance(cell, date | timedelta) else None
+    if PLAIN_ISO.fullmatch(cell):
+        with suppress(ValueError):
+            return datetime.fromisoformat(cell)
+    text = _tidied(cell)
     if match := TIME_OF_DAY.fullmatch(text):
         return _time_of_day(*match.groups(""))
-    year_first, numeric = YEAR_FIRST.search(text), DAY_AND_MONTH.search(text)
-    if not (year_first or numeric or MONTH_NAME.search(text)):
+    if stamp := STAMP.fullmatch(text):
+        text = "{}-{}-{} {}{}".format(*stamp.groups("")).strip()
+    if not (match := DATE.match(text)):
         return None
-    if numeric and not year_first:
-        first, second = int(numeric[1]), int(numeric[3])
-        if day_first is None and first != second:
-            raise Unreadable("may have the day or the month first; say which (--date-order)")
-        if (second if day_first else first) > 12:
-            raise Unreadable(f"is no date with the {'day' if day_first else 'month'} first, as the others have it")
-    return _dated(text, day_first=bool(day_first and not year_first))
+    day = _date(match[1], match[3], match[4], order)
+    return day if match.end() == len(text) else _on_day(day, text[match.end() :])
+
+
+def moment_in_digits(digits: str) -> Moment | None:
+    """A stamp such as 20261030075500 or 2610300755, or Unix seconds or milliseconds."""
+    for text in (digits, "20" + digits)[: 1 + (len(digits) in (10, 12) and "20" <= digits[:2] < "60")]:
+        if stamp := STAMP.fullmatch(text):
+            with suppress(Unreadable):
+                return moment_in("{}-{}-{} {}".format(*stamp.groups("")), None)
+    whole, _, fraction = digits.partition(".")
+    if len(whole) in (10, 13) and "1" <= whole < "3":
+        seconds = timedelta(seconds=int(whole[:10]), microseconds=int((whole[10:] + fraction + "0" * 6)[:6]))
+        return datetime(1970, 1, 1, tzinfo=timezone.utc) + seconds
+    return None
+
+
+def compact_clock(digits: str, width: int) -> timedelta | None:
+    """From hhmm, or with a width of 6 from hhmmss."""
+    digits = digits.zfill(width).ljust(6, "0")
+    if len(digits) > 6 or not digits.isdigit() or digits[:4] > "2400" or max(digits[2:4], digits[4:]) > "59":
+        return None
+    return _time_of_day(digits[:2], digits[2:4], digits[4:], "", "")
+
+
+def date_order_of(cells: Iterable[Any]) -> tuple[DateOrder | None, bool]:
+    """What the dates say of their order, if anything; and whether that is a guess, since the year may come first."""
+    texts = (
+        cell[:LONGEST_MOMENT] for cell in cells if isinstance(cell, str) and len(cell) > 5 and not cell[:4].isdigit()
+    )
+    found = {match.groups() for text in set(texts) if (match := DATE.match(_tidied(text)))}
+    days: dict[DateOrder, list[date]] = {}
+    for order in DATE_ORDERS:
+        with suppress(Unreadable):
+            days[order] = [_date(first, second, third, order) for first, _, second, third in found]
+    if not found or not days:
+        return None, False
+    spans = {order: (max(listed) - min(listed)).days for order, listed in days.items()}
+    usual = [order for order in days if order != "ymd"]
+    if "ymd" in days and all(spans[order] > 300 + spans["ymd"] for order in usual):
+        return "ymd", True
+    if len(usual) > 1 and days["dmy"] != days["mdy"]:
+        return "dmy" if any(mark == "." for _, mark, _, _ in found) else None, False
+    return usual[0], "ymd" in days and days["ymd"] != days[usual[0]] and days["ymd"][0].year >= 2020
+
+
+def in_zone(moment: datetime, zone: tzinfo) -> datetime:
+    if moment.tzinfo:
+        return moment.astimezone(zone)
+    early, late = (moment.replace(tzinfo=zone, fold=fold).utcoffset() or timedelta(0) for fold in (0, 1))
+    if early != late:
+        fault = "comes twice" if early > late else "is left out"
+        raise Unreadable(f"{fault} in {zone}, where the clocks change then; write it with its offset, such as +01:00")
+    return moment.replace(tzinfo=zone)
+
+
+def _tidied(text: str) -> str:
+    return " ".join(text.lower().replace("\u2212", "-").split())
 
 
 def _time_of_day(hours: str, minutes: str, seconds: str, half: str, days: str) -> timedelta:
     hour, minute, second = int(hours), int(minutes or 0), float(seconds.replace(",", ".") or 0)
     if minute > 59 or second >= 60 or hour > (12 if half else 47):
         raise Unreadable("is no clock time")
-    hour = hour % 12 + 12 * (half.lower() == "p") if half else hour
+    hour = hour % 12 + 12 * (half == "p") if half else hour
     return timedelta(days=int(days or 0), hours=hour, minutes=minute, seconds=second)
 
 
-def _dated(text: str, day_first: bool) -> datetime:
-    def zone(name: str | None, offset: int | None) -> timezone | None:
-        if name and offset is None:
-            raise ValueError("a zone's name does not fix its offset")
-        return None if offset is None else timezone(timedelta(seconds=offset))
+@lru_cache(maxsize=1024)
+def _date(first: str, second: str, third: str, order: DateOrder | None) -> date:
+    parts = [part if part.isalpha() else part.rstrip("stndrh") for part in (first, second, third)]
+    if parts[0].isalpha() or len(parts[0]) == 4:
+        order = "mdy" if parts[0].isalpha() else "ymd"
+    elif parts[1].isalpha():
+        order = "ymd" if order == "ymd" and len(parts[2]) < 4 else "dmy"
+    elif order is None and int(parts[0]) != int(parts[1]):
+        raise Unreadable("may have the day or the month first; say which (--date-order)")
+    year, month, day = (parts[(order or "dmy").index(letter)] for letter in "ymd")
+    named = [number for number, name in enumerate(MONTHS.split(), 1) if name.startswith(month)]
+    with suppress(ValueError):
+        if len(year) in (2, 4):
+            return date(int(year) + 2000 * (len(year) == 2), named[0] if named else int(month), int(day))
+    raise Unreadable(
+        f"is no date in the order {order or 'dmy'}; write it as 2026-03-01, or name the order (--date-order)"
+    )
 
-    try:
-        if text[4:5] == "-" and len(text) in (16, 19) and text[13] == ":":
-            return datetime.fromisoformat(text)
-        # What the text leaves out comes from the default, so two defaults show whether the date is whole.
-        first, second = (
-            parser.parse(text, default=default, dayfirst=day_first, tzinfos=zone)
-            for default in (datetime(2000, 1, 1), datetime(2004, 3, 2))
-        )
-    except (ValueError, OverflowError):
-        raise Unreadable("is no date and time; write it as 2026-03-01 08:15") from None
-    if first != second:
-        raise Unreadable("is no whole date; write it as 2026-03-01 08:15")
-    return first
+
+def _on_day(day: date, rest: str) -> datetime:
+    if not (match := TIME_AFTER_DATE.fullmatch(rest)):
+        raise Unreadable("is no date and time; write it as 2026-03-01 08:15, perhaps with an offset such as +01:00")
+    *clock, name, sign, hours, minutes = match.groups("")
+    since = _time_of_day(*clock[:4], "") if clock[0] else _time_of_day(clock[4], clock[5], clock[6], "", "")  # type: ignore[call-arg]
+    offset = timedelta(hours=int(hours or 0), minutes=int(minutes or 0)) * (-1 if sign == "-" else 1)
+    if since > DAY or abs(offset) > timedelta(hours=14) or (sign and ZONES.get(name)) or day == date.max:
+        raise Unreadable("has no such time or offset")
+    zone = timezone(offset + timedelta(hours=ZONES.get(name, 0))) if name or sign else None
+    return datetime.combine(day, time(), zone) + since

@@ -2,60 +2,78 @@
 
 from __future__ import annotations
 
+import gc
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
-from ..atomic import Location
 from ..model.arguments import choice, shown
+from ..model.columns import clock_in
 from ..model.instance import Instance, ticks_of
 from ..model.result import Result
 from ..model.schedule import Schedule
 from . import bare_list, documents
 from .cells import Hints
-from .grids import Grid, grid_of, text_grids, workbook_grids
+from .grids import Grid, frame_grid, grid_of, text_grids
 from .headers import SCHEDULE_FIELDS, TASK_FIELDS, Vocabulary
-from .schedule_table import table_timing
-from .source import Source
-from .task_table import task_arguments
+from .option_times import in_instance_numbers
+from .schedule_table import earlier_plan_in, schedule_in
+from .source import Readable, Source
+from .task_table import Listing, read_tasks
+from .workbook import workbook_grids
 
 HINTS = [field.name for field in fields(Hints)]
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 JSON_START = re.compile(r'\s*(\{\s*["}\']|\[\s*[-\d{\["\]])')
 
 
-def read(path: Location, **overrides: Any) -> Instance:
-    """Read an instance from CSV, TSV, xlsx or JSON, or from a bare list of durations.
+def read(path: Readable, **overrides: object) -> Instance:
+    """Read an instance from CSV, TSV, xlsx or JSON, from a bare list of durations, or from a data frame.
 
     What is left out or guessed is reported as an `InputWarning`.
 
     Parameters
     ----------
     path
-        The file, of at most 64 MB; ``"-"`` for standard input.
+        A path, or ``"-"`` for standard input; an open file or buffer; or a table of pandas or polars. At most 64 MB.
     **overrides
         Any argument of `Instance`, such as ``cranes=3``, which wins over the file. And what the file may not say:
 
         - ``encoding``: of a text file, such as ``"cp1251"``
         - ``sheet``: the name of a workbook's sheet
-        - ``columns``: headings by field, such as ``{"duration": "Lift time"}``
+        - ``columns``: headings by field, such as ``{"duration": "Lift time (s)"}``; an empty one stands for no column
         - ``decimal``: ``"."`` or ``","``
-        - ``date_order``: ``"dmy"`` or ``"mdy"``
+        - ``date_order``: ``"dmy"``, ``"mdy"`` or ``"ymd"``
         - ``time_unit``: ``"s"``, ``"min"`` or ``"h"``; of the instance, and of numbers that have no unit
-        - ``shift_start``: the clock time or date of time 0; by default the earliest in the file
+        - ``shift_start``: the clock time or date of time 0; by default the earliest arrival
+        - ``time_zone``: of dates that name none, such as ``"Europe/Berlin"``
+        - ``duration``: of tasks that have none, such as ``"2min"``; or by kind of move, with None for any other
+        - ``block``: the one to read, of a list that has several
+        - ``position_format``: where the bay is, such as ``"block-bay-row-tier"`` or ``"BBRRTT"``
+
+        ``travel_time``, ``crane_ready`` and the times of ``breaks`` may be text, such as ``"4s"`` or ``"12:30"``.
     """
-    hints = _hints({key: overrides.pop(key) for key in HINTS if key in overrides}, TASK_FIELDS)
-    for key in overrides.keys() - documents.INSTANCE_KEYS:
-        raise TypeError(f"read() got an unexpected keyword argument {key!r}")
     source = Source(path)
-    instance = _instance(source, _arguments(source, hints) | overrides)
+    instance = read_listing(source, overrides)[0]
     source.give_notes()
     return instance
 
 
-def read_schedule(path: Location, instance: Instance | None = None, **hints: Any) -> Schedule:
+def read_listing(source: Source, overrides: dict[str, Any]) -> tuple[Instance, Listing]:
+    hints = _hints({key: overrides.pop(key) for key in HINTS if key in overrides}, TASK_FIELDS)
+    for key in overrides.keys() - documents.INSTANCE_KEYS:
+        raise TypeError(f"read() got an unexpected keyword argument {key!r}")
+    with _without_collecting():
+        listing = _listing(source, hints, overrides)
+    with _blaming(source):
+        clock = clock_in(overrides.get("clock") or listing.arguments.get("clock"))
+    listing = listing._replace(unit=clock.unit if clock else listing.unit or hints.time_unit)
+    return _instance(source, listing.arguments | in_instance_numbers(overrides, listing.unit, clock)), listing
+
+
+def read_schedule(path: Readable, instance: Instance | None = None, **hints: object) -> Schedule:
     """Read a schedule, feasible or not, that `write`, a person or another program made.
 
     Parameters
@@ -76,12 +94,30 @@ def read_schedule(path: Location, instance: Instance | None = None, **hints: Any
     elif instance is None:
         raise source.error("is a table, which does not describe the block; give the instance too")
     else:
-        schedule = Schedule(instance, *table_timing(source, _grids(source, text, given), instance, given))
+        schedule = schedule_in(source, _grids(source, text, given), instance, given)
     source.give_notes()
     return schedule
 
 
-def read_result(path: Location) -> Result:
+def read_plan(path: Readable, instance: Instance, **hints: object) -> Schedule:
+    """Like `read_schedule`, but it may be the plan of an earlier version of the list."""
+    source, given = Source(path), _hints(hints, SCHEDULE_FIELDS)
+    text = _text(source, given)
+    if text is not None and _is_json(source, text):
+        document = documents.parse(source, text)
+        return _schedule(source, document, None if isinstance(document, dict) and "instance" in document else instance)
+    try:
+        schedule = schedule_in(source, _grids(source, text, given), instance, given)
+    except ValueError:
+        if not instance.names:
+            raise
+        source.notes.clear()
+        schedule = earlier_plan_in(source, _grids(source, text, given), instance, given)
+    source.give_notes()
+    return schedule
+
+
+def read_result(path: Readable) -> Result:
     """Read a result from the JSON that `write` or ``ycs-fast solve`` made."""
     source = Source(path)
     text = _text(source, Hints())
@@ -100,10 +136,22 @@ def _hints(given: dict[str, Any], vocabulary: Vocabulary) -> Hints:
     if not isinstance(columns, Mapping):
         raise TypeError(f"columns must map fields to headings, not {shown(columns)}")
     columns = {
-        choice("a field in columns", field, list(vocabulary)): str(heading) for field, heading in columns.items()
+        choice("a field in columns", field, list(vocabulary)): str(heading or "") for field, heading in columns.items()
     }
     given["columns"] = columns
     return Hints(**given)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A long table is millions of objects and no garbage, and looking for some takes a fifth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager
@@ -115,10 +163,10 @@ def _blaming(source: Source) -> Iterator[None]:
 
 
 def _text(source: Source, hints: Hints) -> str | None:
-    """None for a workbook."""
+    """None for a workbook or a data frame."""
     if source.data.startswith(OLD_OFFICE):
         raise source.error("is an old .xls workbook, or has a password; save it as xlsx or CSV")
-    return None if source.data.startswith(ZIP) else source.text(hints.encoding)
+    return None if source.frame is not None or source.data.startswith(ZIP) else source.text(hints.encoding)
 
 
 def _is_json(source: Source, text: str) -> bool:
@@ -126,26 +174,28 @@ def _is_json(source: Source, text: str) -> bool:
 
 
 def _grids(source: Source, text: str | None, hints: Hints) -> list[Grid]:
+    if source.frame is not None:
+        return [frame_grid(source, source.frame)]
     return workbook_grids(source, hints.sheet) if text is None else text_grids(source, text)
 
 
-def _arguments(source: Source, hints: Hints) -> dict[str, Any]:
+def _listing(source: Source, hints: Hints, overrides: dict[str, Any]) -> Listing:
     text = _text(source, hints)
     if text is not None and _is_json(source, text):
         document = documents.parse(source, text)
         if not isinstance(document, list):
-            return documents.instance_arguments(source, document)
+            return Listing(documents.instance_arguments(source, document))
         if not document or not all(isinstance(record, dict) for record in document):
-            return {"durations": document}
+            return Listing({"durations": document})
         keys = list(dict.fromkeys(key for record in document for key in record))
         rows = [keys, *(map(record.get, keys) for record in document)]
-        return task_arguments(source, [grid_of(source, enumerate(rows))], hints)
+        return read_tasks(source, [grid_of(source, enumerate(rows))], hints, overrides)
     lines = None if text is None else bare_list.lines_in_text(source, text, hints)
     if lines is None:
         grids = _grids(source, text, hints)
-        if text is not None or (lines := bare_list.lines_in_workbook(grids)) is None:
-            return task_arguments(source, grids, hints)
-    return {"durations": bare_list.durations_in(source, lines, hints)}
+        if text is not None or source.frame is not None or (lines := bare_list.lines_in_workbook(grids)) is None:
+            return read_tasks(source, grids, hints, overrides)
+    return Listing({"durations": bare_list.durations_in(source, lines, hints)})
 
 
 def _instance(source: Source, arguments: dict[str, Any]) -> Instance:

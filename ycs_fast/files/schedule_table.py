@@ -3,77 +3,173 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import timedelta
 from typing import Any
 
+import numpy as np
+
 from ..model.arguments import Number
-from ..model.clock import ANY_DAY, SECONDS_IN
-from ..model.instance import Instance, label, ticks_of
+from ..model.clock import SECONDS_IN, Clock
+from ..model.instance import Instance, label, last_slots, ticks_of
+from ..model.schedule import Schedule
+from ..model.stops import carrying_times
 from ..model.text import printable, time_text
-from .cells import Amount, Cells, Hints
-from .grids import Grid
+from .cells import Amount, Cells, Hints, name_in
+from .grids import Grid, Line
 from .headers import SCHEDULE_FIELDS
-from .numerals import Unreadable
+from .numerals import Unreadable, plain
+from .option_times import JUST_BEFORE, on_clock
+from .places import read_places
 from .source import Source
 from .table import OWN_HEADING, Column, find_table
-from .task_table import SEVERAL, Directory, name_in
-from .timeline import MIDNIGHT, kind_of, number_of
+from .task_table import SEVERAL, Directory, cranes_in
+from .time_columns import moments_in
+from .totals import is_labelled_total
 
 CLOCK_GRAIN = 0.001  # seconds: a spreadsheet keeps no finer clock times
 NUMBER_GRAIN = 1e-14  # relative: nor more digits than this
 
 
-def table_timing(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> tuple[list[int], list[Number]]:
-    """The crane (from 0) and the start of each task."""
-    table = find_table(source, grids, SCHEDULE_FIELDS, ["crane", "start"], hints.columns)
-    crane, start, end = table.candidates["crane"][0], table.candidates["start"][0], table.column("end")
-    cells = Cells(table, hints, (start, end))
-    table.lines = [line for line in table.lines if crane.of(line) is not None or start.of(line) is not None]
-
-    def crane_in(cell: Any, column: Column) -> int:
-        number = cells.whole(cell.lower().removeprefix("crane").strip() if isinstance(cell, str) else cell, column)
-        if not 1 <= number <= instance.cranes:
-            raise Unreadable(f"is no crane: in a table they are numbered from 1 to {instance.cranes}")
-        return number - 1
-
-    def time_in(cell: Any, column: Column) -> Number:
-        return _time(instance, cells.time(cell, column))
-
-    tasks, keys = _tasks(cells, instance)
-    cranes, starts = cells.read(crane, crane_in), cells.read(start, time_in)
-    ends = cells.read(end, time_in, optional=True) if end else [None] * len(tasks)
-    for line, task, begins, stated in zip(table.lines, tasks, starts, ends, strict=True):
-        due = begins + instance.durations[task].item()
-        if stated is not None and abs(stated - due) > 1e-6 * max(1, due):
-            fault = f"{table.place(line)} ends at {time_text(instance, stated)}, but its start and duration give"
+def schedule_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> Schedule:
+    cells = _cells(source, grids, hints)
+    tasks = _tasks(cells, instance)
+    cranes, starts, ends = _timing(cells, instance, timedelta(0))
+    lengths, second = (instance.durations + carrying_times(instance)).tolist(), _second(instance)
+    for line, task, begins, stated in zip(cells.table.lines, tasks, starts, ends, strict=True):
+        if begins < 0:
+            raise cells.table.error(line, cells.table.candidates["start"][0], "is before the instance's first moment")
+        if stated is not None and abs(stated - (due := begins + lengths[task])) > 1e-6 * max(1, due) + second / 2:
+            fault = f"{cells.table.place(line)} ends at {time_text(instance, stated)}, but its start and duration give"
             source.note(f"{fault} {time_text(instance, due)}; ends are worked out from the starts")
             break
-    if OWN_HEADING not in table.header.cells:
-        table.note_ignored([crane, start, end, *keys])
-    rows = sorted(range(len(tasks)), key=tasks.__getitem__)
-    return [cranes[row] for row in rows], [starts[row] for row in rows]
+    if OWN_HEADING not in cells.table.header.cells:
+        cells.table.note_ignored()
+    rows = np.argsort(tasks).tolist()
+    return Schedule(instance, [cranes[row] for row in rows], [starts[row] for row in rows])
 
 
-def _time(instance: Instance, value: Any) -> Number:
+def earlier_plan_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> Schedule:
+    """The plan for another version of the list. Its tasks are what the table says of them, and else the instance."""
+    cells = _cells(source, grids, hints)
+    table = cells.table
+    if not (column := table.take("name")) or not instance.names:
+        raise source.error("is the plan of another list, and only names can match their tasks")
+    places, names = read_places(cells), cells.read(column, name_in)
+    cranes, starts, ends = _timing(cells, instance, JUST_BEFORE)
+    known = {name: task for task, name in enumerate(instance.names)}
+    rows = [row for row, name in enumerate(names) if name in known or (places and ends[row] is not None)]
+    if not any(name in known for name in names):
+        raise source.error("names none of the list's tasks")
+    slots = [places["slots"][row] if places else instance.slots[known[names[row]]] for row in rows]
+    moved = [
+        last_slots(instance)[known[names[row]]] if names[row] in known and not places else slot
+        for row, slot in zip(rows, slots, strict=True)
+    ]
+    lasts = [places["to_slots"][row] for row in rows] if "to_slots" in places else moved
+    durations = [
+        instance.durations[known[names[row]]]
+        if names[row] in known
+        else max(0, ends[row] - starts[row] - instance.travel_time * abs(last - slot))
+        for row, slot, last in zip(rows, slots, lasts, strict=True)
+    ]
+    # The earlier list may have begun sooner.
+    lead = max(0, -min(starts))
+    clock = instance.clock
+    if clock and lead:
+        clock = Clock(clock.at(-lead) if hasattr(clock.origin, "date") else clock.at(-lead).time(), clock.unit)
+    breaks = [(entry[0], entry[1] + lead, entry[2] + lead, *entry[3:]) for entry in instance.breaks or ()]
+    of_cranes = {name: getattr(instance, name) for name in ("crane_start", "travel_time", "spacing", "rail")}
+    earlier = Instance(
+        durations,
+        instance.cranes,
+        slots=slots,
+        to_slots=lasts,
+        names=[names[row] for row in rows],
+        clock=clock,
+        breaks=breaks,
+        crane_ready=instance.crane_ready,
+        **of_cranes,
+    )
+    return Schedule(earlier, [cranes[row] for row in rows], [starts[row] + lead for row in rows])
+
+
+def _cells(source: Source, grids: list[Grid], hints: Hints) -> Cells:
+    table = find_table(source, grids, SCHEDULE_FIELDS, ["crane", "start"], hints.columns)
+    crane, start = table.candidates["crane"][0], table.candidates["start"][0]
+
+    def is_task(line: Line) -> bool:
+        filled = [column.of(line) is not None for column in (crane, start)]
+        return any(filled) and not (
+            is_labelled_total(line)
+            and (not all(filled) or is_labelled_total(Line(0, [crane.of(line), start.of(line)])))
+        )
+
+    if totals := [line for line in table.lines if not is_task(line) and is_labelled_total(line)]:
+        source.note(f"left out as a total: row {', '.join(str(line.number) for line in totals[:20])}")
+    table.lines = list(filter(is_task, table.lines))
+    return Cells(table, hints, (start, table.column("end")))
+
+
+def _second(instance: Instance) -> float:
+    return 1 / SECONDS_IN[instance.clock.unit] if instance.clock else 0
+
+
+def _timing(cells: Cells, instance: Instance, lead: timedelta) -> tuple[list[int], list[Number], list[Any]]:
+    """By row: the crane from 0, the start, and the end if it is given. Times of day begin `lead` before time 0."""
+    table = cells.table
+    is_own = OWN_HEADING in table.header.cells
+
+    def crane_in(cell: Any, column: Column) -> int:
+        listed = cranes_in(
+            cell, () if is_own and name_in(cell).isdigit() else instance.crane_names or (), instance.cranes
+        )
+        if not listed or len(listed) > 1:
+            raise Unreadable("is not one crane")
+        return listed[0]
+
+    def times_in(field: str) -> list[Any]:
+        if not (column := table.take(field)):
+            return [None] * len(table.lines)
+        plain_numbers = is_own or not instance.clock
+        values = (
+            cells.read(column, cells.time, optional=True)
+            if plain_numbers
+            else moments_in(cells, column, field, timed=False).values
+        )
+        for i, (line, value) in enumerate(zip(table.lines, values, strict=True)):
+            try:
+                if value is None and field == "start":
+                    raise Unreadable("needs a value")
+                values[i] = None if value is None else _time(instance, value, lead)
+            except Unreadable as fault:
+                raise table.error(line, column, str(fault)) from None
+        return values
+
+    cranes = cells.read(table.take("crane") or table.candidates["crane"][0], crane_in)
+    # A start that was edited no longer agrees with the exact one beside it.
+    pairs = zip(times_in("start"), times_in("exact_start"), strict=True)
+    starts = [
+        exact if exact is not None and abs(exact - start) <= 0.51 * _second(instance) else start
+        for start, exact in pairs
+    ]
+    return cranes, starts, times_in("end")
+
+
+def _time(instance: Instance, value: Any, lead: timedelta) -> Number:
     """Moved on to the instance's grid of times, if it is off it by no more than a spreadsheet's rounding."""
     clock, scale = instance.clock, ticks_of(instance).scale
-    origin: Any = None
-    if not isinstance(value, Amount):
-        if clock is None:
-            raise Unreadable("is a clock time, but the instance's times are plain numbers")
-        origin = clock.origin
-        origin = origin if isinstance(origin, datetime) else datetime.combine(ANY_DAY, origin, None) - MIDNIGHT
-        if kind_of(value) != kind_of(origin):
-            raise Unreadable(f"is {kind_of(value)}, but the instance begins at {kind_of(origin)}")
-    time = number_of(value, origin, clock.unit if clock else None) or 0
-    if time < 0:
-        raise Unreadable("is before the instance's first moment")
-    grain = CLOCK_GRAIN / SECONDS_IN[clock.unit] if clock and origin is not None else NUMBER_GRAIN * time
+    if isinstance(value, Amount):
+        time = plain(value.counted_in(clock.unit if clock else None))
+    elif clock is None:
+        raise Unreadable("is a clock time, but the instance's times are plain numbers")
+    else:
+        time = on_clock(value, clock, max(lead, timedelta(seconds=1)))
+    grain = NUMBER_GRAIN * time if isinstance(value, Amount) else CLOCK_GRAIN * _second(instance)
     nearest = round(time * scale) / scale
     return nearest if isinstance(time, float) and abs(nearest - time) <= grain else time
 
 
-def _tasks(cells: Cells, instance: Instance) -> tuple[Sequence[int], list[Column | None]]:
+def _tasks(cells: Cells, instance: Instance) -> Sequence[int]:
     """The task of each row: by its number, else its name, else its slot, else the order of the rows."""
     table, numbers = cells.table, [str(task + 1) for task in range(instance.tasks)]
     slots = [str(slot) for slot in instance.slots.tolist()]
@@ -88,6 +184,7 @@ def _tasks(cells: Cells, instance: Instance) -> tuple[Sequence[int], list[Column
             except ValueError as fault:
                 faults.append(fault)
                 continue
+            table.used["task"] = column
             break
     else:
         if faults:
@@ -95,9 +192,9 @@ def _tasks(cells: Cells, instance: Instance) -> tuple[Sequence[int], list[Column
         if len(table.lines) != instance.tasks:
             raise table.source.error(f"has {len(table.lines):,} rows, but the instance has {instance.tasks:,} tasks")
         table.source.note("no column tells the tasks apart, so the rows were taken in the instance's order")
-        column, tasks = None, list(range(instance.tasks))
-    if slot := table.column("slot"):
-        for line, task, given in zip(table.lines, tasks, cells.read(slot, cells.whole), strict=True):
+        tasks = list(range(instance.tasks))
+    if (slot := table.column("slot")) and (places := read_places(cells)):
+        for line, task, given in zip(table.lines, tasks, places["slots"], strict=True):
             if given != instance.slots[task]:
                 raise table.error(line, slot, f"is not the slot of {label(instance, task)}")
     if (name := table.column("name")) and instance.names:
@@ -106,22 +203,19 @@ def _tasks(cells: Cells, instance: Instance) -> tuple[Sequence[int], list[Column
         for line, task, stated in zip(table.lines, tasks, cells.read(name, name_in), strict=True):
             if stated and directory.find(printable(stated)) not in (None, SEVERAL, task):
                 raise table.error(line, name, f"is another task's name, but the row is that of {label(instance, task)}")
-    return tasks, [column, slot]
+    return tasks
 
 
 def _matched(cells: Cells, instance: Instance, column: Column, directory: Directory) -> list[int]:
-    seen: set[int] = set()
-
-    def task_in(cell: Any, column: Column) -> int:
-        task = directory.find(name_in(cell))
-        if task is None or task == SEVERAL:
-            raise Unreadable("is no task of the instance")
-        if task in seen:
-            raise Unreadable("has a row further up already")
+    tasks, seen = [], set[int]()
+    for line, name in zip(cells.table.lines, cells.read(column, name_in), strict=True):
+        task = directory.find(name)
+        if task is None or task == SEVERAL or task in seen:
+            raise cells.table.error(
+                line, column, "has a row further up already" if task in seen else "is no task of the instance"
+            )
+        tasks.append(task)
         seen.add(task)
-        return task
-
-    tasks = cells.read(column, task_in)
     for task in sorted(set(range(instance.tasks)) - seen)[:1]:
         raise cells.table.source.error(f"has no row for {label(instance, task)}")
     return tasks

@@ -8,6 +8,7 @@ import re
 import sys
 import warnings
 from contextlib import nullcontext
+from typing import IO, Any, Protocol
 
 from ..atomic import Location
 from ..model.arguments import shown
@@ -29,19 +30,43 @@ class InputWarning(UserWarning):
     """Something in a file was left out, or was read in one of several possible ways."""
 
 
+class Frame(Protocol):
+    """A table of pandas or polars."""
+
+    @property
+    def columns(self) -> object: ...
+    @property
+    def dtypes(self) -> object: ...
+
+
+Readable = Location | IO[bytes] | IO[str] | Frame
+
+
 class Source:
-    def __init__(self, path: Location) -> None:
-        if not isinstance(path, str | os.PathLike):
-            raise TypeError(f"path must be the path of a file, not {shown(path)}")
-        self.name = "standard input" if path == "-" else os.fspath(path)
+    def __init__(self, path: Readable) -> None:
         self.notes: list[str] = []
-        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
-            data = bytearray(file.read(len(OWN_START)))
-            limit = MOST_OWN_BYTES if data == OWN_START else MOST_BYTES
+        self.frame: Any = path if hasattr(path, "iloc") or hasattr(path, "get_columns") else None
+        self.name, self.data, self.decoded = "the data frame", b"", False
+        if isinstance(path, str | os.PathLike):
+            self.name = "standard input" if path == "-" else os.fspath(path)
+            with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
+                self._read(file)
+        elif self.frame is None and hasattr(path, "read"):
+            self.name = name if isinstance(name := getattr(path, "name", None), str) else "the file"
+            self._read(path)
+        elif self.frame is None:
+            raise TypeError(f"path must be the path of a file, an open file or a data frame, not {shown(path)}")
+
+    def _read(self, file: Any) -> None:
+        data = bytearray()
+        try:
             while part := file.read(1 << 20):
-                data += part
-                if len(data) > limit:
+                self.decoded = isinstance(part, str)
+                data += part.encode(errors="replace") if self.decoded else part
+                if len(data) > (limit := MOST_OWN_BYTES if data.startswith(OWN_START) else MOST_BYTES):
                     raise self.error(f"is larger than the limit of {limit >> 20} MB")
+        except UnicodeDecodeError as error:
+            raise self.error(f"is not {error.encoding} text; open it in binary mode") from None
         self.data = bytes(data)
 
     def error(self, fault: str) -> ValueError:
@@ -52,11 +77,11 @@ class Source:
 
     def give_notes(self) -> None:
         """As warnings, to whoever called the function that calls this."""
-        for note in self.notes:
+        for note in dict.fromkeys(self.notes):
             warnings.warn(note, InputWarning, stacklevel=3)
 
     def text(self, encoding: str | None) -> str:
-        encoding = encoding or self._encoding()
+        encoding = "utf-8" if self.decoded else encoding or self._encoding()
         try:
             text = self.data.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
         except LookupError:

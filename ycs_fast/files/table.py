@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..model.arguments import shown
@@ -11,7 +11,7 @@ from .grids import MOST_COLUMNS, TOP_ROWS, Grid, Line
 from .headers import UNITS, Vocabulary, heading_of, key_of, rank_of
 from .source import Source
 
-OWN_HEADING, OWN_VERSION = "ycs_fast_format", 1
+OWN_HEADING, OWN_VERSIONS = "ycs_fast_format", (1, 2)
 FORMULA_SIGNS = ("=", "+", "-", "@", "'")  # with which text in our CSV files gets an apostrophe in front
 
 
@@ -19,10 +19,16 @@ FORMULA_SIGNS = ("=", "+", "-", "@", "'")  # with which text in our CSV files ge
 class Column:
     index: int
     heading: str
-    unit: str | None
+    unit: str | None = field(compare=False)
+    rank: int = field(default=0, compare=False)  # how unusual its heading is for a field
 
     def of(self, line: Line) -> Any:
-        return line.cells[self.index] if self.index < len(line.cells) else None
+        return line.cells[self.index] if 0 <= self.index < len(line.cells) else None
+
+    def settling(self, name: str, *units: str) -> str:
+        """How to say what its unit is."""
+        others = " or ".join(f"({unit})" for unit in units[1:])
+        return f'put ({units[0]}) or {others} in the heading, or say --column "{name}={self.heading} ({units[0]})"'
 
 
 @dataclass
@@ -32,12 +38,42 @@ class Table:
     header: Line
     candidates: dict[str, list[Column]]  # by field, the likeliest first
     lines: list[Line]
+    used: dict[str, Column] = field(default_factory=dict)
+    kept: set[Column] = field(default_factory=set)  # used, but with more in them than was read
 
     def column(self, field: str) -> Column | None:
         return next(iter(self.candidates.get(field, ())), None)
 
+    def columns(self) -> list[Column]:
+        """All that have a heading or a value."""
+        headings, width = self.header.cells, max(len(line.cells) for line in (self.header, *self.lines))
+        every = (
+            Column(i, "" if (text := Column(i, "", None).of(self.header)) is None else str(text), None)
+            for i in range(width)
+        )
+        filled = (one for one in every if one.heading or any(one.of(line) is not None for line in self.lines))
+        return [one for one in filled if headings[one.index : one.index + 1] != [OWN_HEADING]]
+
+    def is_likeliest(self, name: str, column: Column) -> bool:
+        return column.rank == self.candidates[name][0].rank
+
+    def take(self, name: str) -> Column | None:
+        if columns := self.candidates.get(name):
+            self.settle(name, columns)
+        return self.column(name)
+
+    def settle(self, name: str, columns: list[Column]) -> None:
+        """The first is used. If another fits as well, that is an error; if it fits less well, it gets a note."""
+        first, *others = columns
+        self.used[name], option = first, f"(--column {name}=HEADING)"
+        if others and others[0].rank == first.rank:
+            both = f"the columns {first.heading!r} and {others[0].heading!r} may both be the {name}"
+            raise self.source.error(f"{self.place(self.header)}: {both}; rename one, or choose {option}")
+        if others and name != "name":
+            self.source.note(f"took column {first.heading!r} as the {name}, and not {others[0].heading!r} {option}")
+
     def cells(self, column: Column) -> Iterator[tuple[Line, Any]]:
-        return ((line, column.of(line)) for line in self.lines)
+        return zip(self.lines, map(column.of, self.lines), strict=True)
 
     def place(self, line: Line) -> str:
         return f"{f'sheet {self.grid.sheet!r}, ' if self.grid.sheet else ''}row {line.number}"
@@ -47,17 +83,14 @@ class Table:
         what = "the empty cell" if value is None else shown(value if isinstance(value, int | float) else str(value))
         return self.source.error(f"{self.place(line)}, column {column.heading!r}: {what} {fault}")
 
-    def note_ignored(self, used: Sequence[Column | None]) -> None:
-        taken = {column.index for column in used if column}
-        headings = self.header.cells
-        filled = {i for line in self.lines for i, cell in enumerate(line.cells) if cell is not None}
-        ignored = [
-            repr(str(headings[i])) if i < len(headings) and headings[i] is not None else f"number {i + 1} (no heading)"
-            for i in sorted((filled | {i for i, heading in enumerate(headings) if heading is not None}) - taken)
-            if headings[i : i + 1] != [OWN_HEADING]
-        ]
-        if ignored:
-            self.source.note(f"ignored the column{'s' * (len(ignored) > 1)} {', '.join(ignored)}")
+    def ignored(self) -> list[Column]:
+        return [column for column in self.columns() if column not in self.used.values()]
+
+    def note_ignored(self) -> None:
+        if names := [
+            repr(one.heading) if one.heading else f"number {one.index + 1} (no heading)" for one in self.ignored()
+        ]:
+            self.source.note(f"ignored the column{'s' * (len(names) > 1)} {', '.join(names)}")
 
 
 def find_table(
@@ -67,36 +100,34 @@ def find_table(
     found = []
     for grid in grids:
         readings = [(_ranked_columns(line, fields, chosen), line) for line in grid.top]
-        readings = [reading for reading in readings if set(needed) <= set(reading[0])]
+        readings = [reading for reading in readings if reading[0] and set(needed) <= set(reading[0])]
         if readings:
             found.append((*max(readings, key=lambda reading: len(reading[0])), grid))
     if not found:
-        raise _no_header(source, grids, fields, needed, chosen)
+        raise _no_header(source, grids, fields, needed or ["slot"], chosen)
+    found = [one for one in found if OWN_HEADING in one[1].cells] or found
     if len(found) > 1 and found[0][2].sheet:
         sheets = ", ".join(repr(grid.sheet) for *_, grid in found)
         raise source.error(f"has a table on each of the sheets {sheets}; name one (--sheet)")
     ranked, header, grid = max(found, key=lambda one: _likelihood(*one))
     lines = [line for line in (*grid.top, *grid.rest) if line.number > header.number and line.cells != header.cells]
-    units = _units_in(lines[0]) if lines else {}
+    units = _units_in(lines[0], header) if lines else {}
     # A task may be called M or S, and names have no unit.
-    if units and not any(column.index in units for _, column in ranked.get("name", ())):
+    if units and not any(column.index in units for column in ranked.get("name", ())):
         del lines[0]
         for columns in ranked.values():
-            columns[:] = [(rank, replace(one, unit=units.get(one.index, one.unit))) for rank, one in columns]
+            columns[:] = [replace(one, unit=units.get(one.index, one.unit)) for one in columns]
     table = Table(source, grid, header, {}, lines)
     if not lines:
         raise source.error(f"has no tasks below its header in {table.place(header)}")
-    for field, heading in chosen.items():
-        if field not in ranked:
+    for name, heading in chosen.items():
+        if heading and name not in ranked:
             raise source.error(f"{table.place(header)} has no column {heading!r}")
-    for field, columns in ranked.items():
-        filled = [entry for entry in columns if any(entry[1].of(line) is not None for line in lines)]
-        if len(filled) > 1 and filled[0][0] == filled[1][0]:
-            raise source.error(
-                f"{table.place(header)}: the columns {filled[0][1].heading!r} and {filled[1][1].heading!r} may both "
-                f"be the {field}; rename one, or choose (--column {field}=HEADING)"
-            )
-        table.candidates[field] = [column for _, column in filled or (columns if field in needed else [])]
+    for name, columns in ranked.items():
+        filled = [column for column in columns if any(column.of(line) is not None for line in lines)]
+        table.candidates[name] = filled or (columns[:1] if name in needed else [])
+    for note in grid.notes:
+        source.note(note)
     _check_widths(table)
     _undo_own_quoting(table)
     return table
@@ -108,24 +139,31 @@ def _likelihood(ranked: Mapping[str, object], header: Line, grid: Grid) -> tuple
     return grid.delimiter != " ", len(ranked), -unparted
 
 
-def _ranked_columns(line: Line, fields: Vocabulary, chosen: Mapping[str, str]) -> dict[str, list[tuple[int, Column]]]:
-    ranked: dict[str, list[tuple[int, Column]]] = {}
-    wanted = {key_of(heading): field for field, heading in chosen.items()}
-    for index, text in enumerate(line.cells[:MOST_COLUMNS]):
-        if not isinstance(text, str):
-            continue
+def _ranked_columns(line: Line, fields: Vocabulary, chosen: Mapping[str, str]) -> dict[str, list[Column]]:
+    """A chosen heading may bring a unit that the table leaves out."""
+    ranked: dict[str, list[Column]] = {}
+    texts = [text if isinstance(text, str) else "" for text in line.cells[:MOST_COLUMNS]]
+    if OWN_HEADING in texts:
+        # What follows the duration in a work list of ours is the user's own.
+        texts = texts[: 1 + next((i for i, text in enumerate(texts) if text.startswith("duration")), len(texts))]
+    for name, wanted in chosen.items():
+        key, unit = heading_of(wanted)
+        exact = [i for i, text in enumerate(texts) if wanted and key_of(text) == key_of(wanted)]
+        for i in exact or [i for i, text in enumerate(texts) if key and heading_of(text).key == key]:
+            ranked.setdefault(name, []).append(Column(i, texts[i], unit or heading_of(texts[i]).unit))
+    taken = {column.index for columns in ranked.values() for column in columns}
+    for index, text in enumerate(texts):
         key, unit = heading_of(text)
-        field = wanted and (wanted.get(key_of(text)) or wanted.get(key))
-        ranks = {field: 0} if field else {name: rank_of(key, fields[name]) for name in fields if name not in chosen}
-        for name, rank in ranks.items():
-            if rank is not None:
-                ranked.setdefault(name, []).append((rank, Column(index, text, unit)))
-    return {field: sorted(columns, key=lambda entry: entry[0]) for field, columns in ranked.items()}
+        for name in fields.keys() - chosen.keys() if key and index not in taken else ():
+            if (rank := rank_of(key, fields[name])) is not None:
+                ranked.setdefault(name, []).append(Column(index, text, unit, rank))
+    return {name: sorted(ranked[name], key=lambda column: column.rank) for name in fields if name in ranked}
 
 
-def _units_in(line: Line) -> dict[int, str | None]:
-    """By column, if this is a row of units below the header."""
-    keys = {i: key for i, cell in enumerate(line.cells) if cell is not None and (key := key_of(str(cell)))}
+def _units_in(line: Line, header: Line) -> dict[int, str | None]:
+    """By column, if this is a row of units below the header. Headings may be merged down into it."""
+    cells = ((i, cell) for i, cell in enumerate(line.cells) if cell is not None and header.cells[i : i + 1] != [cell])
+    keys = {i: key for i, cell in cells if (key := key_of(str(cell)))}
     return {i: UNITS[key] for i, key in keys.items()} if all(key in UNITS for key in keys.values()) else {}
 
 
@@ -141,6 +179,8 @@ def _no_header(
         f"has no column {chosen.get(field, field)!r} in its first {TOP_ROWS} rows; row {line.number} is "
         f"{shown([cell for cell in line.cells if cell is not None])}. "
         f"Give the table a header, or name the column (--column {field}=HEADING)"
+        + ", or give all tasks one (--duration 2min)"
+        * (field == "duration")
     )
 
 
@@ -160,9 +200,9 @@ def _undo_own_quoting(table: Table) -> None:
         return
     column = Column(table.header.cells.index(OWN_HEADING), OWN_HEADING, None)
     for line, version in table.cells(column):
-        if version not in (None, OWN_VERSION, str(OWN_VERSION)):
+        if version not in (None, *OWN_VERSIONS, *map(str, OWN_VERSIONS)):
             raise table.error(
-                line, column, f"is a format version that this release cannot read; it reads {OWN_VERSION}"
+                line, column, f"is a format version that this release cannot read; it reads up to {OWN_VERSIONS[-1]}"
             )
         for i, cell in enumerate(line.cells if table.grid.delimiter else ()):
             if cell and cell.startswith("'") and cell[1:].startswith(FORMULA_SIGNS):

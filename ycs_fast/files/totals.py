@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from decimal import Decimal
+from math import isclose
 from typing import Any
 
 from .cells import Cells
-from .grids import Line, Summed, Uncalculated, adds_up_rows
+from .grids import Line, Summed, Uncalculated
 from .numerals import Unreadable, is_numeral
 from .table import Column, Table
 
@@ -16,27 +16,32 @@ WORDS = (
 )
 LABEL = re.compile(rf"\W*({WORDS}|σ)\W*", re.IGNORECASE)
 WITHIN_LABEL = re.compile(rf"(?<![\w-]){WORDS}(?![\w-])", re.IGNORECASE)
+SUSPECT = re.compile(rf"^[#Σ∑]|{WITHIN_LABEL.pattern}", re.IGNORECASE)
 LEAST_TO_DOUBT = 3  # rows whose sum the next one is unlikely to equal by chance
 
 
 def drop_totals(cells: Cells, duration: Column) -> None:
+    """`duration` is the column that every task fills. In a list without durations, that is some other."""
     table, kept = cells.table, list[Line]()
-    sums = [Decimal(0), Decimal(0)]  # of all tasks so far, and of those since the last total
-    last_with_duration = max((line.number for line, cell in table.cells(duration) if cell is not None), default=0)
-    previous, left_out = table.header, list[Line]()
-    for line in table.lines:
-        try:
-            length = cells.length(duration.of(line), duration).counted_in("s")
-        except Unreadable:
-            length = None
-        adds_up = bool(kept) and length is not None and any(abs(length - each) <= each / 10**9 for each in sums)
+    summed = duration == table.column("duration")
+    lengths = cells.read(duration, lambda cell, _: _length(cells, cell, duration) if summed else None)
+    sums = [0.0, 0.0]  # of all tasks so far, and of those since the last total
+    last_with_duration = max(
+        (line.number for line, cell in table.cells(duration) if cell is not None and (summed or len(line.cells) > 1)),
+        default=0,
+    )
+    previous, left_out, suspects = table.header, list[Line](), _suspects(table, duration)
+    for line, length in zip(table.lines, lengths, strict=True):
+        adds_up = bool(kept) and length is not None and (isclose(length, sums[0]) or isclose(length, sums[1]))
         apart = line.number > last_with_duration and (line.number > previous.number + 1 or previous in left_out[-1:])
-        if _is_total(table, line, duration, adds_up, kept) or _is_remark(table, line, duration, apart):
+        if (adds_up or line.number in suspects) and (
+            _is_total(table, line, duration, adds_up, kept) or _is_remark(table, line, duration, apart)
+        ):
             left_out.append(line)
-            sums[1] = Decimal(0)
+            sums[1] = 0
         else:
             kept.append(line)
-            sums = [each + (length or 0) for each in sums]
+            sums = [sums[0] + (length or 0), sums[1] + (length or 0)]
         previous = line
     if left_out:
         rows = ", ".join(str(line.number) for line in left_out[:20]) + ", ..." * (len(left_out) > 20)
@@ -46,9 +51,36 @@ def drop_totals(cells: Cells, duration: Column) -> None:
     table.lines = kept
 
 
+def _suspects(table: Table, duration: Column) -> set[int]:
+    """The rows that are worth a close look even if they add up to nothing, which spares a long list most of them."""
+    numbers = {line.number for line in table.lines if len(line.cells) == 1 or line.cells[0] is None}
+    telling = Column(0, "", None), duration, table.column("slot"), table.column("name")
+    for column in {column.index: column for column in telling if column}.values():
+        numbers.update(
+            line.number
+            for line, cell in table.cells(column)
+            if type(cell) in (Summed, Uncalculated) or (isinstance(cell, str) and SUSPECT.search(cell))
+        )
+    return numbers
+
+
+def _length(cells: Cells, cell: Any, column: Column) -> float | None:
+    try:
+        return float(cells.length(cell, column).counted_in("s"))
+    except Unreadable:
+        return None
+
+
+def is_labelled_total(line: Line) -> bool:
+    return any(
+        isinstance(cell, Summed) or (isinstance(cell, str) and (LABEL.fullmatch(cell) or Summed.is_sum(cell)))
+        for cell in line.cells
+    )
+
+
 def _is_total(table: Table, line: Line, duration: Column, adds_up: bool, above: list[Line]) -> bool:
     cell, slot, name = duration.of(line), table.column("slot"), table.column("name")
-    if isinstance(cell, Summed) or (isinstance(cell, Uncalculated) and adds_up_rows(cell)):
+    if isinstance(cell, Summed) or (isinstance(cell, Uncalculated) and Summed.is_sum(cell)):
         return True
     first = next(cell for cell in line.cells if cell is not None)
     labels: list[Any] = [first, *(column.of(line) for column in (slot, name) if column)]
@@ -57,7 +89,7 @@ def _is_total(table: Table, line: Line, duration: Column, adds_up: bool, above: 
     if labels or bare_label:
         if adds_up and (bare_label or len(above) > 1):
             return True
-        if not is_numeral(slot.of(line)) if slot else bare_label or cell is None:
+        if not re.fullmatch(r"\S*\d\S*", str(slot.of(line))) if slot else bare_label or cell is None:
             return True
         if name and LABEL.fullmatch(str(name.of(line))):
             raise table.error(line, name, "may be a total or a task; delete the row, or rename the task")
@@ -79,5 +111,5 @@ def _is_remark(table: Table, line: Line, duration: Column, apart: bool) -> bool:
     filled = [i for i, cell in enumerate(line.cells) if cell is not None]
     if str(line.cells[0]).startswith("#") and not is_numeral(duration.of(line)):
         return len(filled) == 1 or line.cells[0].startswith("# ")
-    used = {columns[0].index for columns in table.candidates.values() if columns}
+    used = (columns[0].index for columns in table.candidates.values() if columns)
     return len(filled) == 1 and not is_numeral(line.cells[-1]) and (apart or filled[0] not in used)

@@ -5,22 +5,21 @@ from __future__ import annotations
 import csv
 import io
 import os
-from datetime import datetime
-from typing import Any, BinaryIO
-
-import numpy as np
 
 from ..atomic import Location, check_writable, replacing
-from ..model.arguments import Number, shown
-from ..model.instance import Instance
+from ..model.arguments import shown
+from ..model.clock import SECONDS_IN
+from ..model.instance import YARD_ARGUMENTS, Instance
 from ..model.result import Result
-from ..model.schedule import Schedule
-from ..model.text import printable
-from .documents import RESULT_KEYS, json_text
-from .table import FORMULA_SIGNS, OWN_HEADING, OWN_VERSION
+from ..model.schedule import Schedule, by_crane
+from ..model.text import time_text, to_the_second
+from .documents import json_text
+from .spreadsheet import write_workbook
+from .summary import schedule_in
+from .table import FORMULA_SIGNS, OWN_HEADING
+from .work_list import LENGTHS, MOMENTS, Columns, converted, own_columns, with_details
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
-Columns = dict[str, list[Any]]
 
 
 def write(item: Instance | Schedule | Result, path: Location) -> None:
@@ -36,9 +35,9 @@ def write(item: Instance | Schedule | Result, path: Location) -> None:
         if suffix == ".json" or isinstance(item, Instance):
             file.write(json_text(item).encode())
         elif suffix == ".xlsx":
-            _write_workbook(item, file)
+            write_workbook(item, _work_list(schedule_in(item), as_text=False), file)
         else:
-            file.write(_delimited(_work_list(item), "\t" if suffix == ".tsv" else ","))
+            file.write(_delimited(_work_list(schedule_in(item), as_text=True), "\t" if suffix == ".tsv" else ","))
 
 
 def checked_suffix(path: Location, suffixes: tuple[str, ...]) -> str:
@@ -51,61 +50,38 @@ def checked_suffix(path: Location, suffixes: tuple[str, ...]) -> str:
     return suffix
 
 
-def _work_list(item: Schedule | Result, *, dates: bool = False) -> Columns:
-    schedule = item.schedule if isinstance(item, Result) else item
-    instance, clock = schedule.instance, schedule.instance.clock
-    rows = schedule.order[np.argsort(schedule.crane[schedule.order], kind="stable")]
-
-    def moment(time: Number | None) -> Any:
-        if time is None or clock is None:
-            return time
-        return (
-            clock.at(time)
-            if dates and isinstance(clock.origin, datetime) and not clock.origin.tzinfo
-            else clock.text(time)
-        )
-
-    columns: Columns = {"number": (rows + 1).tolist()}
-    if instance.names:
-        columns["name"] = [instance.names[task] for task in rows]
-    columns |= {"slot": instance.slots[rows].tolist(), "crane": (schedule.crane[rows] + 1).tolist()}
-    times = {"start": schedule.start, "end": schedule.end, "release": instance.release, "due": instance.due}
-    for heading, values in times.items():
-        if values is not None and (heading != "release" or values.any()):
-            columns[heading] = list(map(moment, values[rows].tolist()))
-    columns[f"duration ({clock.unit})" if clock else "duration"] = instance.durations[rows].tolist()
-    return columns | {OWN_HEADING: [OWN_VERSION] * instance.tasks}
+def _work_list(schedule: Schedule, *, as_text: bool) -> Columns:
+    instance, clock, rows = schedule.instance, schedule.instance.clock, by_crane(schedule)
+    columns = {"number": (rows + 1).tolist()} | converted(own_columns(schedule, rows), ["crane"], lambda k: k + 1)
+    lengths = {heading: columns.pop(heading) for heading in LENGTHS if heading in columns}
+    if instance.crane_names:
+        columns["crane name"] = [instance.crane_names[k - 1] for k in columns["crane"]]
+    if clock and as_text:
+        # People read times to the second, but the schedule must read back as it is.
+        if any(abs(to_the_second(clock, start) - start) * SECONDS_IN[clock.unit] > 1e-6 for start in columns["start"]):
+            columns["exact start"] = list(map(clock.text, columns["start"]))
+        columns = converted(columns, MOMENTS, lambda when: time_text(instance, when))
+    digits = {"s": 0, "min": 2, "h": 4}[clock.unit] if clock else 9
+    lengths = converted(lengths, LENGTHS[1:], lambda length: round(length, digits or None))
+    columns |= {f"{heading} ({clock.unit})" if clock else heading: values for heading, values in lengths.items()}
+    is_new = (
+        instance.details
+        or "exact start" in columns
+        or any(getattr(instance, name) is not None for name in YARD_ARGUMENTS)
+    )
+    columns = with_details(columns | {OWN_HEADING: []}, schedule, rows)
+    del columns[OWN_HEADING]
+    return columns | {OWN_HEADING: [2 if is_new else 1] * instance.tasks}
 
 
 def _delimited(columns: Columns, delimiter: str) -> bytes:
-    if "name" in columns:
-        names = [name.strip() for name in columns["name"]]
-        columns["name"] = ["'" + name if name.startswith(FORMULA_SIGNS) else name for name in names]
+    def guarded(cell: object) -> object:
+        return "'" * (cell := cell.strip()).startswith(FORMULA_SIGNS) + cell if isinstance(cell, str) else cell
+
     buffer = io.StringIO()
-    csv.writer(buffer, delimiter=delimiter).writerows([columns, *zip(*columns.values(), strict=True)])
+    csv.writer(buffer, delimiter=delimiter).writerows(
+        map(guarded, row) for row in (columns, *zip(*columns.values(), strict=True))
+    )
     text = buffer.getvalue()
     # Excel takes UTF-8 only with a byte-order mark, and other programs prefer none.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
-
-
-def _write_workbook(item: Schedule | Result, file: BinaryIO) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
-
-    book, columns = Workbook(write_only=True), _work_list(item, dates=True)
-    pages: dict[str, list[Any]] = {"schedule": [list(columns), *zip(*columns.values(), strict=True)]}
-    if isinstance(item, Result):
-        pages["summary"] = [(key, getattr(item, key)) for key in (*RESULT_KEYS, "gap", "optimal") if key != "history"]
-    for title, rows in pages.items():
-        page = book.create_sheet(title)
-        page.freeze_panes = "A2" if title == "schedule" else None
-        for i, column in enumerate(zip(*rows[:1000], strict=True), 1):
-            page.column_dimensions[get_column_letter(i)].width = min(40, 3 + max(len(str(cell)) for cell in column))
-        for row in rows:
-            cells = [WriteOnlyCell(page, printable(value)) if isinstance(value, str) else value for value in row]
-            for cell, value in zip(cells, row, strict=True):
-                if isinstance(value, str):
-                    cell.data_type, cell.quotePrefix = "s", value.startswith(FORMULA_SIGNS)
-            page.append(cells)
-    book.save(file)

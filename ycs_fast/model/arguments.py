@@ -6,12 +6,13 @@ import math
 import numbers
 import reprlib
 from collections.abc import Mapping, Sequence, Set
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 Array = np.ndarray[Any, np.dtype[Any]]
 Number = int | float
+Option = TypeVar("Option", bound=str)
 
 LARGEST_NUMBER = 1 << 62
 
@@ -53,10 +54,10 @@ def whole_number(name: str, value: Any, *, least: int | None = 0, most: int | No
     return checked
 
 
-def choice(name: str, value: Any, options: Sequence[str]) -> str:
+def choice(name: str, value: Any, options: Sequence[Option]) -> Option:
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {shown(value)}")
-    return value
+    return options[options.index(value)]
 
 
 def sequence(name: str, values: Any) -> Any:
@@ -99,8 +100,8 @@ def _plain_array(values: Any, least: int | None) -> Array | None:
     return (array.astype(str) if array.itemsize < 8 else array).astype(np.float64)
 
 
-def number_for_each(name: str, values: Any, count: int, *, per: str = "task") -> Array:
+def number_for_each(name: str, values: Any, count: int, *, per: str = "task", least: int | None = 0) -> Array:
     """Like `number_array`, but a single number stands for all."""
     if isinstance(values, numbers.Number):
-        return frozen(np.full(count, number(name, values)))
-    return number_array(name, values, count, per=per)
+        return frozen(np.full(count, number(name, values, least=least)))
+    return number_array(name, values, count, per=per, least=least)

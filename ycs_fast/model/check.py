@@ -4,23 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from .arguments import LARGEST_NUMBER, Array, number_array
-from .instance import Instance, label, ticks_of
-from .text import number_text, time_text
+from .arguments import LARGEST_NUMBER, Array, Number, number_array
+from .columns import Numbers
+from .instance import Instance, crane_name, label, last_slots, ticks_of
+from .interference import clashes, too_early
+from .stops import Stops, carrying_times, stops_of
+from .text import exact_time_text, number_text
 
 ALL_PAIRS_UP_TO = 300
-FLOAT_TOLERANCE = 8 * np.finfo(float).eps  # relative to the time in question
 
 
 @dataclass(frozen=True)
 class Violation:
     """A broken rule. `tasks` are indexes, and `message` is for people.
 
-    `rule` is ``"crane"``, ``"reach"``, ``"release"``, ``"ready"``, ``"precedence"``, ``"stand"`` or ``"interference"``.
+    `rule` is ``"crane"``, ``"reach"``, ``"allowed"``, ``"release"``, ``"ready"``, ``"precedence"``, ``"break"``,
+    ``"stand"`` or ``"interference"``.
     """
 
     rule: str
@@ -31,11 +33,11 @@ class Violation:
         return self.message
 
 
-def check(instance: Instance, crane: Any, start: Any) -> list[Violation]:
+def check(instance: Instance, crane: Numbers, start: Numbers) -> list[Violation]:
     """The rules that a schedule breaks: an empty list if it is feasible.
 
     Whole numbers are compared exactly, and floats to within a few units of their last digit.
-    Above 300 tasks, a task is compared with the latest task of each crane before it. That finds
+    Above 300 tasks, a stop is compared with the latest stop of each crane before it. That finds
     every infeasible schedule, though perhaps not each of its faults.
 
     Parameters
@@ -46,78 +48,114 @@ def check(instance: Instance, crane: Any, start: Any) -> list[Violation]:
         The crane (from 0) and the start of each task.
     """
     ticks_of(instance)
-    crane = number_array("crane", crane, instance.tasks, least=None, whole=True)
-    start = number_array("start", start, instance.tasks, least=None)
+    cranes = number_array("crane", crane, instance.tasks, least=None, whole=True)
+    starts = number_array("start", start, instance.tasks, least=None)
     unknown = [
-        Violation("crane", (i,), f"{label(instance, i)} is on crane {crane[i] + 1} of {instance.cranes}")
-        for i in _where((crane < 0) | (crane >= instance.cranes))
+        Violation("crane", (i,), f"{label(instance, i)} is on crane {cranes[i] + 1} of {instance.cranes}")
+        for i in _where((cranes < 0) | (cranes >= instance.cranes))
     ]
-    return unknown or [*_single_rules(instance, crane, start), *_interference(instance, crane, start)]
+    rules = (_cranes, _times, _breaks, _interference)
+    return unknown or [violation for rule in rules for violation in rule(instance, cranes, starts)]
 
 
 def _where(condition: Array) -> list[int]:
     return np.flatnonzero(condition).tolist()
 
 
-def _too_early(start: Array, earliest: Array) -> Array:
-    if start.dtype.kind == earliest.dtype.kind == "i":
-        return start < earliest
-    return start < earliest - FLOAT_TOLERANCE * np.abs(earliest)
-
-
-def _single_rules(instance: Instance, crane: Array, start: Array) -> Iterator[Violation]:
-    def early(task: int, event: str, when: Any) -> str:
-        starts = time_text(instance, start[task])
-        return f"{label(instance, task)} starts at {starts}, before {event} at {time_text(instance, when)}"
-
+def _cranes(instance: Instance, crane: Array, start: Array) -> Iterator[Violation]:
     if instance.rail:
         lowest = instance.rail[0] + instance.spacing * crane
         highest = instance.rail[1] - instance.spacing * (instance.cranes - 1 - crane)
-        for i in _where((instance.slots < lowest) | (instance.slots > highest)):
-            message = f"crane {crane[i] + 1} reaches slots {lowest[i]} to {highest[i]}, not {label(instance, i)}"
-            yield Violation("reach", (i,), message)
-    for i in _where(_too_early(start, instance.release)):
+        slots = np.array([instance.slots, last_slots(instance)])
+        for i in _where(((slots < lowest) | (slots > highest)).any(axis=0)):
+            reaches = f"crane {crane_name(instance, crane[i])} reaches slots {lowest[i]} to {highest[i]}"
+            yield Violation("reach", (i,), f"{reaches}, not {label(instance, i)}")
+    for i, (allowed, k) in enumerate(zip(instance.allowed_cranes or (), crane.tolist(), strict=False)):
+        if allowed is not None and k not in allowed:
+            yield Violation("allowed", (i,), f"crane {crane_name(instance, k)} may not do {label(instance, i)}")
+
+
+def _times(instance: Instance, crane: Array, start: Array) -> Iterator[Violation]:
+    def early(task: int, event: str, when: Number) -> str:
+        starts = exact_time_text(instance, start[task])
+        return f"{label(instance, task)} starts at {starts}, before {event} at {exact_time_text(instance, when)}"
+
+    for i in _where(too_early(start, instance.release)):
         yield Violation("release", (i,), early(i, "its release", instance.release[i]))
     ready = instance.crane_ready[crane]
-    for i in _where(_too_early(start, ready) & (ready > 0)):
-        yield Violation("ready", (i,), early(i, f"crane {crane[i] + 1} is ready", ready[i]))
-    end = start + instance.durations
+    for i in _where(too_early(start, ready) & (ready > 0)):
+        yield Violation("ready", (i,), early(i, f"crane {crane_name(instance, crane[i])} is ready", ready[i]))
+    end = start + instance.durations + carrying_times(instance)
     before, after = instance.precedence.T
-    for i, j in instance.precedence[_too_early(start[after], end[before])].tolist():
+    for i, j in instance.precedence[too_early(start[after], end[before])].tolist():
         yield Violation("precedence", (i, j), early(j, f"its predecessor {label(instance, i)} ends", end[i]))
 
 
+def _breaks(instance: Instance, crane: Array, start: Array) -> Iterator[Violation]:
+    """No part of a task falls into a break of its own crane."""
+    end = start + instance.durations + carrying_times(instance)
+    for k, begins, ends, *_ in instance.breaks or ():
+        own = np.flatnonzero(crane == k)
+        for i in own[too_early(start[own], np.array(ends)) & too_early(np.array(begins), end[own])].tolist():
+            span = f"from {exact_time_text(instance, begins)} to {exact_time_text(instance, ends)}"
+            message = f"{label(instance, i)} falls into the break of crane {crane_name(instance, k)} {span}"
+            yield Violation("break", (i,), message)
+
+
 def _interference(instance: Instance, crane: Array, start: Array) -> Iterator[Violation]:
-    n, slot, end = instance.tasks, instance.slots, start + instance.durations
+    n, stops = instance.tasks, stops_of(instance, crane, start)
     if instance.crane_start is not None:
-        # A stand is a task that began before all time.
-        slot, crane = np.append(slot, instance.crane_start), np.append(crane, np.arange(instance.cranes))
-        start, end = np.append(start, [-LARGEST_NUMBER] * instance.cranes), np.append(end, instance.crane_ready)
-    order = np.lexsort((end, start))
-    slot, crane, start, end = slot[order], crane[order], start[order], end[order]
-    pairs = [np.triu_indices(len(order), 1)] if n <= ALL_PAIRS_UP_TO else _nearest_pairs(instance, slot, crane)
+        # A stand is a stop that began before all time.
+        each = np.arange(instance.cranes)
+        stops = stops.joined(instance.crane_start, each, each * 0 - LARGEST_NUMBER, instance.crane_ready, ~each)
+    slot, crane, start, end, owner = stops.taken(np.lexsort((stops.end, stops.start)))
+
+    def described(stop: int) -> str:
+        who, name = owner[stop], crane_name(instance, crane[stop])
+        if 0 <= who < n:
+            return f"{label(instance, who)} on crane {name}"
+        return f"the {'stand' if who < 0 else 'break'} at slot {slot[stop]} of crane {name}"
+
+    pairs = [np.triu_indices(len(slot), 1)] if n <= ALL_PAIRS_UP_TO else _nearest_pairs(instance, slot, crane)
+    reported: set[tuple[int, int]] = set()
     for first, second in pairs:
-        v, w = crane[first], crane[second]
-        distance = np.where(v <= w, slot[second] - slot[first], slot[first] - slot[second])
-        room = instance.spacing * np.abs(w - v)
-        conflict = np.flatnonzero((v == w) | (distance < np.maximum(room, 1)))
-        first, second = first[conflict], second[conflict]
-        gap = instance.travel_time * np.abs(room[conflict] - distance[conflict])
-        clash = _too_early(start[second], end[first] + gap) & _too_early(start[first], end[second] + gap)
-        for k in _where(clash & (order[second] < n)):
-            i, j = int(order[first[k]]), int(order[second[k]])
-            holder = f"{label(instance, i)} on" if i < n else f"the stand at slot {slot[first[k]]} of"
-            starts, until = time_text(instance, start[second[k]]), time_text(instance, end[first[k]])
+        clash, gap = clashes(instance.spacing, instance.travel_time, slot, crane, start, end, first, second)
+        for a, b, travel in zip(first[clash].tolist(), second[clash].tolist(), gap[clash].tolist(), strict=True):
+            i, j = int(owner[a]), int(owner[b])
+            tasks = tuple(who for who in (i, j) if 0 <= who < n)
+            if not tasks or i == j or (min(i, j), max(i, j)) in reported:
+                continue
+            reported.add((min(i, j), max(i, j)))
+            verb = "starts" if j >= n or slot[b] == instance.slots[j] else "drops"
             message = (
-                f"{label(instance, j)} on crane {crane[second[k]] + 1} starts at {starts}, "
-                f"but {holder} crane {crane[first[k]] + 1} is in its way until {until}"
-                + (f", and travel takes {number_text(gap[k])} more" if gap[k] else "")
+                f"{described(b)} {verb} at {exact_time_text(instance, start[b])}, "
+                f"but {described(a)} is in its way until {exact_time_text(instance, end[a])}"
+                + (f", and travel takes {number_text(travel)} more" if travel else "")
             )
-            yield Violation("interference", (i, j), message) if i < n else Violation("stand", (j,), message)
+            yield Violation("interference" if len(tasks) == 2 else "stand" if i < 0 else "break", tasks, message)
+    yield from _between_pick_and_drop(instance, stops, reported)
+
+
+def _between_pick_and_drop(instance: Instance, stops: Stops, reported: set[tuple[int, int]]) -> Iterator[Violation]:
+    """A task of no length fits between the stops of a move on its own crane, but that crane is not free."""
+    n = instance.tasks
+    if not ticks_of(instance).given.carried.any():
+        return
+    crane, start = stops.crane[:n], stops.start[:n]
+    end = start + instance.durations + carrying_times(instance)
+    order = np.lexsort((end, start, crane))
+    first, second = order[:-1], order[1:]
+    inside = (
+        (crane[first] == crane[second]) & too_early(start[second], end[first]) & too_early(start[first], end[second])
+    )
+    for i, j in zip(first[inside].tolist(), second[inside].tolist(), strict=True):
+        if (min(i, j), max(i, j)) not in reported:
+            message = f"{label(instance, j)} starts while its crane is still busy with {label(instance, i)}"
+            yield Violation("interference", (i, j), message)
 
 
 def _nearest_pairs(instance: Instance, slot: Array, crane: Array) -> Iterator[tuple[Array, Array]]:
-    """For tasks in order of start: each with the latest before it on every crane that comes near it.
+    """For stops in order of start: each with the latest before it on every crane that comes near it.
 
     If these pairs keep the rule, then by the triangle inequality all pairs do.
     """

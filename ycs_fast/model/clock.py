@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone
 from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from .arguments import Number, choice, shown
 
@@ -16,7 +18,8 @@ ANY_DAY = date(2000, 1, 1)
 class Clock:
     """Says that time 0 is `origin`, and that times count in `unit`: ``"s"``, ``"min"`` or ``"h"``.
 
-    `origin` is a `datetime`, or a `time` where the day is not known, or either as ISO text.
+    `origin` is a `datetime`, or a `time` where the day is not known, or either as ISO text, in which a zone
+    may follow the offset: ``2026-10-25T01:00+02:00[Europe/Berlin]``.
     """
 
     origin: datetime | time
@@ -24,10 +27,7 @@ class Clock:
 
     def __init__(self, origin: datetime | time | str, unit: str) -> None:
         if isinstance(origin, str):
-            try:
-                origin = (time if origin[2:3] == ":" else datetime).fromisoformat(origin)
-            except ValueError:
-                raise ValueError(f"a clock's origin must be an ISO date or time, not {shown(origin)}") from None
+            origin = _parsed(origin)
         if not isinstance(origin, datetime | time):
             raise TypeError(f"a clock's origin must be a datetime or a time, not {shown(origin)}")
         object.__setattr__(self, "origin", origin)
@@ -37,7 +37,11 @@ class Clock:
         """The moment of a time. Without a known day, it counts from 1 January 2000."""
         first = self.origin if isinstance(self.origin, datetime) else datetime.combine(ANY_DAY, self.origin)
         try:
-            return first + timedelta(seconds=float(when) * SECONDS_IN[self.unit])
+            passed = timedelta(seconds=float(when) * SECONDS_IN[self.unit])
+            # Through UTC, or a change of daylight saving time would add or drop an hour.
+            return (
+                (first.astimezone(timezone.utc) + passed).astimezone(first.tzinfo) if first.tzinfo else first + passed
+            )
         except OverflowError:
             raise ValueError(f"the time {shown(when)} {self.unit} lies beyond the calendar") from None
 
@@ -50,4 +54,19 @@ class Clock:
         return moment.time().isoformat() + (f" {days:+}d" if days else "")
 
     def to_dict(self) -> dict[str, Any]:
-        return {"origin": self.origin.isoformat(), "unit": self.unit}
+        zone = getattr(self.origin.tzinfo, "key", None) if isinstance(self.origin, datetime) else None
+        return {"origin": self.origin.isoformat() + (f"[{zone}]" if zone else ""), "unit": self.unit}
+
+
+def _parsed(text: str) -> datetime | time:
+    stamp, _, zone = text.removesuffix("]").partition("[")
+    try:
+        origin = (time if stamp[2:3] == ":" else datetime).fromisoformat(stamp)
+    except ValueError:
+        raise ValueError(f"a clock's origin must be an ISO date or time, not {shown(text)}") from None
+    if zone and isinstance(origin, datetime):
+        if not origin.tzinfo:
+            raise ValueError(f"a clock's origin needs an offset before its zone, and is {shown(text)}")
+        with suppress(ZoneInfoNotFoundError):  # the offset still fixes the instant
+            return origin.astimezone(ZoneInfo(zone))
+    return origin

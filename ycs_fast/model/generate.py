@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any, Literal, get_args
+
 import numpy as np
 
 from .arguments import choice, whole_number
 from .instance import MOST_CRANES, MOST_TASKS, Instance
 
-KINDS = ("paper", "trucks", "vessel")
+Kind = Literal["paper", "trucks", "vessel", "twin", "hall"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
-def generate(tasks: int, cranes: int, *, kind: str = "paper", seed: int = 0) -> Instance:
+def generate(tasks: int, cranes: int, *, kind: Kind = "paper", seed: int = 0) -> Instance:
     """A random instance. The same arguments always give the same one.
 
     Parameters
@@ -21,6 +24,8 @@ def generate(tasks: int, cranes: int, *, kind: str = "paper", seed: int = 0) -> 
         ``"paper"``: one task a slot, of 20 to 80 minutes, and nothing else.
         ``"trucks"``: trucks that arrive at a busy block with travel, spacing, stands and due times, in seconds.
         ``"vessel"``: tasks that share slots and are ordered within them, with travel, spacing and stands.
+        ``"twin"``: an automatic block, whose first crane serves the sea at one end and whose last serves the land.
+        ``"hall"``: overhead cranes that carry loads a short way, and each park for a break.
     seed
         Picks the instance.
     """
@@ -30,6 +35,8 @@ def generate(tasks: int, cranes: int, *, kind: str = "paper", seed: int = 0) -> 
     random = np.random.RandomState(whole_number("seed", seed, most=2**32 - 1))
     if choice("kind", kind, KINDS) == "paper":
         return Instance(random.randint(20, 81, tasks), cranes)
+    if kind in ("twin", "hall"):
+        return (_twin if kind == "twin" else _hall)(random, tasks, cranes)
 
     length = 20 * cranes if kind == "trucks" else max(tasks, 2 * cranes)
     slots = random.randint(1, length + 1, tasks)
@@ -54,4 +61,48 @@ def generate(tasks: int, cranes: int, *, kind: str = "paper", seed: int = 0) -> 
         crane_start=stands,
         travel_time=1,
         spacing=2,
+    )
+
+
+def _arrivals(random: np.random.RandomState, tasks: int, interval: float) -> dict[str, Any]:
+    release = np.sort(random.randint(0, 1 + int(interval * tasks), tasks))
+    return {"release": release, "due": release + random.randint(150, 421, tasks)}
+
+
+def _twin(random: np.random.RandomState, tasks: int, cranes: int) -> Instance:
+    """Boxes go in and out at either end, and a few are shifted within the stack."""
+    last = max(41, 8 * cranes)
+    stack = random.randint(2 * cranes - 1, last - 2 * cranes + 2, tasks)
+    side, inbound = random.choice(3, tasks, p=[0.45, 0.45, 0.1]), random.rand(tasks) < 0.5
+    other = np.choose(side, [0, last, stack])
+    return Instance(
+        2 * random.randint(25, 56, tasks),
+        cranes,
+        slots=np.where(inbound, other, stack),
+        to_slots=np.where(inbound, stack, other),
+        allowed_cranes=[([0], [cranes - 1], None)[each] for each in side],
+        crane_start=np.arange(cranes) * last // max(cranes - 1, 1),
+        travel_time=2,
+        spacing=2,
+        rail=(0, last),
+        **_arrivals(random, tasks, 110 if cranes > 1 else 190),
+    )
+
+
+def _hall(random: np.random.RandomState, tasks: int, cranes: int) -> Instance:
+    """Each crane has fifteen slots to itself, and neighbours take their breaks by turns."""
+    slots, stands, interval = random.randint(1, 15 * cranes + 1, tasks), 8 + 15 * np.arange(cranes), 190 / cranes
+    turns = min(cranes, 4)
+    pause = int(interval * tasks) // (turns + 1)
+    starts = [pause * (1 + k % turns) for k in range(cranes)]
+    return Instance(
+        2 * random.randint(20, 51, tasks),
+        cranes,
+        slots=slots,
+        to_slots=(slots + random.randint(-10, 11, tasks)).clip(1, 15 * cranes),
+        crane_start=stands,
+        breaks=[(k, start, start + min(600, 2 * pause // 3), int(stands[k])) for k, start in enumerate(starts)],
+        travel_time=3,
+        spacing=2,
+        **_arrivals(random, tasks, interval),
     )

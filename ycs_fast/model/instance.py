@@ -2,31 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
-from .arguments import (
-    Array,
-    Number,
-    choice,
-    frozen,
-    number,
-    number_array,
-    number_for_each,
-    sequence,
-    shown,
-    whole_number,
-)
+from . import columns
+from .arguments import Array, Number, number, number_array, number_for_each, sequence, shown, whole_number
+from .breaks import Break, Stop, checked_breaks, first_clash, parked
+from .calendar import in_numbers
 from .clock import Clock
+from .columns import Moments, Numbers, Times
 from .precedence import find_cycle
-from .ticks import MOST_TICKS, OBJECTIVES, Ticks, exact_sum, ticks_for
+from .ticks import Quantities, Ticks, ticks_for
 
 MOST_TASKS = 100_000
 MOST_CRANES = 64
-MOST_PAIRS = 10_000_000
+YARD_ARGUMENTS = ("to_slots", "pick_durations", "allowed_cranes", "breaks")
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -34,6 +28,8 @@ class Instance:
     """Tasks to be done by cranes that share a rail. Immutable, checked and picklable.
 
     Times come in any one unit. Where there is one number a task or crane, a single number stands for all.
+    Times may also be `timedelta` and `datetime`, or their NumPy and pandas kinds: they then count in the unit of
+    `clock`, or else in seconds from the earliest date.
 
     Parameters
     ----------
@@ -46,7 +42,7 @@ class Instance:
     release
         Earliest start of each task.
     due
-        Time by which each task should end; None for a task that has no such time.
+        Time by which each task should end; None, NaN, NaT or infinity for a task that has no such time.
     weights
         Weight of each task in ``waiting`` and ``tardiness``.
     precedence
@@ -65,6 +61,18 @@ class Instance:
         A label for each task.
     clock
         What the times mean on the wall clock. It only changes how they are shown.
+    to_slots
+        Where each task ends; None, or its own slot, for a task done in one place.
+    pick_durations
+        The part of a move's duration that is spent at its first slot. Default: half.
+    allowed_cranes
+        For each task the cranes (from 0) that may do it, or None for any.
+    breaks
+        Entries ``(crane, start, end)``; or ``(crane, start, end, slot)`` for a crane that parks there.
+    crane_names
+        A label for each crane.
+    details
+        Further columns by heading, which work lists repeat. They have no part in solving or in equality.
     """
 
     durations: Array
@@ -81,80 +89,109 @@ class Instance:
     rail: tuple[int, int] | None
     names: tuple[str, ...] | None
     clock: Clock | None
+    to_slots: Array | None
+    pick_durations: Array | None
+    allowed_cranes: tuple[tuple[int, ...] | None, ...] | None
+    breaks: tuple[Break, ...] | None
+    crane_names: tuple[str, ...] | None
+    details: Mapping[str, tuple[str, ...]] | None
 
     def __init__(
         self,
-        durations: Any,
+        durations: Times,
         cranes: int,
         *,
-        slots: Any = None,
-        release: Any = None,
-        due: Any = None,
-        weights: Any = None,
-        precedence: Any = None,
-        crane_start: Any = None,
-        crane_ready: Any = None,
-        travel_time: Number = 0,
+        slots: Numbers | None = None,
+        release: Moments | None = None,
+        due: Moments | None = None,
+        weights: Numbers | float | None = None,
+        precedence: Iterable[Iterable[int]] | None = None,
+        crane_start: Numbers | None = None,
+        crane_ready: Moments | None = None,
+        travel_time: float | timedelta | np.timedelta64 = 0,
         spacing: int = 0,
-        rail: Any = None,
-        names: Any = None,
-        clock: Clock | Mapping[str, Any] | None = None,
+        rail: Numbers | None = None,
+        names: Iterable[object] | None = None,
+        clock: Clock | Mapping[str, str] | None = None,
+        to_slots: Iterable[int | None] | None = None,
+        pick_durations: Times | float | timedelta | None = None,
+        allowed_cranes: Iterable[Iterable[int] | None] | None = None,
+        breaks: Iterable[Moments] | None = None,
+        crane_names: Iterable[object] | None = None,
+        details: Mapping[str, Iterable[object]] | None = None,
     ) -> None:
-        durations = sequence("durations", durations)
-        n = len(durations)
+        given = {"durations": durations, "pick_durations": pick_durations, "travel_time": travel_time}
+        given |= {"release": release, "crane_ready": crane_ready, "due": due, "breaks": breaks}  # type: ignore[dict-item]
+        times, clock = in_numbers(given, columns.clock_in(clock))
+        listed = sequence("durations", times["durations"])
+        n = len(listed)
         if not 0 < n <= MOST_TASKS:
             raise ValueError(f"durations must list from 1 to {MOST_TASKS:,} tasks, not {n:,}")
         cranes = whole_number("cranes", cranes, least=1, most=MOST_CRANES)
-        due, due_times, has_due = _due(due, n)
         if crane_start is not None:
             crane_start = number_array("crane_start", crane_start, cranes, per="crane", least=None, whole=True)
+        lengths = number_array("durations", listed)
+        places = number_array("slots", np.arange(1, n + 1) if slots is None else slots, n, least=None, whole=True)
+        deadlines, due_times, has_due = columns.due_in(times["due"], n)
+        arrivals, ready = (0 if times[name] is None else times[name] for name in ("release", "crane_ready"))
         vars(self).update(
-            durations=number_array("durations", durations),
+            durations=lengths,
             cranes=cranes,
-            slots=number_array("slots", np.arange(1, n + 1) if slots is None else slots, n, least=None, whole=True),
-            release=number_for_each("release", 0 if release is None else release, n),
-            due=due,
+            slots=places,
+            release=number_for_each("release", arrivals, n),
+            due=deadlines,
             weights=number_for_each("weights", 1 if weights is None else weights, n),
-            precedence=_pairs(precedence, n),
+            precedence=columns.pairs_in(precedence, n),
             crane_start=crane_start,
-            crane_ready=number_for_each("crane_ready", 0 if crane_ready is None else crane_ready, cranes, per="crane"),
-            travel_time=number("travel_time", travel_time),
+            crane_ready=number_for_each("crane_ready", ready, cranes, per="crane"),
+            travel_time=number("travel_time", times["travel_time"]),
             spacing=whole_number("spacing", spacing),
-            rail=_rail(rail),
-            names=_names(names, n),
-            clock=_clock(clock),
+            rail=columns.rail_in(rail),
+            names=columns.labels_in("names", names, n, "task"),
+            clock=clock,
+            to_slots=columns.destinations_in(to_slots, places),
+            pick_durations=columns.picks_in(times["pick_durations"], lengths),
+            allowed_cranes=columns.allowed_in(allowed_cranes, n, cranes),
+            breaks=checked_breaks(times["breaks"], cranes),
+            crane_names=columns.labels_in("crane_names", crane_names, cranes, "crane"),
+            details=columns.details_in(details, n),
         )
-        vars(self)["_ticks"] = ticks_for(self, due_times, has_due)
+        vars(self)["_ticks"] = ticks_for(_quantities(self, due_times, has_due))
         _check_stands(self)
         _check_reach(self)
         _check_cycles(self)
+        _check_breaks(self)
 
     @property
     def tasks(self) -> int:
         """The number of tasks."""
         return len(self.durations)
 
-    def replace(self, **changes: Any) -> Instance:
+    def replace(self, **changes: object) -> Instance:
         """A new instance with some arguments changed. Defaults adapt to a new number of tasks or cranes."""
-        return Instance(**self.to_dict() | changes)
+        arguments: dict[str, Any] = self.to_dict() | changes
+        same_tasks = not changes.keys() & {"names", "slots"} and np.size(arguments["durations"]) == self.tasks
+        arguments.setdefault("details", self.details if same_tasks else None)
+        return Instance(**arguments)
 
     def to_dict(self) -> dict[str, Any]:
-        """The arguments that differ from their defaults, as JSON can hold them."""
+        """The arguments that differ from their defaults, as JSON can hold them; `details` is left out."""
         defaults = {"slots": np.arange(1, self.tasks + 1), "weights": 1}
+        always = ("durations", "due", "crane_start", "to_slots", "pick_durations")
         plain: dict[str, Any] = {}
         for name, value in _arguments(self).items():
-            if value is None:
+            if value is None or name == "details":
                 continue
-            if name in ("names", "rail"):
-                plain[name] = list(value)
+            if isinstance(value, tuple):
+                plain[name] = [list(each) if isinstance(each, tuple) else each for each in value]
             elif name == "clock":
                 plain[name] = value.to_dict()
-            elif name in ("durations", "due", "crane_start") or np.any(value != defaults.get(name, 0)):
+            elif name in always or np.any(value != defaults.get(name, 0)):
                 plain[name] = np.asarray(value).tolist()
         return plain
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (_arguments(self),)
+        return _rebuild, (_arguments(self) | {"details": self.details and dict(self.details)},)
 
     def __eq__(self, other: object) -> bool:
         return self.to_dict() == other.to_dict() if isinstance(other, Instance) else NotImplemented
@@ -180,96 +217,67 @@ def ticks_of(instance: Instance) -> Ticks:
     return vars(instance)["_ticks"]
 
 
-def check_objective(instance: Instance, objective: str) -> None:
-    ticks = ticks_of(instance)
-    if choice("objective", objective, OBJECTIVES) == "makespan":
-        return
-    if objective == "tardiness" and instance.due is None:
-        raise ValueError("the objective 'tardiness' needs due times, and this instance has no `due`")
-    longest = ticks.horizon - int(ticks.on_time_end(objective).min())
-    if longest * exact_sum(ticks.weight) >= MOST_TICKS:
-        raise ValueError(f"weights times delays are too large for 64 bits in {objective!r}; use coarser units")
+def last_slots(instance: Instance) -> Array:
+    """Where each task ends."""
+    return instance.slots if instance.to_slots is None else instance.to_slots
 
 
 def reach(instance: Instance) -> tuple[Array, Array]:
-    """The first and the last crane that reaches each task. Where none does, the first is the higher."""
+    """The first and the last crane that reaches all of each task. Where none does, the first is the higher."""
     slots, top, spacing = instance.slots, instance.cranes - 1, instance.spacing
     if instance.rail is None:
         return np.zeros_like(slots), np.full_like(slots, top)
-    behind, ahead = slots - instance.rail[0], instance.rail[1] - slots
+    behind = np.minimum(slots, last_slots(instance)) - instance.rail[0]
+    ahead = instance.rail[1] - np.maximum(slots, last_slots(instance))
     if not spacing:
         return np.zeros_like(slots), np.where((behind >= 0) & (ahead >= 0), top, -1)
     return top - np.clip(ahead // spacing, -1, top), np.clip(behind // spacing, -1, top)
 
 
+def able_cranes(instance: Instance) -> Array:
+    """For each task, a bit for each crane that reaches it and may do it."""
+    below = np.array([(1 << count) - 1 for count in range(instance.cranes + 1)], dtype=np.uint64)
+    first, last = reach(instance)
+    able = below[last + 1] & ~below[first]
+    if instance.allowed_cranes is None:
+        return able
+    bits = {cranes: sum(1 << k for k in cranes or range(instance.cranes)) for cranes in set(instance.allowed_cranes)}
+    return able & np.array([bits[cranes] for cranes in instance.allowed_cranes], dtype=np.uint64)
+
+
 def label(instance: Instance, task: int) -> str:
     """A task as a person knows it."""
-    slot = instance.slots[task]
+    slot, last = instance.slots[task], last_slots(instance)[task]
+    place = f"slot {slot}" if slot == last else f"slot {slot} to {last}"
     if instance.names and instance.names[task]:
-        return f"{instance.names[task]} (slot {slot})"
-    return f"slot {slot}" if slot == task + 1 else f"task {task + 1} (slot {slot})"
+        return f"{instance.names[task]} ({place})"
+    return place if slot == last == task + 1 else f"task {task + 1} ({place})"
 
 
-def _due(due: Any, tasks: int) -> tuple[Array | None, Array, Array]:
-    """The attribute, the times with 0 in the gaps, and which tasks have one."""
-    if due is None:
-        return None, np.zeros(tasks, dtype=np.int64), np.zeros(tasks, dtype=bool)
-    given = np.ones(tasks, dtype=bool)
-    if np.iterable(due):
-        due = sequence("due", due)
-        given = np.array([value is not None for value in due], dtype=bool)
-        due = due if given.all() else [0 if value is None else value for value in due]
-    times = number_for_each("due", due, tasks)
-    if given.all():
-        return times, times, given
-    with_gaps = times.astype(object)
-    with_gaps[~given] = None
-    with_gaps.flags.writeable = False
-    return with_gaps[:], times, given
+def crane_name(instance: Instance, crane: int) -> str:
+    return (instance.crane_names and instance.crane_names[crane]) or str(crane + 1)
 
 
-def _pairs(precedence: Any, tasks: int) -> Array:
-    if isinstance(precedence, set | frozenset):
-        precedence = sorted(precedence)
-    listed = sequence("precedence", () if precedence is None else precedence)
-    if len(listed) > MOST_PAIRS:
-        raise ValueError(f"precedence has {len(listed):,} pairs, and the limit is {MOST_PAIRS:,}")
-    try:
-        pairs = np.asarray(listed)
-    except ValueError:
-        pairs = np.empty(0)
-    if pairs.shape[1:] != (2,) or pairs.dtype.kind not in "iu":
-        rows = [number_array(f"precedence[{i}]", pair, 2, per="side", whole=True) for i, pair in enumerate(listed)]
-        pairs = np.array(rows, dtype=np.int64).reshape(-1, 2)
-    for i in np.flatnonzero(((pairs < 0) | (pairs >= tasks)).any(axis=1))[:1]:
-        raise ValueError(f"precedence[{i}] is {tuple(pairs[i].tolist())}, but task indexes run from 0 to {tasks - 1}")
-    return frozen(pairs.astype(np.int64))
-
-
-def _rail(rail: Any) -> tuple[int, int] | None:
-    if rail is None:
-        return None
-    first, last = number_array("rail", rail, 2, per="end", least=None, whole=True).tolist()
-    if first > last:
-        raise ValueError(f"rail must be (first, last) slot, not ({first}, {last})")
-    return first, last
-
-
-def _names(names: Any, tasks: int) -> tuple[str, ...] | None:
-    if names is None:
-        return None
-    names = sequence("names", names)
-    if len(names) != tasks:
-        raise ValueError(f"names has length {len(names):,}, but needs one value for each of the {tasks:,} tasks")
-    return tuple("" if name is None else str(name) for name in names)
-
-
-def _clock(clock: Any) -> Clock | None:
-    if clock is None or isinstance(clock, Clock):
-        return clock
-    if not isinstance(clock, Mapping) or set(clock) != {"origin", "unit"}:
-        raise TypeError(f"clock must be a Clock, or a mapping with its origin and unit, not {shown(clock)}")
-    return Clock(**clock)
+def _quantities(instance: Instance, due: Array, has_due: Array) -> Quantities:
+    stands = [] if instance.crane_start is None else [instance.crane_start]
+    places = np.concatenate([instance.slots, last_slots(instance), *stands]).tolist()
+    places += [slot for *_, slot in parked(instance.breaks)]
+    carried = np.abs(last_slots(instance) - instance.slots)
+    picks = instance.durations / 2 if instance.pick_durations is None else instance.pick_durations
+    return Quantities(
+        duration=instance.durations,
+        pick=np.where(carried > 0, picks, 0) if carried.any() else carried,
+        carried=carried,
+        release=instance.release,
+        due=due,
+        has_due=has_due,
+        weight=instance.weights,
+        ready=instance.crane_ready,
+        breaks=np.array([entry[1:3] for entry in instance.breaks]) if instance.breaks else np.zeros((0, 2), np.int64),
+        travel=instance.travel_time,
+        width=max(places) - min(places) + instance.spacing * instance.cranes,
+        others=np.zeros(0, np.int64),
+    )
 
 
 def _check_stands(instance: Instance) -> None:
@@ -288,10 +296,11 @@ def _check_stands(instance: Instance) -> None:
 
 
 def _check_reach(instance: Instance) -> None:
-    first, last = reach(instance)
-    for task in np.flatnonzero(first > last)[:1]:
+    for task in np.flatnonzero(able_cranes(instance) == 0)[:1].tolist():
+        first, last = reach(instance)
+        who = f"slots[{task}]: no crane" if first[task] > last[task] else f"allowed_cranes[{task}]: no allowed crane"
         raise ValueError(
-            f"slots[{task}]: no crane reaches {label(instance, int(task))} on the rail {instance.rail} "
+            f"{who} reaches {label(instance, task)} on the rail {instance.rail} "
             f"with {instance.cranes} cranes and spacing {instance.spacing}"
         )
 
@@ -304,3 +313,21 @@ def _check_cycles(instance: Instance) -> None:
     labels = " -> ".join("..." if task is None else label(instance, task) for task in shortened)
     indexes = " -> ".join("..." if task is None else str(task) for task in shortened)
     raise ValueError(f"precedence has a cycle: {labels} (task indexes {indexes})")
+
+
+def _check_breaks(instance: Instance) -> None:
+    stops = [
+        Stop(f"breaks[{i}] (crane {crane_name(instance, k)} at slot {slot} from {start} to {end})", k, start, end, slot)
+        for i, k, start, end, slot in parked(instance.breaks)
+    ]
+    for stop in stops if instance.rail else ():
+        first, last = instance.rail or (0, 0)
+        if not first <= stop.slot - instance.spacing * stop.crane <= last - instance.spacing * (instance.cranes - 1):
+            raise ValueError(f"{stop.name} is out of that crane's reach on the rail {instance.rail}")
+    stands = [] if instance.crane_start is None else instance.crane_start.tolist()
+    standing = [
+        Stop(f"the stand of crane {crane_name(instance, k)} (slot {slot} until {ready})", k, -np.inf, ready, slot)
+        for k, (slot, ready) in enumerate(zip(stands, instance.crane_ready.tolist(), strict=False))
+    ]
+    if clash := first_clash(stops, standing, instance.spacing, instance.travel_time):
+        raise ValueError(f"{clash[0].name} collides with {clash[1].name}")

@@ -2,44 +2,38 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .arguments import Array
-
-if TYPE_CHECKING:
-    from .schedule import Schedule
+from .instance import Instance
+from .stops import Stops, stops_of
 
 Path = list[tuple[float, float]]
 
 
-def crane_paths(schedule: Schedule) -> list[Array]:
+def crane_paths(instance: Instance, cranes: Array, starts: Array) -> list[Array]:
     """Each crane moves as late and as little as it can, and pushes idle neighbours ahead of it."""
-    instance = schedule.instance
-    offsets = instance.spacing * np.arange(instance.cranes)
+    offsets, stops = instance.spacing * np.arange(instance.cranes), stops_of(instance, cranes, starts)
     # With the spacing taken out, cranes keep apart exactly if they keep their order.
-    keys = instance.slots - offsets[schedule.crane]
-    paths = _first_places(schedule, keys, offsets)
-    for task in np.lexsort((schedule.end, schedule.start)).tolist():
-        crane, key, start = int(schedule.crane[task]), float(keys[task]), float(schedule.start[task])
+    stops = stops._replace(slot=stops.slot - offsets[stops.crane]).taken(np.lexsort((stops.end, stops.start)))
+    paths = _first_places(instance, stops, offsets)
+    for key, crane, start, end in zip(*(column.tolist() for column in stops[:4]), strict=True):
         side = 1 if paths[crane][-1][1] < key else -1
         pushed = crane
         while 0 <= pushed < instance.cranes and side * (key - paths[pushed][-1][1]) > 0:
             _arrive(paths[pushed], start, key, side * instance.travel_time)
             pushed += side
-        paths[crane].append((float(schedule.end[task]), key))
-    finish = float(schedule.makespan)
+        paths[crane].append((end, key))
+    finish = float(stops.end.max())
     return [_corners(path, finish) + np.array([0, offset]) for path, offset in zip(paths, offsets, strict=True)]
 
 
-def _first_places(schedule: Schedule, keys: Array, offsets: Array) -> list[Path]:
-    instance = schedule.instance
+def _first_places(instance: Instance, stops: Stops, offsets: Array) -> list[Path]:
     if instance.crane_start is not None:
         return [[(0.0, float(key))] for key in instance.crane_start - offsets]
-    first = np.full(instance.cranes, keys.min())
-    used, place = np.unique(schedule.crane[schedule.order], return_index=True)
-    first[used] = keys[schedule.order[place]]
+    first = np.full(instance.cranes, stops.slot.min())
+    used, place = np.unique(stops.crane, return_index=True)
+    first[used] = stops.slot[place]
     return [[(0.0, float(key))] for key in np.maximum.accumulate(first)]
 
 

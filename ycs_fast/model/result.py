@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from .arguments import Number
 from .check import check
+from .objective import Objective, objective_text
+from .problem import Problem
 from .schedule import Schedule
 from .text import number_text
+
+StopReason = Literal["optimal", "bound", "generations", "time_limit", "stalled", "callback", "interrupted"]
+Worker = Literal["cpu", "cuda", "reference", "ortools"]
 
 
 @dataclass(frozen=True)
@@ -34,16 +40,16 @@ class Result:
     """
 
     schedule: Schedule
-    objective: str
+    objective: Objective = field(hash=False)
     value: Number
     lower_bound: Number
     generations: int
     evaluations: int
     runtime: float
-    stop_reason: str
+    stop_reason: StopReason
     history: tuple[Number, ...] = field(repr=False)
-    method: str
-    backend: str
+    method: Literal["auto", "paper", "cp-sat"]
+    backend: Worker
     seed: int
 
     @property
@@ -56,10 +62,22 @@ class Result:
         """Whether the value is proven to be the least possible."""
         return self.value <= self.lower_bound
 
+    def to_dict(self) -> dict[str, Any]:
+        """What ``ycs-fast solve --json`` prints, and `write` puts into a JSON file."""
+        from ..files.documents import document_of
+
+        return document_of(self)
+
+    def _repr_html_(self) -> str:
+        from ..files.notebook import html_of
+
+        return html_of(self)
+
     def __str__(self) -> str:
-        work = self.method if self.backend == "ortools" else f"{self.generations:,} generations"
+        bred = f"{self.generations:,} generation" + "s" * (self.generations != 1)
+        work = self.method if self.backend == "ortools" else bred
         return (
-            f"{self.objective} {number_text(self.value)}, lower bound {number_text(self.lower_bound)}, "
+            f"{objective_text(self.objective)} {number_text(self.value)}, lower bound {number_text(self.lower_bound)}, "
             f"gap {self.gap:.2%}{' (optimal)' if self.optimal else ''}\n"
             f"{work} in {self.runtime:.3f} s on {self.backend}; stop reason: {self.stop_reason}"
         )
@@ -67,6 +85,15 @@ class Result:
 
 def relative_gap(value: Number, bound: Number) -> float:
     return (value - bound) / value if value > bound else 0.0
+
+
+def value_and_bound(
+    problem: Problem, schedule: Schedule, objective: Objective, value: int, bound: int
+) -> tuple[Number, Number]:
+    """From ticks to the caller's units."""
+    pricing = problem.pricing
+    true_value = schedule.value(objective)
+    return true_value, true_value if pricing.exact and bound >= value else min(pricing.to_bound(bound), true_value)
 
 
 def checked(schedule: Schedule) -> Schedule:

@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .arguments import Array, Number, frozen, number_array
-from .instance import Instance, check_objective, ticks_of
+from .columns import Numbers
+from .instance import Instance, crane_name, last_slots, ticks_of
+from .objective import Measure, Objective, factors_of
 from .paths import crane_paths
 from .precedence import predecessors_first
+from .pricing import Pricing, pricing_for
+from .stops import carrying_times
 from .text import number_text, table_text, time_text
+from .ticks import Ticks
+
+if TYPE_CHECKING:
+    import pandas
 
 MOST_TASKS_IN_Y = 30_000
 
@@ -25,50 +34,64 @@ class Schedule:
     Attributes
     ----------
     order
-        The tasks in order of start. With `crane`, it decodes to a schedule that is no worse.
+        The tasks in order of start. Without moves, it and `crane` decode to a schedule that is no worse.
     """
 
     instance: Instance
     crane: Array
     start: Array
     end: Array
-    order: Array
 
-    def __init__(self, instance: Instance, crane: Any, start: Any) -> None:
+    def __init__(self, instance: Instance, crane: Numbers, start: Numbers) -> None:
         ticks = ticks_of(instance)
-        crane = number_array("crane", crane, instance.tasks, whole=True)
-        if crane.max() >= instance.cranes:
-            task = crane.argmax()
-            raise ValueError(f"crane[{task}] is {crane[task]}, but crane indexes run from 0 to {instance.cranes - 1}")
-        start = number_array("start", start, instance.tasks)
-        exact = ticks.from_times(start)
-        if exact is None:
-            start = start.astype(float)
-            end = start + instance.durations
+        cranes = number_array("crane", crane, instance.tasks, whole=True)
+        if cranes.max() >= instance.cranes:
+            task = cranes.argmax()
+            raise ValueError(f"crane[{task}] is {cranes[task]}, but crane indexes run from 0 to {instance.cranes - 1}")
+        starts = number_array("start", start, instance.tasks)
+        if (exact := ticks.from_times(starts)) is None:
+            starts = starts.astype(float)
+            end = starts + instance.durations + carrying_times(instance)
         else:
-            start, end = ticks.to_times(exact), ticks.to_times(exact + ticks.duration)
-        order = predecessors_first(np.lexsort((end, start)), instance.precedence)
-        vars(self).update(instance=instance, crane=crane, start=frozen(start), end=frozen(end), order=frozen(order))
+            starts, end = ticks.to_times(exact), ticks.to_times(exact + ticks.length)
+        vars(self).update(instance=instance, crane=cranes, start=frozen(starts), end=frozen(end))
+
+    @cached_property
+    def order(self) -> Array:
+        return frozen(predecessors_first(np.lexsort((self.end, self.start)), self.instance.precedence))
 
     @property
     def makespan(self) -> Number:
         return self.end.max().item()
 
-    def value(self, objective: str = "makespan") -> Number:
-        """The value of ``"makespan"``, ``"waiting"`` or ``"tardiness"``."""
-        instance, ticks = self.instance, ticks_of(self.instance)
-        check_objective(instance, objective)
-        if objective == "makespan":
+    def value(self, objective: Objective = "makespan") -> Number:
+        """The value of ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, or of a mapping to factors."""
+        ticks = ticks_of(self.instance)
+        pricing, factors = checked_pricing(self.instance, ticks, objective), factors_of(objective)
+        if factors == {"makespan": 1}:
             return self.makespan
         end = ticks.from_times(self.end)
-        if end is not None and ticks.exact_for(objective) and end.max() <= ticks.horizon:
-            late = np.maximum(end - ticks.on_time_end(objective), 0)
-            return ticks.to_value(int((late * ticks.weight).sum()), objective)
-        if objective == "waiting":
-            late = self.start - instance.release
-        else:
-            late = np.nan_to_num(self.end - np.array(instance.due, dtype=float))
-        return float((np.maximum(late, 0.0) * instance.weights).sum())
+        if end is None or not pricing.exact or end.max() > ticks.horizon:
+            return sum(factor * self._measured(name) for name, factor in factors.items())
+        value = pricing.makespan * int(end.max()) + (pricing.travel and pricing.travel * int(empty_travel(self).sum()))
+        value += int((pricing.waiting * np.maximum(end - ticks.length - ticks.release, 0)).sum())
+        return pricing.to_value(value + int((pricing.tardiness * np.maximum(end - ticks.due, 0)).sum()))
+
+    def _measured(self, name: Measure) -> Number:
+        if name in ("makespan", "travel"):
+            return self.makespan if name == "makespan" else int(empty_travel(self).sum())
+        return float(((waits(self) if name == "waiting" else lateness(self)) * self.instance.weights).sum())
+
+    def to_frame(self) -> pandas.DataFrame:
+        """The work list as a pandas table, with a row for each task in the instance's order. Cranes count from 0."""
+        from ..files.work_list import frame_of
+
+        return frame_of(self)
+
+    def _repr_html_(self) -> str:
+        from ..files.notebook import html_of
+
+        return html_of(self)
 
     @property
     def x(self) -> Array:
@@ -89,7 +112,7 @@ class Schedule:
 
         The paths of a feasible schedule keep `spacing` apart. Without travel time, a move is two rows at one time.
         """
-        return crane_paths(self)
+        return crane_paths(self.instance, self.crane, self.start)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Schedule, (self.instance, self.crane, self.start)
@@ -111,9 +134,53 @@ class Schedule:
         """A table like the paper's Table 7: a row a task, with a star under its crane."""
         block = self.instance
         cranes = range(block.cranes)
-        rows = [["Name", "Slot", *(f"Crane {k + 1}" for k in cranes), "Start", "Completion time"]]
+        rows = [["Name", "Slot", *(f"Crane {crane_name(block, k)}" for k in cranes), "Start", "Completion time"]]
         for task in np.lexsort((self.start, block.slots)).tolist():
             stars = ["*   " if k == self.crane[task] else "" for k in cranes]
             times = [time_text(block, self.start[task]), time_text(block, self.end[task])]
-            rows.append([block.names[task] if block.names else "", str(block.slots[task]), *stars, *times])
+            slots = dict.fromkeys(map(str, (block.slots[task], last_slots(block)[task])))
+            rows.append([block.names[task] if block.names else "", " to ".join(slots), *stars, *times])
         return table_text(rows if block.names else [row[1:] for row in rows])
+
+
+def checked_pricing(instance: Instance, ticks: Ticks, objective: Objective) -> Pricing:
+    if "tardiness" in factors_of(objective) and instance.due is None:
+        raise ValueError("the objective 'tardiness' needs due times, and this instance has no `due`")
+    return pricing_for(ticks, objective)
+
+
+def decoded_schedule(instance: Instance, crane: Array, start: Array) -> Schedule:
+    """From a decoder's cranes and ticks, which need no checking."""
+    ticks, schedule = ticks_of(instance), object.__new__(Schedule)
+    starts = ticks.to_times(start)
+    if ticks.slack:
+        return Schedule(instance, crane, starts)
+    end = frozen(ticks.to_times(start + ticks.length))
+    vars(schedule).update(instance=instance, crane=frozen(crane.astype(np.int64)), start=frozen(starts), end=end)
+    return schedule
+
+
+def waits(schedule: Schedule) -> Array:
+    return np.maximum(schedule.start - schedule.instance.release, 0)
+
+
+def lateness(schedule: Schedule) -> Array:
+    given = ticks_of(schedule.instance).given
+    return np.where(given.has_due, np.maximum(schedule.end - given.due, 0), 0)
+
+
+def by_crane(schedule: Schedule) -> Array:
+    """The tasks crane by crane, in the order in which each does them. Those of no length at one time go by index."""
+    return np.lexsort((schedule.end, schedule.start, schedule.crane))
+
+
+def empty_travel(schedule: Schedule) -> Array:
+    """For each task, the slots that its crane covers empty to get to it."""
+    instance, order = schedule.instance, by_crane(schedule)
+    crane, slots = schedule.crane[order], instance.slots[order]
+    stands = slots if instance.crane_start is None else instance.crane_start[crane]
+    travel = np.empty_like(slots)
+    travel[order] = np.abs(
+        slots - np.where(np.diff(crane, prepend=-1), stands, np.roll(last_slots(instance)[order], 1))
+    )
+    return travel

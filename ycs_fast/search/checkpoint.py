@@ -15,37 +15,53 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..atomic import Location, check_writable, replacing
-from ..backends.population import GENES_AT_A_TIME
 from ..backends.rows import fault_in
-from ..model.instance import Instance
+from ..model.arguments import Array
+from ..model.check import check
+from ..model.problem import Problem
 from .run import Run
 
-FORMAT, VERSION = "ycs_fast checkpoint", 1
+FORMAT, VERSION = "ycs_fast checkpoint", 2
+GENES_AT_A_TIME = 1 << 20
 LEAST_PAUSE = 0.5  # seconds between saves
 MOST_SHARE = 0.1  # of a run's time goes to saving
 LONGEST_HEADER = 1 << 16
 DIGEST_BYTES = 32
+MOST_DONORS = 256  # of a version 1 population, best first
 
 
 class Checkpoint:
-    def __init__(self, path: Location, run: Run) -> None:
+    def __init__(self, path: Location, problem: Problem) -> None:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"checkpoint must be a path, not {path!r}")
         check_writable(path)
-        self.path, self.run = path, run
-        self.instance = _fingerprint(run.instance)
+        self.path, self.fingerprint = path, _fingerprint(problem)
         self.saved_generation, self.due, self.cost = -1, 0.0, 0.0
+        self.header: dict[str, Any] | None = None
+        if os.path.exists(path):
+            with open(path, "rb") as file:
+                self.header = self._read_header(file)
 
-    def save(self, *, if_due: bool = False) -> None:
-        run = self.run
+    def defaults(self) -> dict[str, Any]:
+        """The settings of the saved run. Defaults change between releases, and a run keeps those that it began with."""
+        settings = self.header and self.header.get("settings")
+        return settings if isinstance(settings, dict) else {}
+
+    def save(self, run: Run, *, if_due: bool = False) -> None:
         began = run.stop.elapsed()
-        if not run.whole or run.generation == self.saved_generation or (if_due and began < self.due):
+        if not run.whole or run.generation == self.saved_generation or run.problem.is_over:
             return
-        if if_due and run.stop.limit is not None and began + self.cost + run.stop.reserve > run.stop.limit:
+        in_the_way = run.stop.limit is not None and began + self.cost + run.stop.reserve > run.stop.limit
+        if if_due and (began < self.due or in_the_way):
             return
-        header = {"format": FORMAT, "version": VERSION, "instance": self.instance, "settings": run.settings._asdict()}
+        header = {
+            "format": FORMAT,
+            "version": VERSION,
+            "instance": self.fingerprint,
+            "settings": run.settings._asdict(),
+        }
         header |= {"generation": run.generation, "bound": run.bound, "evaluations": run.evaluations}
-        best = run.workshop.decode(run.best.order, run.best.assignment)
+        header |= {"prices": len(run.task_prices)}
         digest = hashlib.sha256()
         with replacing(self.path) as file:
 
@@ -54,24 +70,28 @@ class Checkpoint:
                 file.write(data)
 
             write(json.dumps(header).encode() + b"\n")
-            write(np.array(run.history, "<i8").tobytes() + np.array(best[1:], "<i4").tobytes())
+            for numbers in (run.history, run.best.crane, run.best.start, run.task_prices):
+                write(np.array(numbers, "<i8").tobytes())
             for part in _parts(run):
-                write(run.population.backend.to_host(part).astype(f"<i{part.itemsize}", copy=False).tobytes())
+                write(run.backend.to_host(part).astype(f"<i{part.itemsize}", copy=False).tobytes())
             file.write(digest.digest())
         self.saved_generation, self.cost = run.generation, run.stop.elapsed() - began
         self.due = began + max(LEAST_PAUSE, self.cost / MOST_SHARE)
 
-    def restore(self) -> bool:
+    def restore(self, run: Run) -> bool:
         """Whether there was a file to take up."""
-        if not os.path.exists(self.path):
+        if self.header is None:
             return False
+        for name, value in run.settings._asdict().items():
+            if (saved := self.defaults().get(name)) != value:
+                raise self._refusal(f"belongs to a run with {name}={saved!r}, not {value!r}")
         with open(self.path, "rb") as file:
-            header = self._read_header(file)
+            file.readline(LONGEST_HEADER)
             try:
-                self._read_state(file, header)
+                _read_state(file, self.header, run)
             except (KeyError, TypeError, ValueError, OverflowError) as error:
                 raise self._refusal("is damaged: its contents do not fit together") from error
-        self.saved_generation, self.run.whole = self.run.generation, True
+        self.saved_generation, run.whole = run.generation, True
         return True
 
     def _refusal(self, fault: str) -> ValueError:
@@ -84,54 +104,83 @@ class Checkpoint:
             header = None
         if not isinstance(header, dict) or header.get("format") != FORMAT:
             raise self._refusal("is damaged, or is no checkpoint of ycs_fast")
-        if header.get("version") != VERSION:
-            raise self._refusal(f"has format version {header.get('version')}, and this release reads {VERSION}")
+        if header.get("version") not in range(1, VERSION + 1):
+            raise self._refusal(f"has format version {header.get('version')}, and this release reads up to {VERSION}")
         digest, left = hashlib.sha256(line), os.fstat(file.fileno()).st_size - len(line) - DIGEST_BYTES
         while left > 0 and (data := file.read(min(left, 1 << 22))):
             digest.update(data)
             left -= len(data)
         if file.read() != digest.digest():
             raise self._refusal("is damaged: its checksum does not match")
-        if header.get("instance") != self.instance:
+        if header.get("instance") != self.fingerprint:
             raise self._refusal("belongs to another instance")
-        for name, value in self.run.settings._asdict().items():
-            if (saved := header.get("settings", {}).get(name)) != value:
-                raise self._refusal(f"belongs to a run with {name}={saved!r}, not {value!r}")
-        file.seek(len(line))
         return header
 
-    def _read_state(self, file: BinaryIO, header: dict[str, Any]) -> None:
-        def read(shape: tuple[int, ...], size: int) -> Any:
-            data = file.read(min(size * int(np.prod(shape)), os.fstat(file.fileno()).st_size))
-            return np.frombuffer(data, f"<i{size}").reshape(shape)
 
-        run, backend = self.run, self.run.population.backend
-        run.history = read((header["generation"] + 1,), 8).tolist()
-        run.bound, run.evaluations = int(header["bound"]), int(header["evaluations"])
-        order, assignment = read((2, run.instance.tasks), 4)
-        for part in _parts(run):
-            part[...] = backend.arrays.asarray(read(part.shape, part.itemsize))
-        # Breeding trusts its rows, so a file must not be able to slip in a wrong one.
-        orders, assignments, values = run.population.parents
-        rows_hold = int(values.min()) >= 0 and bool((backend.evaluate(orders, assignments) == values).all())
-        if not rows_hold or fault_in(run.instance, order, assignment) or not run.history:
+def _read(file: BinaryIO, shape: tuple[int, ...], size: int) -> Array:
+    data = file.read(min(size * int(np.prod(shape)), os.fstat(file.fileno()).st_size))
+    return np.frombuffer(data, f"<i{size}").reshape(shape)
+
+
+def _read_state(file: BinaryIO, header: dict[str, Any], run: Run) -> None:
+    """The search trusts what it holds, so a file must not be able to slip in a wrong row or schedule."""
+    problem, backend = run.problem, run.backend
+    run.history = _read(file, (header["generation"] + 1,), 8).tolist()
+    run.bound, run.evaluations = int(header["bound"]), int(header["evaluations"])
+    if header["version"] == 1:
+        _read_version_1(file, run)
+    else:
+        run.best = run.timetables.taken_as_is(*_read(file, (2, problem.tasks), 8))
+        run.task_prices = _read(file, (header["prices"],), 8)
+        schedule = problem.schedule(run.best)
+        if check(problem.instance, schedule.crane, schedule.start) or run.task_prices.min(initial=0) < 0:
+            raise ValueError("a wrong schedule")
+    for part in _parts(run):
+        part[...] = backend.arrays.asarray(_read(file, part.shape, part.itemsize))
+    if run.population:
+        orders, values = run.population.parents
+        if int(values.min()) < 0 or not (backend.evaluate(orders, None)[0] == values).all():
             raise ValueError("wrong rows")
-        run.best = run.workshop.decode(order, assignment)
+    if not run.history:
+        raise ValueError("no history")
+
+
+def _read_version_1(file: BinaryIO, run: Run) -> None:
+    """Its best schedule was an order and an assignment, and so was each row of the default search's population."""
+    tasks, rows = run.problem.tasks, 0 if run.population else run.settings.population_size
+    best, (orders, assignments) = _read(file, (2, tasks), 4), _read(file, (2, rows, tasks), 4)
+    values, any_wrong = run.backend.evaluate(orders, assignments)
+    if fault_in(run.problem, best[0], best[1]) or any_wrong:
+        raise ValueError("wrong rows")
+    run.best = run.timetables.decode(best[0], best[1])
+    distinct = np.unique(values, return_index=True)[1][:MOST_DONORS]
+    run.donors = [run.timetables.decode(orders[row], assignments[row]) for row in distinct]
 
 
 def _parts(run: Run) -> Iterator[Any]:
-    step = 1 + GENES_AT_A_TIME // run.instance.tasks
-    for array in run.population.parents:
-        for first in range(0, 0 if array is None else len(array), step):
+    step = 1 + GENES_AT_A_TIME // run.problem.tasks
+    for array in run.population.parents if run.population else ():
+        for first in range(0, len(array), step):
             yield array[first : first + step]
 
 
-def _fingerprint(instance: Instance) -> str:
+def _fingerprint(problem: Problem) -> str:
     """Of all that bears on a schedule. Part of the file format: a new field may count only when it is used."""
-    digest = hashlib.sha256()
-    for name in sorted({field.name for field in fields(instance)} - {"names", "clock"}):
-        if (value := getattr(instance, name)) is not None:
-            array = np.asarray(value)
-            array = np.nan_to_num(array.astype(float), nan=-1) if array.dtype == object else array
-            digest.update(f"{name} {array.shape}".encode() + array.astype(f"<{array.dtype.kind}8").tobytes())
+    digest, instance = hashlib.sha256(), problem.instance
+    for name in sorted({field.name for field in fields(instance)} - {"names", "clock", "crane_names", "details"}):
+        if (value := getattr(instance, name)) is None:
+            continue
+        if name in ("allowed_cranes", "breaks"):
+            digest.update(f"{name} {json.dumps(value)}".encode())
+            continue
+        array = np.asarray(value)
+        if array.dtype == object:
+            # -1 stands for no due time, so one that has passed is moved out of its way.
+            times = array.astype(float)
+            array = np.nan_to_num(times - (times < 0), nan=-1)
+        digest.update(f"{name} {array.shape}".encode() + array.astype(f"<{array.dtype.kind}8").tobytes())
+    if past := problem.past:
+        begun = np.delete(np.arange(instance.tasks), past.open)
+        settled = begun, past.crane[begun], past.start[begun], problem.release, problem.stand
+        digest.update(json.dumps([*(part.tolist() for part in settled), problem.fixed]).encode())
     return digest.hexdigest()

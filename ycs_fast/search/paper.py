@@ -4,33 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..backends.population import UNBORN, Brood, Row
-from .bounds import lower_bound
+from ..backends.population import UNBORN, Population
+from ..bounds import lower_bound
+from ..model.problem import Timing
 from .run import Run
 
 
-def begin(run: Run, initial: Sequence[Row]) -> None:
-    population = run.population
-    run.offer(run.workshop.decode(run.workshop.shuffled(run.settings.seed)))
-    run.reserve_time_to_finish()
-    run.bound = lower_bound(run.instance, run.settings.objective, run.stop)
-    population.shuffle(run.settings.seed, run.stop)
-    for i, row in enumerate(initial[: population.rows]):
-        population.put(i, i + 1, run.workshop.decode(row.order), run.stop)
-    _note(run, population.parents)
+class PaperSearch:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        run.population = self.population = Population(run.backend, run.settings.population_size, run.problem.tasks)
 
+    def begin(self, initial: Sequence[Timing]) -> None:
+        run = self.run
+        run.offer(run.timetables.decode(run.timetables.shuffled(run.settings.seed)))
+        run.rehearse_the_end()
+        run.bound = lower_bound(run.problem, run.stop)
+        self.population.shuffle(run.settings.seed, run.stop)
+        for i, timing in enumerate(initial[: self.population.rows]):
+            unassigned = run.timetables.decode(timing.order)
+            self.population.put(i, unassigned.order, unassigned.value)
+        self._note_the_best()
 
-def advance(run: Run) -> None:
-    run.population.breed(run.settings.plan(run.generation + 1), run.stop, roulette=True)
-    _note(run, run.population.children)
-    run.population.replace_all()
+    def advance(self) -> None:
+        self.population.breed(self.run.settings.plan(self.run.generation + 1), self.run.stop)
+        self._note_the_best()
 
+    def is_over(self, limited: bool) -> None:
+        """It runs its generations, even at the bound."""
 
-def is_over(run: Run, limited: bool) -> str:
-    """It runs its generations, even at the bound."""
-    return ""
-
-
-def _note(run: Run, brood: Brood) -> None:
-    run.offer(run.population.best(brood, below=run.best.value))
-    run.evaluations += int((brood.values != UNBORN).sum()) if run.stop.reason else run.population.rows
+    def _note_the_best(self) -> None:
+        run, population = self.run, self.population
+        if (order := population.best(below=run.best.value)) is not None:
+            run.offer(run.timetables.decode(order))
+        run.evaluations += int((population.parents.values != UNBORN).sum()) if run.stop.reason else population.rows

@@ -5,11 +5,11 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import Any
 
 from ..model.arguments import Number
-from ..model.instance import ticks_of
-from ..model.result import relative_gap
+from ..model.result import checked, relative_gap
 from ..model.schedule import Schedule
 from ..model.text import number_text
 from .run import Run
@@ -17,7 +17,7 @@ from .run import Run
 
 @dataclass(frozen=True)
 class Progress:
-    """What a callback learns after a generation. The names mean what they do in `Result`."""
+    """How a run stands after a generation. The names mean what they do in `Result`. It can be pickled."""
 
     generation: int
     value: Number
@@ -35,11 +35,19 @@ class Progress:
         """The best schedule so far. It is decoded and checked only when asked for."""
         return self._schedule()
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_schedule": partial(_given, self.schedule)}
+
+
+def _given(schedule: Schedule) -> Schedule:
+    return schedule
+
 
 def progress_of(run: Run) -> Progress:
-    ticks, objective, best = ticks_of(run.instance), run.settings.objective, run.best
-    value, bound = ticks.to_value(best.value, objective), ticks.to_bound(run.bound, objective)
-    return Progress(run.generation, value, bound, run.evaluations, run.stop.elapsed(), lambda: run.schedule(best))
+    problem, best = run.problem, run.best
+    value, bound = problem.pricing.to_value(best.value), problem.pricing.to_bound(run.bound)
+    schedule = cache(lambda: checked(problem.schedule(best)))
+    return Progress(run.generation, value, bound, run.evaluations, run.stop.elapsed(), schedule)
 
 
 class Bar:
@@ -54,12 +62,11 @@ class Bar:
             layout = "{percentage:3.0f}%|{bar}| {elapsed} {desc}" if generations or seconds else "{elapsed} {desc}"
             self.bar = tqdm(total=1, bar_format=layout, leave=False, file=sys.stderr, miniters=0, ncols=79, nrows=24)
 
-    def show(self, run: Run) -> None:
+    def show(self, now: Progress) -> None:
         if self.bar is None:
             return
-        now = progress_of(run)
         done = max(now.generation / (self.generations or float("inf")), now.runtime / (self.seconds or float("inf")))
-        text = f"best {number_text(now.value)}, gap {now.gap:.2%}, generation {now.generation}"
+        text = f"best {number_text(now.value)}, lower bound {number_text(now.lower_bound)}, generation {now.generation}"
         self.bar.set_description_str(text, refresh=not self.bar.desc)
         self.bar.n = min(done, 1)
         self.bar.update(0)

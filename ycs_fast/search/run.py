@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
-from ..backends.population import UNBORN, Backend, Population, Row
-from ..backends.single import Workshop
-from ..model.instance import Instance, ticks_of
-from ..model.result import Result
+import numpy as np
+
+from ..backends.population import UNBORN, Backend, Population
+from ..backends.timetables import Timetables
+from ..model.problem import Problem, Timing
+from ..model.result import Result, StopReason, checked, value_and_bound
 from ..model.schedule import Schedule
 from .settings import Settings
 from .stop import Stop
-
-RESERVE = 3  # times the last step: the work in hand must wind up too
 
 
 class Run:
     """Values are in ticks. Between generations, these attributes decide all that follows."""
 
-    def __init__(self, instance: Instance, settings: Settings, backend: Backend, threads: int, stop: Stop) -> None:
-        self.instance, self.settings, self.threads, self.stop = instance, settings, threads, stop
-        self.workshop = Workshop(instance, settings.objective, stop.halt)
-        assigned = settings.method == "auto"
-        self.population = Population(backend, settings.population_size, instance.tasks, assigned=assigned)
-        self.best = Row(UNBORN, instance.slots, None)
+    def __init__(self, problem: Problem, settings: Settings, backend: Backend, threads: int, stop: Stop) -> None:
+        self.problem, self.settings, self.backend, self.threads, self.stop = problem, settings, backend, threads, stop
+        self.timetables = Timetables(problem, stop.halt)
+        self.population: Population | None = None  # the default search breeds its own anew in each generation
+        self.best = Timing(UNBORN, problem.slot, problem.slot, problem.slot)
         self.bound = 0
+        self.task_prices = np.zeros(0, np.int64)  # of the bound for delays, once it has begun
+        self.donors: list[Timing] = []  # schedules that are yet to be crossed into the best
         self.evaluations = 0
         self.history: list[int] = []
         self.whole = False  # whether the state is that between two generations
-        self._checked: tuple[Row, Schedule] | None = None
+        self._checked: tuple[Timing, Schedule] | None = None
 
     @property
     def generation(self) -> int:
@@ -36,10 +37,14 @@ class Run:
     def has_schedule(self) -> bool:
         return self.best.value < UNBORN
 
-    def offer(self, row: Row | None) -> None:
-        """Keep a row if it is the best so far. The newer of two equals wins, so that plateaus are crossed."""
-        if row and row.value <= self.best.value:
-            self.best = row
+    @property
+    def is_optimal(self) -> bool:
+        return self.best.value <= self.bound
+
+    def offer(self, timing: Timing | None) -> None:
+        """Keep a schedule if it is the best so far. The newer of two equals wins, so that plateaus are crossed."""
+        if timing and timing.value <= self.best.value:
+            self.best = timing
 
     def close_generation(self) -> None:
         """Count the generation, unless a stop cut it short."""
@@ -47,28 +52,26 @@ class Run:
         if self.whole:
             self.history.append(self.best.value)
 
-    def schedule(self, row: Row) -> Schedule:
-        if self._checked is None or self._checked[0] is not row:
-            self._checked = row, self.workshop.schedule(row)
+    def schedule(self, timing: Timing) -> Schedule:
+        """In the caller's units, and checked."""
+        if self._checked is None or self._checked[0] is not timing:
+            self._checked = timing, checked(self.problem.schedule(timing))
         return self._checked[1]
 
-    def reserve_time_to_finish(self) -> None:
-        """Rehearse the last step, which is not quick on a large block, so as to stop in time for it."""
+    def rehearse_the_end(self) -> None:
+        """The last step is not quick on a large block, so find out when to stop for it."""
         if self.stop.limit is not None:
-            began = self.stop.elapsed()
-            self.schedule(self.best)
-            self.stop.reserve = RESERVE * (self.stop.elapsed() - began)
+            with self.stop.kept_in_reserve("check", "graft"):
+                self.schedule(self.best)
 
-    def result(self, reason: str) -> Result:
-        ticks, objective = ticks_of(self.instance), self.settings.objective
-        schedule = self.schedule(self.best)
-        value = schedule.value(objective)
-        bound = min(ticks.to_bound(self.bound, objective), value)
+    def result(self, reason: StopReason) -> Result:
+        pricing, schedule = self.problem.pricing, self.schedule(self.best)
+        value, bound = value_and_bound(self.problem, schedule, self.settings.objective, self.best.value, self.bound)
         # What a cut-off generation found counts towards the last whole one.
-        shown = {best: ticks.to_value(best, objective) for best in set(self.history)} | {self.best.value: value}
+        shown = {best: pricing.to_value(best) for best in set(self.history)} | {self.best.value: value}
         return Result(
             schedule=schedule,
-            objective=objective,
+            objective=self.settings.objective,
             value=value,
             lower_bound=bound,
             generations=self.generation,
@@ -77,6 +80,6 @@ class Run:
             stop_reason="bound" if reason == "optimal" and bound < value else reason,
             history=(*map(shown.__getitem__, self.history[:-1]), value),
             method=self.settings.method,
-            backend=self.population.backend.name,
+            backend=self.backend.name,
             seed=self.settings.seed,
         )

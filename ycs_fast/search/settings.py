@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import numbers
 import os
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple, get_args
 
 from ..backends.population import Plan
 from ..model.arguments import choice, number, shown, whole_number
-from ..model.instance import Instance, check_objective
+from ..model.objective import Objective, recorded
+from ..model.problem import Problem
 
-METHODS = ("auto", "paper")
+Method = Literal["auto", "paper"]
+METHODS: tuple[Method, ...] = get_args(Method)
 PAPER_GENERATIONS = 500
 MOST_ROWS = 1 << 31
+TASKS_A_GENERATION = 800  # a small block gets as many rows as it takes to fill the lanes of two threads
 
 
 class Settings(NamedTuple):
-    objective: str
-    method: str
+    objective: Objective
+    method: Method
     seed: int
     population_size: int
     crossover_rate: float
@@ -27,26 +31,24 @@ class Settings(NamedTuple):
         return Plan(self.seed, generation, round(self.crossover_rate * 2**32), round(self.mutation_rate * 2**32))
 
 
+def default_rows(tasks: int) -> int:
+    return min(16, max(1, TASKS_A_GENERATION // tasks))
+
+
 def settings_for(
-    instance: Instance, objective: str, method: str, seed: Any, rows: Any, crossover_rate: Any, mutation_rate: Any
+    problem: Problem, objective: Objective, method: Method, seed: Any, saved: Mapping[str, Any], **given: Any
 ) -> Settings:
-    """Checked, and with the method's defaults in place of None."""
-    check_objective(instance, objective)
-    paper = choice("method", method, METHODS) == "paper"
-    if rows is None:
-        most_rows, most_genes = (1000, 1 << 22) if paper else (64, 1 << 17)
-        rows = max(16, min(most_rows, most_genes // instance.tasks))
-    rows = whole_number("population_size", rows, least=1)
+    """Checked. What is given as None comes from the checkpoint that is taken up, or else from the method."""
+    defaults: dict[str, Any] = {"population_size": default_rows(problem.tasks), "crossover_rate": 1, "mutation_rate": 1}
+    if choice("method", method, METHODS) == "paper":
+        rows = max(16, min(1000, (1 << 22) // problem.tasks))
+        defaults = {"population_size": rows, "crossover_rate": 0.60, "mutation_rate": 0.09}
+    chosen = {name: saved.get(name, defaults[name]) if value is None else value for name, value in given.items()}
+    rows = whole_number("population_size", chosen.pop("population_size"), least=1)
     if rows > MOST_ROWS:
         raise ValueError(f"population_size {rows:,} cannot fit in memory; the limit is {MOST_ROWS:,}")
-    return Settings(
-        objective=objective,
-        method=method,
-        seed=checked_seed(seed),
-        population_size=rows,
-        crossover_rate=_rate("crossover_rate", crossover_rate, 0.60 if paper else 0.9),
-        mutation_rate=_rate("mutation_rate", mutation_rate, 0.09 if paper else 0.2),
-    )
+    rates = {name: _rate(name, rate) for name, rate in chosen.items()}
+    return Settings(recorded(objective), method, checked_seed(seed), rows, **rates)
 
 
 def checked_seed(seed: Any) -> int:
@@ -59,7 +61,7 @@ def checked_seed(seed: Any) -> int:
     return int(seed)
 
 
-def _rate(name: str, rate: Any, default: float) -> float:
-    if rate is not None and number(name, rate) > 1:
+def _rate(name: str, rate: Any) -> float:
+    if number(name, rate) > 1:
         raise ValueError(f"{name} must be from 0 to 1, not {shown(rate)}")
-    return default if rate is None else float(rate)
+    return float(rate)

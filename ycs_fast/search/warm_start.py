@@ -1,39 +1,94 @@
-"""Turning what a caller passes as `initial` into rows."""
+"""Turning what a caller passes as `initial` and `now` into a problem and its first schedules."""
 
 from __future__ import annotations
 
 import numbers
+from collections.abc import Iterable
 from typing import Any
 
-from ..backends.population import Row
+import numpy as np
+
+from ..backends.native import Halt
 from ..backends.rows import checked_row
-from ..backends.single import Workshop
-from ..model.arguments import sequence
-from ..model.instance import reach
+from ..backends.timetables import Timetables
+from ..model.arguments import Array, sequence
+from ..model.check import check
+from ..model.instance import Instance
+from ..model.objective import Objective
+from ..model.problem import Problem, Timing, problem_of
 from ..model.result import Result
 from ..model.schedule import Schedule
+from ..model.ticks import scaled
+from .replanning import UNMATCHED, matched_tasks, moment_of, problem_from, times_on
+
+_One = Schedule | Result | Iterable[int]
+Initial = _One | Iterable[_One]
 
 
-def initial_rows(workshop: Workshop, initial: Any) -> list[Row]:
-    """Best first. `initial` is a schedule, a result or a permutation, or a list of any of them."""
-    if initial is None:
-        return []
-    items = [initial] if isinstance(initial, Schedule | Result) else sequence("initial", initial)
+def problem_and_initial(
+    instance: Instance, objective: Objective, initial: Any, now: Any
+) -> tuple[Problem, list[Timing]]:
+    """The schedules come best first. `initial` is a schedule, a result or a permutation, or a list of any of them."""
+    problem = problem_of(instance, objective)
+    items = (
+        [] if initial is None else [initial] if isinstance(initial, Schedule | Result) else sequence("initial", initial)
+    )
     if len(items) and isinstance(items[0], numbers.Number):
         items = [items]
-    rows = [_row(workshop, item, f"initial[{i}]") for i, item in enumerate(items)]
-    return sorted(rows, key=lambda row: row.value)
+    items = [item.schedule if isinstance(item, Result) else item for item in items]
+    if now is not None:
+        if len(items) != 1 or not isinstance(items[0], Schedule):
+            raise TypeError("now needs the plan that was being followed: give one schedule or result as initial")
+        problem = problem_from(instance, objective, items[0], moment_of(now, instance.clock))
+    if not items or problem.is_over:
+        return problem, []
+    timetables = Timetables(problem, Halt())
+    timings = [
+        _from_plan(timetables, item, f"initial[{i}]")
+        if isinstance(item, Schedule)
+        else timetables.decode(*checked_row(problem, item, None, f"initial[{i}]"))
+        for i, item in enumerate(items)
+    ]
+    return problem, sorted(timings, key=lambda timing: timing.value)
 
 
-def _row(workshop: Workshop, item: Any, name: str) -> Row:
-    instance = workshop.instance
-    if isinstance(item, Result):
-        item = item.schedule
-    if not isinstance(item, Schedule):
-        return workshop.decode(*checked_row(instance, item, None, name))
-    if item.instance.tasks != instance.tasks:
+def _from_plan(timetables: Timetables, plan: Schedule, name: str) -> Timing:
+    """It may come from an earlier list, or from a block that has since lost a crane or a piece of rail."""
+    problem, instance = timetables.problem, timetables.problem.instance
+    if plan.instance.tasks != instance.tasks and not (problem.past or (instance.names and plan.instance.names)):
         raise ValueError(
-            f"{name} is a schedule of {item.instance.tasks:,} tasks, but the instance has {instance.tasks:,}"
+            f"{name} is a schedule of {plan.instance.tasks:,} tasks, but the instance has {instance.tasks:,}, "
+            "and they have no names to match them by"
         )
-    # It may come from a block that has since lost a crane or a piece of rail.
-    return workshop.decode(item.order, item.crane.clip(*reach(instance)))
+    matches = matched_tasks(instance, plan)
+    if problem.past is None and plan.instance.tasks == instance.tasks and (matches == UNMATCHED).all():
+        matches = np.arange(instance.tasks)  # the same list under other names
+    matches = matches if problem.past is None else matches[problem.past.open]
+    times = times_on(instance.clock, plan.instance.clock, plan.start)[matches]
+    if problem.past is None and np.array_equal(matches, np.arange(plan.instance.tasks)):
+        timing = timetables.decode(plan.order, problem.nearest_able(plan.crane))
+        exact = problem.ticks.from_times(times)
+        if exact is not None and exact.max() <= problem.ticks.horizon and not check(instance, plan.crane, times):
+            as_it_is = timetables.taken_as_is(plan.crane, exact)
+            timing = as_it_is if as_it_is.value < timing.value else timing
+        return timing
+    known = matches != UNMATCHED
+    start = np.where(known, scaled(times.clip(0, problem.ticks.horizon / problem.ticks.scale), problem.ticks.scale), 0)
+    start = np.maximum(start, problem.release)
+    return timetables.in_order_of(problem.nearest_able(_cranes_for(problem, plan, matches, start)), start)
+
+
+def _cranes_for(problem: Problem, plan: Schedule, matches: Array, start: Array) -> Array:
+    """A task keeps its crane. One that is new or has moved gets that of the task nearest in place and time."""
+    crane = plan.crane[matches]
+    stayed = (matches != UNMATCHED) & (plan.instance.slots[matches] == problem.slot)
+    if not stayed.any():
+        return np.abs(problem.slot[:, None] - problem.stand).argmin(axis=1)
+    by_start = np.flatnonzero(stayed)[np.argsort(start[stayed], kind="stable")]
+    others = np.flatnonzero(~stayed)
+    places = np.searchsorted(start[by_start], start[others])[:, None] + np.arange(-problem.cranes, problem.cranes)
+    near = by_start[places.clip(0, len(by_start) - 1)]
+    crane[others] = crane[
+        near[np.arange(len(near)), np.abs(problem.slot[near] - problem.slot[others, None]).argmin(axis=1)]
+    ]
+    return crane

@@ -1,0 +1,60 @@
+/* Random rows and children on a CUDA device. They equal those of breed.c, gene for gene.
+
+   A block of threads is one warp, which works through one row at a time. */
+#define YCS_DEVICE
+
+extern __shared__ long long shared_memory[];
+
+namespace ycs {
+
+#include "breeding/operators.h"
+
+#define WARP 32
+#define EACH_IN_WARP(i, from, to) for (i32 i = (from) + threadIdx.x; i < (to); i += WARP)
+
+extern "C" __global__ void shuffle(u64 seed, i64 first, i64 last, i32 tasks, i32 *orders)
+{
+    for (i64 row = first + (i64)blockIdx.x * WARP + threadIdx.x; row < last; row += (i64)gridDim.x * WARP)
+        shuffle_row(seed, row, tasks, orders + row * tasks);
+}
+
+INLINE int has_bit(const u32 *bits, i32 index) { return bits[index >> 5] >> (index & 31) & 1; }
+
+/* The paper's two-point order crossover. */
+INLINE void cross(const Mating *mating, i32 tasks, const i32 *base, const i32 *donor, u32 *donated, i32 *child)
+{
+    EACH_IN_WARP(word, 0, (tasks + 31) / 32)
+        donated[word] = 0;
+    __syncthreads();
+    EACH_IN_WARP(i, mating->from, mating->to) {
+        const i32 task = child[i] = donor[i];
+        atomicOr(donated + (task >> 5), 1u << (task & 31));
+    }
+    __syncthreads();
+    for (i32 first = 0, placed = 0; first < tasks; first += WARP) {
+        const i32 i = first + threadIdx.x, task = i < tasks ? base[i] : 0;
+        const int wanted = i < tasks && !has_bit(donated, task);
+        const u32 votes = __ballot_sync(0xFFFFFFFF, wanted);
+        const i32 rank = placed + __popc(votes & ((1u << threadIdx.x) - 1));
+        if (wanted)
+            child[rank < mating->from ? rank : rank + mating->to - mating->from] = task;
+        placed += __popc(votes);
+    }
+}
+
+/* The children from `first` to before `last`. It needs a bit of shared memory for each task. */
+extern "C" __global__ void breed(u64 seed, u64 generation, i64 crossover_rate, i64 mutation_rate, i64 rows, i32 tasks,
+                                 const i64 *wheel, const i32 *orders, i64 first, i64 last, i32 *children)
+{
+    const Breeding breeding = {seed, generation, rows, crossover_rate, mutation_rate, tasks, wheel};
+    for (i64 row = first + blockIdx.x; row < last; row += gridDim.x) {
+        Mating mating = plan_mating(&breeding, row);
+        i32 *order = children + row * tasks;
+        cross(&mating, tasks, orders + mating.base * tasks, orders + mating.donor * tasks, (u32 *)shared_memory, order);
+        __syncthreads();
+        if (!threadIdx.x)
+            mutate(&breeding, &mating.stream, order);
+    }
+}
+
+}

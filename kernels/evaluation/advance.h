@@ -1,0 +1,214 @@
+/* The inner loop of the evaluator, compiled for each kind of block and each small number of cranes. */
+#include "rule/decoder.h"
+
+#define TILE 64 /* genes transposed at a time */
+
+/* LANES rows in the middle of their decoding. */
+typedef struct {
+    Cranes state;
+    lane last, makespan;
+    Lanes task[TILE], crane[TILE], end[TILE], late[TILE], way[TILE];
+    const char *upcoming; /* the next rows, fetched a little with each gene */
+    int gene_bytes;
+    int time_shift, counts_travel;
+#ifdef MOST_PACKED
+    lane lengths[MOST_PACKED / 32];
+    int is_packed;
+#endif
+} Group;
+
+typedef void Advance(const Block *block, Group *group, int from, int to);
+
+INLINE lane read_length(const Block *block, const Group *group, const Lanes *task)
+{
+#ifdef MOST_PACKED
+    if (group->is_packed)
+        return look_up_packed(group->lengths, block->tasks, task->all);
+#endif
+    FORGET(task);
+    return look_up(block->length, task->each);
+}
+
+INLINE const char *fetch_ahead(const char *upcoming, int gene_bytes)
+{
+    PREFETCH(upcoming);
+    if (LANES * sizeof(i64) > 64)
+        PREFETCH(upcoming + 64);
+    return upcoming + LANES * gene_bytes;
+}
+
+INLINE void copy_cranes(Cranes *to, const Cranes *from, int cranes, int kind)
+{
+    UNROLL for (int c = 0; c < cranes; c++) {
+        to->key[c] = from->key[c];
+        to->free[c] = from->free[c];
+        if (kind == YARD_KIND) {
+            to->pick_key[c] = from->pick_key[c];
+            to->pick_end[c] = from->pick_end[c];
+        }
+    }
+}
+
+INLINE void advance(const Block *shared, Group *group, int from, int to, int cranes, int kind, int assigned)
+{
+    const Block own = *shared, *block = &own; /* a copy, which no store below can alias */
+    const char *upcoming = group->upcoming;
+    const int gene_bytes = group->gene_bytes, counts_travel = group->counts_travel;
+    lane last = group->last, makespan = group->makespan;
+    Cranes state;
+    copy_cranes(&state, &group->state, cranes, kind);
+    for (int i = from; i < to; i++) {
+        lane record[RECORD], extra[RECORD], crane = assigned ? group->crane[i].all : splat(0);
+        read_records(block->records, group->task[i].each, record);
+        Task task = standing_task(record[POSITION], record[LENGTH]);
+        extra[ABLE] = splat(0);
+        if (kind == YARD_KIND) {
+            read_records(block->extras, group->task[i].each, extra);
+            task = (Task){task.key, extra[TO_POSITION], extra[PICK], extra[DROP], task.length};
+        }
+        upcoming = fetch_ahead(upcoming, gene_bytes);
+        last = later(last, record[RELEASE]);
+        last = assigned ? start_on(block, cranes, kind, &state, task, last, crane)
+                        : start_on_best(block, cranes, kind, &state, task, extra[ABLE], last, &crane);
+        if (kind == YARD_KIND && counts_travel)
+            group->way[i].all = approach(block, cranes, &state, task, crane);
+        occupy(block, cranes, kind, &state, task, last, crane);
+        const lane end = group->end[i].all = last + task.length;
+        group->late[i].all = later(splat(0), end - record[DUE]);
+        makespan = later(makespan, end);
+    }
+    copy_cranes(&group->state, &state, cranes, kind);
+    group->last = last;
+    group->makespan = makespan;
+    group->upcoming = upcoming;
+}
+
+/* `plain_starts` and the choice in two passes, for more cranes than stay in registers. */
+INLINE lane best_of_many(int cranes, const lane *key, const lane *free, lane position, lane floor, lane *start)
+{
+    lane below = floor, beyond = floor, best = splat(NEVER);
+    UNROLL_BY(16) for (int c = 0; c < cranes; c++)
+        start[c] = below = after_plain_stop(below, key[c], position, free[c]);
+    UNROLL_BY(8) for (int c = cranes - 1; c >= 0; c--) {
+        beyond = after_plain_stop(beyond, position, key[c], free[c]);
+        /* Each further crane adds 1, so the winner ends with its index in the low bits. */
+        best = sooner(best + 1, later(start[c], beyond) | magnitude(key[c] - position));
+    }
+    return best;
+}
+
+/* The same for the paper's own model. Start, distance and crane lie side by side in one number, so that one
+   minimum settles the choice. Times count from the start of the tile, to leave the others room. */
+INLINE void advance_packed(const Block *shared, Group *group, int from, int to, int cranes)
+{
+    const Block own = *shared, *block = &own;
+    const char *upcoming = group->upcoming;
+    const int gene_bytes = group->gene_bytes, crane_bits = cranes <= 16 ? 4 : CRANE_BITS;
+    const lane shift = splat(group->time_shift), time_bits = splat(-((unit)1 << group->time_shift)), base = group->last;
+    lane key[MAX_CRANES], free[MAX_CRANES], choice[MAX_CRANES], last = splat(0);
+    UNROLL for (int c = 0; c < cranes; c++) {
+        key[c] = group->state.key[c] * (1 << crane_bits);
+        free[c] = later(splat(0), group->state.free[c] - base) << shift;
+    }
+    for (int i = from; i < to; i++) {
+        const lane length = read_length(block, group, group->task + i) << shift;
+        const lane position = group->task[i].all << crane_bits;
+        lane best = splat(NEVER);
+        upcoming = fetch_ahead(upcoming, gene_bytes);
+        if (cranes > MOST_BLENDED) {
+            best = best_of_many(cranes, key, free, position, last, choice);
+            last = best & time_bits;
+            const Lanes crane = {best & ((1 << crane_bits) - 1)};
+            EACH_LANE {
+                const unit c = crane.each[l];
+                const mask chosen = equal(crane.all, splat(c));
+                key[c] = pick(chosen, position, key[c]);
+                free[c] = pick(chosen, last + length, free[c]);
+            }
+            continue;
+        }
+        plain_starts(cranes, key, free, position, last, choice);
+        UNROLL for (int c = 0; c < cranes; c++) {
+            choice[c] |= magnitude(key[c] - position) | c;
+            best = c ? sooner(best, choice[c]) : choice[c];
+        }
+        last = best & time_bits;
+        UNROLL for (int c = 0; c < cranes; c++) {
+            const mask chosen = equal(choice[c], best);
+            key[c] = pick(chosen, position, key[c]);
+            free[c] = pick(chosen, last + length, free[c]);
+        }
+    }
+    UNROLL for (int c = 0; c < cranes; c++) {
+        group->state.key[c] = key[c] >> crane_bits;
+        group->state.free[c] = base + (free[c] >> shift);
+        group->makespan = later(group->makespan, group->state.free[c]);
+    }
+    group->last = base + (last >> shift);
+    group->upcoming = upcoming;
+}
+
+/* The bits that a packed number needs below its time, or 0 if the block is not bare or the times do not fit. */
+static int time_shift_for(const Block *block, i64 longest)
+{
+    if (!(block->features & BARE))
+        return 0;
+    const i64 low = block->first_key[0], high = block->first_key[block->cranes - 1];
+    const i64 width = (high > block->tasks ? high : block->tasks) - (low < 0 ? low : 0);
+    const int shift = (block->cranes <= 16 ? 4 : CRANE_BITS) + 64 - leading_zeros(width), room = UNIT_BITS - 2 - shift;
+    return room > 0 && longest < (1LL << room) / (TILE + 1) ? shift : 0;
+}
+
+#define DEFINE_ADVANCE(name, cranes, kind, assigned)                                                     \
+    static void advance_##name##_##kind##assigned(const Block *block, Group *group, int from, int to) \
+    {                                                                                                    \
+        advance(block, group, from, to, cranes, kind, assigned);                                         \
+    }
+#define DEFINE_KIND(name, cranes, kind) DEFINE_ADVANCE(name, cranes, kind, 0) DEFINE_ADVANCE(name, cranes, kind, 1)
+#define DEFINE_KINDS(name, cranes) \
+    DEFINE_KIND(name, cranes, 0) DEFINE_KIND(name, cranes, 1) DEFINE_KIND(name, cranes, 2)
+#define DEFINE_PACKED(name, cranes)                                                          \
+    static void advance_##name##_packed(const Block *block, Group *group, int from, int to) \
+    {                                                                                        \
+        advance_packed(block, group, from, to, cranes);                                      \
+    }
+#define KIND_OF(name, kind) {advance_##name##_##kind##0, advance_##name##_##kind##1}
+#define KINDS_OF(name) {KIND_OF(name, 0), KIND_OF(name, 1), KIND_OF(name, 2)}
+
+#if LANES > 1 && UNIT_BITS == 32
+#define EACH_SMALL_COUNT(DO) DO(2) DO(3) DO(4) DO(5) DO(6)
+#define EACH_USUAL_COUNT(DO) DO(7) DO(8) DO(9) DO(10) DO(11) DO(12) DO(13) DO(14) DO(15) DO(16)
+#define EACH_PACKED_COUNT(DO) EACH_SMALL_COUNT(DO) EACH_USUAL_COUNT(DO)
+#elif LANES > 1 || UNIT_BITS == 32
+#define EACH_SMALL_COUNT(DO) DO(2) DO(3) DO(4)
+#define EACH_PACKED_COUNT EACH_SMALL_COUNT
+#else
+#define EACH_SMALL_COUNT(DO)
+#define EACH_PACKED_COUNT(DO)
+#endif
+#ifndef EACH_USUAL_COUNT
+#define EACH_USUAL_COUNT(DO)
+#endif
+#define DEFINE_USUAL(cranes) DEFINE_ADVANCE(cranes, cranes, 1, 0)
+#define LIST_USUAL(cranes) [cranes] = {[USUAL_KIND] = {advance_##cranes##_10}},
+#define DEFINE_SMALL(cranes) DEFINE_KINDS(cranes, cranes)
+#define DEFINE_SMALL_PACKED(cranes) DEFINE_PACKED(cranes, cranes)
+#define LIST_SMALL(cranes) [cranes] = KINDS_OF(cranes),
+#define LIST_PACKED(cranes) [cranes] = advance_##cranes##_packed,
+
+DEFINE_KINDS(any, block->cranes)
+DEFINE_PACKED(any, block->cranes)
+EACH_SMALL_COUNT(DEFINE_SMALL)
+EACH_USUAL_COUNT(DEFINE_USUAL)
+EACH_PACKED_COUNT(DEFINE_SMALL_PACKED)
+
+static Advance *advance_for(const Block *block, int assigned, int fits_packed)
+{
+    static Advance *const table[MAX_CRANES + 1][KINDS][2] = {KINDS_OF(any),
+                                                             EACH_SMALL_COUNT(LIST_SMALL) EACH_USUAL_COUNT(LIST_USUAL)};
+    static Advance *const packed[MAX_CRANES + 1] = {advance_any_packed, EACH_PACKED_COUNT(LIST_PACKED)};
+    const int kind = kind_of(block->features), cranes = block->cranes;
+    if (fits_packed && !assigned)
+        return packed[packed[cranes] ? cranes : 0];
+    return table[table[cranes][kind][assigned] ? cranes : 0][kind][assigned];
+}

@@ -1,0 +1,38 @@
+/* Eight 32-bit lanes: what vector.h cannot say in plain C. */
+#include <immintrin.h>
+
+#define HAS_TRANSPOSE
+#define HAS_GENE_TRANSPOSE
+#define transpose_genes transpose_four
+#define Y(a) ((__m256i)(a))
+
+INLINE lane pick(mask m, lane yes, lane no) { return (lane)_mm256_blendv_epi8(Y(no), Y(yes), Y(m)); }
+INLINE lane larger(lane a, lane b) { return (lane)_mm256_max_epi32(Y(a), Y(b)); }
+INLINE lane smaller(lane a, lane b) { return (lane)_mm256_min_epi32(Y(a), Y(b)); }
+INLINE lane magnitude(lane a) { return (lane)_mm256_abs_epi32(Y(a)); }
+INLINE lane with_sign(lane a, lane sign) { return (lane)_mm256_sign_epi32(Y(a), Y(sign)); }
+INLINE int any(mask m) { return _mm256_movemask_ps((__m256)m); }
+INLINE lane clamp_index(lane a, lane top) { return (lane)_mm256_min_epu32(Y(a), Y(top)); }
+
+INLINE lane look_up(const i32 *table, const i32 *i)
+{
+#define PAIR(l) _mm256_blend_epi32(_mm256_set1_epi32(table[i[l]]), _mm256_set1_epi32(table[i[l + 1]]), 0xAA)
+    return (lane)_mm256_blend_epi32(_mm256_blend_epi32(PAIR(0), PAIR(2), 0xCC),
+        _mm256_blend_epi32(PAIR(4), PAIR(6), 0xCC), 0xF0);
+}
+
+INLINE __m256i two_quads(const i32 *const *quads)
+{
+    return _mm256_loadu2_m128i((const __m128i *)quads[4], (const __m128i *)quads[0]);
+}
+
+INLINE void transpose_four(const i32 *const *quads, lane *out)
+{
+    __m256i a = two_quads(quads), b = two_quads(quads + 1), c = two_quads(quads + 2), d = two_quads(quads + 3);
+    __m256i ab_low = _mm256_unpacklo_epi32(a, b), ab_high = _mm256_unpackhi_epi32(a, b);
+    __m256i cd_low = _mm256_unpacklo_epi32(c, d), cd_high = _mm256_unpackhi_epi32(c, d);
+    out[0] = (lane)_mm256_unpacklo_epi64(ab_low, cd_low);
+    out[1] = (lane)_mm256_unpackhi_epi64(ab_low, cd_low);
+    out[2] = (lane)_mm256_unpacklo_epi64(ab_high, cd_high);
+    out[3] = (lane)_mm256_unpackhi_epi64(ab_high, cd_high);
+}

@@ -1,0 +1,53 @@
+/* The abstract lane: UNIT_BITS wide, and as many side by side as fit in VECTOR_BYTES, or one if that is 0.
+   scalar.h says what each operation means. */
+#ifndef YCS_LANES_H
+#define YCS_LANES_H
+
+#include "lanes/portable.h"
+
+#if UNIT_BITS == 32
+typedef i32 unit;
+#else
+typedef i64 unit;
+#endif
+#define NEVER ((unit)1 << (UNIT_BITS - 2))
+
+/* Tables are read with one plain load a lane. That beats the gather instructions, which are slow
+   on AMD and, since the microcode fix for Downfall, on most of Intel's processors. */
+#define EACH_LANE UNROLL_BY(16) for (int l = 0; l < LANES; l++)
+
+#if VECTOR_BYTES == 0
+#include "lanes/scalar.h"
+#elif VECTOR_BYTES == 64 && UNIT_BITS == 32
+#include "lanes/avx512.h"
+#else
+#include "lanes/vector.h"
+#endif
+
+typedef union {
+    lane all;
+    unit each[LANES];
+} Lanes;
+
+#ifndef HAS_FLOAT_MODE
+INLINE u32 enter_lanes(void) { return 0; }
+INLINE void leave_lanes(u32 mode) { (void)mode; }
+#endif
+
+/* Four successive numbers from `table` at four times each lane's index, as four lanes. */
+INLINE void read_records(const unit *table, const unit *index, lane *record)
+{
+#ifdef HAS_TRANSPOSE
+    const unit *quads[LANES];
+    EACH_LANE quads[l] = table + (u64)(u32)index[l] * 4;
+    transpose_four(quads, record);
+#else
+    UNROLL_BY(4) for (int part = 0; part < 4; part++) {
+        Lanes column;
+        EACH_LANE column.each[l] = table[(i64)index[l] * 4 + part];
+        record[part] = column.all;
+    }
+#endif
+}
+
+#endif

@@ -1,0 +1,56 @@
+/* Names that mean the same to GCC, Clang, MSVC and NVRTC, which has no standard headers. */
+#ifndef YCS_PORTABLE_H
+#define YCS_PORTABLE_H
+
+typedef int i32;
+typedef unsigned int u32;
+typedef long long i64;
+typedef unsigned long long u64;
+
+#define PRAGMA(text) _Pragma(#text)
+
+#if defined(YCS_DEVICE)
+#define INLINE __device__ __forceinline__
+#define HIGH_PRODUCT(a, b) __umul64hi(a, b)
+#define UNROLL_BY(count) PRAGMA(unroll count)
+#define COPY_BITS(to, from) memcpy(&(to), &(from), sizeof(to))
+
+#elif defined(__GNUC__) || defined(__clang__)
+#include <string.h>
+#define INLINE static inline __attribute__((always_inline, unused))
+#define HIGH_PRODUCT(a, b) ((u64)(((unsigned __int128)(a) * (b)) >> 64))
+#define UNROLL_BY(count) PRAGMA(GCC unroll count)
+#define COPY_BITS(to, from) memcpy(&(to), &(from), sizeof(to))
+#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
+#define FORGET(variable) __asm__("" : "+r"(variable)) /* keeps the compiler from outwitting plain loads */
+#define READ_FLAG(flag) __atomic_load_n(flag, __ATOMIC_RELAXED)
+INLINE int leading_zeros(u64 bits) { return __builtin_clzll(bits); }
+INLINE int trailing_zeros(u64 bits) { return __builtin_ctzll(bits); }
+
+#else /* MSVC has no vector types, so it builds the scalar lanes only */
+#include <intrin.h>
+#include <string.h>
+#define INLINE static __forceinline
+#define HIGH_PRODUCT(a, b) __umulh(a, b)
+#define UNROLL_BY(count)
+#define COPY_BITS(to, from) memcpy(&(to), &(from), sizeof(to))
+#define PREFETCH(address) ((void)(address))
+#define FORGET(variable) ((void)0)
+#define READ_FLAG(flag) (*(const volatile i32 *)(flag))
+
+INLINE int leading_zeros(u64 bits)
+{
+    unsigned long index;
+    _BitScanReverse64(&index, bits);
+    return 63 - (int)index;
+}
+
+INLINE int trailing_zeros(u64 bits)
+{
+    unsigned long index;
+    _BitScanForward64(&index, bits);
+    return (int)index;
+}
+#endif
+
+#endif

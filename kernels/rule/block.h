@@ -1,0 +1,86 @@
+/* The parts of a problem's tables, with numbers of the type `unit`. */
+#ifndef YCS_BLOCK_H
+#define YCS_BLOCK_H
+
+#include "rule/interference.h"
+#include "rule/model.h"
+
+typedef struct {
+    i32 tasks, cranes, features, linked, fixed_count;
+    Rail rail;
+    unit spacing, rail_low, rail_high; /* as positions and keys */
+    unit no_stand;                     /* how long ago a crane without a stand became free */
+    unit reach;                        /* no gap is longer */
+    const unit *first_key, *first_free, *ready;           /* by crane */
+    const unit *records, *extras, *length, *weight, *slope; /* by task */
+    const unit *fixed;                                    /* records in order of start */
+    const u32 *able_low, *able_high;
+    const i32 *listing, *rank; /* the tasks with precedence first, chain by chain; and each task's place there */
+    const i32 *successor_start, *predecessor_start, *successors, *predecessors;
+} Block;
+
+INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
+{
+    const i32 n = (i32)terms->tasks;
+    Block block;
+    block.tasks = n;
+    block.cranes = (i32)terms->cranes;
+    block.features = (i32)terms->features;
+    block.linked = (i32)terms->linked;
+    block.fixed_count = (i32)terms->fixed;
+    block.spacing = table[SPACING];
+    block.rail.moving = table[MOVING];
+    block.rail.clear = block.spacing ? 0 : -1;
+    block.rail_low = table[RAIL_LOW];
+    block.rail_high = table[RAIL_HIGH];
+    block.no_stand = table[NO_STAND];
+    block.reach = (unit)terms->reach;
+    block.first_key = table + BY_CRANE;
+    block.first_free = block.first_key + MAX_CRANES;
+    block.ready = block.first_free + MAX_CRANES;
+    block.records = table + TABLE_HEAD;
+    block.extras = block.records + RECORD * n;
+    block.length = block.extras + RECORD * n;
+    block.weight = block.length + n;
+    block.slope = block.weight + n;
+    block.fixed = block.slope + n;
+    block.able_low = (const u32 *)links;
+    block.able_high = block.able_low + n;
+    block.listing = links + 2 * n;
+    block.rank = block.listing + n;
+    block.successor_start = block.rank + n;
+    block.predecessor_start = block.successor_start + n + 1;
+    block.successors = block.predecessor_start + n + 1;
+    block.predecessors = block.successors + terms->pairs;
+    return block;
+}
+
+INLINE unit position_of(const Block *block, i32 task) { return block->records[RECORD * task + POSITION]; }
+INLINE unit release_of(const Block *block, i32 task) { return block->records[RECORD * task + RELEASE]; }
+INLINE unit due_of(const Block *block, i32 task) { return block->records[RECORD * task + DUE]; }
+
+INLINE int can_do(const Block *block, i32 task, i32 crane)
+{
+    const u32 low = block->able_low[task], high = block->able_high[task];
+    return ((u32)crane < MAX_CRANES) & ((crane & 32 ? high : low) >> (crane & 31));
+}
+
+/* What a task that ends at `end` adds to the value. Sums may wrap on the way, and come right with the constant. */
+INLINE u64 delay_cost(const Block *block, i32 task, unit end)
+{
+    const unit late = end - due_of(block, task);
+    return (u64)block->slope[task] * end + (late > 0 ? (u64)block->weight[task] * late : 0);
+}
+
+/* `travelled` is in positions. */
+INLINE i64 value_of(const Terms *terms, u64 delays, i64 makespan, i64 travelled)
+{
+    const int narrow = sizeof(unit) < sizeof(i64);
+    makespan += narrow ? terms->origin : 0;
+    makespan = makespan > terms->least_makespan ? makespan : terms->least_makespan;
+    const u64 travel = terms->travel_price ? (u64)terms->travel_price * (travelled / terms->pace) : 0;
+    return (i64)(delays + (narrow ? terms->narrow_constant : terms->constant) + travel
+                 + (u64)terms->makespan_price * makespan);
+}
+
+#endif

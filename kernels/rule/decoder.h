@@ -1,0 +1,290 @@
+/* The decoding rule: no task starts before the one ahead of it, so each crane's latest task is all that matters.
+
+   Callers pass `cranes` and `kind` as constants where they can, so that the loops unroll and the cranes stay in
+   registers. `floor` is the time before which the task cannot start on any crane. A task comes with the keys
+   that it has on crane 0, which are its positions. */
+#ifndef YCS_DECODER_H
+#define YCS_DECODER_H
+
+#include "rule/block.h"
+
+#ifndef UNROLL
+#define UNROLL
+#endif
+#ifndef CRANE_SLOTS
+#define CRANE_SLOTS MAX_CRANES
+#endif
+#ifndef MOST_BLENDED
+#define MOST_BLENDED (2 * LANES) /* beyond so many cranes, a blend for each lane is quicker than one for each crane */
+#endif
+#define MOST_PAIRED 5 /* up to so many cranes, each is held against each other */
+
+enum { PLAIN_KIND, USUAL_KIND, YARD_KIND, KINDS };
+
+INLINE int kind_of(i32 features) { return features & YARD ? YARD_KIND : features & PLAIN ? PLAIN_KIND : USUAL_KIND; }
+
+/* Each crane's latest task. Only a yard needs the picks. */
+typedef struct {
+    lane key[CRANE_SLOTS], free[CRANE_SLOTS], pick_key[CRANE_SLOTS], pick_end[CRANE_SLOTS];
+} Cranes;
+
+INLINE void reset_cranes(const Block *block, int cranes, Cranes *state)
+{
+    UNROLL for (int c = 0; c < cranes; c++) {
+        state->key[c] = state->pick_key[c] = splat(block->first_key[c]);
+        state->free[c] = state->pick_end[c] = splat(block->first_free[c]);
+    }
+}
+
+INLINE Trace latest_of(const Cranes *state, int kind, int c)
+{
+    const Trace trace = {state->key[c], state->free[c], (kind == YARD_KIND ? state->pick_key : state->key)[c],
+                         (kind == YARD_KIND ? state->pick_end : state->free)[c]};
+    return trace;
+}
+
+INLINE Task shifted(Task task, lane offset)
+{
+    task.key -= offset;
+    task.to_key -= offset;
+    return task;
+}
+
+INLINE Rail rail_for(const Block *block, int kind)
+{
+    const Rail plain = {0, -1};
+    return kind == PLAIN_KIND ? plain : block->rail;
+}
+
+INLINE void assign(lane *by_crane, int cranes, lane crane, lane value)
+{
+    if (cranes > MOST_BLENDED) {
+        /* Whole vectors, since a load would have to wait for a store of one lane. */
+        const Lanes index = {crane};
+        EACH_LANE by_crane[index.each[l]] = pick(equal(crane, splat(index.each[l])), value, by_crane[index.each[l]]);
+        return;
+    }
+    UNROLL for (int c = 0; c < cranes; c++)
+        by_crane[c] = pick(equal(crane, splat(c)), value, by_crane[c]);
+}
+
+/* The first start from `start` on at which a task on `crane` clashes with no break or other fixed stop. */
+INLINE lane past_fixed(const Block *block, lane start, lane crane, Task task)
+{
+    const unit *const last = block->fixed + RECORD * block->fixed_count;
+    for (lane before = splat(-1); any(above(start, before));) {
+        before = start;
+        for (const unit *fixed = block->fixed; fixed < last; fixed += RECORD) {
+            const unit owner = fixed[FIXED_CRANE], from = fixed[FIXED_START], to = fixed[FIXED_END];
+            if (!any(above(splat(to + block->reach), start)))
+                continue;
+            if (!any(above(start + task.length + block->reach, splat(from))))
+                break;
+            const lane side = crane - (owner < 0 ? ~owner : owner);
+            start = pick(equal(side, splat(0)), outside(start, from - task.length, splat(to)), start);
+            if (owner < 0)
+                continue;
+            start = clear_of(block->rail, start, side, task.key, splat(0), task.pick, fixed[FIXED_KEY], from, to);
+            start = clear_of(block->rail, start, side, task.to_key, task.drop, task.length, fixed[FIXED_KEY], from, to);
+        }
+    }
+    return start;
+}
+
+/* The earliest start of a task on the given crane. */
+INLINE lane start_on(const Block *block, int cranes, int kind, const Cranes *state, Task task, lane floor, lane crane)
+{
+    lane start = floor;
+    if (kind != PLAIN_KIND)
+        task = shifted(task, crane * block->spacing);
+    UNROLL for (int v = 0; v < cranes; v++)
+        start = after_task(rail_for(block, kind), kind == YARD_KIND, start, crane - v, latest_of(state, kind, v), task);
+    if (kind != PLAIN_KIND && block->features & HAS_READY) {
+        UNROLL for (int c = 0; c < cranes; c++)
+            start = later_if(equal(crane, splat(c)), start, splat(block->ready[c]));
+    }
+    return kind == YARD_KIND && block->fixed_count ? past_fixed(block, start, crane, task) : start;
+}
+
+/* With no spacing and no travel, a task that holds up one crane holds up all beyond it just as long. */
+INLINE void plain_starts(int cranes, const lane *key, const lane *free, lane position, lane floor, lane *start)
+{
+    lane below = floor, beyond = floor;
+    UNROLL for (int c = 0; c < cranes - 1; c++)
+        start[c] = below = after_plain_stop(below, key[c], position, free[c]);
+    start[cranes - 1] = later(below, free[cranes - 1]);
+    /* A crane always waits for its own task. In the middle, one of the two running maxima has it. */
+    UNROLL for (int c = cranes - 1; c > 0; c--) {
+        beyond = after_plain_stop(beyond, position, key[c], free[c]);
+        start[c] = c < cranes - 1 ? later(start[c], beyond) : start[c];
+    }
+    start[0] = later(beyond, free[0]);
+}
+
+INLINE void paired_starts(const Block *block, int cranes, int kind, const Cranes *state, Task task, lane floor,
+                          lane *start)
+{
+    UNROLL for (int c = 0; c < cranes; c++) {
+        const Task own = shifted(task, splat(c * block->spacing));
+        start[c] = floor;
+        UNROLL for (int v = 0; v < cranes; v++)
+            start[c] = after_task_on(block->rail, kind == YARD_KIND && v != c, start[c], c - v,
+                                     latest_of(state, kind, v), own);
+    }
+}
+
+/* Bounds on the starts, in one pass each way. They miss a task that clears the next crane but not one further on. */
+INLINE void least_starts(const Block *block, int cranes, const Cranes *state, lane position, lane floor, lane *start)
+{
+    const Rail rail = block->rail;
+    const lane spacing = splat(block->spacing), step = splat(block->spacing & rail.moving);
+    /* Each wait is measured for the outermost crane, so that one maximum serves all. */
+    lane key = position, held = splat(0), rest = splat((cranes - 1) * (block->spacing & rail.moving));
+    UNROLL for (int c = 0; c < cranes; c++, key -= spacing, rest -= step) {
+        const lane overlap = state->key[c] - key, until = state->free[c] + (overlap & rail.moving);
+        start[c] = later(later(floor, until), held - rest);
+        held = later_if(overlaps(rail, overlap + spacing), held, until + rest);
+    }
+    held = splat(0);
+    rest = splat((cranes - 1) * (block->spacing & rail.moving));
+    key += spacing;
+    UNROLL for (int c = cranes - 1; c >= 0; c--, key += spacing, rest -= step) {
+        const lane overlap = key - state->key[c], until = state->free[c] + (overlap & rail.moving);
+        start[c] = later(later(start[c], until), held - rest);
+        held = later_if(overlaps(rail, overlap + spacing), held, until + rest);
+    }
+}
+
+/* Put NEVER for a crane that cannot do the task, and wait for the others to be ready. */
+INLINE void restrict_starts(const Block *block, int cranes, int kind, lane position, lane able, lane *start)
+{
+    if (block->features & HAS_READY) {
+        UNROLL for (int c = 0; c < cranes; c++)
+            start[c] = later(start[c], splat(block->ready[c]));
+    }
+    if (kind == YARD_KIND) {
+        UNROLL for (int c = 0; c < cranes; c++)
+            start[c] = pick(equal(able & (unit)(1ULL << c), splat(0)), splat(NEVER), start[c]);
+    } else if (block->features & HAS_RAIL) {
+        UNROLL for (int c = 0; c < cranes; c++) {
+            const lane key = position - block->spacing * c;
+            const mask off_rail = above(splat(block->rail_low), key) | above(key, splat(block->rail_high));
+            start[c] = pick(off_rail, splat(NEVER), start[c]);
+        }
+    }
+}
+
+/* The least start, and through `crane` the crane that gives it: the nearest, then the lowest. */
+INLINE lane least_of(int cranes, const lane *start, const lane *key, lane position, unit spacing, lane *crane)
+{
+    lane best = start[0], rank = splat(NEVER);
+    UNROLL for (int c = 1; c < cranes; c++)
+        best = sooner(best, start[c]);
+    UNROLL for (int c = 0; c < cranes; c++, position -= spacing)
+        rank = sooner_unless(above(start[c], best), rank, magnitude(key[c] - position) << CRANE_BITS | c);
+    *crane = rank & (MAX_CRANES - 1);
+    return best;
+}
+
+INLINE lane start_on_best(const Block *block, int cranes, int kind, const Cranes *state, Task task, lane able,
+                          lane floor, lane *crane)
+{
+    lane start[CRANE_SLOTS];
+    if (kind == PLAIN_KIND) {
+        plain_starts(cranes, state->key, state->free, task.key, floor, start);
+        return least_of(cranes, start, state->key, task.key, 0, crane);
+    }
+    if (cranes <= MOST_PAIRED)
+        paired_starts(block, cranes, kind, state, task, floor, start);
+    else
+        least_starts(block, cranes, state, task.key, floor, start);
+    restrict_starts(block, cranes, kind, task.key, able, start);
+    for (;;) {
+        const lane best = least_of(cranes, start, state->key, task.key, block->spacing, crane);
+        if (cranes <= MOST_PAIRED && (kind != YARD_KIND || !block->fixed_count))
+            return best;
+        /* The others can only be later than their bounds, so a crane that keeps its own is the right one. */
+        const lane exact = cranes <= MOST_PAIRED
+                               ? past_fixed(block, best, *crane, shifted(task, *crane * block->spacing))
+                               : start_on(block, cranes, kind, state, task, floor, *crane);
+        if (!any(above(exact, best)))
+            return best;
+        assign(start, cranes, *crane, exact);
+    }
+}
+
+/* The positions that a crane covers empty to get to a task. */
+INLINE lane approach(const Block *block, int cranes, const Cranes *state, Task task, lane crane)
+{
+    lane way = splat(0);
+    UNROLL for (int c = 0; c < cranes; c++) {
+        const mask from_here = without(equal(crane, splat(c)), equal(state->free[c], splat(block->no_stand)));
+        way = pick(from_here, magnitude(state->key[c] + c * block->spacing - task.key), way);
+    }
+    return way;
+}
+
+INLINE void occupy(const Block *block, int cranes, int kind, Cranes *state, Task task, lane start, lane crane)
+{
+    const Trace trace = trace_of(kind == PLAIN_KIND ? task : shifted(task, crane * block->spacing), start);
+    if (kind == USUAL_KIND && cranes <= MOST_PAIRED) {
+        /* These keys are at hand, and need not wait for the product above. */
+        UNROLL for (int c = 0; c < cranes; c++)
+            state->key[c] = pick(equal(crane, splat(c)), task.key - c * block->spacing, state->key[c]);
+    } else {
+        assign(state->key, cranes, crane, trace.to_key);
+    }
+    assign(state->free, cranes, crane, trace.end);
+    if (kind == YARD_KIND) {
+        assign(state->pick_key, cranes, crane, trace.key);
+        assign(state->pick_end, cranes, crane, trace.pick_end);
+    }
+}
+
+INLINE Task standing_task(lane position, lane length)
+{
+    const Task task = {position, position, length, splat(0), length};
+    return task;
+}
+
+#if LANES == 1
+INLINE Task task_of(const Block *block, int kind, i32 index)
+{
+    const unit *extra = block->extras + RECORD * index, position = position_of(block, index);
+    const Task move = {position, extra[TO_POSITION], extra[PICK], extra[DROP], block->length[index]};
+    return kind == YARD_KIND ? move : standing_task(position, block->length[index]);
+}
+
+/* One row in the middle of its decoding. */
+typedef struct {
+    Cranes state;
+    unit last, makespan;
+    u64 delays;
+    i64 travelled;
+} Walk;
+
+INLINE void begin_walk(const Block *block, int cranes, Walk *walk)
+{
+    reset_cranes(block, cranes, &walk->state);
+    walk->last = walk->makespan = 0;
+    walk->delays = walk->travelled = 0;
+}
+
+/* Start a task as early as the rule allows, and return its end. `crane` is read if `assigned`, else written. */
+INLINE unit take_step(const Block *block, int cranes, int kind, int assigned, Walk *walk, i32 index, unit earliest,
+                      unit *crane)
+{
+    const Task task = task_of(block, kind, index);
+    const unit floor = larger(walk->last, earliest), able = block->extras[RECORD * index + ABLE];
+    walk->last = assigned ? start_on(block, cranes, kind, &walk->state, task, floor, *crane)
+                          : start_on_best(block, cranes, kind, &walk->state, task, able, floor, crane);
+    if (kind == YARD_KIND)
+        walk->travelled += approach(block, cranes, &walk->state, task, *crane);
+    occupy(block, cranes, kind, &walk->state, task, walk->last, *crane);
+    walk->makespan = larger(walk->makespan, walk->last + task.length);
+    walk->delays += delay_cost(block, index, walk->last + task.length);
+    return walk->last + task.length;
+}
+#endif
+
+#endif

@@ -1,0 +1,31 @@
+/* The rule for the kernels that work on one schedule, in 64-bit times. */
+#ifndef YCS_SINGLE_H
+#define YCS_SINGLE_H
+
+#define UNIT_BITS 64
+#define VECTOR_BYTES 0
+#include "rule/decoder.h"
+#include "rule/deferral.h"
+
+INLINE Block wide_block(const Model *model) { return block_of(&model->terms, model->wide, model->links); }
+
+INLINE int has_stand(const Block *block, int crane) { return block->first_free[crane] != block->no_stand; }
+INLINE i64 stand_of(const Block *block, int crane) { return block->first_key[crane] + crane * block->spacing; }
+
+INLINE Task task_on(const Block *block, i32 index, int crane)
+{
+    return shifted(task_of(block, YARD_KIND, index), crane * block->spacing);
+}
+
+/* The earliest start of a task on a crane, with only the stands in its way. */
+INLINE i64 after_stands(const Block *block, Task task, int crane, i64 start)
+{
+    start = larger(start, block->ready[crane]);
+    for (int v = 0; v < block->cranes; v++) {
+        const Trace stand = {block->first_key[v], block->first_free[v], block->first_key[v], block->first_free[v]};
+        start = after_task_on(block->rail, block->features & HAS_MOVES, start, crane - v, stand, task);
+    }
+    return start;
+}
+
+#endif

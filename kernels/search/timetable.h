@@ -1,0 +1,106 @@
+/* A whole schedule, exactly timed, with each crane's tasks in a list by start.
+
+   Unlike the decoder's, its tasks wait only for those that they conflict with. */
+#ifndef YCS_TIMETABLE_H
+#define YCS_TIMETABLE_H
+
+#include "kernels.h"
+#include "rule/single.h"
+
+typedef struct {
+    Block block;
+    const Terms *terms;
+    const i32 *strip_of; /* by crane, or NULL */
+    i32 *crane;
+    i64 *start;
+    i32 *list[MAX_CRANES], count[MAX_CRANES];
+    i64 low[MAX_CRANES], high[MAX_CRANES]; /* no key on the crane lies outside these */
+    i64 stands_until;                      /* no stand holds up a task that starts later */
+} Timetable;
+
+/* The starts that something forbids a task: those strictly between the two. Empty if they do not conflict. */
+typedef struct {
+    i64 from, to;
+} Interval;
+
+/* A task or a fixed stop at its time. */
+typedef struct {
+    Task task;
+    i64 start;
+    i32 crane, index;
+} Placed;
+
+enum { FIXED_STOP = -1, PAUSE = -2 }; /* in place of an index; a pause has no key */
+
+INLINE Placed placed_at(const Block *block, i32 index, int crane, i64 start)
+{
+    return (Placed){task_on(block, index, crane), start, crane, index};
+}
+
+INLINE Placed placed_in(const Timetable *table, i32 index)
+{
+    return placed_at(&table->block, index, table->crane[index], table->start[index]);
+}
+
+INLINE i64 end_of(const Timetable *table, i32 index) { return table->start[index] + table->block.length[index]; }
+
+INLINE Interval widen(Rail rail, Interval so_far, int side, i64 other_key, i64 from, i64 to, i64 key, i64 begin,
+                      i64 end)
+{
+    const i64 room = gap(rail, other_key, key);
+    const i64 in_conflict = -(i64)conflict(rail, side, other_key, key); /* a branch would be mispredicted */
+    return (Interval){smaller(so_far.from, ((from - room - end) & in_conflict) | (NEVER & ~in_conflict)),
+                      larger(so_far.to, ((to + room - begin) & in_conflict) | (-NEVER & ~in_conflict))};
+}
+
+INLINE Interval forbidden_by(const Block *block, const Placed *other, Task task, int crane)
+{
+    const Task its = other->task;
+    const i64 start = other->start, end = start + its.length;
+    const int side = crane - other->crane;
+    Interval all = {NEVER, -NEVER};
+    if (other->index == PAUSE)
+        return side ? all : (Interval){start - task.length, end};
+    all = widen(block->rail, all, side, its.key, start, start + its.pick, task.key, 0, task.pick);
+    if (!(block->features & HAS_MOVES))
+        return all;
+    all = widen(block->rail, all, side, its.to_key, start + its.drop, end, task.key, 0, task.pick);
+    all = widen(block->rail, all, side, its.key, start, start + its.pick, task.to_key, task.drop, task.length);
+    return widen(block->rail, all, side, its.to_key, start + its.drop, end, task.to_key, task.drop, task.length);
+}
+
+INLINE int holds(Interval interval, i64 start) { return (interval.from < start) & (start < interval.to); }
+
+/* The order of the lists, which is also that of `Schedule`. */
+INLINE int goes_before(const Timetable *table, i32 a, i32 b)
+{
+    if (table->start[a] != table->start[b])
+        return table->start[a] < table->start[b];
+    return table->block.length[a] != table->block.length[b] ? table->block.length[a] < table->block.length[b] : a < b;
+}
+
+INLINE void note_keys(Timetable *table, i32 index)
+{
+    const int crane = table->crane[index];
+    const Task task = task_on(&table->block, index, crane);
+    table->low[crane] = smaller(table->low[crane], smaller(task.key, task.to_key));
+    table->high[crane] = larger(table->high[crane], larger(task.key, task.to_key));
+}
+
+INLINE void append(Timetable *table, i32 index)
+{
+    const int crane = table->crane[index];
+    table->list[crane][table->count[crane]++] = index;
+    note_keys(table, index);
+}
+
+/* With empty lists, each with room for its crane's tasks; or for all tasks, if they may change cranes. */
+Timetable empty_timetable(const Model *model, const Plan *plan, int changing, Arena *arena);
+
+/* The earliest start of a task on its crane after all that the lists hold, its predecessors included. */
+i64 start_after_all(const Timetable *table, i32 index);
+
+/* Work out a plan's order and value from full lists. */
+int finish_plan(const Model *model, Timetable *table, Plan *plan);
+
+#endif

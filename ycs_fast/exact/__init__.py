@@ -1,0 +1,96 @@
+"""Exact solving with OR-Tools."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+
+from ..backends.threads import spread, thread_count
+from ..backends.timetables import Timetables
+from ..model.arguments import choice
+from ..model.instance import Instance
+from ..model.objective import Objective, recorded
+from ..model.problem import problem_of
+from ..model.result import Result, StopReason, checked, value_and_bound
+from ..search.settings import checked_seed
+from ..search.stop import Stop
+from .cp_sat import ConstraintProgramme
+from .paper_mip import PaperProgramme
+
+__all__ = ["solve_exact"]
+
+MOST_TASKS = 1000  # both programmes grow with the square of it
+
+
+def solve_exact(
+    instance: Instance,
+    *,
+    objective: Objective = "makespan",
+    method: Literal["cp-sat", "paper"] = "cp-sat",
+    time_limit: float | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+) -> Result:
+    """Search for a proven optimum, with no help from `evolve`. It needs the extra ``exact``.
+
+    Parameters
+    ----------
+    instance
+        The block, of at most 1,000 tasks.
+    objective
+        ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, or a mapping of these to factors.
+    method
+        ``"cp-sat"`` for any instance; or ``"paper"``, the paper's mixed integer programme by branch and bound.
+    time_limit
+        Seconds, counted from the call. Without one it runs until it has a proof, or until Ctrl-C.
+    seed, threads
+        For the solver. Branch and bound uses one thread.
+
+    Raises
+    ------
+    TimeoutError
+        If time runs out before any schedule is found.
+    """
+    with Stop(time_limit) as stop:
+        problem, seed, threads = problem_of(instance, objective), checked_seed(seed), thread_count(threads)
+        kind = PaperProgramme if choice("method", method, ("cp-sat", "paper")) == "paper" else ConstraintProgramme
+        if instance.tasks > MOST_TASKS:
+            raise ValueError(f"solve_exact takes at most {MOST_TASKS:,} tasks, not {instance.tasks:,}; use evolve")
+        programme = kind(problem)
+
+        def watch() -> None:
+            if stop():
+                programme.interrupt()
+
+        # On a thread of its own, so that this one stays free for Ctrl-C.
+        [(found, bound)] = spread(
+            lambda _: programme.solve(stop, threads, seed), [None], 1, watch=watch, cancel=programme.interrupt
+        )
+    if found is None:
+        if stop.reason == "interrupted":
+            raise KeyboardInterrupt
+        raise TimeoutError(
+            f"the time limit of {time_limit} s ran out with no schedule found by {method}; "
+            "allow more time, or use evolve, which always has one"
+        )
+    timetables = Timetables(problem, stop.halt)
+    timings = timetables.closed_up(*found, np.arange(problem.tasks)), timetables.taken_as_is(*found)
+    timing = min(timings, key=lambda timing: timing.value)
+    schedule = checked(problem.schedule(timing))
+    value, lower_bound = value_and_bound(problem, schedule, objective, timing.value, max(bound, 0))
+    unproven: StopReason = "bound" if timing.value <= bound else stop.reason or "time_limit"
+    return Result(
+        schedule=schedule,
+        objective=recorded(objective),
+        value=value,
+        lower_bound=lower_bound,
+        generations=0,
+        evaluations=0,
+        runtime=stop.elapsed(),
+        stop_reason="optimal" if value <= lower_bound else unproven,
+        history=(value,),
+        method=method,
+        backend="ortools",
+        seed=seed,
+    )

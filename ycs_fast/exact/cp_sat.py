@@ -1,0 +1,203 @@
+"""The whole model as a constraint programme, for OR-Tools' CP-SAT."""
+
+from __future__ import annotations
+
+import math
+from itertools import combinations, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..backends.timetables import Timetables
+from ..extras import require
+from ..model.arguments import Array
+from ..model.problem import NO_STAND, Problem
+from ..search.rules_of_thumb import equal_zones, first_come_first_served
+from ..search.stop import Stop
+
+Found = tuple[Array, Array]  # the crane and the start of each task
+
+
+class Visit(NamedTuple):
+    """A stop of a crane. All but its slot may be variables."""
+
+    slot: int
+    crane: Any
+    start: Any
+    end: Any
+
+
+class ConstraintProgramme:
+    def __init__(self, problem: Problem) -> None:
+        self.cp = require("ortools.sat.python.cp_model", "exact")
+        self.problem, self.model, self.solver = problem, self.cp.CpModel(), self.cp.CpSolver()
+        self.lengths = problem.length.tolist()
+        self.horizon = problem.ticks.horizon + problem.tasks * problem.has_ties_in_travel
+
+    def solve(self, stop: Stop, threads: int, seed: int) -> tuple[Found | None, int]:
+        """The best schedule found, and a lower bound in ticks."""
+        self._add_tasks()
+        visits = [self._visits(task) for task in range(self.problem.tasks)]
+        parked = [
+            Visit(fixed.position // self.problem.pace, *fixed[:3])
+            for fixed in self.problem.fixed
+            if fixed.position is not None
+        ]
+        for own, others in (*combinations(visits, 2), *((own, parked) for own in visits)):
+            if stop():
+                return None, 0
+            for pair in product(own, others):
+                self._add_interference(*sorted(pair, key=lambda visit: visit.slot))
+        self._add_objective(stop)
+        self._add_implied_rules(visits)
+        self._add_hint(Timetables(self.problem, stop.halt))
+        options = self.solver.parameters
+        options.num_workers, options.random_seed, options.catch_sigint_signal = threads, seed % 2**31, False
+        options.max_time_in_seconds = stop.remaining()
+        # Any gap is measured in doubles, in which values above 2^53 look alike. With none, a proof is in integers.
+        options.absolute_gap_limit = options.relative_gap_limit = 0
+        # With a constraint for each pair of tasks, these steps use up the time and gain little.
+        options.cp_model_probing_level = options.symmetry_level = options.linearization_level = 0
+        options.max_presolve_iterations = 1
+        status = self.cp.UNKNOWN if stop() else self.solver.solve(self.model)
+        if status in (self.cp.MODEL_INVALID, self.cp.INFEASIBLE):
+            raise ValueError("the times of this instance are too large for CP-SAT; use a coarser unit")
+        if status == self.cp.UNKNOWN:
+            return None, 0
+        crane, start = (np.array([self.solver.value(each) for each in part]) for part in (self.crane, self.start))
+        if status == self.cp.OPTIMAL:
+            return (crane, start), self.solver.value(self.cost)
+        # The solver gives its bound as a float, which may have been rounded up.
+        return (crane, start), math.ceil(self.solver.best_objective_bound * (1 - 2**-50))
+
+    def interrupt(self) -> None:
+        self.solver.stop_search()
+
+    def _add_hint(self, timetables: Timetables) -> None:
+        """Without one, the solver may find no schedule at all for a hundred tasks."""
+        timings = first_come_first_served(timetables), equal_zones(timetables, mirrored=False)
+        _, crane, start, _ = min(timings, key=lambda timing: timing.value)
+        for variable, value in zip(self.crane + self.start, crane.tolist() + start.tolist(), strict=True):
+            self.model.add_hint(variable, value)
+
+    def _add_tasks(self) -> None:
+        model, problem = self.model, self.problem
+        self.start, self.crane = [], []
+        self.takes: list[dict[int, Any]] = []
+        for task, bits in enumerate(problem.able.tolist()):
+            takes = {k: model.new_bool_var("") for k in range(problem.cranes) if bits >> k & 1}
+            start = model.new_int_var(int(problem.release[task]), self.horizon - self.lengths[task], "")
+            crane = model.new_int_var(min(takes), max(takes), "")
+            model.add_exactly_one(takes.values())
+            model.add(crane == sum(k * taken for k, taken in takes.items()))
+            model.add(start >= sum(self._earliest(task, k) * taken for k, taken in takes.items()))
+            for k, begins, ends, _ in problem.fixed:
+                if k in takes:
+                    before = model.new_bool_var("")
+                    model.add(start + self.lengths[task] <= begins).only_enforce_if(takes[k], before)
+                    model.add(start >= ends).only_enforce_if(takes[k], ~before)
+            self.start.append(start)
+            self.crane.append(crane)
+            self.takes.append(takes)
+        for before, after in problem.pairs.tolist():
+            model.add(self.start[after] >= self._end(before))
+
+    def _end(self, task: int) -> Any:
+        return self.start[task] + self.lengths[task]
+
+    def _stops(self, task: int) -> list[tuple[int, int, int]]:
+        """The slot of each, and its start and end counted from the task's start."""
+        problem = self.problem
+        pick = int(problem.slot[task]), 0, int(problem.pick[task])
+        drop = int(problem.to_slot[task]), int(problem.drop[task]), self.lengths[task]
+        return [pick] if pick[0] == drop[0] else [pick, drop]
+
+    def _visits(self, task: int) -> list[Visit]:
+        start = self.start[task]
+        return [Visit(slot, self.crane[task], start + begin, start + end) for slot, begin, end in self._stops(task)]
+
+    def _earliest(self, task: int, crane: int) -> int:
+        """When the crane is ready, and the stands are out of its way."""
+        problem = self.problem
+        earliest, stands = (
+            int(problem.ready[crane]),
+            zip(problem.stand.tolist(), problem.stand_until.tolist(), strict=True),
+        )
+        for (v, (stand, until)), (slot, begin, _) in product(enumerate(stands), self._stops(task)):
+            room, distance = problem.spacing * abs(crane - v), slot - stand if v < crane else stand - slot
+            if until != NO_STAND and (v == crane or distance < max(room, 1)):
+                earliest = max(earliest, until + problem.travel * abs(room - distance) - begin)
+        return earliest
+
+    def _add_interference(self, low: Visit, high: Visit) -> None:
+        """For two stops in order of slot, all depends on how many cranes lie from the one to the other."""
+        model, spacing, travel, cranes = self.model, self.problem.spacing, self.problem.travel, self.problem.cranes
+        distance, steps = high.slot - low.slot, high.crane - low.crane
+        ways = []
+        for first, second in ((low, high), (high, low)):
+            ways.append(in_turn := model.new_bool_var(""))
+            for sign in (1, -1) if travel and spacing else (1,):
+                gap = sign * travel * (distance - spacing * steps)
+                model.add(second.start >= first.end + gap).only_enforce_if(in_turn)
+        if most_steps := min(distance // spacing if spacing else distance * cranes, cranes - 1):
+            ways.append(apart := model.new_bool_var(""))
+            model.add_linear_constraint(steps, 1, most_steps).only_enforce_if(apart)
+        model.add_bool_or(ways)
+
+    def _add_objective(self, stop: Stop) -> None:
+        model, problem, tasks = self.model, self.problem, range(self.problem.tasks)
+        self.makespan = model.new_int_var(0, self.horizon, "")
+        model.add_max_equality(self.makespan, [self._end(task) for task in tasks])
+        terms = [(self.makespan, problem.pricing.makespan)]
+        for price, on_time in (
+            (problem.wait_price, problem.release + problem.length),
+            (problem.late_price, problem.due),
+        ):
+            for task in np.flatnonzero(price).tolist():
+                late = model.new_int_var(0, max(0, self.horizon - int(on_time[task])), "")
+                model.add(late >= self._end(task) - int(on_time[task]))
+                terms.append((late, int(price[task])))
+        for k in range(problem.cranes if problem.pricing.travel else 0):
+            terms += [(taken, problem.pricing.travel * slots) for taken, slots in self._add_route(k, stop)]
+        self.cost = self.cp.LinearExpr.weighted_sum(*map(list, zip(*terms, strict=True)))
+        model.minimize(self.cost)
+
+    def _add_route(self, crane: int, stop: Stop) -> list[tuple[Any, int]]:
+        """The order of a crane's tasks. Returns each step that it may take, with the slots that it covers empty."""
+        model, problem, depot = self.model, self.problem, self.problem.tasks
+        own = [task for task, takes in enumerate(self.takes) if crane in takes]
+        slots, ends = problem.slot.tolist(), [*problem.to_slot.tolist(), int(problem.stand[crane])]
+        arcs, steps = [(depot, depot, model.new_bool_var(""))], []
+        for task in own:
+            arcs += [(task, task, ~self.takes[task][crane]), (task, depot, model.new_bool_var(""))]
+            for before in () if stop() else (depot, *(other for other in own if other != task)):
+                arcs.append((before, task, taken := model.new_bool_var("")))
+                way = abs(slots[task] - ends[before])
+                if before != depot:
+                    # Tasks of no length at one instant count in the order of their indexes.
+                    tie = before > task and not (self.lengths[before] or self.lengths[task])
+                    gap = max(problem.travel * way, int(tie))
+                    model.add(self.start[task] >= self._end(before) + gap).only_enforce_if(taken)
+                if before != depot or problem.stand_until[crane] != NO_STAND:
+                    steps.append((taken, way))
+        model.add_circuit(arcs)
+        return steps
+
+    def _add_implied_rules(self, visits: list[list[Visit]]) -> None:
+        """Most follow from the others, and let the solver prove much more."""
+        model, problem, lengths = self.model, self.problem, self.lengths
+        spans = [model.new_fixed_size_interval_var(*task, "") for task in zip(self.start, lengths, strict=True)]
+        model.add_cumulative(spans, [1] * problem.tasks, problem.cranes)
+        stays = [
+            (task, slot, model.new_fixed_size_interval_var(visit.start, end - begin, ""))
+            for task, own in enumerate(visits)
+            for visit, (slot, begin, end) in zip(own, self._stops(task), strict=True)
+        ]
+        for low in {slot for _, slot, _ in stays}:
+            near = {task: stay for task, slot, stay in stays if low <= slot < low + max(problem.spacing, 1)}
+            model.add_no_overlap(near.values())
+        for k in range(problem.cranes):
+            own = [(self.start[i], lengths[i], takes[k]) for i, takes in enumerate(self.takes) if k in takes]
+            model.add_no_overlap([model.new_optional_fixed_size_interval_var(*task, "") for task in own])
+            if problem.pricing.makespan:
+                model.add(self.makespan >= sum(length * taken for _, length, taken in own))

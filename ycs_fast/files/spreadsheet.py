@@ -1,0 +1,104 @@
+"""A work list as an xlsx workbook: the whole of it, a sheet to print for each crane, and a summary."""
+
+from __future__ import annotations
+
+import re
+from datetime import datetime, time
+from typing import Any, BinaryIO
+
+from ..model.arguments import Number
+from ..model.clock import ANY_DAY, Clock
+from ..model.instance import crane_name
+from ..model.objective import objective_text
+from ..model.result import Result
+from ..model.schedule import Schedule
+from ..model.text import printable
+from .documents import RESULT_KEYS
+from .moments import DAY
+from .summary import crane_lines, headlines, schedule_in
+from .table import FORMULA_SIGNS, OWN_HEADING
+from .work_list import MOMENTS, Columns, converted
+
+A4 = 9
+MOST_DIGITS = 10**15  # a spreadsheet rounds any longer number
+NOT_PRINTED = ("number", "crane", "crane name", "exact start", OWN_HEADING)
+
+
+def write_workbook(item: Schedule | Result, columns: Columns, file: BinaryIO) -> None:
+    import xlsxwriter
+
+    schedule, book = schedule_in(item), xlsxwriter.Workbook(file, {"in_memory": True})
+    instance, clock = schedule.instance, schedule.instance.clock
+    dated = clock is not None and isinstance(clock.origin, datetime)
+    styles = {
+        "heading": book.add_format({"bold": True, "bottom": 1, "align": "left"}),
+        "moment": book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss" if dated else "hh:mm:ss", "align": "left"}),
+        "length": book.add_format({"num_format": "0" if clock and clock.unit == "s" else "0.0#", "align": "left"}),
+        "quoted": book.add_format({"quote_prefix": True}),
+        "number": book.add_format({"align": "left"}),
+    }
+    if clock:
+        columns = converted(columns, MOMENTS, lambda when: _cell_for(clock, when))
+    _fill(book.add_worksheet("schedule"), columns, styles, clock)
+    titles, printed = {"schedule", "summary"}, [heading for heading in columns if heading not in NOT_PRINTED]
+    for k, line in enumerate(crane_lines(schedule)):
+        title = re.sub(r"[][:*?/\\']", " ", printable(f"Crane {crane_name(instance, k)}"))[:26].strip()
+        titles.add((title := f"{title} ({k + 1})" if title.casefold() in titles else title).casefold())
+        page, rows = book.add_worksheet(title), [i for i, crane in enumerate(columns["crane"]) if crane == k + 1]
+        _fill(page, {heading: [columns[heading][i] for i in rows] for heading in printed}, styles, clock)
+        page.set_header("&L" + printable(line)[:120].replace("&", "&&") + "&R&P / &N")
+    page = book.add_worksheet("summary")
+    facts = (
+        {key: getattr(item, key) for key in (*RESULT_KEYS, "gap", "optimal") if key != "history"}
+        if isinstance(item, Result)
+        else {}
+    )
+    facts |= {"objective": objective_text(facts["objective"])} if facts else {}
+    lines = [*headlines(item), *crane_lines(schedule)]
+    page.set_column(0, 1, 22)
+    for row, cells in enumerate([*((line,) for line in lines), (), *facts.items()]):
+        for i, cell in enumerate(cells):
+            _write(page, row, i, cell, styles, styles["number"])
+    book.close()
+
+
+def _cell_for(clock: Clock, when: Number) -> datetime | float | str:
+    """Text where a cell's date would not tell the moment: in the hour that a change of the clocks repeats."""
+    moment = clock.at(when)
+    if not isinstance(clock.origin, datetime):
+        days = (moment.replace(tzinfo=None) - datetime.combine(ANY_DAY, time())) / DAY
+        return days if 0 <= days < 59 else clock.text(when)
+    is_clear = moment.replace(fold=0).utcoffset() == moment.replace(fold=1).utcoffset() and moment.year > 1900
+    return moment.replace(tzinfo=None) if is_clear else clock.text(when)
+
+
+def _fill(page: Any, columns: Columns, styles: dict[str, Any], clock: Clock | None) -> None:
+    for i, (heading, cells) in enumerate(columns.items()):
+        is_moment = clock is not None and heading in MOMENTS
+        style = styles["moment" if is_moment else "length" if heading.startswith(("wait", "lateness")) else "number"]
+        widest = max(
+            (
+                8 if is_moment and isinstance(cell, float) else min(len(str(cell)), 19 if is_moment else 40)
+                for cell in cells[:1000]
+                if not isinstance(cell, float) or is_moment
+            ),
+            default=8,
+        )
+        page.set_column(i, i, 2 + max(len(heading), widest))
+        page.write_string(0, i, printable(heading), styles["heading"])
+        for row, cell in enumerate(cells, 1):
+            _write(page, row, i, cell, styles, style)
+    page.freeze_panes(1, 0)
+    page.repeat_rows(0)
+    page.set_landscape()
+    page.set_paper(A4)
+    page.fit_to_pages(1, 0)
+    page.hide_gridlines(0)
+
+
+def _write(page: Any, row: int, column: int, cell: Any, styles: dict[str, Any], style: Any) -> None:
+    if isinstance(cell, str) or (type(cell) is int and abs(cell) >= MOST_DIGITS):
+        if text := printable(str(cell)):
+            page.write_string(row, column, text, styles["quoted"] if text.startswith(FORMULA_SIGNS) else None)
+    elif cell is not None:
+        page.write(row, column, cell, style)

@@ -1,0 +1,89 @@
+"""A schedule as a table with a row for each task, for files, screens and data frames alike."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..extras import require
+from ..model.arguments import Array
+from ..model.instance import crane_name
+from ..model.schedule import Schedule, lateness, waits
+from ..model.text import length_text, time_text
+
+if TYPE_CHECKING:
+    import pandas
+
+Columns = dict[str, list[Any]]
+MOMENTS, LENGTHS = ("start", "end", "release", "due"), ("duration", "wait", "lateness")
+
+
+def own_columns(schedule: Schedule, rows: Array) -> Columns:
+    """In the instance's numbers, with cranes from 0. What the instance does not have is left out."""
+    instance, has_arrivals = schedule.instance, schedule.instance.release.any()
+    arrays = {
+        "slot": instance.slots,
+        "to_slot": instance.to_slots,
+        "crane": schedule.crane,
+        "start": schedule.start,
+        "end": schedule.end,
+        "release": instance.release if has_arrivals else None,
+        "due": instance.due,
+        "duration": instance.durations,
+        "wait": waits(schedule) if has_arrivals else None,
+        "lateness": None if instance.due is None else lateness(schedule),
+    }
+    names = {"name": _taken(instance.names, rows)} if instance.names else {}
+    return names | {heading: array[rows].tolist() for heading, array in arrays.items() if array is not None}
+
+
+def with_details(columns: Columns, schedule: Schedule, rows: Array) -> Columns:
+    """The user's own other columns come last."""
+    columns = dict(columns)
+    for heading, texts in (schedule.instance.details or {}).items():
+        while heading.casefold() in map(str.casefold, columns):
+            heading += " (listed)"
+        columns[heading] = _taken(texts, rows)
+    return columns
+
+
+def converted(columns: Columns, headings: Sequence[str], convert: Callable[[Any], Any]) -> Columns:
+    return columns | {
+        heading: [None if value is None else convert(value) for value in columns[heading]]
+        for heading in headings
+        if heading in columns
+    }
+
+
+def shown_columns(schedule: Schedule, rows: Array) -> Columns:
+    """As text for a person."""
+    instance, columns = schedule.instance, own_columns(schedule, rows)
+    del columns["duration"]
+    columns = converted(columns, MOMENTS, lambda when: time_text(instance, when))
+    columns = converted(columns, LENGTHS, lambda length: length_text(instance, length) if length else "")
+    columns = converted(columns, ["crane"], lambda k: crane_name(instance, k))
+    headings = {"release": "arrival", "to_slot": "to", "lateness": "late"}
+    return {
+        headings.get(key, key): ["" if cell is None else str(cell) for cell in cells] for key, cells in columns.items()
+    }
+
+
+def frame_of(schedule: Schedule) -> pandas.DataFrame:
+    pandas, instance = require("pandas", "frames"), schedule.instance
+    rows, clock = np.arange(instance.tasks), instance.clock
+    columns = own_columns(schedule, rows)
+    if instance.crane_names:
+        columns["crane_name"] = [instance.crane_names[k] for k in columns["crane"]]
+    for heading in MOMENTS if clock else ():
+        if clock and heading in columns:
+            columns[f"{heading}_clock"] = converted(
+                columns, [heading], clock.at if isinstance(clock.origin, datetime) else clock.text
+            )[heading]
+    return pandas.DataFrame(with_details(columns, schedule, rows))
+
+
+def _taken(texts: Sequence[str], rows: Array) -> list[str]:
+    return [texts[row] for row in rows.tolist()]

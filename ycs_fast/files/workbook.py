@@ -1,0 +1,178 @@
+"""The cells of an xlsx workbook. Calamine gives their values; what it leaves out is looked up in the XML."""
+
+from __future__ import annotations
+
+import io
+import posixpath
+import re
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+from functools import cache
+from html import unescape
+from typing import Any
+from xml.etree import ElementTree
+
+from .grids import MOST_COLUMNS, MOST_ROWS, TOO_LONG, Grid, Padded, Summed, Uncalculated, WithoutSeconds, grid_of
+from .source import Source
+
+MOST_UNPACKED_BYTES = 256 << 20
+MOST_CELLS = 30_000_000  # from A1 to the last with a value, all of which Calamine holds in memory
+BUILT_IN_FORMATS = {"18": "h:mm", "20": "h:mm", "19": "h:mm:ss", "21": "h:mm:ss", "22": "yy h:mm"}
+FILLED = re.compile(rb'<c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+WITH_FORMULA = re.compile(rb"<c ([^>]*)(?<!/)>\s*<f\b[^>]*?(?:/>|>([^<]*)</f>)\s*(?:<v\b[^>]*?(?:/>|>([^<]*)</v>))?")
+
+
+def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
+    """One for each visible sheet, or for the sheet named."""
+    from python_calamine import CalamineWorkbook
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+                raise _Refusal(f"unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB")
+            parts, never_calculated = _sheets(archive, sheet)
+            formats, book = _formats(archive), CalamineWorkbook.from_filelike(io.BytesIO(source.data))
+            pages = {title: _Page(archive.read(part), book, title) for title, part in parts.items()}
+        for page in pages.values():
+            page.mend(formats, never_calculated)
+    except _Refusal as fault:
+        raise source.error(str(fault)) from None
+    except (KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # a panic in Calamine is no Exception
+        raise source.error(f"is damaged, or is no xlsx workbook ({error}); save it as xlsx or CSV") from None
+    return [grid_of(source, enumerate(page.rows, 1), title)._replace(notes=page.notes) for title, page in pages.items()]
+
+
+class _Refusal(Exception):
+    pass
+
+
+def _sheets(archive: zipfile.ZipFile, wanted: str | None) -> tuple[dict[str, str], bool]:
+    """The file of each sheet by its title; and whether the program that saved them left formulas to the next."""
+    book, links = (
+        ElementTree.fromstring(archive.read(f"xl/{name}")) for name in ("workbook.xml", "_rels/workbook.xml.rels")
+    )
+    targets = {
+        link.get("Id"): posixpath.join("/xl", link.attrib["Target"])[1:]
+        for link in links
+        if link.attrib["Type"].endswith("worksheet")
+    }
+    parts, titles = {}, []
+    for sheet in book.iterfind("{*}sheets/{*}sheet"):
+        titles.append(title := sheet.attrib["name"])
+        target = next((targets.get(value) for key, value in sheet.items() if key.endswith("}id")), None)
+        if target and (
+            sheet.get("state", "visible") == "visible" if wanted is None else title.casefold() == str(wanted).casefold()
+        ):
+            parts[title] = target
+    if wanted is not None and not parts:
+        raise _Refusal(f"has no sheet {wanted!r}, only {', '.join(map(repr, titles))}")
+    return parts, any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in book.iterfind("{*}calcPr"))
+
+
+def _formats(archive: zipfile.ZipFile) -> list[str]:
+    """The number format of each style, as far as it matters."""
+    if "xl/styles.xml" not in archive.namelist():
+        return []
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    own = {entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in styles.iterfind("{*}numFmts/{*}numFmt")}
+    codes = (
+        (BUILT_IN_FORMATS | own).get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/{*}xf")
+    )
+    return [re.sub(r'"[^"]*"|\[\$[^]]*\]|;.*', "", code).lower() for code in codes]
+
+
+@cache
+def _index(letters: bytes) -> int:
+    return sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters))) - 1
+
+
+class _Page:
+    def __init__(self, xml: bytes, book: Any, title: str) -> None:
+        self.xml = xml = xml if b"<sheetData" in xml else re.sub(rb"<(/?)\w+:", rb"<\1", xml)
+        self.notes = list[str]()
+        filled = FILLED.findall(xml)
+        numbers = set(map(int, {row for _, row in filled}))
+        if len(numbers) > MOST_ROWS:
+            raise _Refusal(TOO_LONG)
+        if max(numbers, default=0) * (1 + max(map(_index, {column for column, _ in filled}), default=0)) > MOST_CELLS:
+            raise _Refusal(f"sheet {title!r} has values very far to the right or below; delete them")
+        self.sheet = book.get_sheet_by_name(title)
+        self.rows = [
+            [int(cell) if type(cell) is float and cell.is_integer() else cell for cell in row[:MOST_COLUMNS]]
+            for row in self.sheet.to_python(skip_empty_area=False)
+        ]
+
+    def mend(self, formats: list[str], never_calculated: bool) -> None:
+        self._show_formats(formats)
+        self._mark_formulas(never_calculated)
+        for attributes, text in (
+            re.findall(rb'<c ([^>]*\bt="e"[^>]*)>(?:<f\b.*?)?<v>([^<]*)', self.xml) if b't="e"' in self.xml else ()
+        ):
+            self._put(attributes, text.decode())
+        merged = [
+            (top, bottom, left) for (top, left), (bottom, _) in self.sheet.merged_cell_ranges or () if top < bottom
+        ]
+        for top, bottom, left in merged:
+            for row in self.rows[top + 1 : bottom + 1]:
+                row[left : left + 1] = self.rows[top][left : left + 1]
+        if merged:
+            self.notes.append("a cell that is merged over several rows counts for each of them")
+        hidden = [
+            re.findall(rb'\br="(\d+)"', row)
+            for row in re.findall(rb'<row [^>]*\bhidden="(?:1|true)"[^>]*(?<!/)>', self.xml)
+        ]
+        if hidden:
+            listed = b", ".join(number for found in hidden[:10] for number in found).decode() + ", ..." * (
+                len(hidden) > 10
+            )
+            self.notes.append(
+                f"hidden or filtered rows were read like the others: row {listed}; delete them to leave them out"
+            )
+
+    def _styled(self, formats: list[str], pattern: str) -> Iterator[tuple[list[Any], int, str]]:
+        """The row, the column and the format of each cell whose format fits the pattern."""
+        styles = b"|".join(b"%d" % i for i, code in enumerate(formats) if re.fullmatch(pattern, code))
+        tags = rb'<c (?=[^>]*?\bs="(%b)")[^>]*?\br="([A-Z]+)(\d+)"' % styles
+        for style, letters, number in re.findall(tags, self.xml) if styles else ():
+            if int(number) <= len(self.rows) and _index(letters) < len(row := self.rows[int(number) - 1]):
+                yield row, _index(letters), formats[int(style)]
+
+    def _show_formats(self, formats: list[str]) -> None:
+        for row, i, code in self._styled(formats, "00+"):
+            if type(row[i]) is int:
+                row[i] = Padded(row[i])
+                row[i].width = len(code)
+        for row, i, _ in self._styled(formats, r"\[?h+\]?:mm.*(?<!s)"):
+            if isinstance(row[i], time | timedelta):
+                cell = row[i]
+                length = cell if isinstance(cell, timedelta) else datetime.combine(date.min, cell) - datetime.min
+                row[i] = WithoutSeconds(seconds=length.total_seconds())
+        # Calamine gives a date for any midnight, but a due date means the end of its day.
+        for row, i, _ in self._styled(formats, ".*h.*") if any(date in map(type, row) for row in self.rows) else ():
+            row[i] = datetime.combine(row[i], time()) if type(row[i]) is date else row[i]
+
+    def _mark_formulas(self, never_calculated: bool) -> None:
+        columns = defaultdict(list)
+        for attributes, formula, value in WITH_FORMULA.findall(self.xml) if b"<f" in self.xml else ():
+            columns[bytes(re.sub(rb'.*\br="([A-Z]+).*', rb"\1", attributes))].append(
+                (attributes, "=" + unescape(formula.decode()), value)
+            )
+        for cells in columns.values():
+            # XlsxWriter stores 0 for every formula.
+            stale = never_calculated and all(value in (b"", b"0") for *_, value in cells)
+            for attributes, formula, value in cells:
+                if (stale and value) or not (value or b't="str"' in attributes):
+                    self._put(attributes, Uncalculated(formula))
+                elif Summed.is_sum(formula) and b't="' not in attributes.replace(b't="n"', b""):
+                    self._put(attributes, Summed(value))
+
+    def _put(self, attributes: bytes, cell: Any) -> None:
+        for letters, number in re.findall(rb'\br="([A-Z]+)(\d+)"', attributes):
+            self.rows += [[] for _ in range(int(number) - len(self.rows))]
+            row, i = self.rows[int(number) - 1], _index(letters)
+            row += [None] * (i + 1 - len(row))
+            row[i] = cell

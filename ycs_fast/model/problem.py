@@ -1,0 +1,188 @@
+"""An instance and an objective, prepared once in ticks for every decoder, search and bound."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .arguments import Array
+from .instance import Instance, able_cranes, last_slots, ticks_of
+from .objective import Objective, factors_of
+from .pricing import Pricing
+from .schedule import Schedule, checked_pricing, decoded_schedule
+from .ticks import Ticks
+
+MOST_REMEMBERED = 8  # objectives for each instance
+NO_STAND = -1  # in place of the time until which a crane stands
+
+
+class Timing(NamedTuple):
+    """A feasible schedule of a problem, and its value."""
+
+    value: int
+    crane: Array
+    start: Array
+    order: Array  # by start, predecessors first
+
+
+class Fixed(NamedTuple):
+    """A time at which a crane handles nothing. With a position, the crane also stands there."""
+
+    crane: int
+    start: int
+    end: int
+    position: int | None  # the slot times `Problem.pace`
+
+
+class Past(NamedTuple):
+    """When planning again: which of the instance's tasks are still to do, and the crane and start of the others."""
+
+    open: Array
+    crane: Array
+    start: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A value is `constant`, plus the priced makespan and travel, plus each task's priced wait and lateness."""
+
+    instance: Instance
+    ticks: Ticks
+    pricing: Pricing
+    # By task:
+    slot: Array
+    to_slot: Array
+    length: Array
+    pick: Array
+    drop: Array
+    release: Array
+    due: Array
+    wait_price: Array
+    late_price: Array
+    able: Array  # a bit for each crane
+    # By crane:
+    stand: Array  # without a stand, the slot that settles ties
+    stand_until: Array
+    ready: Array
+    pairs: Array
+    fixed: tuple[Fixed, ...]
+    least_makespan: int = 0
+    constant: int = 0
+    past: Past | None = None
+    prepared: dict[str, Any] = field(default_factory=dict, init=False)  # for the layers above, to keep what they derive
+
+    @property
+    def tasks(self) -> int:
+        return len(self.length)
+
+    @property
+    def cranes(self) -> int:
+        return self.instance.cranes
+
+    @property
+    def spacing(self) -> int:
+        return self.instance.spacing
+
+    @property
+    def travel(self) -> int:
+        return self.ticks.travel
+
+    @property
+    def pace(self) -> int:
+        """Positions are slots times this, so that with travel a distance is also a time."""
+        return self.ticks.travel or 1
+
+    @property
+    def is_over(self) -> bool:
+        """Whether every task has begun, so that the only one here is a stand-in."""
+        return self.past is not None and not len(self.past.open)
+
+    @cached_property
+    def has_moves(self) -> bool:
+        return bool((self.slot != self.to_slot).any())
+
+    @cached_property
+    def has_delays(self) -> bool:
+        return bool(self.wait_price.any() or self.late_price.any())
+
+    @cached_property
+    def only_makespan(self) -> bool:
+        return bool(self.pricing.makespan) and not self.has_delays and not self.pricing.travel
+
+    @cached_property
+    def has_ties_in_travel(self) -> bool:
+        """Whether a crane can do tasks in several places at one instant, so that starts do not tell their order."""
+        return bool(self.pricing.travel) and not self.travel and int(np.count_nonzero(self.length == 0)) > 1
+
+    @cached_property
+    def typical_length(self) -> float:
+        return max(int(self.length.sum()) / self.tasks, self.travel, 1)
+
+    def can(self, crane: Array | int) -> Array:
+        """For each task, whether that crane, or its own among an array of cranes, can do it."""
+        return (self.able >> np.asarray(crane).astype(np.uint64) & np.uint64(1)).astype(bool)
+
+    def nearest_able(self, crane: Array) -> Array:
+        """For each task the given crane, or else the nearest that can do it."""
+        chosen = crane = crane.clip(0, self.cranes - 1)
+        for step in range(2, 2 * self.cranes):
+            if (can := self.can(chosen)).all():
+                break
+            chosen = np.where(can, chosen, (crane + step // 2 * (-1) ** step).clip(0, self.cranes - 1))
+        return chosen
+
+    def schedule(self, timing: Timing) -> Schedule:
+        """Of the whole instance, in the caller's units."""
+        if self.past is None:
+            return decoded_schedule(self.instance, timing.crane, timing.start)
+        times = self.ticks.to_times(timing.start)
+        crane, start = self.past.crane.copy(), self.past.start.astype(np.result_type(self.past.start, times))
+        crane[self.past.open], start[self.past.open] = timing.crane, times
+        return Schedule(self.instance, crane, start)
+
+
+def problem_of(instance: Instance, objective: Objective) -> Problem:
+    ticks = ticks_of(instance)
+    known: dict[object, Problem] = vars(instance).setdefault("_problems", {})
+    key = objective if isinstance(objective, str) else tuple(factors_of(objective).items())
+    if (problem := known.get(key)) is None:
+        if len(known) >= MOST_REMEMBERED:
+            known.clear()
+        problem = known[key] = whole_problem(instance, ticks, objective)
+    return problem
+
+
+def whole_problem(instance: Instance, ticks: Ticks, objective: Objective) -> Problem:
+    pricing, cranes = checked_pricing(instance, ticks, objective), instance.cranes
+    stand, stand_until = instance.crane_start, ticks.ready
+    if stand is None:
+        low, high = int(instance.slots.min()), int(instance.slots.max())
+        stand = np.array([low + (2 * k + 1) * (high - low) // (2 * cranes) for k in range(cranes)])
+        stand_until = np.full(cranes, NO_STAND)
+    fixed = [
+        Fixed(entry[0], start, end, entry[3] * (ticks.travel or 1) if len(entry) == 4 else None)
+        for entry, (start, end) in zip(instance.breaks or (), ticks.breaks.tolist(), strict=True)
+    ]
+    return Problem(
+        instance=instance,
+        ticks=ticks,
+        pricing=pricing,
+        slot=instance.slots,
+        to_slot=last_slots(instance),
+        length=ticks.length,
+        pick=ticks.pick,
+        drop=ticks.drop,
+        release=ticks.release,
+        due=ticks.due,
+        wait_price=pricing.waiting,
+        late_price=pricing.tardiness,
+        able=able_cranes(instance),
+        stand=stand,
+        stand_until=stand_until,
+        ready=ticks.ready,
+        pairs=instance.precedence,
+        fixed=tuple(sorted(fixed, key=lambda entry: entry.start)),
+    )

@@ -1,0 +1,46 @@
+"""A schedule as the stops of its cranes: one for a task done in one place, two for a move, one for a parked break."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arguments import Array
+from .breaks import parked
+from .instance import Instance, last_slots, ticks_of
+
+
+class Stops(NamedTuple):
+    slot: Array
+    crane: Array
+    start: Array
+    end: Array
+    owner: Array  # the task; or the number of tasks plus the index of a break
+
+    def taken(self, which: Array) -> Stops:
+        return Stops(*(column[which] for column in self))
+
+    def joined(self, *columns: object) -> Stops:
+        return Stops(*(np.append(own, np.array(more)) for own, more in zip(self, columns, strict=True)))
+
+
+def carrying_times(instance: Instance) -> Array:
+    carried = ticks_of(instance).given.carried
+    return instance.travel_time * carried if carried.any() else carried
+
+
+def stops_of(instance: Instance, crane: Array, start: Array) -> Stops:
+    """Picks come before drops, and breaks last."""
+    given, carrying = ticks_of(instance).given, carrying_times(instance)
+    end = start + instance.durations + carrying
+    stops = Stops(instance.slots, crane, start, end, np.arange(instance.tasks))
+    if len(moves := np.flatnonzero(given.carried)):
+        picks = given.pick.astype(np.int64) if (given.pick % 1 == 0).all() else given.pick
+        picked = np.where(given.carried > 0, start + picks, end)
+        drops = Stops(last_slots(instance), crane, picked + carrying, end, stops.owner).taken(moves)
+        stops = stops._replace(end=picked).joined(*drops)
+    if breaks := parked(instance.breaks):
+        index, cranes, starts, ends, slots = zip(*breaks, strict=True)
+        stops = stops.joined(slots, cranes, starts, ends, np.array(index) + instance.tasks)
+    return stops

@@ -1,0 +1,39 @@
+"""What the pictures and the page draw alike."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model.arguments import Array
+from ..model.schedule import Schedule
+from ..model.stops import stops_of
+
+COLOURS = ("#1f77b4", "#e8720c", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#d65fb3", "#6b6b6b", "#9a9b12", "#109fae")
+TASKS_IN_VIEW = 25  # for each crane: so many leave room for their names
+
+Window = tuple[float, float]
+
+
+def colours_of(cranes: Array) -> list[str]:
+    return [COLOURS[k % len(COLOURS)] for k in cranes.tolist()]
+
+
+def labels_of(schedule: Schedule) -> list[str]:
+    instance = schedule.instance
+    return [(instance.names and instance.names[task]) or str(slot) for task, slot in enumerate(instance.slots.tolist())]
+
+
+def task_stops(schedule: Schedule) -> tuple[Array, Array, Array, Array]:
+    """The task, slot, start and end of each pick and drop, or of a whole task that is done in one place."""
+    stops = stops_of(schedule.instance, schedule.crane, schedule.start)
+    stops = stops.taken(stops.owner < schedule.instance.tasks)
+    return stops.owner, stops.slot, stops.start, stops.end
+
+
+def close_up(schedule: Schedule) -> Window:
+    """The whole schedule, or else as much of its beginning as can be read."""
+    first, finish = float(schedule.start.min()), float(schedule.makespan) or 1.0
+    first = first if first > finish / 2 else 0.0  # Unix times begin long after 0
+    busiest = np.sort(schedule.end[schedule.crane == np.bincount(schedule.crane).argmax()])
+    last = float(busiest[TASKS_IN_VIEW]) if len(busiest) > 1.6 * TASKS_IN_VIEW else first + 1.01 * (finish - first)
+    return first, last if last > first else first + 1

@@ -1,0 +1,122 @@
+"""A run that its caller advances, a generation at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+
+from ..atomic import Location
+from ..backends.choice import BackendName, backend_for
+from ..backends.population import check_fits
+from ..backends.threads import thread_count
+from ..model.arguments import whole_number
+from ..model.instance import Instance
+from ..model.objective import Objective
+from ..model.result import Result, StopReason
+from .checkpoint import Checkpoint
+from .default import DefaultSearch
+from .paper import PaperSearch
+from .progress import Progress, progress_of
+from .replanning import Finished
+from .run import Run
+from .settings import PAPER_GENERATIONS, Method, settings_for
+from .stop import Stop
+from .warm_start import Initial, problem_and_initial
+
+
+class Search:
+    """`evolve`, a generation at a time, for a program with an event loop of its own.
+
+    The options are those of `evolve`. Making one does no searching. `time_limit` counts from then, pauses included.
+    Iterating over it takes steps until the run is over, and it ends as `evolve` would.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        objective: Objective = "makespan",
+        method: Method = "auto",
+        seed: int | None = 0,
+        time_limit: float | None = None,
+        generations: int | None = None,
+        population_size: int | None = None,
+        crossover_rate: float | None = None,
+        mutation_rate: float | None = None,
+        initial: Initial | None = None,
+        now: float | datetime | time | timedelta | str | None = None,
+        backend: BackendName = "auto",
+        threads: int | None = None,
+        checkpoint: Location | None = None,
+    ) -> None:
+        self._stop = stop = Stop(time_limit)
+        problem, self._initial = problem_and_initial(instance, objective, initial, now)
+        self._store = None if checkpoint is None else Checkpoint(checkpoint, problem)
+        given = {"population_size": population_size, "crossover_rate": crossover_rate, "mutation_rate": mutation_rate}
+        settings = settings_for(
+            problem, objective, method, seed, self._store.defaults() if self._store else {}, **given
+        )
+        self._generations = None if generations is None else whole_number("generations", generations)
+        self._limited = generations is not None or stop.limit is not None
+        if method == "paper" and not self._limited:
+            self._generations = PAPER_GENERATIONS
+        expected = _expected_generations(self._generations, stop.limit)
+        chosen = backend_for(backend, problem, threads, rows=settings.population_size, generations=expected)
+        check_fits(chosen, settings.population_size, problem.tasks)
+        self._run = run = Run(problem, settings, chosen, thread_count(threads), stop)
+        self._method = (Finished if problem.is_over else PaperSearch if method == "paper" else DefaultSearch)(run)
+        self._resumed = self._store is not None and self._store.restore(run)
+        self._begun = False
+
+    def step(self) -> Progress | None:
+        """Make the first schedules, or breed one more generation. Once the run is over, it only returns None."""
+        run = self._run
+        if self._begun and self._reason_to_stop():
+            return None
+        if self._begun:
+            if self._store:
+                self._store.save(run, if_due=True)
+            run.whole = False
+            self._method.advance()
+            run.close_generation()
+        else:
+            self._begin()
+        return progress_of(run)
+
+    def result(self) -> Result:
+        """The best schedule so far; the run may go on afterwards. If it is not over, its stop reason is "callback"."""
+        if not self._begun:
+            self._begin()
+        if self._store:
+            self._store.save(self._run)
+        return self._run.result(self._reason_to_stop() or "callback")
+
+    def __iter__(self) -> Iterator[Progress]:
+        return iter(self.step, None)
+
+    def _begin(self) -> None:
+        run, self._begun = self._run, True
+        if self._initial and self._initial[0].value < run.best.value:
+            run.offer(self._initial[0])
+        if self._resumed:
+            run.rehearse_the_end()
+        else:
+            self._method.begin(self._initial)
+            run.close_generation()
+
+    def _reason_to_stop(self) -> StopReason | None:
+        run, stop = self._run, self._stop
+        if stop.reason == "interrupted":
+            return stop.reason
+        if reason := self._method.is_over(self._limited):
+            return reason
+        if run.whole and self._generations is not None and run.generation >= self._generations:
+            return "generations"
+        return stop.reason if stop() else None
+
+
+def _expected_generations(generations: int | None, time_limit: float | None) -> int:
+    """For the choice of a back end. A short limit leaves no time to start a device."""
+    if time_limit is not None and time_limit < 10:
+        return 1
+    return 100 if generations is None else max(generations, 1)
