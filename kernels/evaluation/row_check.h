@@ -3,15 +3,16 @@
 #include "rule/block.h"
 
 #define MOST_WORDS (LANES < 8 ? 1 : LANES)
-#define MOST_IN_BITS (LANES < 8 ? 31 : 32 * MOST_WORDS) /* beyond it, a byte a task is quicker than a bit */
+#define MOST_IN_BITS (UNIT_BITS * MOST_WORDS - (LANES < 8)) /* beyond it, a byte a task is quicker than a bit */
+#define WORD_SHIFT (UNIT_BITS == 32 ? 5 : 6)
 #define SHORT_INDEXES (1 << 16)
 
-/* A bit a task, 32 to a word, for all lanes at once. The bits beyond the last task start out set. */
+/* A bit a task, for all lanes at once. The bits beyond the last task start out set. */
 INLINE void clear_bits(lane *met, i32 tasks)
 {
-    for (int word = 0; word < MOST_WORDS && (!word || tasks > 32); word++) {
-        const int left = tasks - 32 * word;
-        met[word] = splat((unit)(~0ULL << (left > 32 ? 32 : left > 0 ? left : 0)));
+    for (int word = 0; word < MOST_WORDS && (!word || tasks > UNIT_BITS); word++) {
+        const int left = tasks - UNIT_BITS * word;
+        met[word] = splat(left >= UNIT_BITS ? 0 : (unit)(~0ULL << (left > 0 ? left : 0)));
     }
 }
 
@@ -21,7 +22,7 @@ INLINE void set_bits_in(lane *met, int first, int words, const Lanes *tasks, int
     for (int w = 0; w < words; w++)
         bits[w] = met[first + w];
     for (int i = 0; i < count; i++) {
-        const lane word = tasks[i].all >> 5, bit = splat(1) << (tasks[i].all & 31);
+        const lane word = tasks[i].all >> WORD_SHIFT, bit = splat(1) << (tasks[i].all & (UNIT_BITS - 1));
         for (int w = 0; w < words; w++)
             bits[w] = words == 1 ? bits[w] | bit : add_bits_if(equal(word, splat(first + w)), bits[w], bit);
     }
@@ -31,10 +32,10 @@ INLINE void set_bits_in(lane *met, int first, int words, const Lanes *tasks, int
 
 INLINE void set_bits(lane *met, i32 tasks, const Lanes *genes, int count)
 {
-    if (tasks <= 32)
+    if (tasks <= UNIT_BITS)
         set_bits_in(met, 0, 1, genes, count);
-    for (int first = 0; MOST_IN_BITS > 32 && tasks > 32 && 32 * first < tasks; first += 8) {
-        if (tasks - 32 * first <= 32 * 4)
+    for (int first = 0; MOST_IN_BITS > UNIT_BITS && tasks > UNIT_BITS && UNIT_BITS * first < tasks; first += 8) {
+        if (tasks - UNIT_BITS * first <= UNIT_BITS * 4)
             set_bits_in(met, first, 4, genes, count);
         else
             set_bits_in(met, first, 8, genes, count);
@@ -44,7 +45,7 @@ INLINE void set_bits(lane *met, i32 tasks, const Lanes *genes, int count)
 INLINE lane missing_bits(const lane *met, i32 tasks)
 {
     lane missing = splat(0);
-    for (int word = 0; 32 * word < tasks; word++)
+    for (int word = 0; UNIT_BITS * word < tasks; word++)
         missing |= ~met[word];
     return missing;
 }

@@ -18,7 +18,7 @@ typedef i64 unit;
 
 #if VECTOR_BYTES == 0
 #include "lanes/scalar.h"
-#elif VECTOR_BYTES == 64 && UNIT_BITS == 32
+#elif VECTOR_BYTES == 64
 #include "lanes/avx512.h"
 #else
 #include "lanes/vector.h"

@@ -1,4 +1,4 @@
-/* Lanes whose masks are vectors too: AVX2, NEON, and 64-bit lanes on any instruction set. */
+/* Lanes whose masks are vectors too: AVX2 and NEON. */
 #define LANES (VECTOR_BYTES * 8 / UNIT_BITS)
 typedef unit lane __attribute__((vector_size(VECTOR_BYTES)));
 typedef lane mask;
