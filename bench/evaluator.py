@@ -49,7 +49,7 @@ def cases() -> dict[str, Case]:
         "… float releases": Case(trucks.replace(release=trucks.release + noise), "waiting", "trucks 200×4"),
         "… Unix releases": Case(trucks.replace(release=trucks.release + UNIX_TIME), "waiting", "trucks 200×4"),
         "… one pair": Case(trucks.replace(precedence=[(3, 7)]), "waiting", "trucks 200×4"),
-        "trucks 1000×16": Case(ycs.generate(1000, 16, kind="trucks"), "waiting"),
+        **{f"trucks 1000×{cranes}": Case(ycs.generate(1000, cranes, kind="trucks"), "waiting") for cranes in (8, 16)},
         "vessel 200×4": Case(ycs.generate(200, 4, kind="vessel")),
         "vessel 1000×10": Case(ycs.generate(1000, 10, kind="vessel")),
         "twin 200×2": Case(ycs.generate(200, 2, kind="twin"), "waiting"),

@@ -83,18 +83,26 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
     group->upcoming = upcoming;
 }
 
-/* `plain_starts` and the choice in two passes, for more cranes than stay in registers. */
+/* `plain_starts` and the choice, for more cranes than stay in registers. The passes from below and from above run
+   side by side, since each step of one has to wait for the last. */
 INLINE lane best_of_many(int cranes, const lane *key, const lane *free, lane position, lane floor, lane *start)
 {
-    lane below = floor, beyond = floor, best = splat(NEVER);
-    UNROLL_BY(16) for (int c = 0; c < cranes; c++)
-        start[c] = below = after_plain_stop(below, key[c], position, free[c]);
-    UNROLL_BY(8) for (int c = cranes - 1; c >= 0; c--) {
-        beyond = after_plain_stop(beyond, position, key[c], free[c]);
-        /* Each further crane adds 1, so the winner ends with its index in the low bits. */
-        best = sooner(best + 1, later(start[c], beyond) | magnitude(key[c] - position));
+    lane below = floor, beyond = floor, best_up = splat(NEVER), best_down = splat(NEVER);
+    int up = 0, down = cranes - 1;
+    UNROLL_BY(4) for (; up <= down; up++, down--) {
+        start[up] = below = after_plain_stop(below, key[up], position, free[up]);
+        start[down] = beyond = after_plain_stop(beyond, position, key[down], free[down]);
     }
-    return best;
+    if (cranes % 2) /* both have met the middle crane, and only one has left its mark */
+        best_up = later(below, beyond) | magnitude(key[up - 1] - position);
+    /* Each further crane moves the best so far by 1, so the winner ends with its index in the low bits. */
+    UNROLL_BY(4) for (; down >= 0; up++, down--) {
+        below = after_plain_stop(below, key[up], position, free[up]);
+        beyond = after_plain_stop(beyond, position, key[down], free[down]);
+        best_up = smaller(best_up - 1, later(start[up], below) | magnitude(key[up] - position));
+        best_down = sooner(best_down + 1, later(start[down], beyond) | magnitude(key[down] - position));
+    }
+    return sooner(best_up + (cranes - 1), best_down);
 }
 
 /* The same for the paper's own model. Start, distance and crane lie side by side in one number, so that one
@@ -115,16 +123,12 @@ INLINE void advance_packed(const Block *shared, Group *group, int from, int to, 
         const lane position = group->task[i].all << crane_bits;
         lane best = splat(NEVER);
         upcoming = fetch_ahead(upcoming, gene_bytes);
-        if (cranes > MOST_BLENDED) {
+        if (cranes > MOST_BLENDED || cranes > 16) {
             best = best_of_many(cranes, key, free, position, last, choice);
             last = best & time_bits;
-            const Lanes crane = {best & ((1 << crane_bits) - 1)};
-            EACH_LANE {
-                const unit c = crane.each[l];
-                const mask chosen = equal(crane.all, splat(c));
-                key[c] = pick(chosen, position, key[c]);
-                free[c] = pick(chosen, last + length, free[c]);
-            }
+            const lane crane = best & ((1 << crane_bits) - 1);
+            assign(key, cranes, crane, position);
+            assign(free, cranes, crane, last + length);
             continue;
         }
         plain_starts(cranes, key, free, position, last, choice);

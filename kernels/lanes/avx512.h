@@ -35,7 +35,8 @@ INLINE lane sooner_unless(mask m, lane a, lane b) { return (lane)SIZED(mask_min_
 INLINE mask without(mask m, mask other) { return m & (mask)~other; }
 INLINE lane with_sign(lane a, lane sign)
 {
-    return pick(above(splat(0), sign), -a, pick(equal(sign, splat(0)), sign, a));
+    const __m512i kept = SIZED(maskz_mov_epi, )(above(sign, splat(0)), Z(a));
+    return (lane)SIZED(mask_sub_epi, )(kept, above(splat(0), sign), kept, Z(a));
 }
 
 /* The 16 bytes at four addresses that lie `step` apart in a list. */

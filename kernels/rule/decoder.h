@@ -18,6 +18,7 @@
 #define MOST_BLENDED (2 * LANES) /* beyond so many cranes, a blend for each lane is quicker than one for each crane */
 #endif
 #define MOST_PAIRED 5 /* up to so many cranes, each is held against each other */
+#define MOST_EXACT 10 /* beyond so many, it is quicker to bound the starts and to check the best one */
 
 enum { PLAIN_KIND, USUAL_KIND, YARD_KIND, KINDS };
 
@@ -133,25 +134,23 @@ INLINE void paired_starts(const Block *block, int cranes, int kind, const Cranes
     }
 }
 
-/* Bounds on the starts, in one pass each way. They miss a task that clears the next crane but not one further on. */
-INLINE void least_starts(const Block *block, int cranes, const Cranes *state, lane position, lane floor, lane *start)
+/* Raise each crane's start for its own task and those on one side of it, in one pass from that side. Unless
+   `exact`, this misses a task that clears the next crane but not one further on. */
+INLINE void hold_from_side(const Block *block, int cranes, int side, int exact, const Cranes *state, lane position,
+                           lane *start)
 {
-    const Rail rail = block->rail;
-    const lane spacing = splat(block->spacing), step = splat(block->spacing & rail.moving);
-    /* Each wait is measured for the outermost crane, so that one maximum serves all. */
-    lane key = position, held = splat(0), rest = splat((cranes - 1) * (block->spacing & rail.moving));
-    UNROLL for (int c = 0; c < cranes; c++, key -= spacing, rest -= step) {
-        const lane overlap = state->key[c] - key, until = state->free[c] + (overlap & rail.moving);
-        start[c] = later(later(floor, until), held - rest);
-        held = later_if(overlaps(rail, overlap + spacing), held, until + rest);
-    }
-    held = splat(0);
-    rest = splat((cranes - 1) * (block->spacing & rail.moving));
-    key += spacing;
-    UNROLL for (int c = cranes - 1; c >= 0; c--, key += spacing, rest -= step) {
-        const lane overlap = key - state->key[c], until = state->free[c] + (overlap & rail.moving);
-        start[c] = later(later(start[c], until), held - rest);
-        held = later_if(overlaps(rail, overlap + spacing), held, until + rest);
+    /* Each wait is measured for the crane at the far end, so that one maximum serves all. */
+    const unit spacing = block->spacing, step = spacing & block->rail.moving;
+    const lane far_key = side > 0 ? position - (cranes - 1) * spacing : position;
+    lane running = splat(0);
+    UNROLL for (int rest = cranes - 1; rest >= 0; rest--) {
+        const int c = side > 0 ? cranes - 1 - rest : rest;
+        const Rail own = {block->rail.moving, block->rail.clear + rest * spacing};
+        const Rail next = {own.moving, own.clear - spacing};
+        lane held = running = after_stop_on(next, running, side, state->key[c], state->free[c], far_key);
+        UNROLL for (int back = 2, passed = exact ? cranes - rest : 0; back < passed; back++)
+            held = after_stop_on(own, held, side, state->key[c - side * back], state->free[c - side * back], far_key);
+        start[c] = later(start[c], held - rest * step);
     }
 }
 
@@ -194,19 +193,23 @@ INLINE lane start_on_best(const Block *block, int cranes, int kind, const Cranes
         plain_starts(cranes, state->key, state->free, task.key, floor, start);
         return least_of(cranes, start, state->key, task.key, 0, crane);
     }
-    if (cranes <= MOST_PAIRED)
+    const int paired = cranes <= MOST_PAIRED, known = paired || (kind == USUAL_KIND && cranes <= MOST_EXACT);
+    if (paired) {
         paired_starts(block, cranes, kind, state, task, floor, start);
-    else
-        least_starts(block, cranes, state, task.key, floor, start);
+    } else {
+        UNROLL for (int c = 0; c < cranes; c++)
+            start[c] = floor;
+        hold_from_side(block, cranes, 1, known, state, task.key, start);
+        hold_from_side(block, cranes, -1, known, state, task.key, start);
+    }
     restrict_starts(block, cranes, kind, task.key, able, start);
     for (;;) {
         const lane best = least_of(cranes, start, state->key, task.key, block->spacing, crane);
-        if (cranes <= MOST_PAIRED && (kind != YARD_KIND || !block->fixed_count))
+        if (known && (kind != YARD_KIND || !block->fixed_count))
             return best;
         /* The others can only be later than their bounds, so a crane that keeps its own is the right one. */
-        const lane exact = cranes <= MOST_PAIRED
-                               ? past_fixed(block, best, *crane, shifted(task, *crane * block->spacing))
-                               : start_on(block, cranes, kind, state, task, floor, *crane);
+        const lane exact = known ? past_fixed(block, best, *crane, shifted(task, *crane * block->spacing))
+                                 : start_on(block, cranes, kind, state, task, floor, *crane);
         if (!any(above(exact, best)))
             return best;
         assign(start, cranes, *crane, exact);
@@ -227,7 +230,7 @@ INLINE lane approach(const Block *block, int cranes, const Cranes *state, Task t
 INLINE void occupy(const Block *block, int cranes, int kind, Cranes *state, Task task, lane start, lane crane)
 {
     const Trace trace = trace_of(kind == PLAIN_KIND ? task : shifted(task, crane * block->spacing), start);
-    if (kind == USUAL_KIND && cranes <= MOST_PAIRED) {
+    if (kind == USUAL_KIND && cranes <= MOST_EXACT) {
         /* These keys are at hand, and need not wait for the product above. */
         UNROLL for (int c = 0; c < cranes; c++)
             state->key[c] = pick(equal(crane, splat(c)), task.key - c * block->spacing, state->key[c]);

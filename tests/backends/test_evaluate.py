@@ -153,8 +153,8 @@ def test_an_unknown_instruction_set_is_no_silent_fallback(monkeypatch):
         ycs.evaluate(BLOCK, ORDERS)
 
 
-@pytest.mark.parametrize("tasks", [31, 32, 33, 64, 65, 128, 129, 256, 257, 512, 513])
-@pytest.mark.parametrize("longest", [9, 2**10, 2**16 - 1, 2**16])
+@pytest.mark.parametrize("tasks", [31, 32, 33, 63, 64, 65, 128, 129, 256, 257, 512, 513])
+@pytest.mark.parametrize("longest", [9, 2**10, 2**16 - 1, 2**16, 2**30, 2**50])
 def test_the_sizes_at_which_the_vector_paths_change_their_ways(backend, tasks, longest):
     rng = np.random.default_rng(tasks)
     stands = [-700, 5, 900] if tasks % 2 else None
