@@ -193,8 +193,8 @@ static int time_shift_for(const Block *block, i64 longest)
 #ifndef EACH_USUAL_COUNT
 #define EACH_USUAL_COUNT(DO)
 #endif
-#define DEFINE_USUAL(cranes) DEFINE_ADVANCE(cranes, cranes, 1, 0)
-#define LIST_USUAL(cranes) [cranes] = {[USUAL_KIND] = {advance_##cranes##_10}},
+#define DEFINE_USUAL(cranes) DEFINE_KIND(cranes, cranes, 0) DEFINE_KIND(cranes, cranes, 1)
+#define LIST_USUAL(cranes) [cranes] = {KIND_OF(cranes, 0), KIND_OF(cranes, 1)},
 #define DEFINE_SMALL(cranes) DEFINE_KINDS(cranes, cranes)
 #define DEFINE_SMALL_PACKED(cranes) DEFINE_PACKED(cranes, cranes)
 #define LIST_SMALL(cranes) [cranes] = KINDS_OF(cranes),

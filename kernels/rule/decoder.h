@@ -15,10 +15,12 @@
 #define CRANE_SLOTS MAX_CRANES
 #endif
 #ifndef MOST_BLENDED
-#define MOST_BLENDED (2 * LANES) /* beyond so many cranes, a blend for each lane is quicker than one for each crane */
+/* Beyond so many cranes, a blend for each lane is quicker than one for each crane. */
+#define MOST_BLENDED (LANES > 1 ? LANES + 16 : 4)
 #endif
 #define MOST_PAIRED 5 /* up to so many cranes, each is held against each other */
-#define MOST_EXACT 10 /* beyond so many, it is quicker to bound the starts and to check the best one */
+/* Beyond so many, it is quicker to bound the starts and check the best one, though one lane's miss holds up all. */
+#define MOST_EXACT (LANES > 1 && UNIT_BITS == 32 ? 10 : MOST_PAIRED)
 
 enum { PLAIN_KIND, USUAL_KIND, YARD_KIND, KINDS };
 

@@ -18,8 +18,9 @@ INLINE mask overlaps(Rail rail, lane overlap) { return above(overlap, splat(rail
 
 INLINE mask conflict(Rail rail, lane side, lane other_key, lane key)
 {
-    const mask crossed = overlaps(rail, with_sign(other_key - key, side));
-    return rail.clear < 0 ? crossed : crossed | equal(side, splat(0));
+    /* On one crane the overlap counts as 0, so -1 is the most that is clear there. */
+    const lane clear = splat(rail.clear), overlap = with_sign(other_key - key, side);
+    return above(overlap, rail.clear < 0 ? clear : add_bits_if(equal(side, splat(0)), clear, splat(-1)));
 }
 
 /* Of two stops that conflict, one ends at least this long before the other starts. */
