@@ -33,11 +33,7 @@ INLINE lane later_unless(mask m, lane a, lane b) { return later_if((mask)~m, a, 
 INLINE lane sooner(lane a, lane b) { return smaller(a, b); }
 INLINE lane sooner_unless(mask m, lane a, lane b) { return (lane)SIZED(mask_min_epi, )(Z(a), (mask)~m, Z(a), Z(b)); }
 INLINE mask without(mask m, mask other) { return m & (mask)~other; }
-INLINE lane with_sign(lane a, lane sign)
-{
-    const __m512i kept = SIZED(maskz_mov_epi, )(above(sign, splat(0)), Z(a));
-    return (lane)SIZED(mask_sub_epi, )(kept, above(splat(0), sign), kept, Z(a));
-}
+INLINE lane with_sign(lane a, lane sign) { return a * larger(smaller(sign, splat(1)), splat(-1)); }
 
 /* The 16 bytes at four addresses that lie `step` apart in a list. */
 INLINE __m512i four_quads(const i32 *const *quads, int step)
