@@ -143,14 +143,14 @@ static u32 copy_rows(const Workspace *work, const char *rows, int gene_bytes, in
 {
     const Block *block = &work->block;
     const i64 n = block->tasks;
-    const int deferred = block->features & HAS_PRECEDENCE;
+    const int deferred = block->features & HAS_PRECEDENCE, placed = !has_few_links(block);
     u32 wrong = 0;
     if (deferred)
         memset(work->sorter.waits, 0, n * sizeof *work->sorter.waits);
     for (int l = 0; l < used; l++, rows += n * gene_bytes) {
-        i32 *out = work->rows + l * n;
-        if (!copy_in_range(rows, gene_bytes, (i32)n, deferred, deferred ? work->sorter.row : out)
-            || (deferred && !note_places(work->sorter.row, (i32)n, work->sorter.place)))
+        i32 *out = work->rows + l * n, *copy = block->features & IN_CHAINS ? work->sorter.row : out;
+        if (!copy_in_range(rows, gene_bytes, (i32)n, placed, copy)
+            || !(placed ? note_places(copy, (i32)n, work->sorter.place) : find_places(block, copy, work->sorter.place)))
             wrong |= 1u << l;
         else if (block->features & IN_CHAINS)
             order_chains(block, &work->sorter, out);
@@ -166,7 +166,7 @@ static void evaluate_rows(Workspace *work, const Batch *batch)
 {
     const Block *block = &work->block;
     const i64 n = block->tasks, row_bytes = n * batch->gene_bytes;
-    const int deferred = block->features & HAS_PRECEDENCE, to_check = batch->checked && !deferred;
+    const int deferred = block->features & HAS_PRECEDENCE, to_check = batch->checked && has_few_links(block);
     const int in_bits = to_check && n <= MOST_IN_BITS, by_marks = to_check && !in_bits;
     Group group;
     group.gene_bytes = batch->gene_bytes;
@@ -207,7 +207,7 @@ int ENTRY(const Model *model, const Batch *batch)
     const size_t n = work.block.tasks, linked = work.block.features & HAS_PRECEDENCE ? n : 0;
     const int copied = linked || batch->rows % LANES || batch->gene_bytes != sizeof(i32);
     Arena arena = {0};
-    work.marks = marks_for(&arena, batch->checked && !linked && n > MOST_IN_BITS ? (i32)n : 0);
+    work.marks = marks_for(&arena, batch->checked && has_few_links(&work.block) && n > MOST_IN_BITS ? (i32)n : 0);
     work.rows = arena_take(&arena, copied ? LANES * n + COPIED : 0, sizeof(i32));
     if (linked) {
         i32 *columns = arena_take(&arena, (3 + DEFERRAL_COLUMNS) * n, sizeof(i32));

@@ -21,6 +21,26 @@ INLINE int note_places(const i32 *restrict row, i32 tasks, i32 *restrict place)
     return missing >= 0;
 }
 
+/* Whether it is quicker to look for each task that has precedence than to note the places of all. Rows are then
+   checked like those of a block with none. */
+INLINE int has_few_links(const Block *block) { return !(block->features & IN_CHAINS) && block->linked <= LANES / 2; }
+
+/* Note the place of each task that has precedence, and say whether all those are there. */
+INLINE int find_places(const Block *block, const i32 *restrict row, i32 *restrict place)
+{
+    i32 missing = 0;
+    for (i32 k = 0; k < block->linked; k++) {
+        const i32 task = block->listing[k];
+        i32 after = 0;
+        for (i32 i = 0, tasks = block->tasks; i < tasks; i++) {
+            const i32 here = (i + 1) & -(row[i] == task);
+            after = here > after ? here : after;
+        }
+        missing |= place[task] = after - 1;
+    }
+    return missing >= 0;
+}
+
 /* In a chain, a task that is listed after all before it goes at once, and takes along those that waited for it.
    No branch depends on the row. `out` has COPIED spare entries. */
 INLINE void order_chains(const Block *block, const Sorter *sorter, i32 *restrict out)
@@ -53,8 +73,8 @@ static void prepare_chains(const Block *block, const Sorter *sorter)
     }
 }
 
-/* For any precedence. It leaves in `went` the place of each linked task in the going order. */
-static void order_linked(const Block *block, const Sorter *sorter, int lane_index, i32 *went, i32 *out)
+/* For any precedence, in place. It leaves in `went` the place of each linked task in the going order. */
+static void order_linked(const Block *block, const Sorter *sorter, int lane_index, i32 *went, i32 *row)
 {
     const i32 words = (block->tasks + 63) / 64;
     Deferral queue = deferral_begin(block, sorter->deferral, 1);
@@ -67,15 +87,15 @@ static void order_linked(const Block *block, const Sorter *sorter, int lane_inde
     for (i32 word = 0; word < words; word++)
         for (u64 places = sorter->linked_places[word]; places; places &= places - 1) {
             const i32 place = 64 * word + trailing_zeros(places);
-            memcpy(out + written, sorter->row + read, (place - read) * sizeof(i32));
+            if (written < read)
+                memmove(row + written, row + read, (place - read) * sizeof(i32));
             written += place - read;
             read = place + 1;
-            deferral_meet(&queue, sorter->row[place], place);
-            for (i32 task; (task = deferral_next(&queue, block)) >= 0; out[written++] = task) {
+            deferral_meet(&queue, row[place], place);
+            for (i32 task; (task = deferral_next(&queue, block)) >= 0; row[written++] = task) {
                 const int waits = block->predecessor_start[task] < block->predecessor_start[task + 1];
                 went[task] = written;
                 sorter->waits[written] |= waits << lane_index;
             }
         }
-    memcpy(out + written, sorter->row + read, (block->tasks - read) * sizeof(i32));
 }

@@ -106,6 +106,20 @@ def test_zero_rows(backend):
     assert (values.shape, values.dtype) == ((0,), np.int64)
 
 
+@pytest.mark.parametrize("tasks", [40, 600])
+@pytest.mark.parametrize("pairs", [1, 2, 4, 5])
+def test_a_few_pairs_of_precedence(backend, tasks, pairs):
+    rng = np.random.default_rng(pairs)
+    block = random_block(rng, tasks, 3, {"slots", "travel"}).replace(precedence=np.arange(2 * pairs).reshape(-1, 2))
+    good = random_rows(rng, block, 17)[0]
+    assert ycs.evaluate(block, good, backend=backend).tolist() == values_by_decoding(block, good)
+    for lost, put in [(0, 1), (1, 20), (20, 0), (20, 1), (20, 21), (20, -1), (0, tasks)]:
+        orders = good.copy()
+        orders[3, good[3] == lost] = put
+        with pytest.raises(ValueError, match="population row 3 is no permutation"):
+            ycs.evaluate(block, orders, backend=backend)
+
+
 @pytest.mark.parametrize("tasks", [5, 31, 200])
 @pytest.mark.parametrize("features", [set(), {"precedence"}], ids=len)
 def test_a_row_that_is_no_permutation_is_named(backend, tasks, features):
