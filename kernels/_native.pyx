@@ -2,6 +2,7 @@
 """The door to the C kernels. It checks shapes and indexes, then lets go of the GIL."""
 
 cimport cython
+from libc.stdlib cimport getenv
 from libc.string cimport memcpy
 
 import numpy as np
@@ -143,6 +144,12 @@ cdef class InstructionSet:
 
     def __bool__(self):
         return self.kernels.anneal != NULL
+
+
+def forced_instruction_set():
+    """Each call asks for this, and os.environ is slow to say that it has no such name."""
+    cdef const char *name = getenv("YCS_FAST_SIMD")
+    return name.decode("utf-8", "replace").strip().lower() if name else ""
 
 
 def price_routes(visits, i64 cranes, i64 far, i64 unit, i64 effort, Halt halt not None, i64[::1] state not None):

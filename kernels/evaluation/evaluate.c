@@ -21,7 +21,7 @@ typedef struct {
 
 /* Genes are always clamped, since another thread may write to the caller's array at any time.
    Returns a lane that is not 0 where that changed one. */
-INLINE lane transpose(const i32 *genes, i64 tasks, int count, Lanes *out)
+INLINE lane transpose(const i32 *genes, i64 tasks, i64 pitch, int count, Lanes *out)
 {
     const lane top = splat((unit)tasks - 1);
     lane changed = splat(0);
@@ -34,8 +34,8 @@ INLINE lane transpose(const i32 *genes, i64 tasks, int count, Lanes *out)
             EACH_LANE {
                 if (l % 4 == 0)
                     FORGET(row);
-                quads[l] = row + l % 4 * tasks;
-                row += l % 4 == 3 ? 4 * tasks : 0;
+                quads[l] = row + l % 4 * pitch;
+                row += l % 4 == 3 ? 4 * pitch : 0;
             }
             transpose_genes(quads, four);
             for (int j = 0; j < 4; j++)
@@ -46,7 +46,7 @@ INLINE lane transpose(const i32 *genes, i64 tasks, int count, Lanes *out)
 #endif
     for (int i = 0; i < count; i++) {
         Lanes column;
-        EACH_LANE column.each[l] = genes[l * tasks + i];
+        EACH_LANE column.each[l] = genes[l * pitch + i];
         changed |= column.all ^ (out[i].all = clamp_index(column.all, top));
     }
     return changed;
@@ -100,7 +100,8 @@ INLINE void add_up(const Group *group, const Lanes *amounts, const unit *prices,
     }
 }
 
-/* Decode LANES rows, of which the first `used` are real. Returns a lane that is not 0 where a row is wrong. */
+/* Decode LANES rows, of which the first `used` are real; one alone is read by every lane.
+   Returns a lane that is not 0 where a row is wrong. */
 INLINE lane decode_group(const Workspace *work, Group *group, const i32 *rows, const i32 *assignment, int used,
                          int in_bits, i64 *values)
 {
@@ -114,7 +115,7 @@ INLINE lane decode_group(const Workspace *work, Group *group, const i32 *rows, c
     group->last = group->makespan = splat(0);
     for (i32 first = 0; first < n; first += TILE) {
         const int count = n - first < TILE ? n - first : TILE;
-        wrong |= transpose(rows + first, n, count, group->task);
+        wrong |= transpose(rows + first, n, used > 1 ? n : 0, count, group->task);
         if (in_bits)
             set_bits(met, n, group->task, count);
         if (assignment)
@@ -157,7 +158,7 @@ static u32 copy_rows(const Workspace *work, const char *rows, int gene_bytes, in
         else if (deferred)
             order_linked(block, &work->sorter, l, work->went + l * n, out);
     }
-    for (int l = used; l < LANES; l++)
+    for (int l = used; used > 1 && l < LANES; l++)
         memcpy(work->rows + l * n, work->rows + (used - 1) * n, n * sizeof(i32));
     return wrong;
 }
@@ -174,14 +175,14 @@ static void evaluate_rows(Workspace *work, const Batch *batch)
     group.time_shift = time_shift_for(block, work->terms->longest);
     work->advance = advance_for(block, batch->assignments != NULL, group.time_shift);
 #ifdef MOST_PACKED
-    group.is_packed = group.time_shift && pack(block->length, n, group.lengths);
+    group.is_packed = group.time_shift && batch->rows > LANES && pack(block->length, n, group.lengths);
 #endif
     if (block->features & IN_CHAINS)
         prepare_chains(block, &work->sorter);
     for (i64 first = 0; first < batch->rows; first += LANES) {
         const int used = batch->rows - first < LANES ? (int)(batch->rows - first) : LANES;
         const char *given = (const char *)batch->orders + first * row_bytes;
-        const int in_place = !deferred && used == LANES && batch->gene_bytes == sizeof(i32);
+        const int in_place = !deferred && (used == LANES || used == 1) && batch->gene_bytes == sizeof(i32);
         const u32 refused = in_place ? 0 : copy_rows(work, given, batch->gene_bytes, used);
         const i32 *rows = in_place ? (const i32 *)given : work->rows;
         const i32 *cranes = batch->assignments ? batch->assignments + first * n : NULL;
@@ -205,7 +206,7 @@ int ENTRY(const Model *model, const Batch *batch)
     Workspace work = {.block = block_of(&model->terms, model->wide, model->links), .terms = &model->terms};
 #endif
     const size_t n = work.block.tasks, linked = work.block.features & HAS_PRECEDENCE ? n : 0;
-    const int copied = linked || batch->rows % LANES || batch->gene_bytes != sizeof(i32);
+    const int copied = linked || batch->rows % LANES > 1 || batch->gene_bytes != sizeof(i32);
     Arena arena = {0};
     work.marks = marks_for(&arena, batch->checked && has_few_links(&work.block) && n > MOST_IN_BITS ? (i32)n : 0);
     work.rows = arena_take(&arena, copied ? LANES * n + COPIED : 0, sizeof(i32));

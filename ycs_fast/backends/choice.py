@@ -56,5 +56,6 @@ def backend_for(
 
 
 def _worth_a_device(cpu: CpuBackend, rows: int, generations: int) -> bool:
-    steps = rows * cpu.tables.tasks * cpu.tables.cranes * max(generations, 1)
-    return rows >= LEAST_DEVICE_ROWS and steps >= LEAST_DEVICE_STEPS * cpu.threads
+    if rows < LEAST_DEVICE_ROWS:
+        return False
+    return rows * cpu.tables.tasks * cpu.tables.cranes * max(generations, 1) >= LEAST_DEVICE_STEPS * cpu.threads

@@ -49,14 +49,15 @@ class CpuBackend:
 
     def evaluate(self, orders: Array, assignments: Array | None) -> tuple[Array, bool]:
         """The value of each of a caller's rows, or WRONG_ROW; and whether any is wrong."""
-        values = np.empty(len(orders), dtype=np.int64)
+        values = np.empty(len(orders), np.int64)
+        if orders.size * self.tables.cranes < LEAST_CHUNK:
+            cranes = None if assignments is None else as_int32(assignments)
+            return values, self._evaluate(readable(orders), cranes, values, checked=True) < 0
 
         def work(rows: slice) -> int:
             cranes = None if assignments is None else as_int32(assignments[rows])
             return self._evaluate(readable(orders[rows]), cranes, values[rows], checked=True)
 
-        if orders.size * self.tables.cranes < LEAST_CHUNK:
-            return values, work(slice(None)) < 0
         return values, min(self._in_chunks(work, len(orders), never)) < 0
 
     def shuffle(self, seed: int, brood: Brood, stopped: Stopped) -> None:

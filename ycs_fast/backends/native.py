@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 
 try:
-    from ._native import Halt, InstructionSet, Kernels, Sheets, price_routes
+    from ._native import Halt, InstructionSet, Kernels, Sheets, forced_instruction_set, price_routes
 except ModuleNotFoundError as error:
     raise ImportError(
         "the kernels of ycs_fast are not built for this Python. "
@@ -22,7 +21,7 @@ _FASTEST = next(iter(AVAILABLE))
 
 
 def instruction_set() -> str:
-    forced = os.environ.get("YCS_FAST_SIMD", "").strip().lower()
+    forced = forced_instruction_set()
     if forced and forced not in AVAILABLE:
         fault = "this processor lacks it" if forced in LANES else "there is no such instruction set"
         raise ValueError(f"YCS_FAST_SIMD is {forced!r}, but {fault}; choose from {', '.join(AVAILABLE)}")
