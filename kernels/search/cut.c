@@ -3,6 +3,8 @@
 
 #define OVERRUN_FACTOR 1.5 /* how much more than a typical delay it costs to be in the way of what stays */
 #define STRAY 8 /* typical lengths */
+#define NEARLY_LATE 0.7 /* typical lengths */
+#define MOST_PRESSURE 9
 #define FEW_OBSTACLES 24
 #define FAR_TAIL 8 /* typical lengths, from which on a crane's next task only says where it has to go */
 #define SHEET_END (1 << SHEET_TIME_BITS)
@@ -103,6 +105,26 @@ static Interval narrow_down(Cutter *cutter, i32 index)
     return leeway;
 }
 
+INLINE double in_typical_lengths(const Aim *aim, double ticks)
+{
+    const double lengths = ticks / (double)aim->typical;
+    return lengths < 0 ? 0 : lengths < MOST_PRESSURE ? lengths : MOST_PRESSURE;
+}
+
+/* What a task's delay costs now, which tells how long the queue is. It is 1 where there is nothing to go by. */
+static double pressure_on(const Window *window, i32 index)
+{
+    const Block *block = &window->table.block;
+    const Aim *aim = window->aim;
+    if (aim->drafting || !(block->features & HAS_DELAYS))
+        return 1;
+    const i64 start = window->table.start[index], release = release_of(block, index);
+    const i64 late_from = due_of(block, index) - block->length[index];
+    const double late = (double)(start - late_from) + (late_from > release ? NEARLY_LATE * (double)aim->typical : 0);
+    const double waiting = block->slope[index] * in_typical_lengths(aim, (double)(start - release));
+    return (waiting + block->weight[index] * in_typical_lengths(aim, late)) / aim->weight;
+}
+
 static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
 {
     const Window *window = &cutter->window;
@@ -133,6 +155,7 @@ static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
     const i64 late_from = (by_target ? aim->target : due_of(block, index)) - task.length;
     gene[G_LATE_FROM] = sheet_time(cutter, late_from);
     put_real(gene + G_WEIGHT, by_target ? 1 : block->weight[index] / aim->weight);
+    put_real(gene + G_PRESSURE, pressure_on(window, index));
     put_real(gene + G_SLOPE, aim->caution + (block->slope[index] + credit_of(window, name)) / aim->weight);
 }
 

@@ -12,8 +12,8 @@
 #define EACH_CRANE(c) UNROLL_BY(4) for (int c = 0; c < cranes; c++)
 #define MOST_QUEUED (MOST_GENES + MOST_WINDOW_CRANES)
 #define FAR (1 << 29)
-#define MOST_UNSETTLED 7 /* tasks in view that a state has done and another has not */
-#define MARGIN 6         /* typical lengths by which a state may trail the best */
+#define MOST_UNSETTLED 9 /* tasks in view that a state has done and another has not */
+#define MARGIN 12        /* typical lengths by which a state may trail the best */
 #define OVERRUN 4        /* typical lengths that it counts as to be in the way of what stays */
 
 typedef union {
@@ -46,7 +46,8 @@ typedef struct {
     Round round;
     i32 queue[MOST_QUEUED], turn[MOST_QUEUED], queued, met;
     i32 empty, tails; /* places in the view */
-    float price, typical, cutoff, least;
+    i32 patience;     /* eighths of its length by which a task may start later than another could have */
+    float prices[MOST_GENES], price, typical, cutoff, least;
     i32 overrun;
     i32 width, count, move_count, state_bytes;
     char *states, *children;
@@ -208,7 +209,7 @@ INLINE void survey_state(const Beam *beam, int features, int cranes, const State
         survey->is_open[v] = differs(beam->own_bit.all[v] & open, zero);
         survey->is_free[v] = survey->is_open[v] & equal(held, zero);
         sums.all[v] = survey->cost.all[v] = pick(survey->is_open[v], as_lane(cost_at(gene, least)), zero);
-        limits.all[v] = pick(survey->is_free[v], least + (gene->field[G_LENGTH] >> 1), splat(FAR));
+        limits.all[v] = pick(survey->is_free[v], least + (gene->field[G_LENGTH] >> 3) * beam->patience, splat(FAR));
     }
     survey->limit = FAR - 1;
     for (int place = 0; place < VIEW; place++)
@@ -390,8 +391,24 @@ static int line_up(Beam *beam)
     return count;
 }
 
-/* It leaves the proposal alone if it finds no way through. */
-static void search_window(Beam *beam, const i32 *halt, i32 *proposal)
+/* The price of unused crane time at each layer. It is high before a rush of the present schedule and low before a
+   lull; `lot` says how much so, and how far the beam looks ahead for that. */
+static void set_prices(Beam *beam, int layers, float price, u64 lot)
+{
+    const i32 *pressure = beam->sheet + SHEET_HEAD + G_PRESSURE, cranes = beam->round.cranes;
+    const int ahead = 2 * cranes + (int)(lot >> 8 & 0xFFFF) % (8 * cranes);
+    const float dice = (float)(lot & 255) / 256, steady = dice * dice;
+    double sum = 0;
+    for (int layer = layers - 1; layer >= 0; layer--) {
+        const int left = layers - layer;
+        sum += real_in(pressure + layer * GENE) - (left > ahead ? real_in(pressure + (layer + ahead) * GENE) : 0);
+        const float own = price * (steady + (1 - steady) * (float)(sum / (left < ahead ? left : ahead)));
+        beam->prices[layer] = left < VIEW ? own * (float)(left - 1) / VIEW : own;
+    }
+}
+
+/* It leaves the proposal alone if it finds no way through. `lot` varies the rules of thumb, as none suits every rush. */
+static void search_window(Beam *beam, float price, u64 lot, const i32 *halt, i32 *proposal)
 {
     static Expand *const expand_all[] = {EACH_MIX_OF_FEATURES(LIST_EXPAND)};
     const int layers = line_up(beam);
@@ -405,11 +422,12 @@ static void search_window(Beam *beam, const i32 *halt, i32 *proposal)
     beam->tails = 0;
     for (int place = 0; place < VIEW && beam->met < beam->queued; place++)
         bring_into_view(beam, place);
-    const float price = beam->price;
+    beam->patience = 4 + (lot >> 40 & 3);
+    set_prices(beam, layers, price, lot);
     for (int layer = 0; layer < layers; layer++) {
         beam->move_count = 0;
         beam->cutoff = beam->least = 1e30f;
-        beam->price = layers - layer < VIEW ? price * (float)(layers - layer - 1) / VIEW : price;
+        beam->price = beam->prices[layer];
         beam->twins.era++;
         expand_all[beam->round.features](beam);
         trim(beam);
@@ -451,8 +469,8 @@ int ENTRY(const Round *round, const i32 *sheets, const Chain *chains, i32 first,
         beam->sheet = sheets + (i64)chains[first].window * sheet_size(round);
         beam->typical = real_in(beam->sheet + HEAT);
         beam->overrun = OVERRUN * beam->typical < FAR / 4 ? (i32)(OVERRUN * beam->typical) : FAR / 4;
-        beam->price = chains[first].temperature;
-        search_window(beam, halt, proposals + (i64)first * (round->genes + round->cranes));
+        search_window(beam, chains[first].temperature, scramble(round->stream - first), halt,
+                      proposals + (i64)first * (round->genes + round->cranes));
     }
     return arena_free(&arena);
 }

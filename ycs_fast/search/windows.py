@@ -20,7 +20,8 @@ ANNEALED_TASKS, BEAM_TASKS = (100, 128), (150, 450)  # in a window
 MOST_CRANES = 12  # of a block that is annealed as a whole
 HEAT, MAKESPAN_HEAT, COLD = (0.7, 1.7), (0.02, 0.8), (0.02, 0.02)  # in typical lengths
 FULL_HEAT_FROM, LEAST_HEAT = 0.5, 0.25  # typical lengths of cost a task; and the share of the heat at no cost
-IDLE_PRICE = 1.5, 6.0  # of a tick of unused crane time, in typical weights
+IDLE_PRICE = 1.0, 10.0  # of a tick of unused crane time, in typical weights
+MOST_WIDENINGS = 3
 CAUTION = 0.01, 0.1
 THRIFTY_ROUNDS = 16  # one in so many also puts a price on empty travel
 LONG_QUEUE = 1.3  # typical lengths of mean wait, from which on it pays to leave a window early
@@ -35,7 +36,9 @@ class Layout(NamedTuple):
 
 
 def look_ahead(run: Run, rows: int, width: int, random: Stream) -> None:
-    """Each window gets `rows` beam searches."""
+    """Each window gets `rows` beam searches, or in some rounds fewer and wider ones."""
+    merged = min(rows, 1 << random.within(0, MOST_WIDENINGS))
+    rows, width = rows // merged, width * merged
     is_short = run.problem.tasks <= FEW_TASKS_A_CRANE * run.problem.cranes
     cranes = WIDE_CRANES if is_short and random.below(2) else STRIP_CRANES
     layout, aim = _lay_out(run, random.within(*cranes), random.within(*BEAM_TASKS), random), aim_for(run, random)
