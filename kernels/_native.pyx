@@ -106,7 +106,7 @@ cdef extern from "kernels.h" nogil:
     int ycs_reroute(const Model *, const i32 *, const Annealing *, const i32 *, Plan *, Outcome *)
     int ycs_prove(const Model *, i64, const i32 *, Plan *, Outcome *)
     int ycs_prove_moves(const Model *, i64, const i32 *, Plan *, Outcome *)
-    int ycs_cover(const Model *, const i32 *, i64, i64, const i32 *, Plan *, Outcome *)
+    int ycs_cover(const Model *, const i32 *, int, i64, i64, const i32 *, Plan *, Outcome *)
     int ycs_price_routes(const Pricing *, i64, const i32 *, i64 *)
 
 cdef i32 WIDEST_BEAM = 1 << 24
@@ -476,7 +476,7 @@ cdef class Kernels:
         allocated(status)
         return arrays[:2] if outcome.found else None, outcome.exhaustive != 0
 
-    def cover(self, route, i64 target, i64 effort, Halt halt not None):
+    def cover(self, route, bint mirrored, i64 target, i64 effort, Halt halt not None):
         """Returns the cranes and starts if it found any, and whether it has shown that there are none."""
         cdef const i32[::1] tasks = self.own_order(route)
         cdef Outcome outcome = Outcome(False, False, 0)
@@ -485,6 +485,6 @@ cdef class Kernels:
         require(effort == 0 or (effort > 0 and self.tasks <= MOST_TO_COVER), "too many tasks to cover")
         arrays = self.own_plan(&plan)
         with nogil:
-            status = ycs_cover(&self.model, &tasks[0], target, effort, &halt.flag, &plan, &outcome)
+            status = ycs_cover(&self.model, &tasks[0], mirrored, target, effort, &halt.flag, &plan, &outcome)
         allocated(status)
         return arrays[:2] if outcome.found else None, outcome.exhaustive != 0

@@ -120,10 +120,10 @@ int ycs_prove(const Model *model, i64 effort, const i32 *halt, Plan *plan, Outco
 int ycs_prove_moves(const Model *model, i64 effort, const i32 *halt, Plan *plan, Outcome *outcome);
 
 /* Look for a schedule that ends by `target`; `exhaustive` says that there is none. The block has travel and no moves,
-   and `route` lists its tasks by slot. With no effort it only tests whether they would fit if they could be split.
-   Otherwise there are at most so many, and each takes some time: */
+   and `route` lists its tasks by slot, downwards if `mirrored`. With no effort it only tests whether they would fit
+   if they could be split. Otherwise there are at most so many, and each takes some time: */
 #define MOST_TO_COVER 128
-int ycs_cover(const Model *model, const i32 *route, i64 target, i64 effort, const i32 *halt, Plan *plan,
+int ycs_cover(const Model *model, const i32 *route, int mirrored, i64 target, i64 effort, const i32 *halt, Plan *plan,
               Outcome *outcome);
 
 /* A task as the bound on delays sees it. From a start at `head` on, its cost grows by `slope` a tick, and from

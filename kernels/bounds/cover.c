@@ -2,7 +2,8 @@
 
    Cranes keep their order, so their stretches do too, at both ends. A crane needs time for its own tasks, and to get
    from its stand to both ends of its stretch. Cranes choose their tasks in turn, from below. Each choice that leaves
-   time enough is put in order, with that of the crane below; and at last all are. */
+   time enough is put in order, with that of the crane below; and at last all are. In a mirrored search, positions and
+   the cranes' turns count from the other end. */
 #include "bounds/sequence.h"
 
 typedef struct {
@@ -10,6 +11,7 @@ typedef struct {
     const i32 *route;
     i64 *position, *length; /* by place in the route */
     i32 *crane;             /* -1 while a task is open */
+    int mirrored;
     Sequencer *sequencer;
     i64 target, effort;
     const i32 *halt;
@@ -17,28 +19,33 @@ typedef struct {
 
 /* A crane in the middle of its choice. */
 typedef struct {
-    int crane;
+    int turn;
     i64 work, low, high;
 } Stretch;
+
+INLINE int crane_at(const Cover *cover, int turn) { return cover->mirrored ? cover->block.cranes - 1 - turn : turn; }
+INLINE i64 as_seen(const Cover *cover, i64 position) { return cover->mirrored ? -position : position; }
 
 /* The time that a crane has left if its stretch reaches up to `high`. */
 INLINE i64 spare_time(const Cover *cover, const Stretch *own, i64 high)
 {
     const Block *block = &cover->block;
     high = larger(high, own->high);
-    const i64 stand = stand_of(block, own->crane), left = cover->target - own->work - larger(high - own->low, 0);
-    return has_stand(block, own->crane) ? left - block->ready[own->crane] - smaller(stand - own->low, high - stand)
-                                        : left;
+    const int crane = crane_at(cover, own->turn);
+    const i64 stand = as_seen(cover, stand_of(block, crane));
+    const i64 left = cover->target - own->work - larger(high - own->low, 0);
+    return has_stand(block, crane) ? left - block->ready[crane] - smaller(stand - own->low, high - stand) : left;
 }
 
 /* Whoever does the lowest task that is left, this crane must go at least as far down. */
-INLINE Stretch next_stretch(const Cover *cover, int crane, i64 lowest, i64 high_below)
+INLINE Stretch next_stretch(const Cover *cover, int turn, i64 lowest, i64 high_below)
 {
     const Block *block = &cover->block;
-    Stretch own = {crane, 0, lowest, high_below + block->spacing};
+    const int crane = crane_at(cover, turn);
+    Stretch own = {turn, 0, lowest, high_below + block->spacing};
     if (has_stand(block, crane)) {
-        own.low = smaller(own.low, stand_of(block, crane));
-        own.high = larger(own.high, stand_of(block, crane));
+        own.low = smaller(own.low, as_seen(cover, stand_of(block, crane)));
+        own.high = larger(own.high, as_seen(cover, stand_of(block, crane)));
     }
     return own;
 }
@@ -62,21 +69,23 @@ static int may_fit(Cover *cover, Stretch own, i32 place, i32 first_open)
         for (i64 left = cover->crane[i] >= 0 ? 0 : cover->length[i] - (i == resumed ? begun : 0); left; is_first = 0) {
             const i64 spare = is_first ? 0 : smaller(left, larger(0, spare_time(cover, &own, cover->position[i])));
             own.work += spare;
-            if ((left -= spare) && own.crane + 1 == cover->block.cranes)
+            if ((left -= spare) && own.turn + 1 == cover->block.cranes)
                 return 0;
             if (left)
-                own = next_stretch(cover, own.crane + 1, cover->position[i], own.high);
+                own = next_stretch(cover, own.turn + 1, cover->position[i], own.high);
         }
     }
     return 1;
 }
 
 /* Whether the last `count` cranes up to this one can be; first this one alone, which is the quicker. */
-static int is_in_time(Cover *cover, int crane, int count)
+static int is_in_time(Cover *cover, int turn, int count)
 {
-    for (int low = crane; low >= 0 && low > crane - count; low--)
-        if (!can_sequence(cover->sequencer, low, crane))
+    for (int first = turn; first >= 0 && first > turn - count; first--) {
+        const int one = crane_at(cover, first), other = crane_at(cover, turn);
+        if (!can_sequence(cover->sequencer, (int)smaller(one, other), (int)larger(one, other)))
             return 0;
+    }
     return 1;
 }
 
@@ -84,14 +93,15 @@ static int is_in_time(Cover *cover, int crane, int count)
 static int choose(Cover *cover, Stretch own, i32 place, i32 first_open)
 {
     const Block *block = &cover->block;
+    const int crane = crane_at(cover, own.turn);
     while (first_open < block->tasks && cover->crane[first_open] >= 0)
         first_open++;
     for (place = larger(place, first_open); place < block->tasks; place++)
         if (cover->crane[place] < 0 && spare_time(cover, &own, cover->position[place]) >= cover->length[place]
-            && can_do(block, cover->route[place], own.crane))
+            && can_do(block, cover->route[place], crane))
             break;
     if (first_open == block->tasks)
-        return is_in_time(cover, own.crane, MAX_CRANES);
+        return is_in_time(cover, own.turn, MAX_CRANES);
     if (first_open < place)
         own.low = smaller(own.low, cover->position[first_open] - block->spacing);
     if ((own.work && spare_time(cover, &own, own.high) < 0) || !may_fit(cover, own, place, first_open))
@@ -101,20 +111,20 @@ static int choose(Cover *cover, Stretch own, i32 place, i32 first_open)
     if (cover->effort < 0)
         return 1;
     if (place == block->tasks)
-        return own.crane + 1 < block->cranes && is_in_time(cover, own.crane, 2)
-            && choose(cover, next_stretch(cover, own.crane + 1, cover->position[first_open], own.high), 0, first_open);
-    const Stretch with = {own.crane, own.work + cover->length[place], own.low,
+        return own.turn + 1 < block->cranes && is_in_time(cover, own.turn, 2)
+            && choose(cover, next_stretch(cover, own.turn + 1, cover->position[first_open], own.high), 0, first_open);
+    const Stretch with = {own.turn, own.work + cover->length[place], own.low,
                           larger(own.high, cover->position[place])};
-    cover->crane[place] = own.crane;
+    cover->crane[place] = crane;
     const int fits = choose(cover, with, place + 1, first_open);
-    cover->crane[place] = fits ? own.crane : -1;
+    cover->crane[place] = fits ? crane : -1;
     return fits || choose(cover, own, place + 1, first_open);
 }
 
-int ycs_cover(const Model *model, const i32 *route, i64 target, i64 effort, const i32 *halt, Plan *plan,
+int ycs_cover(const Model *model, const i32 *route, int mirrored, i64 target, i64 effort, const i32 *halt, Plan *plan,
               Outcome *outcome)
 {
-    Cover cover = {.block = wide_block(model), .route = route, .target = target, .halt = halt};
+    Cover cover = {.block = wide_block(model), .route = route, .mirrored = mirrored, .target = target, .halt = halt};
     const Block *block = &cover.block;
     Arena arena = {0};
     cover.effort = effort;
@@ -124,7 +134,7 @@ int ycs_cover(const Model *model, const i32 *route, i64 target, i64 effort, cons
     Sequencer *sequencer = cover.sequencer = arena_take(&arena, 1, sizeof(Sequencer));
     i64 *memory = arena_take(&arena, effort ? REMEMBERED : 0, (2 + 2 * block->cranes) * sizeof(i64) + sizeof(Set));
     for (i32 place = 0; place < block->tasks && !arena.failed; place++) {
-        cover.position[place] = position_of(block, route[place]);
+        cover.position[place] = as_seen(&cover, position_of(block, route[place]));
         cover.crane[place] = -1;
         cover.length[place] = block->length[route[place]];
     }

@@ -83,7 +83,9 @@ static int sequence(Sequencer *search, Set left, i64 last)
         for (i32 i = search->first[c]; i < search->first[c + 1]; i++)
             if (is_in(&left, search->listed[i])) {
                 work += length_at(search, search->listed[i]);
-                lowest = smaller(lowest, highest = position_of(block, search->route[search->listed[i]]));
+                const i64 position = position_of(block, search->route[search->listed[i]]);
+                lowest = smaller(lowest, position);
+                highest = larger(highest, position);
             }
         for (i32 i = search->first[c]; i < search->first[c + 1] && work; i++) {
             const i32 place = search->listed[i];

@@ -363,7 +363,8 @@ static void go_on(Beam *beam, int layer)
         bring_into_view(beam, trailing_zeros(by_all));
 }
 
-/* The genes by their earliest starts or else their turns, predecessors first; then the tails. Returns how many genes are no fillers. */
+/* The genes by their earliest starts or else their turns, predecessors first; then the tails.
+   Returns how many genes are no fillers. */
 static int line_up(Beam *beam)
 {
     const i32 *genes = beam->sheet + SHEET_HEAD, cranes = beam->round.cranes;
@@ -407,7 +408,7 @@ static void set_prices(Beam *beam, int layers, float price, u64 lot)
     }
 }
 
-/* It leaves the proposal alone if it finds no way through. `lot` varies the rules of thumb, as none suits every rush. */
+/* It leaves the proposal alone if it finds no way through. `lot` varies the rules of thumb: none suits every rush. */
 static void search_window(Beam *beam, float price, u64 lot, const i32 *halt, i32 *proposal)
 {
     static Expand *const expand_all[] = {EACH_MIX_OF_FEATURES(LIST_EXPAND)};

@@ -52,9 +52,10 @@ def test_covering_the_rail_decides_a_makespan_as_exhaustive_search_does(drawn):
     problem = problem_of(block := block.replace(durations=block.durations + 1), "makespan")
     assert can_be_covered(problem)
     least, timetables = optimum(block, "makespan"), Timetables(problem, Halt())
-    assert timetables.cover(least - 1, 10**9) == (None, True)
-    found, refuted = timetables.cover(least, 10**9)
-    assert (found.value, refuted, ycs.check(block, found.crane, found.start)) == (least, False, [])
+    for mirrored in False, True:
+        assert timetables.cover(mirrored, least - 1, 10**9) == (None, True)
+        found, refuted = timetables.cover(mirrored, least, 10**9)
+        assert (found.value, refuted, ycs.check(block, found.crane, found.start)) == (least, False, [])
 
 
 @pytest.mark.parametrize(("objective", "most"), [("waiting", 0.25), ("tardiness", 0.6)])

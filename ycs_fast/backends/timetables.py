@@ -154,7 +154,7 @@ class Timetables:
         found, exhaustive = self.kernels.prove(beyond_orders, ceiling, effort, self.halt)
         return found and self.taken_as_is(*found), exhaustive
 
-    def cover(self, target: int, effort: int) -> tuple[Timing | None, bool]:
+    def cover(self, mirrored: bool, target: int, effort: int) -> tuple[Timing | None, bool]:
         """A schedule that ends by `target`, if branch and bound meets one; and whether it shows that none exists."""
-        found, refuted = self.kernels.cover(self.routes[0], target, effort, self.halt)
+        found, refuted = self.kernels.cover(self.routes[mirrored], mirrored, target, effort, self.halt)
         return found and self.taken_as_is(*found), refuted

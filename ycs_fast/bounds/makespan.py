@@ -47,7 +47,8 @@ def _split_cover(problem: Problem) -> int:
     high = low + int(problem.ready.max()) + 2 * problem.ticks.width * problem.travel
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if kernels_of(problem).cover(route, middle, 0, Halt())[1] else (low, middle)
+        _, refuted = kernels_of(problem).cover(route, False, middle, 0, Halt())
+        low, high = (middle + 1, high) if refuted else (low, middle)
     return low
 
 

@@ -9,7 +9,7 @@ from ..model.problem import Problem
 from .sweeps import Brief, Find
 
 MOST_TO_PROVE, PROOF_EFFORT = 14, 3_000_000
-MOST_TO_COVER, COVER_EFFORT = 128, 3_000_000
+MOST_TO_COVER, COVER_EFFORT = 128, 2_000_000
 
 
 def jobs_for(problem: Problem, generation: int) -> list[Callable[[Brief], Find]]:
@@ -41,11 +41,14 @@ def _cover(brief: Brief) -> Find:
     """Narrow the makespan down. One job of two works from the bound upwards, and the other from the best downwards."""
     price, found, step, tries = brief.timetables.problem.pricing.makespan, None, 0, 0
     low, high = -(-brief.bound // price), brief.best.value // price
-    while low < high:
+    # One end of the rail may be a thousand times as quick to begin from as the other, and nothing tells which.
+    mirrored, failures = brief.mirrored, 0
+    while low < high and failures < 2:
         target = max(low, high - 1 - step) if brief.mirrored else min(high - 1, low + step)
-        timing, refuted = brief.timetables.cover(target, COVER_EFFORT * brief.scale)
+        timing, refuted = brief.timetables.cover(mirrored, target, COVER_EFFORT * brief.scale)
         if not (timing or refuted):
-            break
+            mirrored, failures = not mirrored, failures + 1
+            continue
         found, tries = timing or found, tries + 1
         low, high = (low, timing.value // price) if timing else (target + 1, high)
         step = (high - low) // 8
