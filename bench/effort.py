@@ -100,6 +100,7 @@ def parts() -> None:
         "trucks 5,000×16": (trucks(5000, 16), {"objective": "waiting", "time_limit": 1}),
         "overloaded 3,000×12": (arriving(busy, busy.release * 3 // 4), {"objective": "waiting", "time_limit": 1}),
         "hall 1,000×8": (ycs.generate(1000, 8, kind="hall"), {"objective": "waiting", "time_limit": 1}),
+        "paper 200×16": (ycs.generate(200, 16), {"time_limit": 0.5}),
         "vessel 200×6": (ycs.generate(200, 6, kind="vessel"), {"time_limit": 0.5}),
         "80×4 with allowed cranes": (short_vessel(80, 4, 20).replace(allowed_cranes=inner), {"time_limit": 0.5}),
         "300×8 in 30 bays": (short_vessel(300, 8, 30), {"time_limit": 0.5}),
