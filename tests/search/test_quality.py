@@ -43,10 +43,11 @@ def test_large_blocks_meet_their_references(case):
 
 
 @cases("trucks")
-def test_trucks_come_near_their_references_at_once(case):
-    result = ycs.evolve(ycs.Instance(**case["instance"]), objective=case["objective"], generations=2)
+def test_trucks_come_near_their_references_at_once_and_do_not_stall(case):
+    result = ycs.evolve(ycs.Instance(**case["instance"]), objective=case["objective"], generations=8)
     assert result.lower_bound <= case["reference"]
-    assert result.value <= 1.15 * case["reference"]
+    assert result.history[2] <= 1.15 * case["reference"]
+    assert result.value <= 1.005 * case["reference"]
 
 
 def test_deadlines_are_met_whatever_the_order_of_the_list():
