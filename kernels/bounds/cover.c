@@ -23,16 +23,13 @@ typedef struct {
     i64 work, low, high;
 } Stretch;
 
-INLINE int crane_at(const Cover *cover, int turn) { return cover->mirrored ? cover->block.cranes - 1 - turn : turn; }
-INLINE i64 as_seen(const Cover *cover, i64 position) { return cover->mirrored ? -position : position; }
-
 /* The time that a crane has left if its stretch reaches up to `high`. */
 INLINE i64 spare_time(const Cover *cover, const Stretch *own, i64 high)
 {
     const Block *block = &cover->block;
     high = larger(high, own->high);
-    const int crane = crane_at(cover, own->turn);
-    const i64 stand = as_seen(cover, stand_of(block, crane));
+    const int crane = crane_as_seen(block, cover->mirrored, own->turn);
+    const i64 stand = as_seen(cover->mirrored, stand_of(block, crane));
     const i64 left = cover->target - own->work - larger(high - own->low, 0);
     return has_stand(block, crane) ? left - block->ready[crane] - smaller(stand - own->low, high - stand) : left;
 }
@@ -41,11 +38,12 @@ INLINE i64 spare_time(const Cover *cover, const Stretch *own, i64 high)
 INLINE Stretch next_stretch(const Cover *cover, int turn, i64 lowest, i64 high_below)
 {
     const Block *block = &cover->block;
-    const int crane = crane_at(cover, turn);
+    const int crane = crane_as_seen(block, cover->mirrored, turn);
     Stretch own = {turn, 0, lowest, high_below + block->spacing};
     if (has_stand(block, crane)) {
-        own.low = smaller(own.low, as_seen(cover, stand_of(block, crane)));
-        own.high = larger(own.high, as_seen(cover, stand_of(block, crane)));
+        const i64 stand = as_seen(cover->mirrored, stand_of(block, crane));
+        own.low = smaller(own.low, stand);
+        own.high = larger(own.high, stand);
     }
     return own;
 }
@@ -82,7 +80,8 @@ static int may_fit(Cover *cover, Stretch own, i32 place, i32 first_open)
 static int is_in_time(Cover *cover, int turn, int count)
 {
     for (int first = turn; first >= 0 && first > turn - count; first--) {
-        const int one = crane_at(cover, first), other = crane_at(cover, turn);
+        const int one = crane_as_seen(&cover->block, cover->mirrored, first);
+        const int other = crane_as_seen(&cover->block, cover->mirrored, turn);
         if (!can_sequence(cover->sequencer, (int)smaller(one, other), (int)larger(one, other)))
             return 0;
     }
@@ -93,7 +92,7 @@ static int is_in_time(Cover *cover, int turn, int count)
 static int choose(Cover *cover, Stretch own, i32 place, i32 first_open)
 {
     const Block *block = &cover->block;
-    const int crane = crane_at(cover, own.turn);
+    const int crane = crane_as_seen(block, cover->mirrored, own.turn);
     while (first_open < block->tasks && cover->crane[first_open] >= 0)
         first_open++;
     for (place = larger(place, first_open); place < block->tasks; place++)
@@ -134,7 +133,7 @@ int ycs_cover(const Model *model, const i32 *route, int mirrored, i64 target, i6
     Sequencer *sequencer = cover.sequencer = arena_take(&arena, 1, sizeof(Sequencer));
     i64 *memory = arena_take(&arena, effort ? REMEMBERED : 0, (2 + 2 * block->cranes) * sizeof(i64) + sizeof(Set));
     for (i32 place = 0; place < block->tasks && !arena.failed; place++) {
-        cover.position[place] = as_seen(&cover, position_of(block, route[place]));
+        cover.position[place] = as_seen(mirrored, position_of(block, route[place]));
         cover.crane[place] = -1;
         cover.length[place] = block->length[route[place]];
     }

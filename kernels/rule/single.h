@@ -12,6 +12,10 @@ INLINE Block wide_block(const Model *model) { return block_of(&model->terms, mod
 INLINE int has_stand(const Block *block, int crane) { return block->first_free[crane] != block->no_stand; }
 INLINE i64 stand_of(const Block *block, int crane) { return block->first_key[crane] + crane * block->spacing; }
 
+/* A mirrored search counts cranes and positions from the other end of the rail. Both map either way. */
+INLINE int crane_as_seen(const Block *block, int mirrored, int k) { return mirrored ? block->cranes - 1 - k : k; }
+INLINE i64 as_seen(int mirrored, i64 position) { return mirrored ? -position : position; }
+
 INLINE Task task_on(const Block *block, i32 index, int crane)
 {
     return shifted(task_of(block, YARD_KIND, index), crane * block->spacing);

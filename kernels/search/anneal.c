@@ -18,9 +18,8 @@ int ENTRY(const Round *round, const i32 *sheets, const Chain *chains, i32 first,
 {
     static Pass *const passes[] = {EACH_MIX_OF_FEATURES(LIST_PASS)};
     Arena arena = {0};
-    char *memory = arena_take(&arena, 1, sizeof(Annealer) + 64);
-    Annealer *annealer = (Annealer *)(((size_t)memory + 63) & ~(size_t)63);
-    for (; memory && first < last && !READ_FLAG(halt); first += LANES) {
+    Annealer *annealer = arena_take_aligned(&arena, sizeof(Annealer));
+    for (; annealer && first < last && !READ_FLAG(halt); first += LANES) {
         const int used = last - first < LANES ? last - first : LANES;
         const Lanes temperature = {as_lane(begin_chains(annealer, round, sheets, chains, first, used))};
         for (i32 pass = 0; pass < round->passes && !READ_FLAG(halt); pass++)

@@ -47,7 +47,7 @@ INLINE Cell *floors_of(const Search *search, int k, i32 origin)
 
 INLINE int real_crane(const Search *search, int k)
 {
-    return search->stretch.aim.mirrored ? search->block.cranes - 1 - k : k;
+    return crane_as_seen(&search->block, search->stretch.aim.mirrored, k);
 }
 
 INLINE i64 work_in(const Search *search, i32 first, i32 end)
@@ -257,7 +257,7 @@ static int run(Search *search, Plan *plan)
 INLINE i64 position_at(const Search *search, i32 slot)
 {
     const i64 position = position_of(&search->block, search->route[search->stretch.slots[slot].first]);
-    return search->stretch.aim.mirrored ? -position : position;
+    return as_seen(search->stretch.aim.mirrored, position);
 }
 
 static void describe_slots(Search *search)
@@ -276,7 +276,7 @@ static void describe_slots(Search *search)
         for (int k = 0; k < block->cranes; k++) {
             const int crane = real_crane(search, k);
             const Task task = task_on(block, search->route[slots[slot].first], crane);
-            const i64 key = (stretch->aim.mirrored ? -task.key : task.key) & block->rail.moving;
+            const i64 key = as_seen(stretch->aim.mirrored, task.key) & block->rail.moving;
             Berth *berth = stretch->berths + (size_t)k * stretch->slot_count + slot;
             *berth = (Berth){key, {after_stands(block, task, crane, 0) - key, -key}, 0};
             for (i32 place = slots[slot].first; place < slots[slot + 1].first; place++)

@@ -231,8 +231,7 @@ static void write_ends(const Cutter *cutter, i32 *sheet)
                 next = other;
         }
         const i64 from = (last ? last->task.to_key : block->first_key[crane]) + crane * block->spacing;
-        sheet[FROM_KEYS + c] =
-            last || block->first_free[crane] != block->no_stand ? sheet_key(cutter, from, c) : LONG_AGO;
+        sheet[FROM_KEYS + c] = last || has_stand(block, crane) ? sheet_key(cutter, from, c) : LONG_AGO;
         i32 *tail = sheet + SHEET_HEAD + (window->round->genes + c) * GENE;
         if (next && tail[G_CRANE] == NO_CRANE) {
             tail[G_CRANE] = c;

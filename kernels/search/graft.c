@@ -170,7 +170,7 @@ static Score score_of(const Grafter *grafter)
     u64 delays = 0;
     Score score = {0, 0, 0};
     for (int c = window->low_crane; c <= window->high_crane; c++)
-        key[c] = block->first_free[c] == block->no_stand ? NEVER : block->first_key[c];
+        key[c] = has_stand(block, c) ? block->first_key[c] : NEVER;
     for (i32 i = 0; i < grafter->by_start_count; i++) {
         const Placed *own = grafter->by_start[i];
         const int gene = window->gene_of[own->index] - 1;

@@ -448,10 +448,9 @@ int ENTRY(const Round *round, const i32 *sheets, const Chain *chains, i32 first,
           i32 *proposals)
 {
     Arena arena = {0};
-    char *memory = arena_take(&arena, 1, sizeof(Beam) + 64);
-    if (!memory)
+    Beam *beam = arena_take_aligned(&arena, sizeof(Beam));
+    if (!beam)
         return arena_free(&arena);
-    Beam *beam = (Beam *)(((size_t)memory + 63) & ~(size_t)63);
     const size_t width = beam->width = round->passes < 1                  ? 1
                                        : round->passes < WIDEST_LOOKAHEAD ? round->passes
                                                                           : WIDEST_LOOKAHEAD;

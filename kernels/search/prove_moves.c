@@ -91,7 +91,7 @@ static i64 least_travel(Prover *prover, Node *node)
                 before = i;
         if (j >= node->placed)
             travelled -= magnitude(own.to_key - own.key);
-        else if (before >= 0 || block->first_free[crane] != block->no_stand)
+        else if (before >= 0 || has_stand(block, crane))
             travelled +=
                 magnitude(own.key - (before < 0 ? block->first_key[crane] : task_on(block, before, crane).to_key));
     }

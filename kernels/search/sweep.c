@@ -33,12 +33,11 @@ typedef struct {
     Trail trail;
 } Sweep;
 
-INLINE int real_crane(const Sweep *sweep, int k) { return sweep->mirrored ? sweep->cranes - 1 - k : k; }
+INLINE int real_crane(const Sweep *sweep, int k) { return crane_as_seen(&sweep->block, sweep->mirrored, k); }
 
 INLINE i64 key_at(const Sweep *sweep, i64 position, int k)
 {
-    const i64 key = position - sweep->block.spacing * real_crane(sweep, k);
-    return sweep->mirrored ? -key : key;
+    return as_seen(sweep->mirrored, position - sweep->block.spacing * real_crane(sweep, k));
 }
 
 INLINE i64 key_of(const Sweep *sweep, i32 place, int k)
@@ -96,7 +95,7 @@ static void update_limits(Sweep *sweep, int k)
     }
     const int crane = real_crane(sweep, k);
     const i64 here = key_of(sweep, sweep->next[k], k) & block->rail.moving;
-    const i64 stand = key_at(sweep, block->first_key[crane] + crane * block->spacing, k) & block->rail.moving;
+    const i64 stand = key_at(sweep, stand_of(block, crane), k) & block->rail.moving;
     const i64 entry = larger(here, sweep->zone_first[k]), exit = larger(entry, sweep->zone_last[k]);
     const i64 available = sweep->target - block->ready[crane];
     sweep->least[k] = sweep->shortest[sweep->next[k]];

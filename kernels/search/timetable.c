@@ -121,7 +121,7 @@ static i64 value_in(const Timetable *table)
         for (i32 i = 0; i < table->count[c]; i++) {
             const i32 index = table->list[c][i];
             const Task task = task_on(block, index, c);
-            travelled += i || block->first_free[c] != block->no_stand ? magnitude(task.key - key) : 0;
+            travelled += i || has_stand(block, c) ? magnitude(task.key - key) : 0;
             key = task.to_key;
             delays += delay_cost(block, index, end_of(table, index));
             makespan = larger(makespan, end_of(table, index));

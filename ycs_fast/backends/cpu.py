@@ -12,7 +12,7 @@ from ..model.problem import Problem
 from ..model.result import Worker
 from . import reference, reference_operators
 from .native import AVAILABLE, LANES, Halt, Sheets, instruction_set
-from .population import Brood, Plan, Stopped
+from .population import Brood, Plan, Stopped, never
 from .resources import host_memory
 from .rows import WRONG_ROW, as_int32, fault_in, readable
 from .tables import Features, tables_of
@@ -22,10 +22,6 @@ from .timetables import Round, Timetables, kernels_of
 # A chunk's cost, in steps of about a nanosecond: enough to pay for a thread, little enough to stop soon.
 LEAST_CHUNK, MOST_CHUNK = 100_000, 2_000_000
 CHUNKS_A_THREAD = 4
-
-
-def never() -> bool:
-    return False
 
 
 class CpuBackend:

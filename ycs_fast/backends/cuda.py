@@ -14,12 +14,12 @@ from numpy import int32, int64, uint64
 from ..model.arguments import Array
 from ..model.result import Worker
 from . import cuda_source
-from .cpu import CpuBackend, never
+from .cpu import CpuBackend
 from .cuda_setup import compiled, load_cupy
 from .cuda_source import KEPT_WORDS, THREADS, WARP, layout_for, variant_for
 from .cuda_trial import compare_evaluation, compare_search
 from .native import Halt, Sheets
-from .population import Brood, Plan, Stopped
+from .population import Brood, Plan, Stopped, never
 from .rows import as_int32
 from .timetables import Round
 

@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ..model.arguments import Array
-from .cpu import CpuBackend, never
+from .cpu import CpuBackend
 from .native import Halt, Sheets
-from .population import Backend, Plan, Population
+from .population import Backend, Plan, Population, never
 from .timetables import WITH_MOVES, WITH_PRECEDENCE, WITH_TRAVEL, Aim, Round, Timetables
 
 ROWS, GENES, PASSES = 5, 12, 12

@@ -19,6 +19,10 @@ ALWAYS_FITS = 1 << 24  # bytes
 FITNESS_BITS = 31
 
 
+def never() -> bool:
+    return False
+
+
 class Plan(NamedTuple):
     """What decides a generation, besides its parents. Rates are probabilities times 2^32."""
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
+from ..backends.population import Stopped, never
 from ..model.problem import Problem
 from .delays import delay_bounds
 from .makespan import makespan_bounds
@@ -12,10 +13,7 @@ from .travel import least_travel
 QUICK_TASKS = 2000  # up to here all bounds together take a few milliseconds
 
 
-Stopped = Callable[[], bool]
-
-
-def lower_bound(problem: Problem, stopped: Stopped = lambda: False) -> int:
+def lower_bound(problem: Problem, stopped: Stopped = never) -> int:
     """Each part of the objective is bounded by itself."""
     delays = (problem.wait_price, problem.release + problem.length), (problem.late_price, problem.due)
     bounds = (_best_of(problem, delay_bounds(problem, price, due), stopped) for price, due in delays if price.any())

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable
 
 import numpy as np
 
 from ..backends.native import Halt, price_routes
+from ..backends.population import Stopped
 from ..backends.threads import spread
 from ..model.arguments import Array
 from ..model.problem import Problem
@@ -58,9 +58,7 @@ class RouteBound:
             np.column_stack(columns)[tasks], count + count % 2 * (count > 1)
         )  # two threads share them
 
-    def raised(
-        self, state: Array, steps: int, threads: int, stopped: Callable[[], bool], halt: Halt
-    ) -> tuple[Array, int]:
+    def raised(self, state: Array, steps: int, threads: int, stopped: Stopped, halt: Halt) -> tuple[Array, int]:
         """The state after about so many more steps for each task, and the bound in ticks. The first state is empty."""
         if not self.groups:
             return state, self.alone

@@ -79,6 +79,12 @@ def compact_clock(digits: str, width: int) -> timedelta | None:
     return _time_of_day(digits[:2], digits[2:4], digits[4:], "", "")
 
 
+def moment_or_hhmm(cell: Any, order: DateOrder | None) -> Moment | None:
+    """Where a moment is expected, so that four digits can only be a clock time."""
+    is_compact = isinstance(cell, str) and len(cell) == 4 and cell.isdigit()
+    return compact_clock(cell, 4) if is_compact else moment_in(cell, order)
+
+
 def date_order_of(cells: Iterable[Any]) -> tuple[DateOrder | None, bool]:
     """What the dates say of their order, if anything; and whether that is a guess, since the year may come first."""
     texts = (

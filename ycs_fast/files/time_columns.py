@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from .cells import Amount, Cells, is_blank
 from .grids import WithoutSeconds
 from .headers import TASK_FIELDS, WINDOWS, heading_of, key_of, rank_of
-from .moments import DAY, LONGEST_MOMENT, Moment, compact_clock, in_zone, moment_in, moment_in_digits
+from .moments import DAY, LONGEST_MOMENT, Moment, compact_clock, in_zone, moment_in, moment_in_digits, moment_or_hhmm
 from .numerals import Unreadable
 from .table import Column
 
@@ -234,10 +234,7 @@ def _window_in(cells: Cells, column: Column) -> tuple[Times, Times] | None:
 def _window(cells: Cells, text: str) -> tuple[Any, Any] | None:
     for mark in re.finditer(r" ?[-–—/] ?| to | bis ", text):
         try:
-            start, end = (
-                compact_clock(part, 4) if len(part) == 4 and part.isdigit() else moment_in(part, cells.date_order)
-                for part in (text[: mark.start()], text[mark.end() :])
-            )
+            start, end = (moment_or_hhmm(part, cells.date_order) for part in (text[: mark.start()], text[mark.end() :]))
         except Unreadable:
             continue
         if isinstance(start, datetime) and isinstance(end, timedelta):
@@ -265,17 +262,14 @@ def _one_of(cells: Cells, field: str, read: list[Times]) -> Times:
 def _joined(cells: Cells, field: str, dates: Times, clocks: Times, earlier: Times | None) -> Times:
     """A time that would fall long before its row's `earlier` one is on the next day."""
     cells.table.used[f"{field} date"] = dates.column
+    is_shared = dates.column == cells.table.column("day")  # then a date alone says nothing of this field
     values: list[Moment | None] = []
     for i, (line, day, clock) in enumerate(zip(cells.table.lines, dates.values, clocks.values, strict=True)):
         if day is None and clock is not None:
             raise cells.table.error(
                 line, dates.column, f"needs a date for the time in column {clocks.column.heading!r}"
             )
-        moment = (
-            (day if field == "due" or dates.column != cells.table.column("day") else None)
-            if clock is None
-            else datetime.combine(day, time()) + clock
-        )
+        moment = (None if is_shared else day) if clock is None else datetime.combine(day, time()) + clock
         first = earlier and earlier.values[i]
         values.append(
             moment + DAY
@@ -285,8 +279,6 @@ def _joined(cells: Cells, field: str, dates: Times, clocks: Times, earlier: Time
             and moment < first - DAY / 2
             else moment
         )
-    if dates.column == cells.table.column("day"):
-        values = [None if clock is None else value for value, clock in zip(values, clocks.values, strict=True)]
     return Times(clocks.column, values)
 
 

@@ -12,7 +12,7 @@ from ..model.arguments import Number, shown
 from ..model.clock import ANY_DAY, SECONDS_IN, Clock
 from .cells import SECONDS, Amount, Cells
 from .grids import Line
-from .moments import DAY, Moment, compact_clock, in_zone, moment_in
+from .moments import DAY, Moment, in_zone, moment_or_hhmm
 from .numerals import Unreadable, plain
 from .table import Column, Table
 from .time_columns import Times
@@ -157,11 +157,7 @@ def kind_of(value: Amount | Moment) -> str:
 def _shift_start(cells: Cells) -> Any:
     given, zone = cells.hints.shift_start, cells.hints.zone
     try:
-        start = (
-            compact_clock(given, 4)
-            if isinstance(given, str) and len(given) == 4 and given.isdigit()
-            else moment_in(given, cells.date_order)
-        )
+        start = moment_or_hhmm(given, cells.date_order)
         start = datetime.combine(start, time()) if type(start) is date else start
         start = in_zone(start, zone) if zone and isinstance(start, datetime) else start
     except Unreadable as fault:

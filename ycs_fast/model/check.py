@@ -11,7 +11,7 @@ from .arguments import LARGEST_NUMBER, Array, Number, number_array
 from .columns import Numbers
 from .instance import Instance, crane_name, label, last_slots, ticks_of
 from .interference import clashes, too_early
-from .stops import Stops, carrying_times, stops_of
+from .stops import Stops, ends_of, stops_of
 from .text import exact_time_text, number_text
 
 ALL_PAIRS_UP_TO = 300
@@ -85,7 +85,7 @@ def _times(instance: Instance, crane: Array, start: Array) -> Iterator[Violation
     ready = instance.crane_ready[crane]
     for i in _where(too_early(start, ready) & (ready > 0)):
         yield Violation("ready", (i,), early(i, f"crane {crane_name(instance, crane[i])} is ready", ready[i]))
-    end = start + instance.durations + carrying_times(instance)
+    end = ends_of(instance, start)
     before, after = instance.precedence.T
     for i, j in instance.precedence[too_early(start[after], end[before])].tolist():
         yield Violation("precedence", (i, j), early(j, f"its predecessor {label(instance, i)} ends", end[i]))
@@ -93,7 +93,7 @@ def _times(instance: Instance, crane: Array, start: Array) -> Iterator[Violation
 
 def _breaks(instance: Instance, crane: Array, start: Array) -> Iterator[Violation]:
     """No part of a task falls into a break of its own crane."""
-    end = start + instance.durations + carrying_times(instance)
+    end = ends_of(instance, start)
     for k, begins, ends, *_ in instance.breaks or ():
         own = np.flatnonzero(crane == k)
         for i in own[too_early(start[own], np.array(ends)) & too_early(np.array(begins), end[own])].tolist():
@@ -142,7 +142,7 @@ def _between_pick_and_drop(instance: Instance, stops: Stops, reported: set[tuple
     if not ticks_of(instance).given.carried.any():
         return
     crane, start = stops.crane[:n], stops.start[:n]
-    end = start + instance.durations + carrying_times(instance)
+    end = ends_of(instance, start)
     order = np.lexsort((end, start, crane))
     first, second = order[:-1], order[1:]
     inside = (

@@ -15,7 +15,7 @@ from .objective import Measure, Objective, factors_of
 from .paths import crane_paths
 from .precedence import predecessors_first
 from .pricing import Pricing, pricing_for
-from .stops import carrying_times
+from .stops import ends_of
 from .text import number_text, table_text, time_text
 from .ticks import Ticks
 
@@ -51,7 +51,7 @@ class Schedule:
         starts = number_array("start", start, instance.tasks)
         if (exact := ticks.from_times(starts)) is None:
             starts = starts.astype(float)
-            end = starts + instance.durations + carrying_times(instance)
+            end = ends_of(instance, starts)
         else:
             starts, end = ticks.to_times(exact), ticks.to_times(exact + ticks.length)
         vars(self).update(instance=instance, crane=cranes, start=frozen(starts), end=frozen(end))

@@ -30,15 +30,18 @@ def carrying_times(instance: Instance) -> Array:
     return instance.travel_time * carried if carried.any() else carried
 
 
+def ends_of(instance: Instance, start: Array) -> Array:
+    return start + instance.durations + carrying_times(instance)
+
+
 def stops_of(instance: Instance, crane: Array, start: Array) -> Stops:
     """Picks come before drops, and breaks last."""
-    given, carrying = ticks_of(instance).given, carrying_times(instance)
-    end = start + instance.durations + carrying
+    given, end = ticks_of(instance).given, ends_of(instance, start)
     stops = Stops(instance.slots, crane, start, end, np.arange(instance.tasks))
     if len(moves := np.flatnonzero(given.carried)):
         picks = given.pick.astype(np.int64) if (given.pick % 1 == 0).all() else given.pick
         picked = np.where(given.carried > 0, start + picks, end)
-        drops = Stops(last_slots(instance), crane, picked + carrying, end, stops.owner).taken(moves)
+        drops = Stops(last_slots(instance), crane, picked + carrying_times(instance), end, stops.owner).taken(moves)
         stops = stops._replace(end=picked).joined(*drops)
     if breaks := parked(instance.breaks):
         index, cranes, starts, ends, slots = zip(*breaks, strict=True)

@@ -37,7 +37,7 @@ return ticks;
 """
 
 
-def page_of(item: Schedule | Result, window: Window | None) -> str:
+def page_of(item: Schedule | Result, window: Window) -> str:
     schedule = schedule_in(item)
     instance, finish = schedule.instance, float(schedule.makespan) or 1.0
     first, last = close_up(schedule)
@@ -52,9 +52,7 @@ def page_of(item: Schedule | Result, window: Window | None) -> str:
         "dated": instance.clock and isinstance(instance.clock.origin, datetime),
         "shifts": _shifts(instance.clock, finish) if instance.clock else [],
     }
-    charts, (rail, space, gantt) = require("bokeh.embed", "plot").components(
-        _figures(schedule, shown, facts, window or (first, last))
-    )
+    charts, (rail, space, gantt) = require("bokeh.embed", "plot").components(_figures(schedule, shown, facts, window))
     title, *gain = map(escape, headlines(item))
     texts = {name: Path(__file__).with_name(f"page.{name}").read_text(encoding="utf-8") for name in ("html", "js")}
     return Template(texts["html"]).substitute(
@@ -62,7 +60,7 @@ def page_of(item: Schedule | Result, window: Window | None) -> str:
         gain="".join(gain),
         cranes="<br>".join(map(escape, crane_lines(schedule))),
         open="open" * (instance.cranes <= 4),
-        first=(window or (first, last))[0],
+        first=window[0],
         finish=finish,
         library=require("bokeh.resources", "plot").Resources("inline", components=["bokeh"]).render_js(),
         facts=json.dumps(facts).replace("<", "\\u003c"),

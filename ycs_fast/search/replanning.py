@@ -156,7 +156,8 @@ def _rest_of(whole: Problem, past: Past, begun: Array, now: int, places: list[fl
     start = scaled(past.start, whole.ticks.scale)
     end, pace = start + whole.length, whole.pace
     stand, stand_until, fixed, travelled = whole.stand.copy(), whole.stand_until.copy(), list(whole.fixed), 0
-    for task in np.lexsort((end, start))[begun[np.lexsort((end, start))]].tolist():
+    order = np.lexsort((end, start))
+    for task in order[begun[order]].tolist():
         k = int(past.crane[task])
         travelled += 0 if stand_until[k] == NO_STAND else abs(int(whole.slot[task] - stand[k]))
         stand[k], stand_until[k] = whole.to_slot[task], end[task]

@@ -25,11 +25,12 @@ def first_schedules(timetables: Timetables, stopped: Stopped) -> Iterator[Timing
             if stopped() and problem.only_makespan:
                 return
     yield first_come_first_served(timetables)
-    yield timetables.dispatched(zones_of_equal_work(problem), HASTE)
+    zones = zones_of_equal_work(problem)
+    yield timetables.dispatched(zones, HASTE)
     if problem.late_price.any() and not stopped():
-        yield timetables.dispatched(zones_of_equal_work(problem), HASTE, by_due=True)
+        yield timetables.dispatched(zones, HASTE, by_due=True)
     if problem.has_moves and not (problem.has_delays or stopped()):
-        yield nearest_first(timetables)
+        yield nearest_first(timetables, zones)
 
 
 def first_come_first_served(timetables: Timetables) -> Timing:
@@ -38,10 +39,10 @@ def first_come_first_served(timetables: Timetables) -> Timing:
     return timetables.by_priority(np.argsort(problem.release, kind="stable"), _zones_of_equal_length(problem))
 
 
-def nearest_first(timetables: Timetables) -> Timing:
+def nearest_first(timetables: Timetables, crane: Array) -> Timing:
     """In its zone, each crane takes the pick that is nearest to its last drop, however long it must wait for it."""
     problem = timetables.problem
-    crane, done_by, to_slot = zones_of_equal_work(problem), np.empty(problem.tasks), problem.to_slot.tolist()
+    done_by, to_slot = np.empty(problem.tasks), problem.to_slot.tolist()
     for k, here in enumerate(problem.stand.tolist()):
         own = np.flatnonzero(crane == k)
         own = own[np.argsort(problem.slot[own], kind="stable")]
