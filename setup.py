@@ -19,12 +19,14 @@ from setuptools.command.build_py import build_py
 # The sources that run on the lanes, and the widths of lane that each is built for.
 LANE_SOURCES = {
     "kernels/evaluation/evaluate.c": (32, 64),
+    "kernels/evaluation/sort_keys.c": (32,),
+    "kernels/play/play.c": (32, 64),
     "kernels/search/anneal.c": (32,),
     "kernels/search/lookahead.c": (32,),
 }
 # Fused multiply-adds would let a search take another path on another processor.
 # Times may wrap in a row that is no permutation, whose value is thrown away.
-FLAGS = ["-O3", "-std=gnu11", "-g0", "-ffp-contract=off", "-fwrapv", "-Wno-maybe-uninitialized"]
+FLAGS = ["-O3", "-std=gnu11", "-g0", "-ffp-contract=off", "-fwrapv", "-fno-trapping-math", "-Wno-maybe-uninitialized"]
 MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise"]
 
 # By instruction set: the bytes in a vector, and the flags that only its kernels may see.
@@ -57,9 +59,8 @@ class BuildKernels(build_ext):
     def build_extension(self, ext: Extension) -> None:
         sets, ext.extra_compile_args = self.prepare_compiler()
         jobs = [
-            (source, [*flags, f"-DVECTOR_BYTES={size}", f"-DUNIT_BITS={bits}", f"-DENTRY=ycs_{stem}_{name}_{bits}"])
+            (source, [*flags, f"-DVECTOR_BYTES={size}", f"-DUNIT_BITS={bits}", f"-DBUILD={name}_{bits}"])
             for source, widths in LANE_SOURCES.items()
-            for stem in [Path(source).stem]
             for bits in widths
             for name, (size, flags) in sets.items()
         ]

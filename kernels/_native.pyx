@@ -2,8 +2,9 @@
 """The door to the C kernels. It checks shapes and indexes, then lets go of the GIL."""
 
 cimport cython
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdlib cimport getenv
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 import numpy as np
 
@@ -16,6 +17,7 @@ cdef extern from "kernels.h" nogil:
         MAX_CRANES, NO_MEMORY, TABLE_HEAD, TABLE_COLUMNS, LINK_COLUMNS, RECORD
         MOST_GENES, MOST_GRAFTED, MOST_ANNEALED, MOST_WINDOW_CRANES, MOST_HOLES
         MOST_TO_PROVE, MOST_MOVES_TO_PROVE, MOST_TO_COVER, PRICES
+        MEASURES, GUIDE_HEAD, GUIDE_COLUMNS, DAY_TILE, DOUBLE_KEYS, FLOAT_KEYS, SHORT_KEYS, ORDERS, BY_KEYS
 
     ctypedef struct Terms:
         i64 tasks, cranes, pairs, fixed
@@ -26,12 +28,50 @@ cdef extern from "kernels.h" nogil:
         const i32 *narrow
         const i32 *links
 
+    ctypedef struct Record:
+        i64 *tallies
+        i32 *crane
+        i64 *start
+        i64 *hold
+        i64 *breaks
+
+    ctypedef struct Days:
+        const void *arrival
+        const void *length
+        const void *pick
+        i64 tile
+
+    ctypedef struct Credit:
+        const i32 *part_of
+        const i64 *prices
+        i64 *costs
+        i64 parts
+
+    ctypedef struct Play:
+        const i64 *guide
+        i64 rows
+        i32 policy, key_kind
+        const void *keys
+        const i32 *assignments
+        Days days
+        const i32 *queues
+        Record record
+        Credit credit
+
+    ctypedef struct Following:
+        const i64 *scripts
+        const i64 *firsts
+        i64 plans, count
+        Days days
+        Record record
+
     ctypedef struct Batch:
         const void *orders
         const i32 *assignments
         i64 *values
         i64 rows
-        int gene_bytes, checked
+        int gene_bytes, checked, partly
+        Record record
 
     ctypedef struct Plan:
         i32 *crane
@@ -44,6 +84,11 @@ cdef extern from "kernels.h" nogil:
         i64 rows, crossover_rate, mutation_rate
         i32 tasks
         const i64 *wheel
+
+    ctypedef struct Mixing:
+        u64 seed, generation
+        i64 elite, crossover_rate, mutation_rate
+        i32 tasks
 
     ctypedef struct Round:
         i32 genes, cranes, holes, features, passes, stride
@@ -83,17 +128,27 @@ cdef extern from "kernels.h" nogil:
         i64 tasks, cranes, far, unit
 
     ctypedef int Evaluate(const Model *, const Batch *) noexcept nogil
+    ctypedef int PlayRows(const Model *, const Play *) noexcept nogil
+    ctypedef int Follow(const Model *, const Following *) noexcept nogil
+    ctypedef i64 SortKeys(const void *, int, i64, i32, i32 *) noexcept nogil
     ctypedef int Anneal(const Round *, const i32 *, const Chain *, i32, i32, const i32 *, i32 *) noexcept nogil
 
     ctypedef struct LaneKernels:
-        Evaluate *evaluate_narrow
-        Evaluate *evaluate_wide
+        Evaluate *evaluate[2]
+        PlayRows *play[2]
+        Follow *follow[2]
+        SortKeys *sort_keys
         Anneal *anneal
         Anneal *lookahead
 
     LaneKernels ycs_lane_kernels(const char *)
     i32 sheet_size(const Round *)
     int ycs_decode(const Model *, const i32 *, int, Plan *)
+    void ycs_mix(const Mixing *, const unsigned short *, i64, i64, unsigned short *)
+    i64 ycs_shift_cells(const Model *, int, int)
+    i64 ycs_follow_cells(const Model *)
+    i64 ycs_script_room(const Model *)
+    i64 ycs_script(const Model *, Plan *, i64 *)
     void ycs_shuffle(u64, i64, i64, i32, i32 *)
     int ycs_breed(const Breeding *, const i32 *, i64, i64, i32 *)
     int ycs_time(const Model *, const i32 *, const i32 *, Plan *)
@@ -117,9 +172,21 @@ cdef require(bint condition, str what):
         raise ValueError(f"a kernel was given {what}")
 
 
-cdef allocated(int status):
+cdef allocated(i64 status):
     if status == NO_MEMORY:
         raise MemoryError("a kernel could not get its working memory")
+
+
+cdef void *address_of(array, dtype, tuple shape, bint written=False) except? NULL:
+    """NULL for None, and for an empty array. The caller keeps the array alive."""
+    cdef Py_buffer view
+    if array is None:
+        return NULL
+    require(array.dtype == dtype and array.shape == shape and array.flags.aligned, "an array of the wrong kind")
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | (PyBUF_WRITABLE if written else 0))
+    cdef void *address = view.buf if view.len else NULL
+    PyBuffer_Release(&view)
+    return address
 
 
 cdef class Halt:
@@ -129,6 +196,9 @@ cdef class Halt:
 
     def set(self):
         self.flag = 1
+
+    def clear(self):
+        self.flag = 0
 
     def is_set(self):
         return self.flag != 0
@@ -144,6 +214,17 @@ cdef class InstructionSet:
 
     def __bool__(self):
         return self.kernels.anneal != NULL
+
+    def sort_keys(self, keys, i32[:, ::1] orders not None):
+        """Returns whether there was a NaN."""
+        cdef bint is_double = keys.itemsize == 8
+        cdef i64 rows = orders.shape[0], tasks = orders.shape[1], unknown
+        cdef const void *given = address_of(keys, np.float64 if is_double else np.float32, (rows, tasks))
+        require(bool(self) and 0 < tasks < 1 << 20 and rows > 0, "no keys to sort")
+        with nogil:
+            unknown = self.kernels.sort_keys(given, is_double, rows, tasks, &orders[0, 0])
+        allocated(unknown)
+        return unknown > 0
 
 
 def forced_instruction_set():
@@ -217,6 +298,17 @@ cdef class Sheets:
 
 
 @cython.final
+cdef class Scripts:
+    """Plans as they are followed. Only `Kernels.script` makes them, so their contents need no check."""
+
+    cdef i64[::1] numbers, firsts
+    cdef object owner
+
+    def copies(self):
+        return np.array(self.numbers), np.array(self.firsts)
+
+
+@cython.final
 cdef class Kernels:
     """The kernels, bound to the tables of one problem. A schedule goes in and out as (value, crane, start, order)."""
 
@@ -270,15 +362,112 @@ cdef class Kernels:
     cdef check_rows(self, i64 rows, i64 columns, i64 wanted):
         require(rows == wanted and columns == self.tasks, "an array of the wrong shape")
 
+    cdef Record record_of(self, record, i64 rows) except *:
+        if record is None:
+            return Record(NULL, NULL, NULL, NULL, NULL)
+        require((record.crane is None) == (record.start is None), "starts without cranes")
+        return Record(
+            <i64 *>address_of(record.tallies, np.int64, (rows, MEASURES), True),
+            <i32 *>address_of(record.crane, np.int32, (rows, self.tasks), True),
+            <i64 *>address_of(record.start, np.int64, (rows, self.tasks), True),
+            <i64 *>address_of(record.hold, np.int64, (rows, self.tasks), True),
+            <i64 *>address_of(record.breaks, np.int64, (rows, self.model.terms.fixed), True),
+        )
+
+    cdef Days days_of(self, days, i64 count) except *:
+        dtype, shape = np.int32 if self.model.narrow else np.int64, (-(-count // DAY_TILE), self.tasks, DAY_TILE)
+        require(count > 0 and all(times is not None for times in days[:3]), "no days")
+        return Days(
+            address_of(days.arrival, dtype, shape), address_of(days.length, dtype, shape),
+            address_of(days.pick, dtype, shape), DAY_TILE,
+        )
+
+    cdef Play play_of(self, guide, record, i64 rows) except *:
+        cdef Play play
+        memset(&play, 0, sizeof(play))
+        play.guide = <const i64 *>address_of(guide, np.int64, (GUIDE_HEAD + GUIDE_COLUMNS * self.tasks,))
+        play.rows, play.record = rows, self.record_of(record, rows)
+        require(play.guide != NULL and play.record.tallies != NULL, "no guide, or no room for the tallies")
+        return play
+
+    cdef run_play(self, InstructionSet lanes, const Play *play):
+        cdef int status
+        require(bool(lanes), "an instruction set that is not here")
+        with nogil:
+            status = lanes.kernels.play[not self.model.narrow](&self.model, play)
+        allocated(status)
+
+    def play_keys(self, InstructionSet lanes not None, guide, keys not None, assignments, record, credit=None):
+        """The type of `keys` tells what they are: floats, levels of 16 bits, or in int32 permutations."""
+        cdef Play play = self.play_of(guide, record, len(keys))
+        shape = (play.rows, self.tasks)
+        play.key_kind = {"f8": DOUBLE_KEYS, "f4": FLOAT_KEYS, "u2": SHORT_KEYS, "i4": ORDERS}[keys.dtype.str[1:]]
+        play.keys = address_of(keys, keys.dtype.newbyteorder("="), shape)
+        play.assignments = <const i32 *>address_of(assignments, np.int32, shape)
+        if credit is not None:
+            part_of, parts = np.array(credit.part_of), credit.costs.shape[1]
+            require(0 <= part_of.min() <= part_of.max() < parts and credit.prices is not None, "parts out of range")
+            play.credit = Credit(
+                <const i32 *>address_of(part_of, np.int32, (self.tasks,)),
+                <const i64 *>address_of(credit.prices, np.int64, (MEASURES,)),
+                <i64 *>address_of(credit.costs, np.int64, (play.rows, parts), True), parts,
+            )
+        self.run_play(lanes, &play)
+
+    def play_rule(self, InstructionSet lanes not None, guide, int policy, days, queues not None, record):
+        cdef Play play = self.play_of(guide, record, len(queues))
+        require(policy != BY_KEYS, "a rule that does not exist")
+        play.policy, play.days = policy, self.days_of(days, play.rows)
+        play.queues = <const i32 *>address_of(queues, np.int32, (play.rows, self.tasks))
+        self.run_play(lanes, &play)
+
+    def cells(self, bint keyed, bint assigned):
+        return ycs_shift_cells(&self.model, keyed, assigned)
+
+    def cells_to_follow(self):
+        return ycs_follow_cells(&self.model)
+
+    def script(self, cranes, starts):
+        """Of a feasible plan in each row."""
+        cdef Scripts scripts = Scripts.__new__(Scripts)
+        cdef i64[::1] room = np.empty(ycs_script_room(&self.model), np.int64)
+        cdef Plan plan
+        cdef i64 length
+        parts, order = [], np.arange(self.tasks)
+        for crane, start in zip(cranes, starts):
+            _kept = self.own_plan(&plan, crane, start, order)
+            with nogil:
+                length = ycs_script(&self.model, &plan, &room[0])
+            allocated(length)
+            require(length > 0, "a plan that cannot be followed")
+            parts.append(np.array(room[:length]))
+        scripts.owner, scripts.numbers = self, np.concatenate(parts)
+        scripts.firsts = np.cumsum([0] + [len(part) for part in parts], dtype=np.int64)[: len(parts)]
+        return scripts
+
+    def follow(self, InstructionSet lanes not None, Scripts scripts not None, days, i64 count, record):
+        require(bool(lanes) and scripts.owner is self, "the scripts of another problem")
+        cdef i64 plans = scripts.firsts.shape[0]
+        cdef Following following = Following(
+            &scripts.numbers[0], &scripts.firsts[0], plans, count, self.days_of(days, count),
+            self.record_of(record, plans * count),
+        )
+        cdef int status
+        require(following.record.tallies != NULL, "no room for the tallies")
+        with nogil:
+            status = lanes.kernels.follow[not self.model.narrow](&self.model, &following)
+        allocated(status)
+
     def evaluate(
         self, InstructionSet lanes not None, orders, const i32[:, ::1] assignments, bint checked,
-        i64[::1] values not None,
+        i64[::1] values not None, bint partly=False, record=None,
     ):
         """Returns the least value, which shows whether a row was wrong."""
         cdef const i32[:, ::1] narrow
         cdef const i64[:, ::1] wide
-        cdef Evaluate *evaluate = lanes.kernels.evaluate_narrow if self.model.narrow else lanes.kernels.evaluate_wide
-        cdef Batch batch = Batch(NULL, NULL, &values[0], values.shape[0], orders.itemsize, checked)
+        cdef Evaluate *evaluate = lanes.kernels.evaluate[not self.model.narrow]
+        cdef Record own = self.record_of(record, values.shape[0])
+        cdef Batch batch = Batch(NULL, NULL, &values[0], values.shape[0], orders.itemsize, checked, partly, own)
         cdef i64 least = 0, row
         cdef int status
         require(evaluate != NULL, "an instruction set that is not here")
@@ -305,7 +494,9 @@ cdef class Kernels:
         cdef bint assigned = assignment is not None
         cdef Plan plan
         cdef int status
-        arrays = self.own_plan(&plan, assignment)
+        arrays = self.own_plan(&plan, np.maximum(assignment, 0) if assigned else None)
+        if assigned:
+            arrays[0][np.asarray(assignment) < 0] = -1
         with nogil:
             status = ycs_decode(&self.model, &genes[0], assigned, &plan)
         allocated(status)
@@ -316,11 +507,11 @@ cdef class Kernels:
         with nogil:
             ycs_shuffle(seed, first, orders.shape[0], self.tasks, &orders[0, 0])
 
-    def breed(self, plan, const i64[::1] wheel not None, const i32[:, ::1] orders not None, i64 first,
+    def breed(self, draws, const i64[::1] wheel not None, const i32[:, ::1] orders not None, i64 first,
               i32[:, ::1] children not None):
         cdef i64 rows = wheel.shape[0], count = children.shape[0]
         cdef Breeding breeding = Breeding(
-            plan.seed, plan.generation, rows, plan.crossover_rate, plan.mutation_rate, self.tasks, &wheel[0]
+            draws.seed, draws.generation, rows, draws.crossover_rate, draws.mutation_rate, self.tasks, &wheel[0]
         )
         cdef int status
         self.check_rows(orders.shape[0], orders.shape[1], rows)
@@ -329,6 +520,14 @@ cdef class Kernels:
         with nogil:
             status = ycs_breed(&breeding, &orders[0, 0], first, count, &children[0, 0])
         allocated(status)
+
+    def mix(self, draws, const unsigned short[:, ::1] elite not None, i64 first, unsigned short[:, ::1] children not None):
+        cdef Mixing mixing = Mixing(
+            draws.seed, draws.generation, elite.shape[0], draws.crossover_rate, draws.mutation_rate, self.tasks
+        )
+        require(mixing.elite > 0 and elite.shape[1] == children.shape[1] == self.tasks, "an array of the wrong shape")
+        with nogil:
+            ycs_mix(&mixing, &elite[0, 0], first, children.shape[0], &children[0, 0])
 
     def time(self, row, assignment, const i32[::1] strip_of not None):
         cdef const i32[::1] genes = self.own_order(row)

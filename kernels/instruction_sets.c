@@ -19,12 +19,16 @@ static int processor_has(u32 features, u32 saved_registers)
 #define AVX512 (1u << 16 | 1u << 17 | 1u << 30 | 1u << 31) /* F, DQ, BW and VL */
 #endif
 
-#define OFFER(name, supported)                                                                  \
-    if (!strcmp(instruction_set, #name) && (supported)) {                                       \
-        extern Evaluate ycs_evaluate_##name##_32, ycs_evaluate_##name##_64;                     \
-        extern Anneal ycs_anneal_##name##_32, ycs_lookahead_##name##_32;                                            \
-        return (LaneKernels){ycs_evaluate_##name##_32, ycs_evaluate_##name##_64, ycs_anneal_##name##_32, \
-                             ycs_lookahead_##name##_32}; \
+#define BOTH(kernel, set) {ycs_##kernel##_##set##_32, ycs_##kernel##_##set##_64}
+#define OFFER(set, supported)                                                                              \
+    if (!strcmp(instruction_set, #set) && (supported)) {                                                   \
+        extern Evaluate ycs_evaluate_##set##_32, ycs_evaluate_##set##_64;                                  \
+        extern PlayRows ycs_play_##set##_32, ycs_play_##set##_64;                                          \
+        extern Follow ycs_follow_##set##_32, ycs_follow_##set##_64;                                        \
+        extern Anneal ycs_anneal_##set##_32, ycs_lookahead_##set##_32;                                     \
+        extern SortKeys ycs_sort_keys_##set##_32;                                                          \
+        return (LaneKernels){BOTH(evaluate, set),   BOTH(play, set),          BOTH(follow, set),           \
+                             ycs_anneal_##set##_32, ycs_lookahead_##set##_32, ycs_sort_keys_##set##_32};   \
     }
 
 LaneKernels ycs_lane_kernels(const char *instruction_set)
@@ -39,5 +43,5 @@ LaneKernels ycs_lane_kernels(const char *instruction_set)
 #ifdef YCS_BUILT_neon
     OFFER(neon, 1)
 #endif
-    return (LaneKernels){NULL, NULL, NULL, NULL};
+    return (LaneKernels){0};
 }

@@ -2,8 +2,10 @@
 #ifndef YCS_KERNELS_H
 #define YCS_KERNELS_H
 
+#include "breeding/keys.h"
 #include "breeding/operators.h"
 #include "lanes/arena.h"
+#include "play/play.h"
 #include "rule/model.h"
 #include "search/sheet.h"
 
@@ -14,7 +16,17 @@ typedef struct {
     i64 *values;
     i64 rows;
     int gene_bytes, checked;
+    int partly; /* assignments may hold -1, which takes the tables of a yard */
+    Record record; /* here even its tallies may be NULL */
 } Batch;
+
+/* Each of some plans, on each of `count` days. */
+typedef struct {
+    const i64 *scripts, *firsts;
+    i64 plans, count;
+    Days days;
+    Record record;
+} Following;
 
 /* A schedule. `order` lists the tasks by start, predecessors first. */
 typedef struct {
@@ -24,14 +36,21 @@ typedef struct {
 } Plan;
 
 typedef int Evaluate(const Model *model, const Batch *batch);
+typedef int PlayRows(const Model *model, const Play *play);
+typedef int Follow(const Model *model, const Following *following);
+/* Returns how many rows have a NaN. */
+typedef i64 SortKeys(const void *keys, int is_double, i64 rows, i32 tasks, i32 *orders);
 /* Run the chains from `first` to before `last`, until `halt` is set. */
 typedef int Anneal(const Round *round, const i32 *sheets, const Chain *chains, i32 first, i32 last, const i32 *halt,
                    i32 *proposals);
 
 /* What is compiled for each instruction set. */
 typedef struct {
-    Evaluate *evaluate_narrow, *evaluate_wide;
+    Evaluate *evaluate[2]; /* for narrow and for wide tables */
+    PlayRows *play[2];
+    Follow *follow[2];
     Anneal *anneal, *lookahead;
+    SortKeys *sort_keys;
 } LaneKernels;
 
 /* All NULL if this build or this processor lacks the instruction set. */
@@ -41,8 +60,17 @@ LaneKernels ycs_lane_kernels(const char *instruction_set);
 int ycs_defer(const Model *model, const i32 *row, i32 *order);
 int ycs_decode(const Model *model, const i32 *row, int assigned, Plan *plan);
 
+/* The working memory of one row, in numbers. */
+i64 ycs_shift_cells(const Model *model, int keyed, int assigned);
+i64 ycs_follow_cells(const Model *model);
+
+/* Write the script of a feasible plan. Returns its length, which is at most the room; or 0 for an infeasible plan. */
+i64 ycs_script_room(const Model *model);
+i64 ycs_script(const Model *model, Plan *plan, i64 *script);
+
 void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, i32 *orders);
 int ycs_breed(const Breeding *breeding, const i32 *orders, i64 first, i64 count, i32 *children);
+void ycs_mix(const Mixing *mixing, const unsigned short *elite, i64 first, i64 count, unsigned short *children);
 
 /* Give each task of `row` its earliest start on its crane, after all that are listed before it and conflict with it.
    Only cranes of one strip see each other, so with several strips the plan is no more than a draft. */

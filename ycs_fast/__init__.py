@@ -14,7 +14,7 @@ from .backends import native as _native  # noqa: F401  (so that an unbuilt check
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .backends.decoding import decode, evaluate
+    from .backends.decoding import decode, decode_many, evaluate
     from .evolve import evolve
     from .exact import solve_exact
     from .files.reading import read, read_result, read_schedule
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .model.clock import Clock
     from .model.generate import generate
     from .model.instance import Instance
+    from .model.plans import Plans
     from .model.result import Result
     from .model.schedule import Schedule
     from .search.progress import Progress
@@ -34,6 +35,7 @@ __all__ = [
     "Clock",
     "InputWarning",
     "Instance",
+    "Plans",
     "Progress",
     "Result",
     "Schedule",
@@ -42,6 +44,7 @@ __all__ = [
     "__version__",
     "check",
     "decode",
+    "decode_many",
     "evaluate",
     "evolve",
     "evolve_many",
@@ -55,7 +58,7 @@ __all__ = [
 
 # Loaded on first use, to keep the import quick.
 _NAMES_IN = {
-    ".backends.decoding": "decode evaluate",
+    ".backends.decoding": "decode decode_many evaluate",
     ".evolve": "evolve",
     ".exact": "solve_exact",
     ".files.reading": "read read_result read_schedule",
@@ -66,6 +69,7 @@ _NAMES_IN = {
     ".model.clock": "Clock",
     ".model.generate": "generate",
     ".model.instance": "Instance",
+    ".model.plans": "Plans",
     ".model.result": "Result",
     ".model.schedule": "Schedule",
     ".search.progress": "Progress",

@@ -51,7 +51,8 @@ def evolve(
     objective
         ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, or a mapping of these to factors.
     method
-        ``"auto"``, which also stops as soon as it meets the lower bound; or ``"paper"``, the paper's own GA.
+        ``"auto"``, which also stops as soon as it meets the lower bound; ``"population"``, a GA over one array of
+        keys for the dispatching decoder; or ``"paper"``, the paper's own GA.
     seed
         Decides every random choice. None draws one, which the result records.
     time_limit

@@ -123,7 +123,7 @@ static int choose(Cover *cover, Stretch own, i32 place, i32 first_open)
 int ycs_cover(const Model *model, const i32 *route, int mirrored, i64 target, i64 effort, const i32 *halt, Plan *plan,
               Outcome *outcome)
 {
-    Cover cover = {.block = wide_block(model), .route = route, .mirrored = mirrored, .target = target, .halt = halt};
+    Cover cover = {.block = block_in(model), .route = route, .mirrored = mirrored, .target = target, .halt = halt};
     const Block *block = &cover.block;
     Arena arena = {0};
     cover.effort = effort;

@@ -94,3 +94,12 @@ int ycs_breed(const Breeding *breeding, const i32 *orders, i64 first, i64 count,
     free(rest);
     return DONE;
 }
+
+void ycs_mix(const Mixing *mixing, const unsigned short *elite, i64 first, i64 count, unsigned short *children)
+{
+    for (i64 row = first; row < first + count; row++) {
+        const Descent descent = plan_descent(mixing, row);
+        for (i32 task = 0; task < mixing->tasks; task++)
+            *children++ = key_of_child(mixing, &descent, elite, task);
+    }
+}

@@ -7,6 +7,7 @@ extern __shared__ long long shared_memory[];
 
 namespace ycs {
 
+#include "breeding/keys.h"
 #include "breeding/operators.h"
 
 #define WARP 32
@@ -54,6 +55,17 @@ extern "C" __global__ void breed(u64 seed, u64 generation, i64 crossover_rate, i
         __syncthreads();
         if (!threadIdx.x)
             mutate(&breeding, &mating.stream, order);
+    }
+}
+
+extern "C" __global__ void mix(u64 seed, u64 generation, i64 crossover_rate, i64 mutation_rate, i64 parents, i32 tasks,
+                               const unsigned short *elite, i64 first, i64 last, unsigned short *children)
+{
+    const Mixing mixing = {seed, generation, parents, crossover_rate, mutation_rate, tasks};
+    for (i64 row = first + blockIdx.x; row < last; row += gridDim.x) {
+        const Descent descent = plan_descent(&mixing, row);
+        EACH_IN_WARP(task, 0, tasks)
+            children[row * tasks + task] = key_of_child(&mixing, &descent, elite, task);
     }
 }
 

@@ -10,7 +10,7 @@ typedef struct {
     Lanes task[TILE], crane[TILE], end[TILE], late[TILE], way[TILE];
     const char *upcoming; /* the next rows, fetched a little with each gene */
     int gene_bytes;
-    int time_shift, counts_travel;
+    int time_shift, counts_travel, partly;
 #ifdef MOST_PACKED
     lane lengths[MOST_PACKED / 32];
     int is_packed;
@@ -65,6 +65,8 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
         if (kind == YARD_KIND) {
             read_records(block->extras, group->task[i].each, extra);
             task = (Task){task.key, extra[TO_POSITION], extra[PICK], extra[DROP], task.length};
+            if (group->partly)
+                extra[ABLE] = only(group->crane[i].all, extra[ABLE]);
         }
         upcoming = fetch_ahead(upcoming, gene_bytes);
         last = later(last, record[RELEASE]);
@@ -73,6 +75,8 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
         if (kind == YARD_KIND && counts_travel)
             group->way[i].all = approach(block, cranes, &state, task, crane);
         occupy(block, cranes, kind, &state, task, last, crane);
+        if (!assigned)
+            group->crane[i].all = crane;
         const lane end = group->end[i].all = last + task.length;
         group->late[i].all = later(splat(0), end - record[DUE]);
         makespan = later(makespan, end);

@@ -4,7 +4,7 @@
 
 int ycs_defer(const Model *model, const i32 *row, i32 *order)
 {
-    const Block block = wide_block(model);
+    const Block block = block_in(model);
     Arena arena = {0};
     i32 *memory = arena_reserve(&arena, DEFERRAL_COLUMNS * (size_t)block.tasks, sizeof(i32));
     if (memory)
@@ -12,22 +12,22 @@ int ycs_defer(const Model *model, const i32 *row, i32 *order)
     return arena_free(&arena);
 }
 
-INLINE i64 decode(const Model *model, int kind, int assigned, const i32 *order, Plan *plan)
+INLINE i64 decode(const Model *model, int kind, int named, const i32 *order, Plan *plan)
 {
-    const Block block = wide_block(model);
+    const Block block = block_in(model);
     Walk walk;
     begin_walk(&block, block.cranes, &walk);
     for (i32 task = 0; task < block.tasks; task++)
         plan->start[task] = release_of(&block, task);
     for (i32 i = 0; i < block.tasks; i++) {
         const i32 task = order[i];
-        i64 crane = assigned ? plan->crane[task] : 0;
-        const i64 end = take_step(&block, block.cranes, kind, assigned, &walk, task, plan->start[task], &crane);
+        i64 crane = named ? plan->crane[task] : -1;
+        const i64 end = take_step(&block, block.cranes, kind, crane >= 0, &walk, task, plan->start[task], &crane);
         plan->start[task] = walk.last;
         plan->crane[task] = (i32)crane;
         release_successors(&block, task, end, plan->start, 1);
     }
-    return value_of(&model->terms, walk.delays, walk.makespan, walk.travelled);
+    return value_of_tally(&model->terms, &walk.tally, 0);
 }
 
 int ycs_decode(const Model *model, const i32 *row, int assigned, Plan *plan)

@@ -59,7 +59,8 @@ INLINE void read_cranes(const Block *block, const i32 *assignment, int used, int
         UNROLL_BY(4) for (int i = 0; i < count; i++)
             group->crane[i].each[l] = assignment[group->task[i].each[l]];
     for (int i = 0; i < count; i++)
-        group->crane[i].all = clamp_index(group->crane[i].all, splat(block->cranes - 1));
+        group->crane[i].all = clamp_index(group->crane[i].all + group->partly, splat(block->cranes - 1 + group->partly))
+                              - group->partly;
 }
 
 /* The lanes run on to the next gene that has to wait for the ends of its predecessors. */
@@ -86,7 +87,7 @@ static void advance_with_precedence(const Workspace *work, Group *group, i32 fir
 }
 
 /* Add up a tile's amounts, each times its task's entry in `prices` if there are any. */
-INLINE void add_up(const Group *group, const Lanes *amounts, const unit *prices, int count, u64 *restrict total)
+INLINE void add_up(const Group *group, const Lanes *amounts, const unit *prices, int count, i64 *restrict total)
 {
     for (int i = 0; i < count; i++) {
         if (prices) {
@@ -100,14 +101,29 @@ INLINE void add_up(const Group *group, const Lanes *amounts, const unit *prices,
     }
 }
 
+INLINE void write_tile(const Workspace *work, const Group *group, const Record *record, i64 row, int used, int count)
+{
+    const i64 origin = time_origin(work->terms), n = work->block.tasks;
+    const unit *length = work->block.length;
+    for (int l = 0; l < used; l++) {
+        i32 *restrict crane = record->crane + (row + l) * n;
+        i64 *restrict start = record->start + (row + l) * n;
+        UNROLL_BY(4) for (int i = 0; i < count; i++) {
+            const unit task = group->task[i].each[l];
+            crane[task] = (i32)group->crane[i].each[l];
+            start[task] = origin + group->end[i].each[l] - length[task];
+        }
+    }
+}
+
 /* Decode LANES rows, of which the first `used` are real; one alone is read by every lane.
    Returns a lane that is not 0 where a row is wrong. */
 INLINE lane decode_group(const Workspace *work, Group *group, const i32 *rows, const i32 *assignment, int used,
-                         int in_bits, i64 *values)
+                         int in_bits, const Batch *batch, i64 row)
 {
     const Block *block = &work->block;
     const i32 n = block->tasks;
-    u64 delays[LANES] = {0}, travelled[LANES] = {0};
+    Tally tally = {0};
     lane wrong = splat(0), met[MOST_WORDS];
     if (in_bits)
         clear_bits(met, n);
@@ -125,17 +141,23 @@ INLINE lane decode_group(const Workspace *work, Group *group, const i32 *rows, c
         else
             work->advance(block, group, 0, count);
         if (block->features & HAS_WEIGHTS)
-            add_up(group, group->late, block->weight, count, delays);
+            add_up(group, group->late, block->weight, count, tally.of[TARDINESS]);
         else if (block->features & HAS_DELAYS)
-            add_up(group, group->late, NULL, count, delays);
+            add_up(group, group->late, NULL, count, tally.of[TARDINESS]);
         if (block->features & HAS_SLOPES)
-            add_up(group, group->end, block->slope, count, delays);
+            add_up(group, group->end, block->slope, count, tally.of[WAITING]);
         if (group->counts_travel)
-            add_up(group, group->way, NULL, count, travelled);
+            add_up(group, group->way, NULL, count, tally.of[TRAVEL]);
+        if (batch->record.start)
+            write_tile(work, group, &batch->record, row, used, count);
     }
     const Lanes makespan = {group->makespan};
-    for (int l = 0; l < used; l++)
-        values[l] = value_of(work->terms, delays[l], makespan.each[l], travelled[l]);
+    for (int l = 0; l < used; l++) {
+        tally.of[MAKESPAN][l] = makespan.each[l];
+        batch->values[row + l] = batch->record.tallies ? 0 : value_of_tally(work->terms, &tally, l);
+    }
+    if (batch->record.tallies)
+        write_tally(&tally, batch->record.tallies + row * MEASURES, used);
     return in_bits ? wrong | missing_bits(met, n) : wrong;
 }
 
@@ -172,8 +194,9 @@ static void evaluate_rows(Workspace *work, const Batch *batch)
     Group group;
     group.gene_bytes = batch->gene_bytes;
     group.counts_travel = work->terms->travel_price != 0;
-    group.time_shift = time_shift_for(block, work->terms->longest);
-    work->advance = advance_for(block, batch->assignments != NULL, group.time_shift);
+    group.partly = batch->partly && batch->assignments;
+    group.time_shift = batch->record.start ? 0 : time_shift_for(block, work->terms->longest);
+    work->advance = advance_for(block, batch->assignments && !group.partly, group.time_shift);
 #ifdef MOST_PACKED
     group.is_packed = group.time_shift && batch->rows > LANES && pack(block->length, n, group.lengths);
 #endif
@@ -187,24 +210,20 @@ static void evaluate_rows(Workspace *work, const Batch *batch)
         const i32 *rows = in_place ? (const i32 *)given : work->rows;
         const i32 *cranes = batch->assignments ? batch->assignments + first * n : NULL;
         group.upcoming = given + used * row_bytes;
-        const Lanes wrong = {decode_group(work, &group, rows, cranes, used, in_bits, batch->values + first)};
+        const Lanes wrong = {decode_group(work, &group, rows, cranes, used, in_bits, batch, first)};
         if (!batch->checked ||
             !(refused || by_marks || cranes || any(above(wrong.all, splat(0)) | above(splat(0), wrong.all))))
             continue;
         for (int l = 0; l < used; l++)
             if (refused >> l & 1 || wrong.each[l] || (by_marks && !names_every_task(&work->marks, rows + l * n, (i32)n))
-                || (cranes && !cranes_are_able(block, cranes + l * n)))
+                || (cranes && !cranes_are_able(block, cranes + l * n, group.partly)))
                 batch->values[first + l] = WRONG_ROW;
     }
 }
 
-int ENTRY(const Model *model, const Batch *batch)
+int ENTRY(evaluate)(const Model *model, const Batch *batch)
 {
-#if UNIT_BITS == 32
-    Workspace work = {.block = block_of(&model->terms, model->narrow, model->links), .terms = &model->terms};
-#else
-    Workspace work = {.block = block_of(&model->terms, model->wide, model->links), .terms = &model->terms};
-#endif
+    Workspace work = {.block = block_in(model), .terms = &model->terms};
     const size_t n = work.block.tasks, linked = work.block.features & HAS_PRECEDENCE ? n : 0;
     const int copied = linked || batch->rows % LANES > 1 || batch->gene_bytes != sizeof(i32);
     Arena arena = {0};

@@ -102,10 +102,10 @@ INLINE int copy_in_range(const void *row, int gene_bytes, i32 tasks, int strictl
     return !(all_bits >> 32) && most < (u32)tasks;
 }
 
-static int cranes_are_able(const Block *block, const i32 *assignment)
+static int cranes_are_able(const Block *block, const i32 *assignment, int partly)
 {
     int able = 1;
     for (i32 task = 0; task < block->tasks; task++)
-        able &= can_do(block, task, assignment[task]);
+        able &= can_do(block, task, assignment[task]) | (partly & (assignment[task] == -1));
     return able;
 }

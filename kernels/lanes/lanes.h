@@ -29,6 +29,27 @@ typedef union {
     unit each[LANES];
 } Lanes;
 
+INLINE lane lane_indexes(void)
+{
+    Lanes indexes;
+    EACH_LANE indexes.each[l] = l;
+    return indexes.all;
+}
+
+/* A bit for each lane of a mask. */
+INLINE int lanes_in(mask m)
+{
+#if VECTOR_BYTES == 16
+    int found = 0;
+    EACH_LANE found |= (m[l] != 0) << l;
+    return found;
+#elif VECTOR_BYTES == 32
+    return any(m);
+#else
+    return m;
+#endif
+}
+
 #ifndef HAS_FLOAT_MODE
 INLINE u32 enter_lanes(void) { return 0; }
 INLINE void leave_lanes(u32 mode) { (void)mode; }

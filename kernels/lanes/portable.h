@@ -9,11 +9,17 @@ typedef unsigned long long u64;
 
 #define PRAGMA(text) _Pragma(#text)
 
+/* The name of a kernel in the build for one instruction set and lane width, such as ycs_evaluate_avx2_32. */
+#define ENTRY(name) JOINED(name, BUILD)
+#define JOINED(name, build) JOINED_NOW(name, build)
+#define JOINED_NOW(name, build) ycs_##name##_##build
+
 #if defined(YCS_DEVICE)
 #define INLINE __device__ __forceinline__
 #define HIGH_PRODUCT(a, b) __umul64hi(a, b)
 #define UNROLL_BY(count) PRAGMA(unroll count)
 #define COPY_BITS(to, from) memcpy(&(to), &(from), sizeof(to))
+#define trailing_zeros(bits) __popc(((bits) & -(bits)) - 1)
 
 #elif defined(__GNUC__) || defined(__clang__)
 #include <string.h>

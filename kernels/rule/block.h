@@ -55,6 +55,9 @@ INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
     return block;
 }
 
+/* The time that a table counts as 0. */
+INLINE i64 time_origin(const Terms *terms) { return sizeof(unit) < sizeof(i64) ? terms->origin : 0; }
+
 INLINE unit position_of(const Block *block, i32 task) { return block->records[RECORD * task + POSITION]; }
 INLINE unit release_of(const Block *block, i32 task) { return block->records[RECORD * task + RELEASE]; }
 INLINE unit due_of(const Block *block, i32 task) { return block->records[RECORD * task + DUE]; }
@@ -65,22 +68,15 @@ INLINE int can_do(const Block *block, i32 task, i32 crane)
     return ((u32)crane < MAX_CRANES) & ((crane & 32 ? high : low) >> (crane & 31));
 }
 
-/* What a task that ends at `end` adds to the value. Sums may wrap on the way, and come right with the constant. */
-INLINE u64 delay_cost(const Block *block, i32 task, unit end)
+#ifndef YCS_DEVICE
+INLINE Block block_in(const Model *model)
 {
-    const unit late = end - due_of(block, task);
-    return (u64)block->slope[task] * end + (late > 0 ? (u64)block->weight[task] * late : 0);
+#if UNIT_BITS == 32
+    return block_of(&model->terms, model->narrow, model->links);
+#else
+    return block_of(&model->terms, model->wide, model->links);
+#endif
 }
-
-/* `travelled` is in positions. */
-INLINE i64 value_of(const Terms *terms, u64 delays, i64 makespan, i64 travelled)
-{
-    const int narrow = sizeof(unit) < sizeof(i64);
-    makespan += narrow ? terms->origin : 0;
-    makespan = makespan > terms->least_makespan ? makespan : terms->least_makespan;
-    const u64 travel = terms->travel_price ? (u64)terms->travel_price * (travelled / terms->pace) : 0;
-    return (i64)(delays + (narrow ? terms->narrow_constant : terms->constant) + travel
-                 + (u64)terms->makespan_price * makespan);
-}
+#endif
 
 #endif

@@ -6,7 +6,7 @@
 #ifndef YCS_DECODER_H
 #define YCS_DECODER_H
 
-#include "rule/block.h"
+#include "rule/cost.h"
 
 #ifndef UNROLL
 #define UNROLL
@@ -246,6 +246,12 @@ INLINE void occupy(const Block *block, int cranes, int kind, Cranes *state, Task
     }
 }
 
+/* The bit of a crane; or for -1, the bits of all that are able. */
+INLINE lane only(lane crane, lane able)
+{
+    return pick(above(splat(0), crane), able, splat(1) << clamp_index(crane, splat(UNIT_BITS - 1)));
+}
+
 INLINE Task standing_task(lane position, lane length)
 {
     const Task task = {position, position, length, splat(0), length};
@@ -263,31 +269,29 @@ INLINE Task task_of(const Block *block, int kind, i32 index)
 /* One row in the middle of its decoding. */
 typedef struct {
     Cranes state;
-    unit last, makespan;
-    u64 delays;
-    i64 travelled;
+    unit last;
+    Tally tally;
 } Walk;
 
 INLINE void begin_walk(const Block *block, int cranes, Walk *walk)
 {
     reset_cranes(block, cranes, &walk->state);
-    walk->last = walk->makespan = 0;
-    walk->delays = walk->travelled = 0;
+    walk->last = 0;
+    read_tally(&walk->tally, 0, 0);
 }
 
-/* Start a task as early as the rule allows, and return its end. `crane` is read if `assigned`, else written. */
+/* Start a task as early as the rule allows, and return its end. `crane` is read if `assigned`, and otherwise written;
+   in a yard, one that is not -1 is then the only one that may do the task. */
 INLINE unit take_step(const Block *block, int cranes, int kind, int assigned, Walk *walk, i32 index, unit earliest,
                       unit *crane)
 {
     const Task task = task_of(block, kind, index);
-    const unit floor = larger(walk->last, earliest), able = block->extras[RECORD * index + ABLE];
+    const unit floor = larger(walk->last, earliest), able = only(*crane, block->extras[RECORD * index + ABLE]);
     walk->last = assigned ? start_on(block, cranes, kind, &walk->state, task, floor, *crane)
                           : start_on_best(block, cranes, kind, &walk->state, task, able, floor, crane);
-    if (kind == YARD_KIND)
-        walk->travelled += approach(block, cranes, &walk->state, task, *crane);
+    const unit way = kind == YARD_KIND ? approach(block, cranes, &walk->state, task, *crane) : 0;
     occupy(block, cranes, kind, &walk->state, task, walk->last, *crane);
-    walk->makespan = larger(walk->makespan, walk->last + task.length);
-    walk->delays += delay_cost(block, index, walk->last + task.length);
+    charge(&walk->tally, tariff_for(block, index), 1, walk->last + task.length, walk->last + task.length, way);
     return walk->last + task.length;
 }
 #endif

@@ -16,10 +16,17 @@ typedef struct {
     i32 size;
 } Deferral;
 
-INLINE Deferral deferral_begin(const Block *block, i32 *memory, i64 stride)
+/* As it stands between two genes, when no task is free to go. */
+INLINE Deferral deferral_in(const Block *block, i32 *memory, i64 stride)
 {
     const i64 column = block->tasks * stride;
-    Deferral queue = {memory, memory + column, memory + 2 * column, stride, 0};
+    const Deferral queue = {memory, memory + column, memory + 2 * column, stride, 0};
+    return queue;
+}
+
+INLINE Deferral deferral_begin(const Block *block, i32 *memory, i64 stride)
+{
+    const Deferral queue = deferral_in(block, memory, stride);
     for (i32 k = 0; k < block->linked; k++) {
         const i32 task = block->listing[k];
         queue.awaited[task * stride] = block->predecessor_start[task + 1] - block->predecessor_start[task];

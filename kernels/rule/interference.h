@@ -26,6 +26,8 @@ INLINE mask conflict(Rail rail, lane side, lane other_key, lane key)
 /* Of two stops that conflict, one ends at least this long before the other starts. */
 INLINE lane gap(Rail rail, lane other_key, lane key) { return magnitude(other_key - key) & rail.moving; }
 
+INLINE unit gap_between(Rail rail, unit a, unit b) { return (a > b ? a - b : b - a) & rail.moving; }
+
 /* `start`, or else the first moment at which the other stop, which goes first, is out of the way. */
 INLINE lane after_stop(Rail rail, lane start, lane side, lane other_key, lane other_end, lane key)
 {

@@ -23,6 +23,8 @@ enum {
     IN_CHAINS = 2048         /* precedence only lines tasks up, one behind the other */
 };
 
+enum { MAKESPAN, WAITING, TARDINESS, TRAVEL, MEASURES };
+
 /* Where the parts of a table begin. Records have four numbers, so that one load a lane fetches them. */
 enum { SPACING, MOVING, RAIL_LOW, RAIL_HIGH, NO_STAND, BY_CRANE = 8, TABLE_HEAD = BY_CRANE + 3 * MAX_CRANES };
 enum { LENGTH, POSITION, RELEASE, DUE, RECORD };

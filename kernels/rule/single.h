@@ -7,8 +7,6 @@
 #include "rule/decoder.h"
 #include "rule/deferral.h"
 
-INLINE Block wide_block(const Model *model) { return block_of(&model->terms, model->wide, model->links); }
-
 INLINE int has_stand(const Block *block, int crane) { return block->first_free[crane] != block->no_stand; }
 INLINE i64 stand_of(const Block *block, int crane) { return block->first_key[crane] + crane * block->spacing; }
 

@@ -13,8 +13,8 @@ typedef void Pass(Annealer *annealer, i32 bundle, const Lanes *temperature, i32 
 
 EACH_MIX_OF_FEATURES(DEFINE_PASS)
 
-int ENTRY(const Round *round, const i32 *sheets, const Chain *chains, i32 first, i32 last, const i32 *halt,
-          i32 *proposals)
+int ENTRY(anneal)(const Round *round, const i32 *sheets, const Chain *chains, i32 first, i32 last, const i32 *halt,
+                  i32 *proposals)
 {
     static Pass *const passes[] = {EACH_MIX_OF_FEATURES(LIST_PASS)};
     Arena arena = {0};

@@ -305,7 +305,7 @@ static void list_slots(Search *search)
 int ycs_apportion(const Model *model, const i32 *route, const Apportioning *aim, const i32 *halt, Plan *plan,
                   Outcome *outcome)
 {
-    Search search = {.block = wide_block(model), .route = route, .halt = halt, .stretch.aim = *aim};
+    Search search = {.block = block_in(model), .route = route, .halt = halt, .stretch.aim = *aim};
     Stretch *stretch = &search.stretch;
     const size_t n = search.block.tasks, cranes = search.block.cranes, width = aim->width;
     Arena arena = {0};

@@ -14,7 +14,7 @@
 #define FAR (1 << 29)
 #define MOST_UNSETTLED 9 /* tasks in view that a state has done and another has not */
 #define MARGIN 12        /* typical lengths by which a state may trail the best */
-#define OVERRUN 4        /* typical lengths that it counts as to be in the way of what stays */
+#define TRESPASS 4       /* typical lengths that it counts as to be in the way of what stays */
 
 typedef union {
     lane all[VECTORS];
@@ -444,8 +444,8 @@ static void search_window(Beam *beam, float price, u64 lot, const i32 *halt, i32
 }
 
 /* A round's passes are the beam's width here, and a chain's temperature is its price on unused crane time. */
-int ENTRY(const Round *round, const i32 *sheets, const Chain *chains, i32 first, i32 last, const i32 *halt,
-          i32 *proposals)
+int ENTRY(lookahead)(const Round *round, const i32 *sheets, const Chain *chains, i32 first, i32 last, const i32 *halt,
+                     i32 *proposals)
 {
     Arena arena = {0};
     Beam *beam = arena_take_aligned(&arena, sizeof(Beam));
@@ -468,7 +468,7 @@ int ENTRY(const Round *round, const i32 *sheets, const Chain *chains, i32 first,
     for (; !arena.failed && first < last; first++) {
         beam->sheet = sheets + (i64)chains[first].window * sheet_size(round);
         beam->typical = real_in(beam->sheet + HEAT);
-        beam->overrun = OVERRUN * beam->typical < FAR / 4 ? (i32)(OVERRUN * beam->typical) : FAR / 4;
+        beam->overrun = TRESPASS * beam->typical < FAR / 4 ? (i32)(TRESPASS * beam->typical) : FAR / 4;
         search_window(beam, chains[first].temperature, scramble(round->stream - first), halt,
                       proposals + (i64)first * (round->genes + round->cranes));
     }

@@ -106,7 +106,7 @@ static void branch(Prover *prover, u32 done, i64 last, u64 delays, i64 makespan,
 
 int ycs_prove(const Model *model, i64 effort, const i32 *halt, Plan *plan, Outcome *outcome)
 {
-    Prover prover = {.block = wide_block(model), .terms = &model->terms, .effort = effort, .halt = halt, .plan = plan,
+    Prover prover = {.block = block_in(model), .terms = &model->terms, .effort = effort, .halt = halt, .plan = plan,
                      .outcome = outcome};
     const Block *block = &prover.block;
     const i64 words = 2 + 2 * block->cranes;

@@ -152,7 +152,7 @@ static void branch(Prover *prover, Node *node)
 
 int ycs_prove_moves(const Model *model, i64 effort, const i32 *halt, Plan *plan, Outcome *outcome)
 {
-    Prover prover = {wide_block(model), &model->terms, {0}, effort, halt, plan, outcome};
+    Prover prover = {block_in(model), &model->terms, {0}, effort, halt, plan, outcome};
     const Block *block = &prover.block;
     Node root = {.placed = 0};
     for (int i = 0; i < block->tasks; i++) {

@@ -345,7 +345,7 @@ int ycs_reroute(const Model *model, const i32 *order, const Annealing *annealing
                 Outcome *outcome)
 {
     const i32 n = (i32)model->terms.tasks;
-    Router router = {.block = wide_block(model), .pace = model->terms.pace, .target = annealing->target,
+    Router router = {.block = block_in(model), .pace = model->terms.pace, .target = annealing->target,
                      .stream = annealing->stream};
     Arena arena = {0};
     router.rank = arena_take(&arena, n, sizeof(i32));

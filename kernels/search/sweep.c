@@ -275,7 +275,7 @@ static void begin(Sweep *sweep)
 int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, double lean, u64 seed,
               const i32 *halt, Plan *plan, Outcome *outcome)
 {
-    Sweep sweep = {.block = wide_block(model), .route = route, .cranes = (int)model->terms.cranes,
+    Sweep sweep = {.block = block_in(model), .route = route, .cranes = (int)model->terms.cranes,
                    .mirrored = mirrored, .target = target, .lean = lean, .seed = seed};
     Arena arena = {0};
     sweep.done_words = words_for_open_tasks(&sweep);

@@ -3,7 +3,7 @@
 
 Timetable empty_timetable(const Model *model, const Plan *plan, int changing, Arena *arena)
 {
-    Timetable table = {.block = wide_block(model), .terms = &model->terms, .crane = plan->crane, .start = plan->start};
+    Timetable table = {.block = block_in(model), .terms = &model->terms, .crane = plan->crane, .start = plan->start};
     const Block *block = &table.block;
     size_t room[MAX_CRANES] = {0};
     i32 *memory = arena_reserve(arena, (size_t)block->tasks * (changing ? block->cranes : 1), sizeof(i32));

@@ -9,6 +9,7 @@ import pytest
 import ycs_fast as ycs
 from ycs_fast.backends import choice, cuda, cuda_setup, cuda_source
 from ycs_fast.model.problem import problem_of
+from ycs_fast.search import stop
 
 from ..support import cuda_kernels
 from ..support.blocks import FEATURES, random_block, random_rows
@@ -50,7 +51,7 @@ def test_a_wrong_row_on_the_device_is_named(cupy):
 
 
 @pytest.mark.parametrize(("tasks", "rows"), [(400, 390), (2100, 130), (4000, 3)])
-def test_what_does_not_fit_in_shared_memory(cupy, monkeypatch, tasks, rows):
+def test_long_rows_in_several_waves(cupy, monkeypatch, tasks, rows):
     monkeypatch.setattr(cuda, "MOST_BLOCKS", 2)
     rng = np.random.default_rng(tasks)
     block = random_block(rng, tasks, 3, set(FEATURES))
@@ -72,11 +73,14 @@ def test_a_host_array_that_is_too_large_goes_in_chunks(stand_in):
     assert ycs.evaluate(BLOCK, ORDERS, CRANES, backend="cuda").tolist() == VALUES
 
 
-def test_a_run_keeps_its_population_on_the_device(stand_in):
+@pytest.mark.parametrize("method", ["population", "paper"])
+def test_a_run_keeps_its_population_on_the_device(stand_in, method):
     block = ycs.generate(16, 3, kind="trucks")
-    result = ycs.evolve(block, objective="waiting", method="paper", backend="cuda", population_size=1000, generations=2)
+    ycs.evolve(block, objective="waiting", method=method, backend="cuda", population_size=1, generations=0)
+    stand_in.bytes_moved = 0
+    result = ycs.evolve(block, objective="waiting", method=method, backend="cuda", population_size=1000, generations=2)
     assert (result.backend, result.generations) == ("cuda", 2)
-    assert stand_in.bytes_moved < 1000 * 16 * 4 / 4
+    assert stand_in.bytes_moved < 1000 * 16 * 2 / 4
 
 
 def test_an_array_on_another_device_is_refused(stand_in):
@@ -94,7 +98,7 @@ def test_what_is_missing_is_named(stand_in, any_work_is_large, status, driver, m
     stand_in.status, stand_in.driver = status, driver
     with pytest.raises(RuntimeError, match=message):
         ycs.evaluate(BLOCK, ORDERS, backend="cuda")
-    assert ycs.evolve(BLOCK, generations=1).backend == "cpu"
+    assert ycs.evolve(BLOCK, method="paper", generations=1).backend == "cpu"
 
 
 def test_without_cupy_the_error_says_how_to_get_it(monkeypatch):
@@ -113,7 +117,7 @@ def test_auto_does_not_look_for_a_device_for_small_work(stand_in):
 def test_auto_takes_the_device_for_large_work_that_fits(stand_in):
     def chosen():
         return choice.backend_for(
-            "auto", problem_of(ycs.generate(200, 3), "makespan"), 2, rows=10**6, generations=100
+            "auto", problem_of(ycs.generate(200, 3), "makespan"), 2, "paper", rows=10**6, generations=100
         ).name
 
     assert chosen() == "cuda"
@@ -123,9 +127,9 @@ def test_auto_takes_the_device_for_large_work_that_fits(stand_in):
     assert chosen() == "cpu"
 
 
-@pytest.mark.parametrize("method", ["auto", "paper"])
+@pytest.mark.parametrize("method", ["population", "paper"])
 def test_work_is_cut_into_short_launches_that_change_nothing(cupy, monkeypatch, method):
-    for name, value in {"MOST_STEPS": 1, "MOST_CHAINS": 24, "MOST_PASSES": 7}.items():
+    for name, value in {"MOST_STEPS": 1, "MOST_BLOCKS": 1}.items():
         monkeypatch.setattr(cuda, name, value)
     block = ycs.generate(20, 3, kind="hall")
     options = {"objective": "waiting", "method": method, "generations": 1, "population_size": 150}
@@ -148,7 +152,7 @@ def test_a_compile_error_is_one_line_and_auto_goes_on(stand_in, any_work_is_larg
         ycs.evaluate(BLOCK, ORDERS, backend="cuda")
     assert "\n" not in str(raised.value)
     with pytest.warns(RuntimeWarning, match=f"{said}.*using the CPU"):
-        assert ycs.evolve(BLOCK, generations=1).backend == "cpu"
+        assert ycs.evolve(BLOCK, method="paper", generations=1).backend == "cpu"
 
 
 def test_the_child_of_a_fork_is_told_that_cuda_is_lost(stand_in, any_work_is_large, monkeypatch):
@@ -160,23 +164,27 @@ def test_the_child_of_a_fork_is_told_that_cuda_is_lost(stand_in, any_work_is_lar
 
 
 @pytest.mark.parametrize(
-    ("right", "wrong", "what"),
-    [("if (!threadIdx.x)", "if (0)", "children"), ("#define HOPE 1.5f", "#define HOPE -99.f", "proposals")],
+    ("right", "wrong", "what", "method"),
+    [
+        ("if (!threadIdx.x)", "if (0)", "children", "paper"),
+        ("dice & 1 ?", "dice & 2 ?", "children", "population"),
+        ("start + place->handicap", "start - place->handicap", "dispatched values", "population"),
+    ],
 )
-def test_the_trial_covers_the_kernels_of_the_search(stand_in, right, wrong, what):
+def test_the_trial_covers_the_kernels_of_the_search(stand_in, right, wrong, what, method):
     stand_in.edit_source = lambda source: source.replace(right, wrong)
     with pytest.raises(RuntimeError, match=f"{what} differ from the CPU's"):
-        ycs.evolve(BLOCK, backend="cuda")
+        ycs.evolve(BLOCK, backend="cuda", method=method)
 
 
 def test_a_device_that_computes_wrongly_is_caught(stand_in, any_work_is_large):
-    stand_in.edit_source = lambda source: source.replace("WRONG_ROW : value_of", "WRONG_ROW : 1 + value_of")
+    stand_in.edit_source = lambda source: source.replace("0 : value_of", "0 : 1 + value_of")
     with pytest.raises(RuntimeError, match="values differ from the CPU's"):
         ycs.evaluate(BLOCK, ORDERS, backend="cuda")
     with pytest.warns(RuntimeWarning, match="values differ .* using the CPU"):
         assert ycs.evaluate(BLOCK, stand_in.asarray(ORDERS), CRANES).get().tolist() == VALUES
     with pytest.warns(RuntimeWarning, match="using the CPU"):
-        assert ycs.evolve(BLOCK).backend == "cpu"
+        assert ycs.evolve(BLOCK, method="paper", generations=1).backend == "cpu"
 
 
 def test_the_stand_in_refuses_what_a_real_launch_would_misread(stand_in):
@@ -193,4 +201,35 @@ def test_the_stand_in_refuses_what_a_real_launch_would_misread(stand_in):
             kernel((1,), (32,), arguments)
     with pytest.raises(ValueError, match="0 blocks"):
         kernel((0,), (32,), good)
-    assert set(cuda_kernels.signatures(cuda_source.breeder_source())) == {"shuffle", "breed"}
+    assert set(cuda_kernels.signatures(cuda_source.breeder_source())) == {"shuffle", "breed", "mix"}
+
+
+def test_the_default_search_says_that_it_ran_on_the_cpu(stand_in):
+    assert (ycs.evolve(BLOCK, backend="cuda", generations=1).backend, stand_in.launches) == ("cpu", [])
+
+
+@pytest.mark.parametrize("method", ["population", "paper"])
+def test_a_limit_is_overrun_by_one_launch_at_most(stand_in, monkeypatch, method):
+    """Here time passes only while the host waits for the device, a second for each launch."""
+    block = ycs.generate(200, 3, kind="trucks")
+    options = {"objective": "waiting", "method": method, "backend": "cuda", "population_size": 4}
+    ycs.evolve(block, generations=0, **options)
+    monkeypatch.setattr(cuda, "MOST_STEPS_A_THREAD", 3 * 16 if method == "paper" else 3 * 32 * 20)
+    monkeypatch.setattr(stop, "perf_counter", lambda: stand_in.awaited)
+    for limit in (3, 20, 21):
+        stand_in.launches, stand_in.awaited = [], 0
+        assert ycs.evolve(block, time_limit=limit, **options).stop_reason == "time_limit"
+        assert limit <= len(stand_in.launches) <= limit + 1
+
+
+@pytest.mark.parametrize("decoder", ["order", "dispatch"])
+def test_a_large_block_fills_the_device_and_takes_many_launches(stand_in, monkeypatch, decoder):
+    block, blocks = ycs.generate(300, 4, kind="trucks"), 3
+    orders = stand_in.asarray(random_rows(np.random.default_rng(0), block, blocks * cuda_source.THREADS)[0])
+    ycs.evaluate(block, orders[:1], decoder=decoder)
+    monkeypatch.setattr(cuda, "MOST_STEPS", orders.size)
+    stand_in.grids = []
+    values = ycs.evaluate(block, orders, decoder=decoder).get()
+    assert len(stand_in.grids) > 3
+    assert set(stand_in.grids) == {blocks}
+    assert np.array_equal(values, ycs.evaluate(block, orders.get(), decoder=decoder, backend="cpu"))

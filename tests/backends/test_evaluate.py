@@ -134,7 +134,7 @@ def test_a_row_that_is_no_permutation_is_named(backend, tasks, features):
 
 
 @pytest.mark.parametrize(
-    ("crane", "fault"), [(-1, "run from 0 to 2"), (256, "run from"), (2, "crane 3 does not reach")]
+    ("crane", "fault"), [(-2, "run from 0 to 2"), (256, "run from"), (2, "that crane does not reach")]
 )
 def test_a_wrong_crane_is_named(backend, crane, fault):
     block = BLOCK.replace(spacing=1, rail=(1, 20))

@@ -27,7 +27,7 @@ def program(tmp_path_factory):
         subprocess.run([COMPILER, "-O3", "-fwrapv", f"-I{ROOT}/kernels", *arguments], cwd=folder, check=True)
 
     def evaluator(bits):
-        defines = [f"-DENTRY=ycs_evaluate_neon_{bits}", f"-DUNIT_BITS={bits}", "-DVECTOR_BYTES=16"]
+        defines = [f"-DBUILD=neon_{bits}", f"-DUNIT_BITS={bits}", "-DVECTOR_BYTES=16"]
         build(*defines, "-c", ROOT / "kernels/evaluation/evaluate.c", "-o", f"{bits}.o")
 
     with ThreadPoolExecutor() as pool:

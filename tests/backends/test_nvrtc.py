@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from ycs_fast.backends.cuda_source import YARD_KIND, Variant, annealer_source, breeder_source, evaluator_source
+from ycs_fast.backends.cuda_source import YARD_KIND, Variant, breeder_source, evaluator_source, player_source_for
 
 from ..support.nvrtc import assembler_report
 
@@ -30,8 +30,10 @@ def nvrtc():
 
 
 def test_the_kernels_of_the_search_compile(nvrtc, architecture):
-    assert set(assembler_report(nvrtc, breeder_source(), architecture)) == {"shuffle", "breed"}
-    assert set(assembler_report(nvrtc, annealer_source(), architecture)) == {"anneal"}
+    assert set(assembler_report(nvrtc, breeder_source(), architecture)) == {"shuffle", "breed", "mix"}
+    for wide in (False, True):
+        report = assembler_report(nvrtc, player_source_for(wide), architecture)
+        assert report == dict.fromkeys(["dispatch", "play_rule", "follow_plans"], NO_LOCAL_MEMORY)
 
 
 @pytest.mark.parametrize("cranes", [1, 2, 5, 6, 8, 17, 64] if ALL else [8])

@@ -4,7 +4,7 @@ from hypothesis import given
 
 import ycs_fast as ycs
 from ycs_fast.backends.choice import backend_for
-from ycs_fast.backends.population import Plan, Population
+from ycs_fast.backends.population import Draws, Population
 from ycs_fast.backends.reference_operators import order_crossover
 from ycs_fast.model.problem import problem_of
 
@@ -18,7 +18,7 @@ def never():
 
 
 def population_on(backend, block, rows):
-    return Population(backend_for(backend, problem_of(block, "makespan"), 1, rows=rows), rows, block.tasks)
+    return Population(backend_for(backend, problem_of(block, "makespan"), 1, "paper", rows=rows), rows, block.tasks)
 
 
 def contents(population, brood):
@@ -36,7 +36,7 @@ def test_the_papers_generation_is_the_same_on_every_path(backend, drawn):
     for name in (backend, "reference" if backend != "reference" else "cpu"):
         population = population_on(name, block, rows)
         population.shuffle(seed, never)
-        population.breed(Plan(seed, 1, ALWAYS * 3 // 4, ALWAYS // 2), never)
+        population.breed(Draws(seed, 1, ALWAYS * 3 // 4, ALWAYS // 2), never)
         seen.append(contents(population, population.parents))
     assert seen[0] == seen[1]
     assert ycs.evaluate(block, seen[0][0]).tolist() == seen[0][1]
@@ -46,14 +46,14 @@ def test_the_wheel_picks_in_proportion_to_one_over_the_value():
     population = population_on("cpu", ycs.Instance([1, 1], 1), 30_000)
     population.parents.orders[:] = [[0, 1], [1, 0]] * 15_000
     population.parents.values[:] = [100, 300] * 15_000
-    population.breed(Plan(0, 1, 0, 0), never)
+    population.breed(Draws(0, 1, 0, 0), never)
     assert population.parents.orders[:, 0].mean() == pytest.approx(0.25, abs=0.01)
 
 
 def test_a_mutation_swaps_two_genes_at_its_rate():
     population = population_on("cpu", ycs.generate(10, 2), 30_000)
     population.parents.orders[:], population.parents.values[:] = np.arange(10), 1
-    population.breed(Plan(0, 1, 0, round(0.09 * ALWAYS)), never)
+    population.breed(Draws(0, 1, 0, round(0.09 * ALWAYS)), never)
     moved = (population.parents.orders != np.arange(10)).sum(axis=1)
     assert set(moved) == {0, 2}
     assert (moved > 0).mean() == pytest.approx(0.09, abs=0.01)
@@ -66,6 +66,6 @@ def test_a_large_wheel_picks_as_the_twin_does(spread):
         population = population_on(name, ycs.generate(8, 1), rows)
         population.shuffle(0, never)
         population.parents.values[:] = np.geomspace(1000, 1000 * spread, rows)
-        population.breed(Plan(0, 1, ALWAYS // 2, 0), never)
+        population.breed(Draws(0, 1, ALWAYS // 2, 0), never)
         seen.append(contents(population, population.parents))
     assert seen[0] == seen[1]

@@ -17,7 +17,7 @@ def saved(tmp_path):
     return tmp_path / "run"
 
 
-@pytest.mark.parametrize("method", ["auto", "paper"])
+@pytest.mark.parametrize("method", ["auto", "paper", "population"])
 def test_a_run_in_stages_on_any_path_equals_one_left_alone(tmp_path, backend, method):
     for generations, path in ((0, "cpu"), (1, backend), (2, backend), (3, "cpu"), (3, "cpu")):
         staged = ycs.evolve(
@@ -26,7 +26,7 @@ def test_a_run_in_stages_on_any_path_equals_one_left_alone(tmp_path, backend, me
     assert course(staged) == course(ycs.evolve(BLOCK, method=method, generations=3, **OPTIONS))
 
 
-@pytest.mark.parametrize("method", ["auto", "paper"])
+@pytest.mark.parametrize("method", ["auto", "paper", "population"])
 def test_a_killed_run_resumes_to_the_same_result(tmp_path, method):
     path = tmp_path / "run"
     ycs.write(BLOCK, tmp_path / "block.json")

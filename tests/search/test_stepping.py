@@ -9,7 +9,7 @@ from ..support.results import course
 BLOCK = ycs.generate(40, 3, kind="trucks")
 
 
-@pytest.mark.parametrize("method", ["auto", "paper"])
+@pytest.mark.parametrize("method", ["auto", "paper", "population"])
 def test_steps_from_outside_make_the_run_of_evolve(method):
     options = {"objective": "waiting", "method": method, "generations": 3}
     search, seen = ycs.Search(BLOCK, **options), []

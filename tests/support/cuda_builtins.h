@@ -1,18 +1,14 @@
 /* Enough of CUDA to run the kernels on the host. The threads of a block are coroutines that
    take turns from one barrier to the next, upwards and downwards by turns so that a missing barrier shows. */
-#include <string.h>
 #include <ucontext.h>
 
-#define __global__
-#define __device__
+#include "cuda_words.h"
+
 #define __shared__
-#define __forceinline__ inline
-#define __launch_bounds__(...)
 
-enum { MOST_THREADS = 128, STACK_BYTES = 1 << 16, SHARED_BYTES = 48 * 1024, POISON = 0xA5 };
-enum { LAUNCHED, BARRIER_NOT_REACHED_BY_ALL, SHARED_MEMORY_OVERRUN };
+enum { STACK_BYTES = 1 << 16, SHARED_BYTES = 48 * 1024 };
 
-static struct { unsigned x; } threadIdx, blockIdx, gridDim;
+static Index threadIdx, blockIdx;
 long long shared_memory[2 * SHARED_BYTES / 8];
 
 static ucontext_t scheduler, contexts[MOST_THREADS];
@@ -21,12 +17,6 @@ static unsigned finished, ballot[32];
 static void (*kernel_call)();
 
 static void __syncthreads() { swapcontext(&contexts[threadIdx.x], &scheduler); }
-static int __popc(unsigned bits) { return __builtin_popcount(bits); }
-static void atomicOr(unsigned *word, unsigned bits) { *word |= bits; }
-static unsigned long long __umul64hi(unsigned long long a, unsigned long long b)
-{
-    return (unsigned __int128)a * b >> 64;
-}
 
 /* For blocks of one warp. */
 static unsigned __ballot_sync(unsigned members, int vote)

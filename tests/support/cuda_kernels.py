@@ -15,7 +15,8 @@ import numpy as np
 
 COMPILER = shlex.split(os.environ.get("CXX", "c++"))
 HAS_COMPILER = shutil.which(COMPILER[0]) is not None
-DTYPES = {"i32": "int32", "u32": "uint32", "i64": "int64", "u64": "uint64", "unsigned char": "uint8"}
+DTYPES = {"i32": "int32", "u32": "uint32", "i64": "int64", "u64": "uint64", "unsigned short": "uint16"}
+HEADER = Path(__file__).with_name(os.environ.get("YCS_CUDA_HEADER", "cuda_builtins.h"))
 MOST_THREADS, MOST_SHARED_BYTES = 128, 48 * 1024
 FAULTS = {1: "a barrier was not reached by all threads", 2: "shared memory was overrun"}
 
@@ -38,7 +39,7 @@ def signatures(source):
 
 @functools.cache
 def library(source, options):
-    text = f'#include "{Path(__file__).with_name("cuda_builtins.h")}"\n{source}\nstatic void **given;\n'
+    text = f'#include "{HEADER}"\n{source}\nstatic void **given;\n'
     for name, parameters in signatures(source).items():
         read = ", ".join(f"*({kind} {'*' * pointer}*)given[{i}]" for i, (kind, pointer, _) in enumerate(parameters))
         text += (
@@ -66,12 +67,13 @@ def packed(argument, kind, pointer, name):
     if isinstance(argument, np.uint64) and argument == 0:
         return np.array(0, np.uintp)
     memory = getattr(argument, "memory", None)
-    if memory is None or memory.dtype != DTYPES[kind] or not memory.flags.c_contiguous:
-        raise TypeError(f"{name} must be a C-ordered device array of {DTYPES[kind]}")
+    if memory is None or memory.dtype != DTYPES.get(kind, memory.dtype) or not memory.flags.c_contiguous:
+        raise TypeError(f"{name} must be a C-ordered device array of {kind}")
     return np.array(memory.ctypes.data, np.uintp)
 
 
 def launch(source, options, name, grid, block, arguments, shared_bytes):
+    """It checks the call at once, and returns what carries it out."""
     (blocks,), (threads,) = grid, block
     if not (0 < blocks < 2**31 and 0 < threads <= MOST_THREADS and 0 <= shared_bytes <= MOST_SHARED_BYTES):
         raise ValueError(f"cannot launch {blocks} blocks of {threads} threads with {shared_bytes} shared bytes")
@@ -80,7 +82,11 @@ def launch(source, options, name, grid, block, arguments, shared_bytes):
         raise TypeError(f"{name} takes a tuple of {len(parameters)} arguments")
     values = [packed(argument, *parameter) for argument, parameter in zip(arguments, parameters, strict=True)]
     addresses = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
-    with one_launch_at_a_time:
-        fault = getattr(library(source, options), f"launch_{name}")(addresses, blocks, threads, shared_bytes)
-    if fault:
-        raise RuntimeError(f"{name}: {FAULTS[fault]}")
+
+    def run(alive=(values, arguments)):
+        with one_launch_at_a_time:
+            fault = getattr(library(source, options), f"launch_{name}")(addresses, blocks, threads, shared_bytes)
+        if fault:
+            raise RuntimeError(f"{name}: {FAULTS[fault]}")
+
+    return run

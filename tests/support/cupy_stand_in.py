@@ -1,4 +1,7 @@
-"""The part of CuPy that ycs_fast uses, in host memory. Like CuPy, it never mixes host and device arrays unasked."""
+"""The part of CuPy that ycs_fast uses, in host memory. Like CuPy, it never mixes host and device arrays unasked.
+
+As on a device, a launch only joins a queue. It runs when its results are needed, or when the host waits.
+"""
 
 import operator
 from types import SimpleNamespace
@@ -19,12 +22,15 @@ class CUDARuntimeError(RuntimeError):
 def unwrapped(value):
     if isinstance(value, np.ndarray):
         raise TypeError("a host array was used on the device")
+    if isinstance(value, tuple):
+        return tuple(map(unwrapped, value))
     return value.memory if isinstance(value, DeviceArray) else value
 
 
 def on_device(function):
     def call(*arguments, **options):
         owner = next(value for value in arguments if isinstance(value, DeviceArray))
+        owner.cupy.catch_up()
         answer = function(*map(unwrapped, arguments), **{name: unwrapped(value) for name, value in options.items()})
         return None if answer is None else DeviceArray(owner.cupy, np.asarray(answer))
 
@@ -37,13 +43,8 @@ class DeviceArray:
         self.shape, self.ndim, self.size = memory.shape, memory.ndim, memory.size
         self.dtype, self.itemsize = memory.dtype, memory.itemsize
 
-    __getitem__, __setitem__ = on_device(operator.getitem), on_device(operator.setitem)
-    __eq__, __ne__ = on_device(operator.eq), on_device(operator.ne)
-    __rshift__, __truediv__ = on_device(operator.rshift), on_device(operator.truediv)
-    min, argmin, argmax, sum, all = map(on_device, (np.min, np.argmin, np.argmax, np.sum, np.all))
-    fill, view = on_device(np.ndarray.fill), on_device(np.ndarray.view)
-
     def get(self):
+        self.cupy.synchronize()
         self.cupy.bytes_moved += self.memory.nbytes
         return self.memory.copy()
 
@@ -66,21 +67,36 @@ class DeviceArray:
         return self
 
 
+OPERATORS = "getitem setitem eq ne lt rshift truediv add sub mul matmul iadd ifloordiv"
+for name in OPERATORS.split():
+    setattr(DeviceArray, f"__{name}__", on_device(getattr(operator, name)))
+for name in ("min", "max", "argmin", "argmax", "sum", "all", "any", "fill", "view", "copy", "astype", "reshape"):
+    setattr(DeviceArray, name, on_device(getattr(np.ndarray, name)))
+
+
 class CuPy:
-    """Put one in `sys.modules`. Tests may set its attributes, and read `launches` and `bytes_moved`."""
+    """Put one in `sys.modules`. Tests may set its attributes, and read `launches`, `grids` and `bytes_moved`."""
 
     ndarray = DeviceArray
-    ascontiguousarray, broadcast_to, cumsum, floor_divide, minimum = (
+    ascontiguousarray, broadcast_to, clip, cumsum, floor_divide, maximum, minimum, where = (
         staticmethod(on_device(function))
-        for function in (np.ascontiguousarray, np.broadcast_to, np.cumsum, np.floor_divide, np.minimum)
+        for function in (
+            np.ascontiguousarray,
+            np.broadcast_to,
+            np.clip,
+            np.cumsum,
+            np.floor_divide,
+            np.maximum,
+            np.minimum,
+            np.where,
+        )
     )
-
     argsort = staticmethod(on_device(lambda keys, axis: np.argsort(keys, axis, kind="stable")))
 
     def __init__(self):
         self.free_bytes, self.status, self.driver, self.edit_source = 1 << 33, 0, 12090, lambda source: source
         self.launches, self.bytes_moved, self.pool_limit, self.refusal = [], 0, 0, None
-        self.__spec__ = None
+        self.__spec__, self.grids, self.queue, self.awaited = None, [], [], 0
         runtime = SimpleNamespace(
             CUDARuntimeError=CUDARuntimeError,
             driverGetVersion=lambda: self.driver,
@@ -89,7 +105,24 @@ class CuPy:
             getDeviceProperties=lambda device: {"name": b"stand-in"},
             memGetInfo=lambda: (self.free_bytes, self.free_bytes),
         )
-        self.cuda = SimpleNamespace(runtime=runtime)
+        self.cuda = SimpleNamespace(runtime=runtime, get_current_stream=lambda: self)
+
+    def catch_up(self):
+        while self.queue:
+            self.queue.pop(0)()
+
+    def synchronize(self):
+        """`awaited` counts the launches that the host knows to be over."""
+        self.catch_up()
+        self.awaited = len(self.launches)
+
+    def zeros(self, shape, dtype):
+        array = self.empty(shape, dtype)
+        array.memory.fill(0)
+        return array
+
+    def arange(self, count):
+        return DeviceArray(self, np.arange(count))
 
     def count_devices(self):
         if self.status:
@@ -127,7 +160,10 @@ class CuPy:
         def call(grid, block, arguments, *, shared_mem=0):
             compile()
             self.launches.append(name)
-            cuda_kernels.launch(self.edit_source(source), options, name, grid, block, arguments, shared_mem)
+            self.grids.append(grid[0])
+            self.queue.append(
+                cuda_kernels.launch(self.edit_source(source), options, name, grid, block, arguments, shared_mem)
+            )
 
         call.compile = compile
         return call

@@ -11,7 +11,7 @@ from ..model.arguments import choice
 from ..model.problem import Problem
 from .cpu import CpuBackend, ReferenceBackend
 from .cuda_setup import CudaUnavailable
-from .population import Backend, population_bytes
+from .population import Backend, Work, population_bytes
 from .threads import thread_count
 
 BackendName = Literal["auto", "cpu", "cuda", "reference"]
@@ -21,6 +21,7 @@ DLPACK_CUDA_DEVICES = (2, 13)  # ordinary and managed memory
 # A device pays only with enough rows to fill it, and enough work to repay loading CuPy and compiling.
 LEAST_DEVICE_ROWS = 20_000
 LEAST_DEVICE_STEPS = 4_000_000_000  # genes times cranes, for each thread that the CPU would use
+PLAYED_STEPS = 64  # that a task of a played shift counts as
 
 
 def on_device(array: Any) -> bool:
@@ -30,32 +31,35 @@ def on_device(array: Any) -> bool:
 
 
 def backend_for(
-    name: BackendName, problem: Problem, threads: int | None, *, rows: int | None, generations: int = 0
+    name: BackendName, problem: Problem, threads: int | None, work: Work, *, rows: int | None, generations: int = 1
 ) -> Backend:
-    """`rows` is None for a population that is on a device already, and `generations` 0 for a single evaluation."""
+    """`rows` is None for a population that is on a device already."""
     if choice("backend", name, BACKENDS) == "reference":
         thread_count(threads)
         return ReferenceBackend(problem)
     cpu = CpuBackend(problem, threads)
-    if name == "cpu" or (name == "auto" and rows is not None and not _worth_a_device(cpu, rows, generations)):
+    if name == "cpu" or (name == "auto" and rows is not None and not _worth_a_device(cpu, work, rows, generations)):
         return cpu
 
-    from .cuda import CudaBackend
+    from .cuda_trial import tried
 
     if name == "cuda":
-        return CudaBackend(cpu, searching=generations > 0)
+        return tried(cpu, work)
     try:
-        cuda = CudaBackend(cpu, searching=generations > 0)
+        cuda = tried(cpu, work)
     except CudaUnavailable:
         return cpu
     except Exception as error:
         warnings.warn(f"{error}; using the CPU", RuntimeWarning, stacklevel=3)
         return cpu
-    too_large = generations and population_bytes(rows or 0, problem.tasks) > cuda.free_memory()
+    too_large = (
+        work in ("paper", "population") and population_bytes(rows or 0, problem.tasks, work) > cuda.free_memory()
+    )
     return cpu if too_large else cuda
 
 
-def _worth_a_device(cpu: CpuBackend, rows: int, generations: int) -> bool:
-    if rows < LEAST_DEVICE_ROWS:
-        return False
-    return rows * cpu.tables.tasks * cpu.tables.cranes * max(generations, 1) >= LEAST_DEVICE_STEPS * cpu.threads
+def _worth_a_device(cpu: CpuBackend, work: Work, rows: int, generations: int) -> bool:
+    steps = cpu.tables.cranes if work in ("order", "paper") else PLAYED_STEPS
+    return (
+        rows >= LEAST_DEVICE_ROWS and rows * cpu.tables.tasks * steps * generations >= LEAST_DEVICE_STEPS * cpu.threads
+    )

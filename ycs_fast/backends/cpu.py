@@ -8,20 +8,25 @@ from typing import Any
 import numpy as np
 
 from ..model.arguments import Array
+from ..model.cost import Times, measures_of
+from ..model.objective import MEASURES
 from ..model.problem import Problem
 from ..model.result import Worker
-from . import reference, reference_operators
-from .native import AVAILABLE, LANES, Halt, Sheets, instruction_set
-from .population import Brood, Plan, Stopped, never
+from . import reference, reference_operators, reference_play
+from .batch import DAY_TILE, WRONG_TALLY, Batch, Price, Record, Tiles, has_ties, measures_from, played_kernels
+from .guide import decoder_guide
+from .native import AVAILABLE, LANES, Halt, Scripts, instruction_set
+from .population import Brood, Draws, Stopped, never
 from .resources import host_memory
-from .rows import WRONG_ROW, as_int32, fault_in, readable
-from .tables import Features, tables_of
+from .rows import WRONG_ROW, as_int32, fault_in, levels_of, playable, readable
+from .tables import Features, kernels_of, tables_of
 from .threads import spread, thread_count
-from .timetables import Round, Timetables, kernels_of
+from .timetables import Timetables
 
 # A chunk's cost, in steps of about a nanosecond: enough to pay for a thread, little enough to stop soon.
 LEAST_CHUNK, MOST_CHUNK = 100_000, 2_000_000
 CHUNKS_A_THREAD = 4
+LEAST_SORTED_TOGETHER = 3  # rows; NumPy sorts fewer sooner than lanes that are mostly empty
 
 
 class CpuBackend:
@@ -43,18 +48,95 @@ class CpuBackend:
     def to_host(self, array: Array) -> Array:
         return np.array(array)
 
-    def evaluate(self, orders: Array, assignments: Array | None) -> tuple[Array, bool]:
-        """The value of each of a caller's rows, or WRONG_ROW; and whether any is wrong."""
+    def evaluate(self, orders: Array, assignments: Array | None, *, keys: bool = False) -> tuple[Array, bool]:
+        """The value of each of a caller's rows under the order decoder, or WRONG_ROW; and whether any is wrong."""
         values = np.empty(len(orders), np.int64)
         if orders.size * self.tables.cranes < LEAST_CHUNK:
-            cranes = None if assignments is None else as_int32(assignments)
-            return values, self._evaluate(readable(orders), cranes, values, checked=True) < 0
+            return values, self._in_order(Batch(orders, assignments, keys), values) < 0
 
         def work(rows: slice) -> int:
-            cranes = None if assignments is None else as_int32(assignments[rows])
-            return self._evaluate(readable(orders[rows]), cranes, values[rows], checked=True)
+            return self._in_order(Batch(orders, assignments, keys).part(rows), values[rows])
 
-        return values, min(self._in_chunks(work, len(orders), never)) < 0
+        return values, min(self._in_chunks(work, len(orders), never, cost=1 + 2 * keys)) < 0
+
+    def measure(self, batch: Batch, price: Price, values: Array, *, travel: bool, stopped: Stopped = never) -> None:
+        """Fill `values` with what `price` makes of each row's measures; or with WRONG_ROW."""
+
+        def work(rows: slice) -> int:
+            part = batch.part(rows)
+            measures, wrong = self._decode(part, travel=travel, whole=travel and has_ties(self.problem))[:2]
+            values[rows] = price(measures, np)
+            values[rows][wrong] = WRONG_ROW
+            return 0
+
+        self._in_chunks(work, len(values), stopped, cost=batch.cost)
+
+    def decode(self, batch: Batch) -> tuple[Array, Array, Array]:
+        """The cranes and starts of each row, and which rows are wrong."""
+        shape = batch.rows.shape
+        crane, start, wrong = np.empty(shape, np.int32), np.empty(shape, np.int64), np.empty(shape[0], bool)
+
+        def work(rows: slice) -> int:
+            wrong[rows] = self._fill(batch.part(rows), Record(None, crane[rows], start[rows]), travel=False)
+            return 0
+
+        self._in_chunks(work, len(wrong), never, cost=batch.cost)
+        return crane, start, wrong
+
+    def _decode(self, batch: Batch, *, travel: bool, whole: bool) -> tuple[Array, Array]:
+        """The measures of each row, and which are wrong. Only `whole` schedules tell the order of tasks of no length."""
+        problem, shape = self.problem, batch.rows.shape
+        if whole:
+            record = Record(None, np.zeros(shape, np.int32), np.zeros(shape, np.int64))
+            wrong = self._fill(batch, record, travel=False)
+            return measures_of(problem.terms, Times(record.crane, record.start, record.start + problem.length)), wrong
+        tallies, yard = (
+            np.empty((shape[0], len(MEASURES)), np.int64),
+            batch.decoder == "order" and (travel or batch.is_partial),
+        )
+        wrong = self._fill(batch, Record(tallies), travel=travel)
+        return measures_from(problem, tables_of(problem, apart=True, yard=yard), tallies), wrong
+
+    def _fill(self, batch: Batch, record: Record, *, travel: bool) -> Array:
+        """Returns which rows are wrong."""
+        problem, lanes, count = self.problem, AVAILABLE[self.instruction_set], len(batch.rows)
+        cranes = None if batch.assignments is None else as_int32(batch.assignments)
+        if batch.decoder == "dispatch":
+            tallies = np.empty((count, len(MEASURES)), np.int64) if record.tallies is None else record.tallies
+            keys = playable(batch.rows, batch.keys)
+            record = record._replace(tallies=tallies)
+            lanes = lanes if count > 2 else AVAILABLE["scalar"]
+            played_kernels(problem).play_keys(lanes, decoder_guide(problem).numbers, keys, cranes, record, batch.credit)
+            return tallies[:, 0] == WRONG_TALLY
+        values, partly = np.empty(count, np.int64), batch.is_partial
+        kernels = kernels_of(problem, apart=record.tallies is not None, yard=travel or partly)
+        orders, unknown = self._orders(batch)
+        kernels.evaluate(lanes, orders, cranes, True, values, partly, record)
+        return (values == WRONG_ROW) | unknown
+
+    def _orders(self, batch: Batch) -> tuple[Array, Array | bool]:
+        """As the order decoder reads them, and which rows have a NaN among their keys."""
+        rows = batch.rows
+        if not batch.keys:
+            return readable(rows), False
+        if rows.dtype.kind != "f" or rows.itemsize > 8 or len(rows) < LEAST_SORTED_TOGETHER:
+            return np.argsort(rows, kind="stable"), (rows != rows).any(axis=1)
+        orders = np.empty(rows.shape, np.int32)
+        return orders, AVAILABLE[self.instruction_set].sort_keys(playable(rows, True), orders) and np.isnan(rows).any(1)
+
+    def _in_order(self, batch: Batch, values: Array) -> int:
+        """Returns a negative number if a row is wrong."""
+        orders, unknown = self._orders(batch)
+        cranes = None if batch.assignments is None else as_int32(batch.assignments)
+        least = self._evaluate(orders, cranes, values, checked=not batch.keys or cranes is not None)
+        if least < 0 and batch.is_partial:
+            measures, wrong = self._decode(batch, travel=True, whole=has_ties(self.problem))
+            values[:] = np.where(wrong, WRONG_ROW, self.problem.value_of(measures))
+            return int(values.min())
+        if unknown is False or not np.any(unknown):
+            return least
+        values[unknown] = WRONG_ROW
+        return WRONG_ROW
 
     def shuffle(self, seed: int, brood: Brood, stopped: Stopped) -> None:
         def work(rows: slice) -> int:
@@ -63,42 +145,55 @@ class CpuBackend:
 
         self._in_chunks(work, len(brood.values), stopped)
 
-    def breed(self, plan: Plan, wheel: Array, parents: Brood, children: Brood, stopped: Stopped) -> None:
+    def breed(self, draws: Draws, wheel: Array, parents: Brood, children: Brood, stopped: Stopped) -> None:
         def work(rows: slice) -> int:
-            self._breed(plan, wheel, parents.orders, rows.start, children.orders[rows])
+            self._breed(draws, wheel, parents.orders, rows.start, children.orders[rows])
             return self._evaluate(children.orders[rows], None, children.values[rows], checked=False)
 
         self._in_chunks(work, len(parents.values), stopped)
 
-    def anneal(self, plan: Round, sheets: Sheets, chains: Array, stopped: Stopped, halt: Halt) -> Array:
-        """A proposal for each chain. That of a chain which a stop left out is all zeros."""
-        return self._search(False, plan, sheets, chains, stopped, halt)
+    def mix(self, draws: Draws, elite: Array, children: Array, stopped: Stopped) -> None:
+        self._in_chunks(lambda rows: self._mix(draws, elite, rows.start, children[rows]), len(children), stopped)
 
-    def look_ahead(self, plan: Round, sheets: Sheets, chains: Array, stopped: Stopped, halt: Halt) -> Array:
-        """The same by a beam search."""
-        return self._search(True, plan, sheets, chains, stopped, halt)
+    def play_rule(self, guide: Array, policy: int, days: Tiles, queues: Array, tallies: Array) -> None:
+        kernels, lanes = played_kernels(self.problem), AVAILABLE[self.instruction_set]
 
-    def _search(self, by_beam: bool, plan: Round, sheets: Sheets, chains: Array, stopped: Stopped, halt: Halt) -> Array:
-        proposals = np.zeros((len(chains), plan.genes + plan.cranes), np.int32)
-        together, kernels = 1 if by_beam else LANES[self.instruction_set], AVAILABLE[self.instruction_set]
-        size = together * (1 + len(chains) // (together * self.threads * 32))
+        def work(rows: slice) -> int:
+            kernels.play_rule(lanes, guide, policy, days.part(rows), queues[rows], Record(tallies[rows]))
+            return 0
 
-        def work(first: int) -> None:
-            sheets.search(kernels, by_beam, chains, first, min(first + size, len(chains)), halt, proposals)
+        self._in_chunks(work, len(queues), never, cost=8, multiple=DAY_TILE)
 
-        spread(work, range(0, len(chains), size), self.threads, watch=stopped, cancel=halt.set)
-        return proposals
+    def follow(self, scripts: Scripts, days: Tiles, count: int, tallies: Array) -> None:
+        """`tallies` has a row for each plan and day. One plan's days are spread over the threads."""
+        kernels, lanes = played_kernels(self.problem), AVAILABLE[self.instruction_set]
 
-    def _in_chunks(self, work: Callable[[slice], int], rows: int, stopped: Stopped) -> list[int]:
+        def work(rows: slice) -> int:
+            kernels.follow(lanes, scripts, days.part(rows), len(tallies[rows]), Record(tallies[rows]))
+            return 0
+
+        if len(tallies) == count:
+            self._in_chunks(work, count, never, multiple=DAY_TILE)
+        else:
+            kernels.follow(lanes, scripts, days, count, Record(tallies))
+
+    def _mix(self, draws: Draws, elite: Array, first: int, children: Array) -> int:
+        self.kernels.mix(draws, elite, first, children)
+        return 0
+
+    def _in_chunks(
+        self, work: Callable[[slice], int], rows: int, stopped: Stopped, cost: float = 1, multiple: int = 1
+    ) -> list[int]:
+        """`cost` is that of a row, over that of a permutation under the order decoder."""
         threads = self.threads
-        size = self._rows_per_chunk(rows, threads)
+        size = -(-self._rows_per_chunk(rows, threads, cost) // multiple) * multiple
         return spread(lambda first: 0 if stopped() else work(slice(first, first + size)), range(0, rows, size), threads)
 
-    def _rows_per_chunk(self, rows: int, threads: int) -> int:
+    def _rows_per_chunk(self, rows: int, threads: int, cost: float) -> int:
         tables, lanes = self.tables, LANES[self.instruction_set]
-        per_row = tables.tasks * (0.5 + tables.cranes * (2 if tables.features & Features.PLAIN else 4) / lanes)
-        cost = max(rows * per_row / (CHUNKS_A_THREAD * threads), LEAST_CHUNK) if threads > 1 else MOST_CHUNK
-        return lanes * max(1, -int(-min(cost, MOST_CHUNK) // (per_row * lanes)))
+        per_row = cost * tables.tasks * (0.5 + tables.cranes * (2 if tables.features & Features.PLAIN else 4) / lanes)
+        steps = max(rows * per_row / (CHUNKS_A_THREAD * threads), LEAST_CHUNK) if threads > 1 else MOST_CHUNK
+        return lanes * max(1, -int(-min(steps, MOST_CHUNK) // (per_row * lanes)))
 
     def _evaluate(self, orders: Array, assignments: Array | None, values: Array, *, checked: bool) -> int:
         """Returns a negative number if a row is wrong."""
@@ -113,8 +208,8 @@ class CpuBackend:
     def _shuffle(self, seed: int, first: int, orders: Array) -> None:
         self.kernels.shuffle(seed, first, orders)
 
-    def _breed(self, plan: Plan, wheel: Array, parents: Array, first: int, children: Array) -> None:
-        self.kernels.breed(plan, wheel, parents, first, children)
+    def _breed(self, draws: Draws, wheel: Array, parents: Array, first: int, children: Array) -> None:
+        self.kernels.breed(draws, wheel, parents, first, children)
 
 
 class ReferenceBackend(CpuBackend):
@@ -123,8 +218,34 @@ class ReferenceBackend(CpuBackend):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem, threads=1)
 
-    def _rows_per_chunk(self, rows: int, threads: int) -> int:
+    def _rows_per_chunk(self, rows: int, threads: int, cost: float) -> int:
         return 1
+
+    def _orders(self, batch: Batch) -> tuple[Array, Array | bool]:
+        rows = batch.rows
+        return (np.argsort(rows, kind="stable"), (rows != rows).any(axis=1)) if batch.keys else (rows, False)
+
+    def _decode(self, batch: Batch, *, travel: bool, whole: bool) -> tuple[Array, Array]:
+        return super()._decode(batch, travel=travel, whole=True)
+
+    def _fill(self, batch: Batch, record: Record, *, travel: bool) -> Array:
+        problem, wrong = self.problem, np.zeros(len(batch.rows), bool)
+        for i, row in enumerate(batch.rows):
+            cranes = None if batch.assignments is None else batch.assignments[i]
+            if fault_in(problem, row, cranes, keys=batch.keys):
+                wrong[i] = True
+                continue
+            named = [-1] * problem.tasks if cranes is None else cranes.tolist()
+            if batch.decoder == "dispatch":
+                found = reference_play.decode(problem, levels_of(row, batch.keys).tolist(), named)
+            else:
+                found = reference.decode(
+                    problem, (np.argsort(row, kind="stable") if batch.keys else row).tolist(), named
+                )
+            record.crane[i], record.start[i] = found
+            if batch.credit:
+                batch.credit.costs[i] = reference_play.credit(problem, *found, batch.credit)
+        return wrong
 
     def _evaluate(self, orders: Array, assignments: Array | None, values: Array, *, checked: bool) -> int:
         for i, order in enumerate(orders):
@@ -132,13 +253,20 @@ class ReferenceBackend(CpuBackend):
             if checked and fault_in(self.problem, order, cranes):
                 values[i] = WRONG_ROW
             else:
-                values[i] = reference.value(self.problem, order.tolist(), None if cranes is None else cranes.tolist())
+                values[i] = reference.value(
+                    self.problem, order.tolist(), [-1] * len(order) if cranes is None else cranes.tolist()
+                )
         return int(values.min(initial=0))
 
     def _shuffle(self, seed: int, first: int, orders: Array) -> None:
         for i in range(len(orders)):
             orders[i] = reference_operators.shuffled(seed, first + i, self.tables.tasks)
 
-    def _breed(self, plan: Plan, wheel: Array, parents: Array, first: int, children: Array) -> None:
+    def _breed(self, draws: Draws, wheel: Array, parents: Array, first: int, children: Array) -> None:
         for i in range(len(children)):
-            children[i] = reference_operators.child(plan, first + i, wheel, parents)
+            children[i] = reference_operators.child(draws, first + i, wheel, parents)
+
+    def _mix(self, draws: Draws, elite: Array, first: int, children: Array) -> int:
+        for i in range(len(children)):
+            children[i] = reference_operators.mixed(draws, first + i, elite)
+        return 0

@@ -1,21 +1,25 @@
-"""The public `evaluate` and `decode`."""
+"""The public `evaluate`, `decode` and `decode_many`."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.arguments import Array
+from ..model.arguments import Array, choice
 from ..model.instance import Instance
 from ..model.objective import Objective
-from ..model.problem import problem_of
+from ..model.plans import Plans
+from ..model.problem import Problem, problem_of
 from ..model.schedule import Schedule, decoded_schedule
+from .batch import DECODERS, Batch, Decoder, price_of
 from .choice import BackendName, backend_for, on_device
+from .cpu import CpuBackend
 from .cuda_setup import load_cupy, on_current_device
-from .rows import as_array, check_layout, checked_row, order_of_keys, refuse_row
-from .timetables import kernels_of
+from .rows import as_array, check_layout, checked_row, refuse_row
+from .tables import kernels_of
 
 
 def evaluate(
@@ -23,10 +27,11 @@ def evaluate(
     population: ArrayLike,
     assignment: ArrayLike | None = None,
     *,
-    objective: Objective = "makespan",
+    objective: Objective | Sequence[Objective] = "makespan",
     backend: BackendName = "auto",
     threads: int | None = None,
     keys: bool = False,
+    decoder: Decoder = "order",
 ) -> Array:
     """Decode every row of a population and return its value.
 
@@ -39,15 +44,20 @@ def evaluate(
         A C-ordered int32 or int64 array is read in place. A CUDA array stays on its device.
     assignment
         The crane of each task, indexed by task: a row for each row, or one row for all.
-        Without it, each task takes the crane that can start it first.
+        Without it, and where it has -1, the decoder chooses.
     objective
-        ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, or a mapping of these to factors.
+        ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, or a mapping of these to factors;
+        or a list of any of these, for a column each.
     backend
         ``"auto"``, ``"cpu"``, ``"cuda"`` or ``"reference"``. All give the same values.
     threads
         Default: one for each processor that this process may use.
     keys
-        Read each row as a number for each task: the tasks go in the order of their numbers, and on a tie by index.
+        Read each row as a number for each task.
+    decoder
+        ``"order"`` starts the tasks in the row's order; or in that of their keys, and on a tie by index.
+        ``"dispatch"`` plays the shift in order of time, and a key from 0 to 1 nudges its task earlier or later.
+        Its rows stand for far better schedules where tasks have arrivals.
 
     Returns
     -------
@@ -58,63 +68,116 @@ def evaluate(
     Raises
     ------
     ValueError
-        If a row is no permutation, or gives a task to a crane that cannot take it. It names the first such row.
+        If a row is no permutation, has a NaN, or gives a task to a crane that cannot take it. It names the first such row.
     """
-    problem, resident = problem_of(instance, objective), on_device(population)
-    if on_device(assignment) and not resident:
+    listed = isinstance(objective, list | tuple)
+    priced = _priced(instance, objective) if listed else [problem_of(instance, objective)]  # type: ignore[arg-type]
+    plainly = decoder == "order" and not listed
+    problem = priced[0] if plainly else problem_of(instance, "makespan")
+    batch, single = _batch(problem, population, assignment, keys, decoder)
+    resident = on_device(batch.rows)
+    chosen = backend_for(backend, problem, threads, batch.decoder, rows=None if resident else len(batch.rows))
+    given = _on_host(batch) if resident and chosen.arrays is np else batch
+    if plainly:
+        values, any_wrong = chosen.evaluate(given.rows, given.assignments, keys=keys)
+    else:
+        xp = chosen.arrays if on_device(given.rows) else np
+        values, price = xp.empty((len(given.rows), len(priced)), np.int64), price_of(priced)
+        chosen.measure(given, price, values, travel=any(each.pricing.travel for each in priced))
+        any_wrong = len(values) > 0 and int(values.min()) < 0
+    if any_wrong:
+        raise _refusal(problem, batch, int((values if plainly else values[:, 0]).argmin()))
+    if resident and given is not batch:
+        values = load_cupy().asarray(values)
+    values = _scaled(values, priced) if listed else _scaled(values if plainly else values[:, 0], priced)
+    return values[0] if single else values
+
+
+def _priced(instance: Instance, objectives: Any) -> list[Problem]:
+    if not objectives:
+        raise ValueError("objective is an empty list; it needs a name or a mapping for each column")
+    return [problem_of(instance, objective) for objective in objectives]
+
+
+def _scaled(values: Any, priced: list[Problem]) -> Any:
+    """From ticks to the caller's units. Several objectives lie along the last axis."""
+    if len(priced) == 1:
+        return values if priced[0].pricing.scale == 1 else values / float(priced[0].pricing.scale)
+    scales = np.array([each.pricing.scale for each in priced], float)
+    return values if (scales == 1).all() else values / (load_cupy().asarray(scales) if on_device(values) else scales)
+
+
+def _batch(problem: Problem, population: Any, assignment: Any, keys: bool, decoder: Any) -> tuple[Batch, bool]:
+    """And whether it was given as a single row."""
+    if on_device(assignment) and not on_device(population):
         raise TypeError("assignment is on a CUDA device and population is not; put both in one place")
-    xp = load_cupy() if resident else np
     rows, cranes = _array("population", population), None
     if single := rows.shape == (problem.tasks,):
         rows = rows[None]
-    if keys:
-        rows = order_of_keys("population", rows, (None, problem.tasks), xp)
-    check_layout("population", rows, (None, problem.tasks))
+    check_layout("population", rows, (None, problem.tasks), keys=keys)
     if assignment is not None:
-        cranes = _array("assignment", assignment)
+        xp, cranes = load_cupy() if on_device(rows) else np, _array("assignment", assignment)
         check_layout("assignment", cranes, rows.shape[-1 if cranes.ndim == 1 else 0 :])
         cranes = xp.broadcast_to(xp.asarray(cranes), rows.shape)
-
-    chosen = backend_for(backend, problem, threads, rows=None if resident else len(rows))
-    if resident and chosen.arrays is np:
-        values, any_wrong = chosen.evaluate(_on_host(rows), _on_host(cranes))
-        values = xp.asarray(values)
-    else:
-        values, any_wrong = chosen.evaluate(rows, cranes)
-    if any_wrong:
-        row = int(values.argmin())
-        raise refuse_row(problem, row, _on_host(rows[row]), None if cranes is None else _on_host(cranes[row]))
-    if problem.pricing.scale != 1:
-        values = values / float(problem.pricing.scale)
-    return values[0] if single else values
+    return Batch(rows, cranes, bool(keys), choice("decoder", decoder, DECODERS)), single
 
 
 def _array(name: str, values: Any) -> Any:
     return on_current_device(name, values) if on_device(values) else as_array(name, values)
 
 
-def _on_host(array: Any) -> Any:
-    return array.get() if on_device(array) else array
+def _on_host(batch: Batch) -> Batch:
+    rows, assignments = (array.get() if on_device(array) else array for array in batch[:2])
+    return batch._replace(rows=rows, assignments=assignments)
+
+
+def _refusal(problem: Problem, batch: Batch, row: int) -> ValueError:
+    rows, cranes = _on_host(batch.part(slice(row, row + 1)))[:2]
+    return refuse_row(problem, row, rows[0], None if cranes is None else cranes[0], batch.keys)
 
 
 def decode(
-    instance: Instance, order: ArrayLike, assignment: ArrayLike | None = None, *, keys: bool = False
+    instance: Instance,
+    order: ArrayLike,
+    assignment: ArrayLike | None = None,
+    *,
+    keys: bool = False,
+    decoder: Decoder = "order",
 ) -> Schedule:
-    """The schedule that one permutation stands for.
+    """The schedule that one row stands for.
 
     Parameters
     ----------
     instance
         The block.
     order
-        A permutation of the task indexes.
+        A permutation of the task indexes; or with `keys`, a number for each task.
     assignment
-        The crane of each task, indexed by task. Without it, each task takes the crane that can start it first.
-    keys
-        Read `order` as a number for each task, as `evaluate` does.
+        The crane of each task, indexed by task. Without it, and where it has -1, the decoder chooses.
+    keys, decoder
+        As for `evaluate`.
     """
     problem = problem_of(instance, "makespan")
-    if keys:
-        order = order_of_keys("order", as_array("order", order), (problem.tasks,), np)
-    _, crane, start, _ = kernels_of(problem).decode(*checked_row(problem, order, assignment))
+    row, cranes = checked_row(problem, order, assignment, keys=keys)
+    if choice("decoder", decoder, DECODERS) == "dispatch":
+        return decode_many(instance, row, cranes, keys=keys, decoder=decoder, threads=1)[0]
+    _, crane, start, _ = kernels_of(problem).decode(np.argsort(row, kind="stable") if keys else row, cranes)
     return decoded_schedule(instance, crane, start)
+
+
+def decode_many(
+    instance: Instance,
+    population: ArrayLike,
+    assignment: ArrayLike | None = None,
+    *,
+    keys: bool = False,
+    decoder: Decoder = "order",
+    threads: int | None = None,
+) -> Plans:
+    """The schedules of all rows, as arrays on the host: for a cost of one's own. The arguments are `evaluate`'s."""
+    problem = problem_of(instance, "makespan")
+    batch = _on_host(_batch(problem, population, assignment, keys, decoder)[0])
+    crane, start, wrong = CpuBackend(problem, threads).decode(batch)
+    if wrong.any():
+        raise _refusal(problem, batch, int(wrong.argmax()))
+    return Plans(instance, crane, start)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
 from ..model.arguments import Array
 from ..model.result import Worker
-from .native import Halt, Sheets
-from .timetables import Round
+from .batch import Batch, Price, Tiles
+from .native import Scripts
 
+Work = Literal["order", "dispatch", "paper", "population", "days"]
 Stopped = Callable[[], bool]
 
 UNBORN = np.iinfo(np.int64).max  # the value of a row that a stop left unwritten
@@ -23,7 +24,7 @@ def never() -> bool:
     return False
 
 
-class Plan(NamedTuple):
+class Draws(NamedTuple):
     """What decides a generation, besides its parents. Rates are probabilities times 2^32."""
 
     seed: int
@@ -45,23 +46,26 @@ class Backend(Protocol):
 
     def free_memory(self) -> int: ...
     def to_host(self, array: Any) -> Array: ...
-    def evaluate(self, orders: Any, assignments: Any) -> tuple[Any, bool]: ...
+    def evaluate(self, orders: Any, assignments: Any, *, keys: bool = False) -> tuple[Any, bool]: ...
+    def measure(self, batch: Batch, price: Price, values: Any, *, travel: bool, stopped: Stopped = never) -> None: ...
     def shuffle(self, seed: int, brood: Brood, stopped: Stopped) -> None: ...
-    def breed(self, plan: Plan, wheel: Any, parents: Brood, children: Brood, stopped: Stopped) -> None: ...
-    def anneal(self, plan: Round, sheets: Sheets, chains: Array, stopped: Stopped, halt: Halt) -> Array: ...
-    def look_ahead(self, plan: Round, sheets: Sheets, chains: Array, stopped: Stopped, halt: Halt) -> Array: ...
+    def breed(self, draws: Draws, wheel: Any, parents: Brood, children: Brood, stopped: Stopped) -> None: ...
+    def mix(self, draws: Draws, elite: Any, children: Any, stopped: Stopped) -> None: ...
+    def play_rule(self, guide: Array, policy: int, days: Tiles, queues: Array, tallies: Array) -> None: ...
+    def follow(self, scripts: Scripts, days: Tiles, count: int, tallies: Array) -> None: ...
 
 
-def population_bytes(rows: int, tasks: int) -> int:
-    return rows * (2 * 4 * tasks + 4 * 8)
+def population_bytes(rows: int, tasks: int, method: str) -> int:
+    """Two arrays of orders; or one of keys, and a few of the costs of its parts."""
+    return rows * (4 * tasks + 160 if method == "population" else 8 * tasks + 32)
 
 
 class PopulationTooLarge(ValueError, MemoryError):
     """The population cannot fit in memory."""
 
 
-def check_fits(backend: Backend, rows: int, tasks: int) -> None:
-    needed = population_bytes(rows, tasks)
+def check_fits(backend: Backend, rows: int, tasks: int, method: str) -> None:
+    needed = population_bytes(rows, tasks, method)
     if needed > ALWAYS_FITS and needed > (free := backend.free_memory()):
         raise PopulationTooLarge(
             f"population_size {rows:,} with {tasks:,} tasks needs {needed / 1e9:,.1f} GB of memory, "
@@ -80,10 +84,10 @@ class Population:
         self.parents.values.fill(UNBORN)
         self.backend.shuffle(seed, self.parents, stopped)
 
-    def breed(self, plan: Plan, stopped: Stopped) -> None:
+    def breed(self, draws: Draws, stopped: Stopped) -> None:
         """Put a child, with its value, in the place of every row."""
         self.children.values.fill(UNBORN)
-        self.backend.breed(plan, self._wheel(), self.parents, self.children, stopped)
+        self.backend.breed(draws, self._wheel(), self.parents, self.children, stopped)
         self.parents, self.children = self.children, self.parents
 
     def best(self, below: int) -> Array | None:

@@ -6,6 +6,9 @@ from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
+import numpy as np
+
+from ..model.cost import Times, measures_of
 from ..model.problem import NO_STAND, Problem
 
 
@@ -32,7 +35,7 @@ def going_order(problem: Problem, row: Sequence[int]) -> Iterator[int]:
                 heappush(free, place[after])
 
 
-def _gap(problem: Problem, crane: int, position: int, other_crane: int, other_position: int) -> int | None:
+def gap_between(problem: Problem, crane: int, position: int, other_crane: int, other_position: int) -> int | None:
     """None for two stops that do not conflict."""
     room = problem.spacing * problem.pace * abs(crane - other_crane)
     distance = position - other_position if other_crane < crane else other_position - position
@@ -41,20 +44,20 @@ def _gap(problem: Problem, crane: int, position: int, other_crane: int, other_po
     return None
 
 
-def _past_fixed(problem: Problem, crane: int, stops: list[Stop], start: int) -> int:
+def past_fixed(problem: Problem, crane: int, stops: list[Stop], start: int) -> int:
     forbidden = []
     for fixed in problem.fixed:
         if fixed.crane == crane:
             forbidden.append((fixed.start - stops[-1].end, fixed.end))
         for stop in stops if fixed.position is not None else ():
-            if (gap := _gap(problem, crane, stop.position, fixed.crane, fixed.position or 0)) is not None:
+            if (gap := gap_between(problem, crane, stop.position, fixed.crane, fixed.position or 0)) is not None:
                 forbidden.append((fixed.start - gap - stop.end, fixed.end + gap - stop.begin))
     for after, until in sorted(forbidden):
         start = until if after < start < until else start
     return start
 
 
-def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int] | None) -> tuple[list[int], list[int]]:
+def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> tuple[list[int], list[int]]:
     """The crane of each task, and its start in ticks."""
     pace, length, ready = problem.pace, problem.length.tolist(), problem.ready.tolist()
     predecessors = [list[int]() for _ in row]
@@ -68,9 +71,9 @@ def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int] | Non
         for v, others in enumerate(latest):
             for other in others:
                 for stop in stops:
-                    if (gap := _gap(problem, c, stop.position, v, other.position)) is not None:
+                    if (gap := gap_between(problem, c, stop.position, v, other.position)) is not None:
                         start = max(start, other.end + gap - stop.begin)
-        return _past_fixed(problem, c, stops, start)
+        return past_fixed(problem, c, stops, start)
 
     crane_of, start_of, last = [0] * len(row), [0] * len(row), 0
     for task in going_order(problem, row):
@@ -79,23 +82,13 @@ def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int] | Non
             stops.append(Stop(int(problem.to_slot[task]) * pace, int(problem.drop[task]), length[task]))
         floor = max(last, int(problem.release[task]), *(start_of[i] + length[i] for i in predecessors[task]))
         able = [c for c in range(problem.cranes) if int(problem.able[task]) >> c & 1]
-        options = able if assignment is None else [assignment[task]]
+        options = able if assignment[task] < 0 else [assignment[task]]
         last, _, crane = min((start_on(c, stops, floor), abs(at[c] - stops[0].position), c) for c in options)
         crane_of[task], start_of[task] = crane, last
         at[crane], latest[crane] = stops[-1].position, [stop._replace(end=last + stop.end) for stop in stops]
     return crane_of, start_of
 
 
-def value(problem: Problem, row: Sequence[int], assignment: Sequence[int] | None) -> int:
-    crane, start = decode(problem, row, assignment)
-    end = problem.length + start
-    total = problem.constant + problem.pricing.makespan * max(int(end.max()), problem.least_makespan)
-    total += int(
-        (problem.wait_price * (start - problem.release) + problem.late_price * (end - problem.due).clip(0)).sum()
-    )
-    at = {k: slot for k, slot in enumerate(problem.stand.tolist()) if problem.stand_until[k] != NO_STAND}
-    for task in sorted(range(len(row)), key=lambda task: (start[task], end[task])):
-        slot = int(problem.slot[task])
-        total += problem.pricing.travel * abs(slot - at.get(crane[task], slot))
-        at[crane[task]] = int(problem.to_slot[task])
-    return total
+def value(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> int:
+    crane, start = map(np.array, decode(problem, row, assignment))
+    return int(problem.value_of(measures_of(problem.terms, Times(crane, start, start + problem.length))))

@@ -12,8 +12,10 @@ from ..model.instance import MOST_CRANES
 from ..model.precedence import neighbours, predecessors_first
 from ..model.problem import NO_STAND, Problem
 from ..model.ticks import exact_sum
+from .native import Kernels
 
 NARROW_LIMIT = 1 << 30
+PLAYED_LIMIT = 1 << 27  # a dispatcher's scores are sums of a few times
 LEAST_SHARE_IN_CHAINS = 0.1  # of the tasks; with fewer, it is quicker to look only at those that have precedence
 
 
@@ -40,6 +42,12 @@ class Tables(NamedTuple):
     wide: Array
     narrow: Array | None  # only where 32 bits are proven to be enough
     links: Array
+    offsets: Array  # what turns the tallies of the narrowest table into measures, if it keeps them apart
+
+    @property
+    def origin(self) -> int:
+        """The time that the narrowest table counts as 0."""
+        return int(self.offsets[0])
 
     @property
     def narrowest(self) -> Array:
@@ -54,32 +62,42 @@ class _Costs(NamedTuple):
     slope: Array
 
 
-def tables_of(problem: Problem) -> Tables:
-    if "tables" not in problem.prepared:
-        problem.prepared["tables"] = _lay_out(problem)
-    return problem.prepared["tables"]
+def tables_of(problem: Problem, *, apart: bool = False, yard: bool = False) -> Tables:
+    """Tables that keep the measures `apart` put the price 1 on each. Those of a `yard` let a row limit the cranes."""
+    return problem.kept(("tables", apart, yard), lambda: _lay_out(problem, apart, yard))
 
 
-def _lay_out(problem: Problem) -> Tables:
-    n, ticks, pricing, costs = problem.tasks, problem.ticks, problem.pricing, _costs(problem)
+def kernels_of(problem: Problem, *, apart: bool = False, yard: bool = False) -> Kernels:
+    return problem.kept(("kernels", apart, yard), lambda: Kernels(tables_of(problem, apart=apart, yard=yard)))
+
+
+def _lay_out(problem: Problem, apart: bool, yard: bool) -> Tables:
+    n, ticks, pricing, costs = problem.tasks, problem.ticks, problem.pricing, _costs(problem, apart)
     widest, reach = ticks.width * problem.pace, ticks.width * problem.travel
     if widest * MOST_CRANES >= 1 << 61:
         raise ValueError(f"travel_time over {ticks.width:,} slots is too large for 64 bits; use a coarser unit")
     listing, linked, in_chains = _listing(n, problem.pairs)
-    features = _features(problem, costs, in_chains and linked >= LEAST_SHARE_IN_CHAINS * n)
+    features = _features(problem, costs, in_chains and linked >= LEAST_SHARE_IN_CHAINS * n, apart, yard)
 
     origin = int(problem.release.min())
-    constant = problem.constant - _weighted_sum(costs.slope, problem.release + problem.length)
+    unwaited = _weighted_sum(costs.slope, problem.release + problem.length)
     overdue = _weighted_sum(costs.weight, np.maximum(origin - costs.due, 0))
     fits = (
-        ticks.horizon - origin + 4 * reach < NARROW_LIMIT
+        ticks.horizon - origin + 4 * reach < (PLAYED_LIMIT if apart else NARROW_LIMIT)
         and max(widest * MOST_CRANES, costs.weight.max(), costs.slope.max()) < NARROW_LIMIT
         and not (features & Features.YARD and problem.cranes > 32)
     )
     narrow_costs = costs._replace(due=np.maximum(costs.due, origin))
     sizes = [n, problem.cranes, len(problem.pairs), linked, len(problem.fixed), features, problem.pace, reach]
-    terms = [*sizes, int(problem.length.max()), pricing.makespan, pricing.travel, problem.least_makespan]
-    terms += [constant, origin, constant + overdue + origin * exact_sum(costs.slope)]
+    terms = [
+        *sizes,
+        int(problem.length.max()),
+        pricing.makespan,
+        yard if apart else pricing.travel,
+        problem.least_makespan,
+    ]
+    offsets = [origin * fits, origin * fits * exact_sum(costs.slope) - unwaited, overdue * fits, 0]
+    terms += [problem.constant - unwaited, origin, problem.constant + sum(offsets[1:])]
 
     rank = np.empty_like(listing)
     rank[listing] = np.arange(n)
@@ -91,11 +109,16 @@ def _lay_out(problem: Problem) -> Tables:
         tasks=n,
         cranes=problem.cranes,
         features=features,
-        terms=frozen(np.array([term % (1 << 64) for term in terms], np.uint64).view(np.int64)),
+        terms=_wrapped(terms),
         wide=_table(problem, costs, 0, np.int64),
         narrow=_table(problem, narrow_costs, origin, np.int32) if fits else None,
         links=frozen(np.concatenate(links, dtype=np.int32, casting="unsafe")),
+        offsets=_wrapped(offsets),
     )
+
+
+def _wrapped(numbers: list[int]) -> Array:
+    return frozen(np.array([number % (1 << 64) for number in numbers], np.uint64).view(np.int64))
 
 
 def _weighted_sum(weights: Array, values: Array) -> int:
@@ -103,19 +126,23 @@ def _weighted_sum(weights: Array, values: Array) -> int:
     return int((weights * values).sum())
 
 
-def _costs(problem: Problem) -> _Costs:
+def _costs(problem: Problem, apart: bool) -> _Costs:
+    if apart:
+        return _Costs(problem.due, problem.weight, problem.weight)
     if problem.late_price.any():
         return _Costs(problem.due, problem.late_price, problem.wait_price)
     return _Costs(problem.release + problem.length, problem.wait_price, problem.late_price)
 
 
-def _features(problem: Problem, costs: _Costs, in_chains: bool) -> Features:
+def _features(problem: Problem, costs: _Costs, in_chains: bool, apart: bool, yard: bool) -> Features:
     instance = problem.instance
-    yard = problem.has_moves or problem.fixed or problem.pricing.travel or instance.allowed_cranes is not None
+    travels = bool(problem.pricing.travel) and not apart
+    yard = yard or problem.has_moves or bool(problem.fixed) or travels or instance.allowed_cranes is not None
+    has_delays = apart or problem.has_delays
     plain = not (yard or problem.travel or problem.spacing or problem.ready.any())
-    apart = np.abs(problem.to_slot[problem.pairs[:, 0]] - problem.slot[problem.pairs[:, 1]])
-    timed = (apart >= max(problem.spacing, 1)).any()
-    bare = plain and not (timed or problem.has_delays or problem.release.any()) and (np.diff(problem.slot) == 1).all()
+    distance = np.abs(problem.to_slot[problem.pairs[:, 0]] - problem.slot[problem.pairs[:, 1]])
+    timed = (distance >= max(problem.spacing, 1)).any()
+    bare = plain and not (timed or has_delays or problem.release.any()) and (np.diff(problem.slot) == 1).all()
     present = {
         Features.PLAIN: plain,
         Features.BARE: bare,
@@ -123,12 +150,12 @@ def _features(problem: Problem, costs: _Costs, in_chains: bool) -> Features:
         Features.HAS_MOVES: problem.has_moves,
         Features.HAS_READY: problem.ready.any(),
         Features.HAS_RAIL: instance.rail is not None and problem.spacing,
-        Features.HAS_DELAYS: problem.has_delays,
-        Features.HAS_WEIGHTS: problem.has_delays and (costs.weight != 1).any(),
+        Features.HAS_DELAYS: has_delays,
+        Features.HAS_WEIGHTS: has_delays and (costs.weight != 1).any(),
         Features.HAS_SLOPES: costs.slope.any(),
-        Features.HAS_PRECEDENCE: apart.size,
+        Features.HAS_PRECEDENCE: distance.size,
         Features.TIMED_PRECEDENCE: timed,
-        Features.IN_CHAINS: in_chains and apart.size and not timed,
+        Features.IN_CHAINS: in_chains and distance.size and not timed,
     }
     return Features(sum(flag for flag, there in present.items() if there))
 

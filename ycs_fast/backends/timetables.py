@@ -8,10 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arguments import Array
+from ..model.objective import MEASURES
 from ..model.precedence import predecessors_first
 from ..model.problem import Problem, Timing
-from .native import Halt, Kernels, Sheets
-from .tables import tables_of
+from .batch import Record, played_kernels
+from .guide import decoder_guide
+from .native import AVAILABLE, Halt, Sheets
+from .tables import kernels_of
 
 WITH_MOVES, WITH_PRECEDENCE, WITH_TRAVEL = 1, 2, 4
 NAME_SHIFT = 8  # an entry of a proposal is a gene's name above its crane
@@ -60,12 +63,6 @@ def features_of(problem: Problem, *, with_travel: bool) -> int:
     return features | WITH_TRAVEL * bool(with_travel or problem.pricing.travel)
 
 
-def kernels_of(problem: Problem) -> Kernels:
-    if "kernels" not in problem.prepared:
-        problem.prepared["kernels"] = Kernels(tables_of(problem))
-    return problem.prepared["kernels"]
-
-
 class Timetables:
     """Values and times are in ticks. Setting `halt` ends every search within a moment."""
 
@@ -106,7 +103,16 @@ class Timetables:
         """Each task as early as it can start without passing another. It fills `prices` for `Aim`."""
         return Timing(*self.kernels.settle(crane, start, order, True, self.typical, prices))
 
-    def dispatched(self, assignment: Array, haste: float, *, by_due: bool = False) -> Timing:
+    def dispatched(self, levels: Array) -> Timing:
+        """By the dispatching decoder, from a row of levels."""
+        problem, shape = self.problem, (1, self.problem.tasks)
+        record = Record(np.empty((1, len(MEASURES)), np.int64), np.empty(shape, np.int32), np.empty(shape, np.int64))
+        played_kernels(problem).play_keys(
+            AVAILABLE["scalar"], decoder_guide(problem).numbers, levels[None], None, record
+        )
+        return self.taken_as_is(record.crane[0], record.start[0])
+
+    def queued(self, assignment: Array, haste: float, *, by_due: bool = False) -> Timing:
         return Timing(*self.kernels.dispatch(assignment, haste, by_due))
 
     def grafted(self, timing: Timing, aim: Aim, sheets: Sheets, chains: Array, proposals: Array) -> Timing:

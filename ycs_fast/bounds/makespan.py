@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..backends.native import Halt
-from ..backends.timetables import kernels_of
+from ..backends.tables import kernels_of
 from ..model.arguments import Array
 from ..model.problem import Problem
 from .heads import free_from, heads

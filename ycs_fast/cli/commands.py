@@ -12,7 +12,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import asdict
 from itertools import combinations
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from .. import plots
 from ..backends.choice import backend_for
 from ..backends.cuda_setup import CudaUnavailable, device_name
 from ..backends.native import AVAILABLE, instruction_set
+from ..backends.population import Work
 from ..backends.threads import thread_count
 from ..evolve import evolve
 from ..exact import solve_exact
@@ -155,7 +156,8 @@ def run_info(options: Namespace) -> int:
     print(f"threads: {thread_count(None)}")
     try:
         name = device_name()
-        backend_for("cuda", problem_of(generate(20, 3, kind="trucks"), "waiting"), 1, rows=1, generations=1)
+        for work in get_args(Work):
+            backend_for("cuda", problem_of(generate(20, 3, kind="trucks"), "waiting"), 1, work, rows=1)
         print(f"GPU: {name}; the kernels compile, and agree with the CPU's")
     except CudaUnavailable as error:
         print(f"GPU: none; {error}")

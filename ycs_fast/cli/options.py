@@ -141,7 +141,12 @@ def _add_search_options(command: argparse.ArgumentParser) -> None:
         metavar="NAME[=FACTOR],...",
         help=f"{', '.join(MEASURES)}, or a sum such as makespan,waiting=0.1; default: makespan",
     )
-    add("--method", choices=("auto", "paper", *EXACT_METHODS), default="auto", help="the last two are exact solvers")
+    add(
+        "--method",
+        choices=("auto", "population", "paper", *EXACT_METHODS),
+        default="auto",
+        help="the last two are exact solvers",
+    )
     add("--time-limit", metavar="TIME", help="seconds, or such as 2min; default: until the search stalls")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--generations", type=int, metavar="N", help="the most generations to breed")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from . import columns
-from .arguments import Array, Number, number, number_array, number_for_each, sequence, shown, whole_number
+from .arguments import Array, Number, frozen, number, number_array, number_for_each, sequence, shown, whole_number
 from .breaks import Break, Stop, checked_breaks, first_clash, parked
 from .calendar import in_numbers
 from .clock import Clock
@@ -166,6 +166,11 @@ class Instance:
     def tasks(self) -> int:
         """The number of tasks."""
         return len(self.durations)
+
+    @property
+    def eligible(self) -> Array:
+        """Tasks by cranes: whether the crane reaches the task and may do it."""
+        return frozen((able_cranes(self)[:, None] >> np.arange(self.cranes, dtype=np.uint64) & np.uint64(1)) > 0)
 
     def replace(self, **changes: object) -> Instance:
         """A new instance with some arguments changed. Defaults adapt to a new number of tasks or cranes."""

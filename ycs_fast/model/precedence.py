@@ -51,3 +51,20 @@ def find_cycle(tasks: int, pairs: Array) -> list[int]:
     cycle = list(met)[met[task] :][::-1]
     first = cycle.index(min(cycle))
     return cycle[first:] + cycle[:first]
+
+
+def carried_on(times: Array, pairs: Array, lags: Array) -> Array:
+    """Each time raised until it is at least a pair's lag after that of the pair's first."""
+    if not len(pairs):
+        return times
+    rank = np.argsort(predecessors_first(np.arange(len(times)), pairs))
+    raised, in_order = times.tolist(), np.argsort(rank[pairs[:, 0]], kind="stable")
+    for before, after, lag in zip(*pairs[in_order].T.tolist(), lags[in_order].tolist(), strict=True):
+        if raised[after] < raised[before] + lag:
+            raised[after] = raised[before] + lag
+    return np.array(raised, np.result_type(times, lags))
+
+
+def carried_back(times: Array, pairs: Array, lags: Array) -> Array:
+    """Each time lowered until it is at least a pair's lag before that of the pair's second."""
+    return -carried_on(-times, pairs[:, ::-1], lags)

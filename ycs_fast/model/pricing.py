@@ -6,22 +6,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arguments import Array, Number
-from .objective import Objective, factors_of, objective_text
+from .arguments import Number
+from .objective import MEASURES, Measure, Objective, factors_of, objective_text
 from .ticks import MOST_TICKS, Ticks, exact_sum, whole_weights
 
 
 @dataclass(frozen=True, eq=False)
 class Pricing:
-    """What a tick of makespan, a tick of each task's wait and of its lateness, and a slot of travel cost."""
+    """What a unit of each measure costs, in the order of `MEASURES`. Times count in ticks, and weights are whole."""
 
-    makespan: int
-    waiting: Array
-    tardiness: Array
-    travel: int
+    prices: tuple[int, ...]
     scale: int  # of values
     slack: int  # the most that rounded times add to a value
     share: float  # the least ratio of a true price to its rounded one
+
+    def of(self, name: Measure) -> int:
+        return self.prices[MEASURES.index(name)]
+
+    @property
+    def makespan(self) -> int:
+        return self.of("makespan")
+
+    @property
+    def travel(self) -> int:
+        return self.of("travel")
 
     @property
     def exact(self) -> bool:
@@ -56,10 +64,7 @@ def pricing_for(ticks: Ticks, objective: Objective) -> Pricing:
             f"weights times delays are too large for 64 bits in {objective_text(objective)!r}; use coarser units"
         )
     return Pricing(
-        makespan=prices["makespan"],
-        waiting=prices["waiting"] * ticks.weight,
-        tardiness=prices["tardiness"] * ticks.weight,
-        travel=prices["travel"],
+        prices=tuple(prices[name] for name in MEASURES),
         scale=time_scale * weight_scale * factor_scale,
         slack=ticks.slack * (prices["makespan"] + (prices["waiting"] + prices["tardiness"]) * weights),
         share=share * (ticks.weight_share if weighted else 1),

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from .arguments import Array
+from .cost import Terms
 from .instance import Instance, able_cranes, last_slots, ticks_of
 from .objective import Objective, factors_of
 from .pricing import Pricing
 from .schedule import Schedule, checked_pricing, decoded_schedule
 from .ticks import Ticks
+
+Derived = TypeVar("Derived")
 
 MOST_REMEMBERED = 8  # objectives for each instance
 NO_STAND = -1  # in place of the time until which a crane stands
@@ -60,8 +64,7 @@ class Problem:
     drop: Array
     release: Array
     due: Array
-    wait_price: Array
-    late_price: Array
+    weight: Array
     able: Array  # a bit for each crane
     # By crane:
     stand: Array  # without a stand, the slot that settles ties
@@ -72,7 +75,13 @@ class Problem:
     least_makespan: int = 0
     constant: int = 0
     past: Past | None = None
-    prepared: dict[str, Any] = field(default_factory=dict, init=False)  # for the layers above, to keep what they derive
+    _kept: dict[object, Any] = field(default_factory=dict, init=False)
+
+    def kept(self, name: object, make: Callable[[], Derived]) -> Derived:
+        """For the layers above, to work out only once what they derive from it."""
+        if name not in self._kept:
+            self._kept[name] = make()
+        return self._kept[name]
 
     @property
     def tasks(self) -> int:
@@ -101,6 +110,24 @@ class Problem:
         return self.past is not None and not len(self.past.open)
 
     @cached_property
+    def wait_price(self) -> Array:
+        return self.pricing.of("waiting") * self.weight
+
+    @cached_property
+    def late_price(self) -> Array:
+        return self.pricing.of("tardiness") * self.weight
+
+    @cached_property
+    def terms(self) -> Terms:
+        has_stand = self.stand_until != NO_STAND
+        return Terms(self.slot, self.to_slot, self.release, self.due, self.weight, self.stand, has_stand)
+
+    def value_of(self, measures: Any, xp: Any = np) -> Any:
+        """From measures along a last axis, on the host or on a device."""
+        early = (xp.maximum(measures[..., 0], self.least_makespan) - measures[..., 0]) * self.pricing.makespan
+        return measures @ xp.asarray(self.pricing.prices, dtype=np.int64) + early + self.constant
+
+    @cached_property
     def has_moves(self) -> bool:
         return bool((self.slot != self.to_slot).any())
 
@@ -121,15 +148,16 @@ class Problem:
     def typical_length(self) -> float:
         return max(int(self.length.sum()) / self.tasks, self.travel, 1)
 
-    def can(self, crane: Array | int) -> Array:
+    def can(self, crane: Array | int, able: Array | None = None) -> Array:
         """For each task, whether that crane, or its own among an array of cranes, can do it."""
-        return (self.able >> np.asarray(crane).astype(np.uint64) & np.uint64(1)).astype(bool)
+        bits = self.able if able is None else able
+        return (bits >> np.asarray(crane).astype(np.uint64) & np.uint64(1)).astype(bool)
 
-    def nearest_able(self, crane: Array) -> Array:
+    def nearest_able(self, crane: Array, able: Array | None = None) -> Array:
         """For each task the given crane, or else the nearest that can do it."""
         chosen = crane = crane.clip(0, self.cranes - 1)
         for step in range(2, 2 * self.cranes):
-            if (can := self.can(chosen)).all():
+            if (can := self.can(chosen, able)).all():
                 break
             chosen = np.where(can, chosen, (crane + step // 2 * (-1) ** step).clip(0, self.cranes - 1))
         return chosen
@@ -177,8 +205,7 @@ def whole_problem(instance: Instance, ticks: Ticks, objective: Objective) -> Pro
         drop=ticks.drop,
         release=ticks.release,
         due=ticks.due,
-        wait_price=pricing.waiting,
-        late_price=pricing.tardiness,
+        weight=ticks.weight,
         able=able_cranes(instance),
         stand=stand,
         stand_until=stand_until,

@@ -48,7 +48,7 @@ class Result:
     runtime: float
     stop_reason: StopReason
     history: tuple[Number, ...] = field(repr=False)
-    method: Literal["auto", "paper", "cp-sat"]
+    method: Literal["auto", "paper", "population", "cp-sat"]
     backend: Worker
     seed: int
 

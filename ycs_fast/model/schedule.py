@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .arguments import Array, Number, frozen, number_array
+from .arguments import LARGEST_NUMBER, Array, Number, frozen, number_array
 from .columns import Numbers
+from .cost import MEASURING, Terms, Times, ways
 from .instance import Instance, crane_name, last_slots, ticks_of
 from .objective import Measure, Objective, factors_of
 from .paths import crane_paths
@@ -73,14 +74,13 @@ class Schedule:
         end = ticks.from_times(self.end)
         if end is None or not pricing.exact or end.max() > ticks.horizon:
             return sum(factor * self._measured(name) for name, factor in factors.items())
-        value = pricing.makespan * int(end.max()) + (pricing.travel and pricing.travel * int(empty_travel(self).sum()))
-        value += int((pricing.waiting * np.maximum(end - ticks.length - ticks.release, 0)).sum())
-        return pricing.to_value(value + int((pricing.tardiness * np.maximum(end - ticks.due, 0)).sum()))
+        terms = terms_of(self.instance)._replace(release=ticks.release, due=ticks.due, weight=ticks.weight)
+        times = Times(self.crane, end - ticks.length, end)
+        return pricing.to_value(sum(pricing.of(name) * int(MEASURING[name](terms, times)) for name in factors))
 
     def _measured(self, name: Measure) -> Number:
-        if name in ("makespan", "travel"):
-            return self.makespan if name == "makespan" else int(empty_travel(self).sum())
-        return float(((waits(self) if name == "waiting" else lateness(self)) * self.instance.weights).sum())
+        terms = terms_of(self.instance)
+        return MEASURING[name](terms._replace(weight=terms.weight.astype(float)), times_of(self)).item()
 
     def to_frame(self) -> pandas.DataFrame:
         """The work list as a pandas table, with a row for each task in the instance's order. Cranes count from 0."""
@@ -160,13 +160,30 @@ def decoded_schedule(instance: Instance, crane: Array, start: Array) -> Schedule
     return schedule
 
 
+def terms_of(instance: Instance) -> Terms:
+    """In the caller's units."""
+    given, stands = ticks_of(instance).given, instance.crane_start
+    return Terms(
+        slot=instance.slots,
+        to_slot=last_slots(instance),
+        release=instance.release,
+        due=np.where(given.has_due, given.due, LARGEST_NUMBER),
+        weight=instance.weights,
+        stand=np.zeros(instance.cranes, np.int64) if stands is None else stands,
+        has_stand=np.full(instance.cranes, stands is not None),
+    )
+
+
+def times_of(schedule: Schedule) -> Times:
+    return Times(schedule.crane, schedule.start, schedule.end)
+
+
 def waits(schedule: Schedule) -> Array:
     return np.maximum(schedule.start - schedule.instance.release, 0)
 
 
 def lateness(schedule: Schedule) -> Array:
-    given = ticks_of(schedule.instance).given
-    return np.where(given.has_due, np.maximum(schedule.end - given.due, 0), 0)
+    return np.maximum(schedule.end - terms_of(schedule.instance).due, 0)
 
 
 def by_crane(schedule: Schedule) -> Array:
@@ -176,11 +193,4 @@ def by_crane(schedule: Schedule) -> Array:
 
 def empty_travel(schedule: Schedule) -> Array:
     """For each task, the slots that its crane covers empty to get to it."""
-    instance, order = schedule.instance, by_crane(schedule)
-    crane, slots = schedule.crane[order], instance.slots[order]
-    stands = slots if instance.crane_start is None else instance.crane_start[crane]
-    travel = np.empty_like(slots)
-    travel[order] = np.abs(
-        slots - np.where(np.diff(crane, prepend=-1), stands, np.roll(last_slots(instance)[order], 1))
-    )
-    return travel
+    return ways(terms_of(schedule.instance), times_of(schedule))

@@ -19,7 +19,7 @@ from ..backends.rows import fault_in
 from ..model.arguments import Array
 from ..model.check import check
 from ..model.problem import Problem
-from .run import Run
+from .run import Run, SearchMethod
 
 FORMAT, VERSION = "ycs_fast checkpoint", 2
 GENES_AT_A_TIME = 1 << 20
@@ -47,7 +47,7 @@ class Checkpoint:
         settings = self.header and self.header.get("settings")
         return settings if isinstance(settings, dict) else {}
 
-    def save(self, run: Run, *, if_due: bool = False) -> None:
+    def save(self, run: Run, method: SearchMethod, *, if_due: bool = False) -> None:
         began = run.stop.elapsed()
         if not run.whole or run.generation == self.saved_generation or run.problem.is_over:
             return
@@ -72,13 +72,13 @@ class Checkpoint:
             write(json.dumps(header).encode() + b"\n")
             for numbers in (run.history, run.best.crane, run.best.start, run.task_prices):
                 write(np.array(numbers, "<i8").tobytes())
-            for part in _parts(run):
+            for part in _parts(run, method):
                 write(run.backend.to_host(part).astype(f"<i{part.itemsize}", copy=False).tobytes())
             file.write(digest.digest())
         self.saved_generation, self.cost = run.generation, run.stop.elapsed() - began
         self.due = began + max(LEAST_PAUSE, self.cost / MOST_SHARE)
 
-    def restore(self, run: Run) -> bool:
+    def restore(self, run: Run, method: SearchMethod) -> bool:
         """Whether there was a file to take up."""
         if self.header is None:
             return False
@@ -88,7 +88,7 @@ class Checkpoint:
         with open(self.path, "rb") as file:
             file.readline(LONGEST_HEADER)
             try:
-                _read_state(file, self.header, run)
+                _read_state(file, self.header, run, method)
             except (KeyError, TypeError, ValueError, OverflowError) as error:
                 raise self._refusal("is damaged: its contents do not fit together") from error
         self.saved_generation, run.whole = run.generation, True
@@ -122,7 +122,7 @@ def _read(file: BinaryIO, shape: tuple[int, ...], size: int) -> Array:
     return np.frombuffer(data, f"<i{size}").reshape(shape)
 
 
-def _read_state(file: BinaryIO, header: dict[str, Any], run: Run) -> None:
+def _read_state(file: BinaryIO, header: dict[str, Any], run: Run, method: SearchMethod) -> None:
     """The search trusts what it holds, so a file must not be able to slip in a wrong row or schedule."""
     problem, backend = run.problem, run.backend
     run.history = _read(file, (header["generation"] + 1,), 8).tolist()
@@ -135,19 +135,15 @@ def _read_state(file: BinaryIO, header: dict[str, Any], run: Run) -> None:
         schedule = problem.schedule(run.best)
         if check(problem.instance, schedule.crane, schedule.start) or run.task_prices.min(initial=0) < 0:
             raise ValueError("a wrong schedule")
-    for part in _parts(run):
-        part[...] = backend.arrays.asarray(_read(file, part.shape, part.itemsize))
-    if run.population:
-        orders, values = run.population.parents
-        if int(values.min()) < 0 or not (backend.evaluate(orders, None)[0] == values).all():
-            raise ValueError("wrong rows")
-    if not run.history:
-        raise ValueError("no history")
+    for part in _parts(run, method):
+        part[...] = backend.arrays.asarray(_read(file, part.shape, part.itemsize).astype(part.dtype))
+    if not (run.history and method.take_up()):
+        raise ValueError("no history, or wrong rows")
 
 
 def _read_version_1(file: BinaryIO, run: Run) -> None:
     """Its best schedule was an order and an assignment, and so was each row of the default search's population."""
-    tasks, rows = run.problem.tasks, 0 if run.population else run.settings.population_size
+    tasks, rows = run.problem.tasks, 0 if run.settings.method == "paper" else run.settings.population_size
     best, (orders, assignments) = _read(file, (2, tasks), 4), _read(file, (2, rows, tasks), 4)
     values, any_wrong = run.backend.evaluate(orders, assignments)
     if fault_in(run.problem, best[0], best[1]) or any_wrong:
@@ -157,9 +153,9 @@ def _read_version_1(file: BinaryIO, run: Run) -> None:
     run.donors = [run.timetables.decode(orders[row], assignments[row]) for row in distinct]
 
 
-def _parts(run: Run) -> Iterator[Any]:
+def _parts(run: Run, method: SearchMethod) -> Iterator[Any]:
     step = 1 + GENES_AT_A_TIME // run.problem.tasks
-    for array in run.population.parents if run.population else ():
+    for array in method.arrays:
         for first in range(0, len(array), step):
             yield array[first : first + step]
 

@@ -25,12 +25,13 @@ WIDTH, PASSES = 16, 60  # the units of a beam's and of a chain's effort
 BOUND_STEPS = {24: 9000, 4: 1000, 0: 0}
 LARGEST_SCALE = 128
 LEAST_PATIENCE = 24  # generations without a gain, before a run with no limit ends
-LEAST_GAIN = 0.0005  # the share of the value that counts as one
 MOST_GENERATIONS = 127  # of a run with no limit
 MOST_TASKS_TO_TIDY, TIDYING_DEPTH = 2000, 40
 
 
 class DefaultSearch:
+    arrays = ()  # it breeds its populations anew in each generation
+
     def __init__(self, run: Run) -> None:
         self.run = run
 
@@ -49,6 +50,9 @@ class DefaultSearch:
         run.donors = [timing for timing in initial if timing is not run.best]
         self._cross_donors(generation=0)
         self._tidy(generation=0)
+
+    def take_up(self) -> bool:
+        return True
 
     def advance(self) -> None:
         run, generation = self.run, self.run.generation + 1
@@ -76,15 +80,7 @@ class DefaultSearch:
         self._raise_bound(generation, depth)
 
     def is_over(self, limited: bool) -> StopReason | None:
-        run = self.run
-        if run.is_optimal:
-            return "optimal"
-        if limited:
-            return None
-        last_gain = next(i for i, value in enumerate(run.history) if value <= run.best.value * (1 + LEAST_GAIN))
-        if run.generation - last_gain >= max(LEAST_PATIENCE, last_gain):
-            return "stalled"
-        return "generations" if run.generation >= MOST_GENERATIONS else None
+        return self.run.reason_to_end(limited, LEAST_PATIENCE, MOST_GENERATIONS)
 
     def _goes_on(self) -> bool:
         return not (self.run.stop() or self.run.is_optimal)

@@ -14,7 +14,7 @@ from ..model.precedence import predecessors_first
 from ..model.problem import Problem, Timing
 from .rules_of_thumb import shares_of_work
 from .run import Run
-from .windows import MOST_CRANES, Layout, aim_for, cut_out
+from .windows import MOST_CRANES, Layout, aim_for, bred, cut_out
 
 STRIP_CRANES, MOST_TASKS = 6, 8192  # of a strip, and of a stretch of it
 WIDTH, IDLE_PRICE = 16, 4.0
@@ -44,7 +44,7 @@ def _draft(run: Run, alone: Timing, strip_of: Array) -> Timing | None:
         if not (cut := cut_out(run, alone, layout, aim, WIDTH, random)):
             return None
         chains = np.array([(i, 0, np.float32(IDLE_PRICE).view(np.int32)) for i in range(len(layout.lows))])
-        proposals = run.backend.look_ahead(*cut, chains, run.stop, run.stop.halt)[:, : cut[0].genes]
+        proposals = bred(run, True, *cut, chains)[:, : cut[0].genes]
         planned = (layout.members >= 0) & proposals.any(axis=1, keepdims=True)
         names, cranes = np.divmod(proposals, 1 << NAME_SHIFT)
         tasks = np.take_along_axis(layout.members, names, axis=1)[planned]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from ..backends.population import UNBORN, Population
 from ..bounds import lower_bound
@@ -13,7 +14,15 @@ from .run import Run
 class PaperSearch:
     def __init__(self, run: Run) -> None:
         self.run = run
-        run.population = self.population = Population(run.backend, run.settings.population_size, run.problem.tasks)
+        self.population = Population(run.backend, run.settings.population_size, run.problem.tasks)
+
+    @property
+    def arrays(self) -> Sequence[Any]:
+        return self.population.parents
+
+    def take_up(self) -> bool:
+        orders, values = self.population.parents
+        return int(values.min()) >= 0 and bool((self.run.backend.evaluate(orders, None)[0] == values).all())
 
     def begin(self, initial: Sequence[Timing]) -> None:
         run = self.run
@@ -27,7 +36,7 @@ class PaperSearch:
         self._note_the_best()
 
     def advance(self) -> None:
-        self.population.breed(self.run.settings.plan(self.run.generation + 1), self.run.stop)
+        self.population.breed(self.run.settings.draws(self.run.generation + 1), self.run.stop)
         self._note_the_best()
 
     def is_over(self, limited: bool) -> None:

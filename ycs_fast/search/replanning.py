@@ -173,7 +173,7 @@ def _rest_of(whole: Problem, past: Past, begun: Array, now: int, places: list[fl
     waited = np.where(begun, start, release) - whole.release
     late = np.maximum(end - whole.due, 0) * begun
     constant = int((whole.wait_price * waited + whole.late_price * late).sum()) + whole.pricing.travel * travelled
-    by_task = ("slot", "to_slot", "length", "pick", "drop", "due", "wait_price", "late_price", "able")
+    by_task = ("slot", "to_slot", "length", "pick", "drop", "due", "weight", "able")
     columns: dict[str, Any] = {name: getattr(whole, name)[past.open] for name in by_task} | {
         "release": release[past.open]
     }
@@ -201,6 +201,8 @@ def _rest_of(whole: Problem, past: Past, begun: Array, now: int, places: list[fl
 class Finished:
     """The method for a list whose every task has begun."""
 
+    arrays = ()
+
     def __init__(self, run: Run) -> None:
         self.run = run
 
@@ -208,6 +210,9 @@ class Finished:
         problem, zero = self.run.problem, np.zeros(1, np.int64)
         self.run.bound = problem.constant + problem.pricing.makespan * problem.least_makespan
         self.run.best = Timing(self.run.bound, zero, zero, zero)
+
+    def take_up(self) -> bool:
+        return True
 
     def advance(self) -> None:
         raise RuntimeError(f"there is nothing left to plan in {shown(self.run.problem.instance)}")

@@ -26,9 +26,9 @@ def first_schedules(timetables: Timetables, stopped: Stopped) -> Iterator[Timing
                 return
     yield first_come_first_served(timetables)
     zones = zones_of_equal_work(problem)
-    yield timetables.dispatched(zones, HASTE)
+    yield timetables.queued(zones, HASTE)
     if problem.late_price.any() and not stopped():
-        yield timetables.dispatched(zones, HASTE, by_due=True)
+        yield timetables.queued(zones, HASTE, by_due=True)
     if problem.has_moves and not (problem.has_delays or stopped()):
         yield nearest_first(timetables, zones)
 

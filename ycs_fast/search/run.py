@@ -1,14 +1,18 @@
-"""The state of a run, which both methods advance."""
+"""The state of a run, which each method advances."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any, Protocol
+
 import numpy as np
 
-from ..backends.population import UNBORN, Backend, Population
+from ..backends.population import UNBORN, Backend
 from ..backends.timetables import Timetables
 from ..model.problem import Problem, Timing
 from ..model.result import Result, StopReason, checked, value_and_bound
 from ..model.schedule import Schedule
+from . import tuning
 from .settings import Settings
 from .stop import Stop
 
@@ -19,7 +23,6 @@ class Run:
     def __init__(self, problem: Problem, settings: Settings, backend: Backend, threads: int, stop: Stop) -> None:
         self.problem, self.settings, self.backend, self.threads, self.stop = problem, settings, backend, threads, stop
         self.timetables = Timetables(problem, stop.halt)
-        self.population: Population | None = None  # the default search breeds its own anew in each generation
         self.best = Timing(UNBORN, problem.slot, problem.slot, problem.slot)
         self.bound = 0
         self.task_prices = np.zeros(0, np.int64)  # of the bound for delays, once it has begun
@@ -45,6 +48,18 @@ class Run:
         """Keep a schedule if it is the best so far. The newer of two equals wins, so that plateaus are crossed."""
         if timing and timing.value <= self.best.value:
             self.best = timing
+
+    def reason_to_end(self, limited: bool, patience: int, most: int) -> StopReason | None:
+        """With no limit, a run ends once it has gone without a gain for as long as it took to get there."""
+        if self.is_optimal:
+            return "optimal"
+        if limited or not self.history:
+            return None
+        gained = (i for i, value in enumerate(self.history) if value <= self.best.value * (1 + tuning.LEAST_GAIN))
+        last_gain = next(gained, self.generation)
+        if self.generation - last_gain >= max(patience, last_gain):
+            return "stalled"
+        return "generations" if self.generation >= most else None
 
     def close_generation(self) -> None:
         """Count the generation, unless a stop cut it short."""
@@ -83,3 +98,19 @@ class Run:
             backend=self.backend.name,
             seed=self.settings.seed,
         )
+
+
+class SearchMethod(Protocol):
+    """What advances a run."""
+
+    @property
+    def arrays(self) -> Sequence[Any]:
+        """What a checkpoint must keep of it, and fills when it is taken up."""
+
+    def begin(self, initial: Sequence[Timing]) -> None: ...
+
+    def take_up(self) -> bool:
+        """In place of `begin`, after a checkpoint has filled its arrays. Returns whether they fit together."""
+
+    def advance(self) -> None: ...
+    def is_over(self, limited: bool) -> StopReason | None: ...

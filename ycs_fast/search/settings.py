@@ -7,12 +7,13 @@ import os
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple, get_args
 
-from ..backends.population import Plan
+from ..backends.population import Draws
 from ..model.arguments import choice, number, shown, whole_number
 from ..model.objective import Objective, recorded
 from ..model.problem import Problem
+from . import tuning
 
-Method = Literal["auto", "paper"]
+Method = Literal["auto", "paper", "population"]
 METHODS: tuple[Method, ...] = get_args(Method)
 PAPER_GENERATIONS = 500
 MOST_ROWS = 1 << 31
@@ -27,8 +28,8 @@ class Settings(NamedTuple):
     crossover_rate: float
     mutation_rate: float
 
-    def plan(self, generation: int) -> Plan:
-        return Plan(self.seed, generation, round(self.crossover_rate * 2**32), round(self.mutation_rate * 2**32))
+    def draws(self, generation: int) -> Draws:
+        return Draws(self.seed, generation, round(self.crossover_rate * 2**32), round(self.mutation_rate * 2**32))
 
 
 def default_rows(tasks: int) -> int:
@@ -43,6 +44,9 @@ def settings_for(
     if choice("method", method, METHODS) == "paper":
         rows = max(16, min(1000, (1 << 22) // problem.tasks))
         defaults = {"population_size": rows, "crossover_rate": 0.60, "mutation_rate": 0.09}
+    if method == "population":
+        least, most = tuning.POPULATION_ROWS
+        defaults["population_size"] = max(least, min(most, tuning.POPULATION_KEYS // problem.tasks))
     chosen = {name: saved.get(name, defaults[name]) if value is None else value for name, value in given.items()}
     rows = whole_number("population_size", chosen.pop("population_size"), least=1)
     if rows > MOST_ROWS:

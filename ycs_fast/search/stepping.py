@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime, time, timedelta
 
 from ..atomic import Location
-from ..backends.choice import BackendName, backend_for
-from ..backends.population import check_fits
+from ..backends.choice import BACKENDS, BackendName, backend_for
+from ..backends.cpu import CpuBackend
+from ..backends.cuda_setup import load_cupy
+from ..backends.population import Backend, check_fits
 from ..backends.threads import thread_count
-from ..model.arguments import whole_number
+from ..model.arguments import choice, whole_number
 from ..model.instance import Instance
 from ..model.objective import Objective
+from ..model.problem import Problem
 from ..model.result import Result, StopReason
 from .checkpoint import Checkpoint
 from .default import DefaultSearch
 from .paper import PaperSearch
+from .population import PopulationSearch
 from .progress import Progress, progress_of
 from .replanning import Finished
-from .run import Run
-from .settings import PAPER_GENERATIONS, Method, settings_for
+from .run import Run, SearchMethod
+from .settings import PAPER_GENERATIONS, Method, Settings, settings_for
 from .stop import Stop
 from .warm_start import Initial, problem_and_initial
+
+SEARCHES: dict[Method, Callable[[Run], SearchMethod]] = {
+    "auto": DefaultSearch,
+    "population": PopulationSearch,
+    "paper": PaperSearch,
+}
 
 
 class Search:
@@ -60,12 +70,11 @@ class Search:
         self._limited = generations is not None or stop.limit is not None
         if method == "paper" and not self._limited:
             self._generations = PAPER_GENERATIONS
-        expected = _expected_generations(self._generations, stop.limit)
-        chosen = backend_for(backend, problem, threads, rows=settings.population_size, generations=expected)
-        check_fits(chosen, settings.population_size, problem.tasks)
+        chosen = _backend(backend, problem, threads, settings, _expected_generations(self._generations, stop.limit))
+        check_fits(chosen, settings.population_size, problem.tasks, method)
         self._run = run = Run(problem, settings, chosen, thread_count(threads), stop)
-        self._method = (Finished if problem.is_over else PaperSearch if method == "paper" else DefaultSearch)(run)
-        self._resumed = self._store is not None and self._store.restore(run)
+        self._method = (Finished if problem.is_over else SEARCHES[method])(run)
+        self._resumed = self._store is not None and self._store.restore(run, self._method)
         self._begun = False
 
     def step(self) -> Progress | None:
@@ -75,7 +84,7 @@ class Search:
             return None
         if self._begun:
             if self._store:
-                self._store.save(run, if_due=True)
+                self._store.save(run, self._method, if_due=True)
             run.whole = False
             self._method.advance()
             run.close_generation()
@@ -88,7 +97,7 @@ class Search:
         if not self._begun:
             self._begin()
         if self._store:
-            self._store.save(self._run)
+            self._store.save(self._run, self._method)
         return self._run.result(self._reason_to_stop() or "callback")
 
     def __iter__(self) -> Iterator[Progress]:
@@ -113,6 +122,17 @@ class Search:
         if run.whole and self._generations is not None and run.generation >= self._generations:
             return "generations"
         return stop.reason if stop() else None
+
+
+def _backend(name: BackendName, problem: Problem, threads: int | None, settings: Settings, generations: int) -> Backend:
+    if settings.method != "auto":
+        return backend_for(
+            name, problem, threads, settings.method, rows=settings.population_size, generations=generations
+        )
+    # The default search has too few chains to fill a device, and no twin in Python.
+    if choice("backend", name, BACKENDS) == "cuda":
+        load_cupy()
+    return CpuBackend(problem, threads)
 
 
 def _expected_generations(generations: int | None, time_limit: float | None) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..backends.native import Sheets
+from ..backends.native import AVAILABLE, LANES, Sheets, instruction_set
 from ..backends.stream import Stream
 from ..backends.threads import spread
 from ..backends.timetables import NAME_SHIFT, Aim, Round, features_of
@@ -44,7 +44,7 @@ def look_ahead(run: Run, rows: int, width: int, random: Stream) -> None:
     layout, aim = _lay_out(run, random.within(*cranes), random.within(*BEAM_TASKS), random), aim_for(run, random)
     if cut := cut_out(run, run.best, layout, aim, width, random):
         chains = _chains(run, len(layout.lows), max(2, len(layout.lows) * rows), IDLE_PRICE, random)
-        _graft(run, aim, *cut, chains, run.backend.look_ahead(*cut, chains, run.stop, run.stop.halt))
+        _graft(run, aim, *cut, chains, bred(run, True, *cut, chains))
 
 
 def anneal(run: Run, rows: int, passes: int, random: Stream, *, tidying: bool = False) -> None:
@@ -56,7 +56,7 @@ def anneal(run: Run, rows: int, passes: int, random: Stream, *, tidying: bool = 
     if cut := cut_out(run, run.best, layout, aim, passes, random):
         count = -(-len(layout.lows) * rows // FULL_LANES) * FULL_LANES
         chains = _chains(run, len(layout.lows), count, COLD if tidying else _heat_for(run, aim), random)
-        _graft(run, aim, *cut, chains, run.backend.anneal(*cut, chains, run.stop, run.stop.halt))
+        _graft(run, aim, *cut, chains, bred(run, False, *cut, chains))
 
 
 def _heat_for(run: Run, aim: Aim) -> tuple[float, float]:
@@ -140,6 +140,19 @@ def _chains(run: Run, windows: int, count: int, between: tuple[float, float], ra
     heat = (between[0] + (between[1] - between[0]) * dice[0] * dice[0]) * (dice[1] < run.settings.mutation_rate)
     window = (np.arange(count) + random.below(windows)) % windows
     return np.column_stack([window, dice[2] >= run.settings.crossover_rate, heat.astype(np.float32).view(np.int32)])
+
+
+def bred(run: Run, by_beam: bool, plan: Round, sheets: Sheets, chains: Array) -> Array:
+    """A proposal for each chain. That of a chain which a stop left out is all zeros."""
+    proposals, name = np.zeros((len(chains), plan.genes + plan.cranes), np.int32), instruction_set()
+    together, halt = 1 if by_beam else LANES[name], run.stop.halt
+    size = together * (1 + len(chains) // (together * run.threads * 32))
+
+    def work(first: int) -> None:
+        sheets.search(AVAILABLE[name], by_beam, chains, first, min(first + size, len(chains)), halt, proposals)
+
+    spread(work, range(0, len(chains), size), run.threads, watch=run.stop, cancel=halt.set)
+    return proposals
 
 
 def _graft(run: Run, aim: Aim, plan: Round, sheets: Sheets, chains: Array, proposals: Array) -> None:

@@ -1,0 +1,83 @@
+/* Playing shifts on a CUDA device: one thread plays one row, or one day.
+
+   ycs_fast/backends/cuda_source.py defines UNIT_BITS and THREADS. A launch takes only so many rounds or steps; all
+   that the next one needs is in `memory`, which has `cells` numbers for each thread, and in the tallies. */
+#define YCS_DEVICE
+#define VECTOR_BYTES 0
+
+namespace ycs {
+
+#include "play/dispatch.h"
+#include "play/follow.h"
+#include "play/rules.h"
+
+INLINE i64 own_row() { return (i64)blockIdx.x * THREADS + threadIdx.x; }
+
+INLINE Cell *own_cells(unit *memory, i64 cells)
+{
+    return (Cell *)(memory + own_row() / CELL_WIDTH * cells * CELL_WIDTH + own_row() % CELL_WIDTH);
+}
+
+/* With no rounds, it begins the shifts. Otherwise it says for each row whether that is unfinished. */
+INLINE void take_rounds(const i64 *given_terms, const unit *table, const i32 *links, const Play *play, int policy,
+                        unit *memory, i64 cells, i32 rounds, i32 *unfinished)
+{
+    const Terms *terms = (const Terms *)given_terms;
+    const Block block = block_of(terms, table, links);
+    const i64 row = own_row();
+    Shift shift;
+    if (row >= play->rows)
+        return;
+    open_shift(&shift, terms, &block, play, policy == BY_KEYS ? DECODER_VIEW : RULE_VIEW, own_cells(memory, cells), row);
+    if (rounds)
+        read_tally(&shift.tally, play->record.tallies + row * MEASURES, 1);
+    else
+        begin_shift(&shift, policy);
+    int goes_on = 1;
+    while (goes_on && rounds--)
+        goes_on = policy == BY_KEYS ? take_round_by_keys(&shift) : take_round_by_rule(&shift);
+    unfinished[row] = goes_on;
+    write_tally(&shift.tally, play->record.tallies + row * MEASURES, 1);
+}
+
+extern "C" __global__ void __launch_bounds__(THREADS)
+dispatch(const i64 *terms, const unit *table, const i32 *links, const i64 *guide, i64 rows, i64 *tallies, i32 key_kind,
+         const void *keys, const i32 *assignments, const i32 *part_of, const i64 *prices, i64 *costs, i64 parts,
+         unit *memory, i64 cells, i32 rounds, i32 *unfinished)
+{
+    const Play play = {guide, rows, BY_KEYS, key_kind, keys, assignments, {}, 0, {tallies}, {part_of, prices, costs, parts}};
+    take_rounds(terms, table, links, &play, BY_KEYS, memory, cells, rounds, unfinished);
+}
+
+extern "C" __global__ void __launch_bounds__(THREADS)
+play_rule(const i64 *terms, const unit *table, const i32 *links, const i64 *guide, i64 rows, i64 *tallies, i32 policy,
+          const unit *arrival, const unit *length, const unit *pick, const i32 *queues,
+          unit *memory, i64 cells, i32 rounds, i32 *unfinished)
+{
+    const Play play = {guide, rows, policy, 0, 0, 0, {arrival, length, pick, DAY_TILE}, queues, {tallies}, {}};
+    take_rounds(terms, table, links, &play, FIRST_COME, memory, cells, rounds, unfinished);
+}
+
+/* The steps from `from` to before `to`. Row r of all is plan r / count on day r % count, and the first here is `first`. */
+extern "C" __global__ void __launch_bounds__(THREADS)
+follow_plans(const i64 *given_terms, const unit *table, const i32 *links, const i64 *scripts, const i64 *firsts,
+             const unit *arrival, const unit *length, const unit *pick, i64 count, i64 first, i64 rows, i64 *tallies,
+             unit *memory, i64 cells, i32 from, i32 to)
+{
+    const Terms *terms = (const Terms *)given_terms;
+    const Block block = block_of(terms, table, links);
+    const Days days = {arrival, length, pick, DAY_TILE};
+    const Record record = {};
+    const i64 row = own_row();
+    Tally tally;
+    if (row >= rows)
+        return;
+    read_tally(&tally, from ? tallies + row * MEASURES : 0, 1);
+    if (!from)
+        begin_following(terms, &block, own_cells(memory, cells));
+    follow(terms, &block, scripts + firsts[(first + row) / count], to - from, &days, (first + row) % count, 1, &record,
+           row, own_cells(memory, cells), &tally);
+    write_tally(&tally, tallies + row * MEASURES, 1);
+}
+
+}

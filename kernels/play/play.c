@@ -1,0 +1,59 @@
+/* Playing shifts on a processor. setup.py compiles it once for each instruction set and lane width. */
+#include "kernels.h"
+#include "play/dispatch.h"
+#include "play/follow.h"
+#include "play/rules.h"
+
+/* A copy of its own tells the compiler what a plain play lacks. */
+INLINE void play_rows(const Model *model, Play play, int policy, int is_plain, Cell *memory)
+{
+    Block block = block_in(model);
+    if (is_plain) {
+        block.features &= ~HAS_PRECEDENCE;
+        play.assignments = NULL;
+    }
+    for (i64 first = 0; first < play.rows; first += LANES) {
+        Shift shift;
+        open_shift(&shift, &model->terms, &block, &play, policy == BY_KEYS ? DECODER_VIEW : RULE_VIEW, memory, first);
+        begin_shift(&shift, policy);
+        while (policy == BY_KEYS ? take_round_by_keys(&shift) : take_round_by_rule(&shift))
+            ;
+        write_tally(&shift.tally, play.record.tallies + first * MEASURES, shift.used);
+    }
+}
+
+int ENTRY(play)(const Model *model, const Play *play)
+{
+    const int keyed = play->policy == BY_KEYS, assigned = play->assignments != NULL;
+    const i64 cells = ycs_shift_cells(model, keyed, assigned);
+    Arena arena = {0};
+    Cell *memory = arena_take_aligned(&arena, cells * sizeof(Cell));
+    const u32 mode = enter_lanes();
+    if (memory && !keyed)
+        play_rows(model, *play, FIRST_COME, 0, memory);
+    else if (memory && (assigned || model->terms.pairs))
+        play_rows(model, *play, BY_KEYS, 0, memory);
+    else if (memory)
+        play_rows(model, *play, BY_KEYS, 1, memory);
+    leave_lanes(mode);
+    return arena_free(&arena);
+}
+
+int ENTRY(follow)(const Model *model, const Following *following)
+{
+    const Block block = block_in(model);
+    Arena arena = {0};
+    Cell *memory = arena_take_aligned(&arena, sizeof(Cell) * follow_cells(&model->terms));
+    for (i64 plan = 0; memory && plan < following->plans; plan++)
+        for (i64 day = 0; day < following->count; day += LANES) {
+            const int used = following->count - day < LANES ? (int)(following->count - day) : LANES;
+            const i64 row = plan * following->count + day;
+            Tally tally;
+            read_tally(&tally, NULL, 0);
+            begin_following(&model->terms, &block, memory);
+            follow(&model->terms, &block, following->scripts + following->firsts[plan], block.tasks + block.fixed_count,
+                   &following->days, day, used, &following->record, row, memory, &tally);
+            write_tally(&tally, following->record.tallies + row * MEASURES, used);
+        }
+    return arena_free(&arena);
+}

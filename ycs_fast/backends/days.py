@@ -1,0 +1,52 @@
+"""Real days, laid out as the kernels read them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model.arguments import Array
+from ..model.precedence import predecessors_first
+from ..model.problem import Problem
+from .batch import DAY_TILE, Tiles
+from .guide import Guide
+from .tables import tables_of
+
+ABSENT = -1  # in place of a length
+
+
+def tiles_of(problem: Problem, arrival: Array, length: Array, pick: Array) -> Tiles:
+    """From days by tasks, in ticks. The last tile is filled up with the last day."""
+    table = tables_of(problem, apart=True)
+
+    def tiled(times: Array, origin: int = 0) -> Array:
+        tiles = np.empty((-(-len(times) // DAY_TILE), problem.tasks, DAY_TILE), table.narrowest.dtype)
+        whole, rest = divmod(len(times), DAY_TILE)
+        by_day = tiles.transpose(0, 2, 1)
+        np.subtract(
+            times[: whole * DAY_TILE].reshape(whole, DAY_TILE, problem.tasks), origin, by_day[:whole], casting="unsafe"
+        )
+        by_day[whole:] = (
+            times[np.minimum(whole * DAY_TILE + np.arange(DAY_TILE), len(times) - 1)] - origin if rest else 0
+        )
+        return tiles
+
+    lengths = tiled(length)
+    return Tiles(tiled(arrival, table.origin), lengths, tiled(pick) if problem.has_moves else lengths)
+
+
+def announced_tiles(problem: Problem) -> Tiles:
+    return tiles_of(problem, problem.release[None], problem.length[None], problem.pick[None])
+
+
+def queues_for(problem: Problem, guide: Guide, arrival: Array) -> Array:
+    """For each day the tasks zone by zone, each zone's as they come; and none before its predecessors."""
+    if len(problem.pairs):
+        arrival, rank = arrival.T.copy(), np.argsort(predecessors_first(np.arange(problem.tasks), problem.pairs))
+        for before, after in problem.pairs[np.argsort(rank[problem.pairs[:, 0]], kind="stable")].tolist():
+            np.maximum(arrival[after], arrival[before], out=arrival[after])
+        arrival = arrival.T
+    queues, first = np.empty(arrival.shape, np.int32), 0
+    for zone in range(problem.cranes):
+        own = guide.order[guide.zone[guide.order] == zone]
+        queues[:, first : (first := first + len(own))] = own[np.argsort(arrival[:, own], axis=1, kind="stable")]
+    return queues

@@ -1,0 +1,59 @@
+"""Many schedules of one block, as arrays."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from .arguments import Array
+from .instance import Instance, ticks_of
+from .schedule import Schedule, decoded_schedule
+from .stops import ends_of
+
+
+@dataclass(frozen=True, eq=False)
+class Plans:
+    """What `decode_many` returns. `crane`, `start` and `end` are read-only arrays of rows by tasks.
+
+    ``plans[i]`` is the `Schedule` of a row.
+    """
+
+    instance: Instance
+    crane: Array
+    _ticks: Array
+
+    @cached_property
+    def start(self) -> Array:
+        return _locked(ticks_of(self.instance).to_times(self._ticks))
+
+    @cached_property
+    def end(self) -> Array:
+        ticks = ticks_of(self.instance)
+        return _locked(
+            ends_of(self.instance, self.start) if ticks.slack else ticks.to_times(self._ticks + ticks.length)
+        )
+
+    def __post_init__(self) -> None:
+        _locked(self.crane)
+
+    def __len__(self) -> int:
+        return len(self.crane)
+
+    def __getitem__(self, row: int) -> Schedule:
+        row = operator.index(row)
+        if not -len(self) <= row < len(self):
+            raise IndexError(f"there is no row {row} among {len(self):,} plans")
+        return decoded_schedule(self.instance, self.crane[row], self._ticks[row])
+
+    def __iter__(self) -> Iterator[Schedule]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} plans of {self.instance.tasks:,} tasks on {self.instance.cranes} cranes>"
+
+
+def _locked(array: Array) -> Array:
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,140 @@
+"""Zones: which crane's work each task is, if the cranes on duty share it out along the rail."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from .arguments import Array
+from .problem import NO_STAND, Problem
+
+# A period has at least so many tasks a crane, and so many typical lengths. It shares out the work of those around it.
+PERIOD_TASKS, PERIOD_LENGTH, PERIODS_AROUND, MOST_PERIODS = 6, 2, 2, 500
+LEAST_ABSENCE, MOST_ABSENCES = 2, 200  # in typical lengths: for a shorter one, a crane's tasks wait
+STRETCHES = 1.25 ** np.arange(90)  # of a period, to find by when its work can be done
+
+
+class Zones(NamedTuple):
+    crane: Array
+    period: Array
+
+
+class _Absences(NamedTuple):
+    crane: Array
+    start: Array
+    end: Array
+    slot: Array  # NaN for a crane that gives way
+
+
+def zones_of(problem: Problem, order: Array, turn: Array, *, moving: bool) -> Zones:
+    """`order` lists the tasks, and `turn` the rising times at which they come up.
+
+    Zones that are not `moving` with the work change only when a crane goes off duty or comes back.
+    """
+    absences, turn = _absences(problem), turn.astype(float)
+    periods = _periods(problem, turn) if moving else [0, problem.tasks]
+    changes = turn.searchsorted(np.concatenate([absences.start - problem.typical_length, absences.end]))
+    places = np.column_stack([problem.slot, problem.to_slot])[order]
+    middles, work = places.sum(axis=1), problem.length[order] + problem.typical_length / 4
+    zones = Zones(*np.empty((2, problem.tasks), np.int64))
+    usable, known = problem.able.copy(), (0, 0)
+    for number, (first, last) in enumerate(pairwise(np.union1d(periods, changes).tolist())):
+        period = int(np.searchsorted(periods, first, "right")) - 1
+        around = periods[max(0, period - PERIODS_AROUND)], periods[min(len(periods) - 1, period + 1 + PERIODS_AROUND)]
+        if around != known:
+            known, (spots, spot_of) = around, np.unique(middles[slice(*around)], return_inverse=True)
+            load = np.bincount(spot_of, work[slice(*around)])
+        duty, walls = _duty(problem, absences, turn[first], turn[last - 1], float(work[first:last].sum()))
+        own = order[first:last]
+        crane = _shared_out(problem, spots / 2, load, duty, walls)[spot_of[first - around[0] : last - around[0]]]
+        zones.crane[own], zones.period[own] = crane, number
+        if len(absences.crane):
+            usable[own] &= _on_duty(problem, places[first:last], duty, walls)
+    return zones._replace(crane=problem.nearest_able(zones.crane, np.where(usable, usable, problem.able)))
+
+
+def _periods(problem: Problem, turn: Array) -> list[int]:
+    ends, least = [0], max(PERIOD_TASKS * problem.cranes, problem.tasks // MOST_PERIODS)
+    while (first := ends[-1]) < problem.tasks:
+        by_time = int(turn.searchsorted(turn[first] + PERIOD_LENGTH * problem.typical_length, "right"))
+        ends.append(min(problem.tasks, max(first + least, by_time)))
+    return ends
+
+
+def _absences(problem: Problem) -> _Absences:
+    stands = np.where(problem.stand_until == NO_STAND, np.nan, problem.stand)
+    spans = [(k, 0, until, stands[k]) for k, until in enumerate(np.maximum(problem.ready, problem.stand_until))]
+    spans += [(k, start, end, np.nan if at is None else at / problem.pace) for k, start, end, at in problem.fixed]
+    table = np.array(spans, float)
+    lengths = table[:, 2] - np.maximum(table[:, 1], problem.release.min())
+    longest = np.argsort(-lengths, kind="stable")[:MOST_ABSENCES]
+    crane, start, end, slot = table[longest[lengths[longest] > LEAST_ABSENCE * problem.typical_length]].T
+    return _Absences(crane.astype(np.int64), start, end, slot)
+
+
+def _duty(
+    problem: Problem, absences: _Absences, begin: float, last: float, work: float
+) -> tuple[Array, dict[int, float]]:
+    """Each crane's share of time on duty until some work is done; and the slots of those that are mostly parked."""
+    if not len(absences.crane):
+        return np.ones(problem.cranes), {}
+    spans = max(last - begin, work / problem.cranes) * STRETCHES[:, None]
+    away = (np.minimum(absences.end, begin + spans) - np.maximum(absences.start, begin)).clip(0) / spans
+    np.add.at(gone := np.zeros((problem.cranes, len(spans))), absences.crane, away.T)
+    duty = (1 - gone.T).clip(0)
+    enough = int(((duty * spans).sum(axis=1) >= work * (1 - 1e-9)).argmax())
+    parked = (away[enough] > 0.5) & ~np.isnan(absences.slot)
+    walls = dict(sorted(zip(absences.crane[parked].tolist(), absences.slot[parked].tolist(), strict=True)))
+    return np.where(duty[enough] > 0.02, duty[enough], 0), walls
+
+
+def _on_duty(problem: Problem, places: Array, duty: Array, walls: dict[int, float]) -> Array:
+    """For each task, a bit for each crane that is on duty and that no parked one keeps from it."""
+    cranes, free = np.arange(problem.cranes), np.tile(duty > 0, (len(places), 1))
+    for wall, slot in walls.items():
+        room = np.maximum(problem.spacing * np.abs(cranes - wall), 1)
+        below, above = (slot - places.max(axis=1))[:, None] >= room, (places.min(axis=1) - slot)[:, None] >= room
+        free &= np.where(cranes < wall, below, above & (cranes > wall))
+    return (free << cranes.astype(np.uint64)).sum(axis=1, dtype=np.uint64)
+
+
+def _shared_out(problem: Problem, spots: Array, load: Array, duty: Array, walls: dict[int, float]) -> Array:
+    """The crane of each spot. Parked cranes divide the rail, and each keeps what no other can reach."""
+    crane, reach = np.zeros(len(spots), np.int64), max(problem.spacing, 1)
+    for (low, left), (high, right) in pairwise([(-1, -np.inf), *walls.items(), (problem.cranes, np.inf)]):
+        crane[spots > left - reach] = max(low, 0)
+        own, team = (spots >= left + reach) & (spots <= right - reach), low + 1 + np.flatnonzero(duty[low + 1 : high])
+        if own.any() and len(team):
+            crane[own] = _shares(problem, spots[own], load[own], team, duty[team])
+        elif high < problem.cranes and low < 0:
+            crane[own] = high
+    return crane
+
+
+def _shares(problem: Problem, spots: Array, load: Array, team: Array, duty: Array) -> Array:
+    reach = max(problem.spacing, 1)
+    load = _capped(load, ((spots - spots[0]) // reach).astype(np.int64), len(team))
+    total, strength = np.cumsum(load), np.cumsum(duty)
+    member = (strength[:-1] / strength[-1]).searchsorted((total - load / 2) / total[-1], "right")
+    # Spots that are close need cranes that are neighbours, or the idle ones in between would not fit.
+    steps = np.minimum(np.diff(member), np.maximum(np.diff(spots) // reach, 1)) if problem.spacing else np.diff(member)
+    if steps.sum() == member[-1] - member[0]:
+        return team[member]
+    member = np.append(0, np.cumsum(steps)).astype(np.int64)
+    nearest = np.abs(spots[:, None] - problem.stand[team]).argmin(axis=1)
+    return team[member + np.clip(round(float((nearest - member).mean())), 0, len(team) - 1 - member[-1])]
+
+
+def _capped(load: Array, stretch: Array, cranes: int) -> Array:
+    """A stretch in which only one crane can work at a time counts for no more than one crane's share."""
+    stretch = np.cumsum(np.diff(stretch, prepend=0) > 0)
+    loads = np.bincount(stretch, load)
+    if loads.max() * cranes <= loads.sum():
+        return load
+    heaviest = np.sort(loads)[::-1]
+    count = min(cranes, len(loads))
+    shares = np.cumsum(heaviest[::-1])[::-1][:count] / (cranes - np.arange(count))
+    fits = heaviest[:count] <= shares
+    return load * np.minimum(1, (shares[fits.argmax()] if fits.any() else heaviest[-1]) / loads)[stretch]

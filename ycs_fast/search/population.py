@@ -1,0 +1,118 @@
+"""A GA over one 2-D array of keys, which each generation decodes in one pass of the dispatching decoder.
+
+A row that is good in one part of a large block is seldom good in all. So the pass also says what each part costs in
+each row, and every part has an elite of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..backends.batch import Batch, Credit
+from ..backends.guide import decoder_guide
+from ..backends.population import UNBORN, Brood
+from ..backends.rows import KEY_BITS, LEVELS
+from ..backends.stream import Stream
+from ..bounds import lower_bound
+from ..model.arguments import Array
+from ..model.objective import MEASURES
+from ..model.problem import Timing
+from ..model.result import StopReason
+from . import tuning
+from .run import Run
+
+NEUTRAL = 1 << KEY_BITS - 1  # the key 0.5
+
+
+class PopulationSearch:
+    def __init__(self, run: Run) -> None:
+        problem, rows, xp = run.problem, run.settings.population_size, run.backend.arrays
+        self.run, self.xp, self.guide = run, xp, decoder_guide(problem)
+        self.turn = np.argsort(self.guide.order)
+        self.brood = Brood(xp.empty((rows, problem.tasks), np.uint16), xp.empty(rows, np.int64))
+        self.costs: Any = None  # rows by stretches of time by groups of cranes
+        self.part_of: Any = None
+
+    @property
+    def arrays(self) -> Sequence[Any]:
+        return self.brood
+
+    def begin(self, initial: Sequence[Timing]) -> None:
+        run, keys = self.run, self.brood.orders
+        neutral = np.full(run.problem.tasks, NEUTRAL, np.uint16)
+        run.offer(usual := run.timetables.dispatched(neutral))
+        run.rehearse_the_end()
+        run.bound = lower_bound(run.problem, run.stop)
+        founders = np.array([neutral, *(self._keys_like(timing, usual) for timing in initial)])[: len(keys)]
+        draws = run.settings.draws(0)._replace(mutation_rate=1 << 32)
+        run.backend.mix(draws, self.xp.asarray(founders), keys, run.stop)
+        keys[: len(founders)] = self.xp.asarray(founders)
+        self._decode(0)
+
+    def take_up(self) -> bool:
+        saved, counted = self.brood.values.copy(), self.run.evaluations
+        self._decode(self.run.generation, stoppable=False)
+        self.run.evaluations = counted
+        return bool((saved == self.brood.values).all())
+
+    def advance(self) -> None:
+        run, (keys, values), generation = self.run, self.brood, self.run.generation + 1
+        best, elite = keys[int(values.argmin())].copy(), self._elite()
+        run.backend.mix(run.settings.draws(generation), elite, keys, run.stop)
+        if len(keys) > 2:
+            keys[1] = elite[0]
+        if len(keys) > 1:
+            keys[0] = best
+        self._decode(generation)
+
+    def is_over(self, limited: bool) -> StopReason | None:
+        return self.run.reason_to_end(limited, tuning.POPULATION_PATIENCE, tuning.POPULATION_GENERATIONS)
+
+    def _elite(self) -> Any:
+        """Row i has, in each part, the keys of the row that is i-th best there and around it."""
+        xp, (keys, values) = self.xp, self.brood
+        own = (self.costs - self.costs[:1]).astype(float)
+        unplaced = (values - values[:1]).astype(float) - (self.costs - self.costs[:1]).sum(axis=(1, 2)).astype(float)
+        own[:, :-1] += own[:, 1:] * tuning.NEXT_PART_SHARE
+        scores = own + unplaced[:, None, None]
+        scores[:, :, 1:] += own[:, :, :-1] * tuning.SIDE_PART_SHARE
+        scores[:, :, :-1] += own[:, :, 1:] * tuning.SIDE_PART_SHARE
+        size = max(1, min(round(tuning.ELITE_SHARE * len(keys)), tuning.MOST_ELITE_KEYS // keys.shape[1]))
+        scores = scores.reshape(len(keys), -1)
+        ranked = (np.argsort(scores, axis=0, kind="stable") if xp is np else xp.argsort(scores, axis=0))[
+            :size
+        ]  # as stable
+        return xp.ascontiguousarray(keys[ranked[:, self.part_of], xp.arange(keys.shape[1])])
+
+    def _parts(self, generation: int) -> tuple[Array, tuple[int, int]]:
+        """Stretches of time by groups of cranes. The cuts fall anew in each generation."""
+        problem, random = self.run.problem, Stream(self.run.settings.seed, generation, 1 << 40)
+        if not (problem.has_delays or problem.pricing.travel):
+            return np.zeros(problem.tasks, np.int32), (1, 1)
+        length, width = tuning.PART_TASKS * problem.cranes, tuning.PART_CRANES
+        stretch = (self.turn + random.below(length)) // length
+        group = (self.guide.zone + random.below(width) * (problem.cranes > width)) // width
+        shape = int(stretch.max()) + 1, int(group.max()) + 1
+        return (stretch * shape[1] + group).astype(np.int32), shape
+
+    def _decode(self, generation: int, *, stoppable: bool = True) -> None:
+        run, xp, (keys, values), (part_of, shape) = self.run, self.xp, self.brood, self._parts(generation)
+        prices = np.where(np.array(MEASURES) == "makespan", 0, run.problem.pricing.prices)
+        credit = Credit(xp.asarray(part_of), xp.asarray(prices), xp.zeros((len(keys), shape[0] * shape[1]), np.int64))
+        values.fill(UNBORN)
+        stopped = run.stop if stoppable else bool
+        if not stopped():
+            batch, travel = Batch(keys, None, LEVELS, "dispatch", credit), bool(run.problem.pricing.travel)
+            run.backend.measure(batch, run.problem.value_of, values, travel=travel, stopped=stopped)
+        self.part_of, self.costs = credit.part_of, credit.costs.reshape(len(keys), *shape)
+        run.evaluations += int((values != UNBORN).sum())
+        if int(values[(best := int(values.argmin()))]) < run.best.value:
+            run.offer(run.timetables.dispatched(run.backend.to_host(keys[best])))
+
+    def _keys_like(self, timing: Timing, usual: Timing) -> Array:
+        """Keys that nudge each task towards its start in a schedule."""
+        lead = (timing.start - usual.start) / max(2 * self.guide.nudge, 1)
+        return (NEUTRAL + (NEUTRAL - 1) * lead.clip(-1, 1)).astype(np.uint16)
