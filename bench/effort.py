@@ -14,7 +14,9 @@ import numpy as np
 import ycs_fast as ycs
 from ycs_fast.backends.cpu import CpuBackend
 from ycs_fast.backends.native import AVAILABLE
-from ycs_fast.search import default, sweeps, windows
+from ycs_fast.search import loop as default
+from ycs_fast.search import windows
+from ycs_fast.search.operators import sweeps
 
 from .measure import forced, mean_wait, print_table, race, run_parts
 from .scale import arriving, trucks

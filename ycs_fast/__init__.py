@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from .backends.decoding import decode, decode_many, evaluate
     from .evolve import evolve
     from .exact import solve_exact
-    from .files.reading import read, read_result, read_schedule
-    from .files.source import InputWarning
-    from .files.writing import write
+    from .files.read.reading import read, read_result, read_schedule
+    from .files.read.source import InputWarning
+    from .files.write.writing import write
     from .many import evolve_many
     from .model.check import Violation, check
     from .model.clock import Clock
@@ -61,9 +61,9 @@ _NAMES_IN = {
     ".backends.decoding": "decode decode_many evaluate",
     ".evolve": "evolve",
     ".exact": "solve_exact",
-    ".files.reading": "read read_result read_schedule",
-    ".files.source": "InputWarning",
-    ".files.writing": "write",
+    ".files.read.reading": "read read_result read_schedule",
+    ".files.read.source": "InputWarning",
+    ".files.write.writing": "write",
     ".many": "evolve_many",
     ".model.check": "Violation check",
     ".model.clock": "Clock",

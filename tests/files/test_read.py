@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import ycs_fast as ycs
-from ycs_fast.files import grids, source, workbook
+from ycs_fast.files.read import grids, source, workbook
 
 CLEAN = (
     "name,slot,duration,release,due,weight,predecessors\n007,4,30.5,0,90,1,\nMüller,2,50,5,,2,007\nC 3,4,20,10,70,1,\n"

@@ -10,7 +10,7 @@ from ycs_fast.backends.timetables import Timetables
 from ycs_fast.bounds import lower_bound, without_delays
 from ycs_fast.bounds.routes import RouteBound
 from ycs_fast.model.problem import problem_of
-from ycs_fast.search.proofs import can_be_covered
+from ycs_fast.search.operators.proofs import can_be_covered
 
 from ..support.blocks import ALL_OBJECTIVES, MIXED, blocks, random_block
 from ..support.exhaustive import optimum

@@ -25,13 +25,13 @@ from ..backends.threads import thread_count
 from ..evolve import evolve
 from ..exact import solve_exact
 from ..extras import require
-from ..files.documents import json_text
-from ..files.numerals import Unreadable
-from ..files.option_times import length_in, moment_on
-from ..files.reading import HINTS, read_listing, read_plan, read_schedule
-from ..files.source import InputWarning, Source
-from ..files.task_table import Listing, cranes_in
-from ..files.writing import SUFFIXES, checked_suffix, write
+from ..files.read.documents import json_text
+from ..files.read.numerals import Unreadable
+from ..files.read.option_times import length_in, moment_on
+from ..files.read.reading import HINTS, read_listing, read_plan, read_schedule
+from ..files.read.source import InputWarning, Source
+from ..files.read.task_table import Listing, cranes_in
+from ..files.write.writing import SUFFIXES, checked_suffix, write
 from ..model.check import check
 from ..model.generate import generate
 from ..model.instance import Instance

@@ -7,7 +7,7 @@ import re
 from typing import Any, Literal, NoReturn
 
 from ..backends.choice import BACKENDS
-from ..files.moments import DATE_ORDERS
+from ..files.read.moments import DATE_ORDERS
 from ..model.arguments import Number
 from ..model.clock import SECONDS_IN
 from ..model.generate import KINDS

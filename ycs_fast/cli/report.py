@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ..files.summary import crane_lines, headlines
-from ..files.task_table import Listing
-from ..files.work_list import shown_columns
+from ..files.read.task_table import Listing
 from ..model.instance import Instance, last_slots
 from ..model.result import Result
 from ..model.schedule import by_crane
 from ..model.text import length_text, printable, table_text, time_text
+from ..model.views.summary import crane_lines, headlines
+from ..model.views.work_list import shown_columns
 
 A_SCREENFUL = 30  # tasks
 MEANINGS = {"release": "arrival", "release date": "arrival date", "to_slot": "second slot"}

@@ -64,12 +64,12 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What ``ycs-fast solve --json`` prints, and `write` puts into a JSON file."""
-        from ..files.documents import document_of
+        from ..files.read.documents import document_of
 
         return document_of(self)
 
     def _repr_html_(self) -> str:
-        from ..files.notebook import html_of
+        from .views.notebook import html_of
 
         return html_of(self)
 

@@ -84,12 +84,12 @@ class Schedule:
 
     def to_frame(self) -> pandas.DataFrame:
         """The work list as a pandas table, with a row for each task in the instance's order. Cranes count from 0."""
-        from ..files.work_list import frame_of
+        from .views.work_list import frame_of
 
         return frame_of(self)
 
     def _repr_html_(self) -> str:
-        from ..files.notebook import html_of
+        from .views.notebook import html_of
 
         return html_of(self)
 

@@ -7,11 +7,11 @@ from typing import Literal, get_args
 
 from ..atomic import Location, replacing
 from ..extras import require
-from ..files.summary import headlines
-from ..files.writing import checked_suffix
+from ..files.write.writing import checked_suffix
 from ..model.arguments import choice
 from ..model.result import Result
 from ..model.schedule import Schedule
+from ..model.views.summary import headlines
 from .charts import Span, checked_schedule, convergence, gantt, time_space, window_of
 from .layout import close_up
 from .page import page_of

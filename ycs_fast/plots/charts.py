@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..extras import require
-from ..files.option_times import moment_on
-from ..files.summary import schedule_in
+from ..files.read.option_times import moment_on
 from ..model.arguments import Array, number, shown
 from ..model.breaks import parked
 from ..model.clock import SECONDS_IN, Clock
@@ -18,6 +17,7 @@ from ..model.objective import objective_text
 from ..model.result import Result
 from ..model.schedule import Schedule
 from ..model.text import number_text, printable, time_text
+from ..model.views.summary import schedule_in
 from .layout import COLOURS, Window, colours_of, labels_of, task_stops
 
 if TYPE_CHECKING:

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from ..extras import require
-from ..files.summary import crane_lines, headlines, schedule_in
-from ..files.work_list import shown_columns, with_details
 from ..model.clock import SECONDS_IN, Clock
 from ..model.instance import crane_name
 from ..model.result import Result
 from ..model.schedule import Schedule, by_crane
+from ..model.views.summary import crane_lines, headlines, schedule_in
+from ..model.views.work_list import shown_columns, with_details
 from .layout import Window, close_up, colours_of, labels_of, task_stops
 
 NO_FIELDS = str.maketrans({"@": "&#64;", "$": "&#36;"})  # Bokeh would take these signs for fields

@@ -17,7 +17,7 @@ from ..model.objective import Objective
 from ..model.problem import Problem
 from ..model.result import Result, StopReason
 from .checkpoint import Checkpoint
-from .default import DefaultSearch
+from .loop import DefaultSearch
 from .paper import PaperSearch
 from .population import PopulationSearch
 from .progress import Progress, progress_of

@@ -10,8 +10,8 @@ import warnings
 from contextlib import nullcontext
 from typing import IO, Any, Protocol
 
-from ..atomic import Location
-from ..model.arguments import shown
+from ...atomic import Location
+from ...model.arguments import shown
 
 MOST_BYTES = 64 << 20
 MOST_OWN_BYTES = 2 << 30  # whatever we wrote must read back

@@ -13,12 +13,13 @@ from ..bounds import lower_bound, without_delays
 from ..bounds.routes import RouteBound
 from ..model.problem import Timing
 from ..model.result import StopReason
-from . import proofs, sweeps, windows
+from . import windows
 from .draft import drafts
+from .operators import proofs, sweeps
+from .operators.sweeps import Brief, Find
 from .rules_of_thumb import first_schedules
 from .run import Run
 from .settings import default_rows
-from .sweeps import Brief, Find
 
 WIDTH, PASSES = 16, 60  # the units of a beam's and of a chain's effort
 # The bound's steps for each task in a generation, from the generation given on. The schedule comes first.

@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from ..model.arguments import Number, shown
-from ..model.clock import ANY_DAY, SECONDS_IN, Clock
+from ...model.arguments import Number, shown
+from ...model.clock import ANY_DAY, SECONDS_IN, Clock
 from .cells import SECONDS, Amount, Cells
 from .grids import Line
 from .moments import DAY, Moment, in_zone, moment_or_hhmm

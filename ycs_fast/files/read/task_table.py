@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.arguments import shown
-from ..model.precedence import find_cycle
+from ...model.arguments import shown
+from ...model.precedence import find_cycle
 from .cells import Cells, Hints, is_blank, name_in
 from .grids import Grid, Uncalculated
 from .headers import TASK_FIELDS, UNITS, heading_of, rank_of

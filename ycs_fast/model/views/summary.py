@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..backends.native import Halt
-from ..backends.timetables import Timetables
-from ..model.arguments import Array
-from ..model.instance import crane_name, ticks_of
-from ..model.objective import objective_text
-from ..model.problem import problem_of
-from ..model.result import Result
-from ..model.schedule import Schedule, empty_travel, lateness, waits
-from ..model.text import length_text, time_text
-from ..search.rules_of_thumb import first_come_first_served
+from ...backends.native import Halt
+from ...backends.timetables import Timetables
+from ...search.rules_of_thumb import first_come_first_served
+from ..arguments import Array
+from ..instance import crane_name, ticks_of
+from ..objective import objective_text
+from ..problem import problem_of
+from ..result import Result
+from ..schedule import Schedule, empty_travel, lateness, waits
+from ..text import length_text, time_text
 
 
 def schedule_in(item: Schedule | Result) -> Schedule:

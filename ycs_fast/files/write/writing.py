@@ -6,18 +6,18 @@ import csv
 import io
 import os
 
-from ..atomic import Location, check_writable, replacing
-from ..model.arguments import shown
-from ..model.clock import SECONDS_IN
-from ..model.instance import YARD_ARGUMENTS, Instance
-from ..model.result import Result
-from ..model.schedule import Schedule, by_crane
-from ..model.text import time_text, to_the_second
-from .documents import json_text
+from ...atomic import Location, check_writable, replacing
+from ...model.arguments import shown
+from ...model.clock import SECONDS_IN
+from ...model.instance import YARD_ARGUMENTS, Instance
+from ...model.result import Result
+from ...model.schedule import Schedule, by_crane
+from ...model.text import time_text, to_the_second
+from ...model.views.summary import schedule_in
+from ...model.views.work_list import LENGTHS, MOMENTS, Columns, converted, own_columns, with_details
+from ..read.documents import json_text
+from ..read.table import FORMULA_SIGNS, OWN_HEADING
 from .spreadsheet import write_workbook
-from .summary import schedule_in
-from .table import FORMULA_SIGNS, OWN_HEADING
-from .work_list import LENGTHS, MOMENTS, Columns, converted, own_columns, with_details
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
 

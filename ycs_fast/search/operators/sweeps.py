@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..backends.stream import Stream
-from ..backends.timetables import Apportioning, Timetables
-from ..model.problem import Problem, Timing
-from .rules_of_thumb import equal_zones
+from ...backends.stream import Stream
+from ...backends.timetables import Apportioning, Timetables
+from ...model.problem import Problem, Timing
+from ..rules_of_thumb import equal_zones
 
 BUDGET = 6_000_000
 TASKS_FOR_FULL_BUDGET = 50  # smaller blocks need less

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..bounds.makespan import is_coverable
-from ..model.problem import Problem
+from ...bounds.makespan import is_coverable
+from ...model.problem import Problem
 from .sweeps import Brief, Find
 
 MOST_TO_PROVE, PROOF_EFFORT = 14, 3_000_000

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..extras import require
-from ..model.arguments import Array
-from ..model.instance import crane_name
-from ..model.schedule import Schedule, lateness, waits
-from ..model.text import length_text, time_text
+from ...extras import require
+from ..arguments import Array
+from ..instance import crane_name
+from ..schedule import Schedule, lateness, waits
+from ..text import length_text, time_text
 
 if TYPE_CHECKING:
     import pandas

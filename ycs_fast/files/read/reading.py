@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
-from ..model.arguments import choice, shown
-from ..model.columns import clock_in
-from ..model.instance import Instance, ticks_of
-from ..model.result import Result
-from ..model.schedule import Schedule
+from ...model.arguments import choice, shown
+from ...model.columns import clock_in
+from ...model.instance import Instance, ticks_of
+from ...model.result import Result
+from ...model.schedule import Schedule
 from . import bare_list, documents
 from .cells import Hints
 from .grids import Grid, frame_grid, grid_of, text_grids

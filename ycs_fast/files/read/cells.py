@@ -10,8 +10,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from ..model.arguments import choice, shown
-from ..model.clock import SECONDS_IN
+from ...model.arguments import choice, shown
+from ...model.clock import SECONDS_IN
 from .grids import Uncalculated
 from .headers import UNITS
 from .moments import DATE_ORDERS, DateOrder, Moment, date_order_of, moment_in

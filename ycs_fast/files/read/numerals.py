@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-from ..model.arguments import LARGEST_NUMBER
+from ...model.arguments import LARGEST_NUMBER
 from .grids import Uncalculated
 
 GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}

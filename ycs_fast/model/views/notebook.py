@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from html import escape
 
-from ..model.result import Result
-from ..model.schedule import Schedule
+from ..result import Result
+from ..schedule import Schedule
 from .summary import crane_lines, headlines, schedule_in
 from .work_list import shown_columns, with_details
 

@@ -6,18 +6,18 @@ import re
 from datetime import datetime, time
 from typing import Any, BinaryIO
 
-from ..model.arguments import Number
-from ..model.clock import ANY_DAY, Clock
-from ..model.instance import crane_name
-from ..model.objective import objective_text
-from ..model.result import Result
-from ..model.schedule import Schedule
-from ..model.text import printable
-from .documents import RESULT_KEYS
-from .moments import DAY
-from .summary import crane_lines, headlines, schedule_in
-from .table import FORMULA_SIGNS, OWN_HEADING
-from .work_list import MOMENTS, Columns, converted
+from ...model.arguments import Number
+from ...model.clock import ANY_DAY, Clock
+from ...model.instance import crane_name
+from ...model.objective import objective_text
+from ...model.result import Result
+from ...model.schedule import Schedule
+from ...model.text import printable
+from ...model.views.summary import crane_lines, headlines, schedule_in
+from ...model.views.work_list import MOMENTS, Columns, converted
+from ..read.documents import RESULT_KEYS
+from ..read.moments import DAY
+from ..read.table import FORMULA_SIGNS, OWN_HEADING
 
 A4 = 9
 MOST_DIGITS = 10**15  # a spreadsheet rounds any longer number

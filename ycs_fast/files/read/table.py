@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..model.arguments import shown
+from ...model.arguments import shown
 from .grids import MOST_COLUMNS, TOP_ROWS, Grid, Line
 from .headers import UNITS, Vocabulary, heading_of, key_of, rank_of
 from .source import Source

@@ -5,8 +5,8 @@ from __future__ import annotations
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from ..model.arguments import Number, shown
-from ..model.clock import Clock
+from ...model.arguments import Number, shown
+from ...model.clock import Clock
 from .cells import Amount, amount_in
 from .moments import DAY, compact_clock, in_zone, moment_in
 from .numerals import Unreadable, plain

@@ -12,8 +12,8 @@ from decimal import Decimal
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from ..model.calendar import is_missing
-from ..model.instance import MOST_TASKS
+from ...model.calendar import is_missing
+from ...model.instance import MOST_TASKS
 from .source import Source
 
 DELIMITERS = (";", "\t", ",", "|", " ")

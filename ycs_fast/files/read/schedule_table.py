@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arguments import Number
-from ..model.clock import SECONDS_IN, Clock
-from ..model.instance import Instance, label, last_slots, ticks_of
-from ..model.schedule import Schedule
-from ..model.stops import carrying_times
-from ..model.text import printable, time_text
+from ...model.arguments import Number
+from ...model.clock import SECONDS_IN, Clock
+from ...model.instance import Instance, label, last_slots, ticks_of
+from ...model.schedule import Schedule
+from ...model.stops import carrying_times
+from ...model.text import printable, time_text
 from .cells import Amount, Cells, Hints, name_in
 from .grids import Grid, Line
 from .headers import SCHEDULE_FIELDS

@@ -7,10 +7,10 @@ from collections import Counter
 from dataclasses import fields
 from typing import Any
 
-from ..model.arguments import number, shown, whole_number
-from ..model.instance import YARD_ARGUMENTS, Instance, last_slots, ticks_of
-from ..model.result import Result
-from ..model.schedule import Schedule
+from ...model.arguments import number, shown, whole_number
+from ...model.instance import YARD_ARGUMENTS, Instance, last_slots, ticks_of
+from ...model.result import Result
+from ...model.schedule import Schedule
 from .source import Source
 
 VERSIONS = (1, 2)

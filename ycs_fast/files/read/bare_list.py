@@ -6,8 +6,8 @@ import re
 from itertools import islice
 from typing import Any
 
-from ..model.arguments import Number, shown
-from ..model.instance import MOST_TASKS
+from ...model.arguments import Number, shown
+from ...model.instance import MOST_TASKS
 from .cells import Hints
 from .grids import Grid, Line, Summed
 from .numerals import Unreadable, decimal_mark, is_numeral, plain, size_in

@@ -1,0 +1,1 @@
+"""Schedules and results as people and other programs read them."""
