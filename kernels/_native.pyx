@@ -91,12 +91,12 @@ cdef extern from "kernels.h" nogil:
         i32 tasks
 
     ctypedef struct Round:
-        i32 genes, cranes, holes, features, passes, stride
+        i32 genes, cranes, holes, features, effort, stride
         u64 stream
 
     ctypedef struct Chain:
         i32 window, whole
-        float temperature
+        float dial
 
     ctypedef struct Aim:
         i64 typical, target
@@ -114,11 +114,6 @@ cdef extern from "kernels.h" nogil:
         u64 seed
         i32 width
         int mirrored, usual_leg, turns
-
-    ctypedef struct Annealing:
-        i64 target, effort
-        double temperature
-        u64 stream
 
     ctypedef struct Visit:
         i64 head
@@ -158,7 +153,6 @@ cdef extern from "kernels.h" nogil:
     int ycs_graft(const Model *, Plan *, const Round *, const Aim *, const i32 *, i32, const Chain *, const i32 *)
     int ycs_sweep(const Model *, const i32 *, int, i64, i32, double, u64, const i32 *, Plan *, Outcome *)
     int ycs_apportion(const Model *, const i32 *, const Apportioning *, const i32 *, Plan *, Outcome *)
-    int ycs_reroute(const Model *, const i32 *, const Annealing *, const i32 *, Plan *, Outcome *)
     int ycs_prove(const Model *, i64, const i32 *, Plan *, Outcome *)
     int ycs_prove_moves(const Model *, i64, const i32 *, Plan *, Outcome *)
     int ycs_cover(const Model *, const i32 *, int, i64, i64, const i32 *, Plan *, Outcome *)
@@ -246,10 +240,10 @@ def price_routes(visits, i64 cranes, i64 far, i64 unit, i64 effort, Halt halt no
 
 
 cdef Round round_of(plan, i64 cranes) except *:
-    cdef Round own = Round(plan.genes, plan.cranes, plan.holes, plan.features, plan.passes, plan.stride, plan.stream)
+    cdef Round own = Round(plan.genes, plan.cranes, plan.holes, plan.features, plan.effort, plan.stride, plan.stream)
     require(0 < own.genes <= MOST_GENES and 0 < own.cranes <= min(cranes, MOST_WINDOW_CRANES), "too large a window")
     require(0 <= own.holes <= MOST_HOLES and 0 <= own.features < 8, "a round of an unknown kind")
-    require(0 <= own.passes < 1 << 30 and 0 < own.stride <= MOST_GENES, "passes out of range")
+    require(0 <= own.effort < 1 << 30 and 0 < own.stride <= MOST_GENES, "an effort out of range")
     return own
 
 
@@ -265,9 +259,6 @@ cdef class Sheets:
         require(0 < count * sheet_size(&self.round) < 1 << 30, "too many windows")
         self.numbers = np.zeros((count, sheet_size(&self.round)), dtype=np.int32)
         self.windows = np.full((count, 1 + self.round.genes + self.round.cranes), -1, dtype=np.int32)
-
-    def copy_of_numbers(self):
-        return np.array(self.numbers)
 
     def copy_of_members(self):
         return np.array(self.windows[:, 1:])
@@ -641,20 +632,6 @@ cdef class Kernels:
         arrays = self.own_plan(&plan)
         with nogil:
             status = ycs_apportion(&self.model, &tasks[0], &own, &halt.flag, &plan, &outcome)
-        allocated(status)
-        return arrays[:2] if outcome.found else None, outcome.tried
-
-    def reroute(self, order, assignment, i64 target, i64 effort, double temperature, u64 stream, Halt halt not None):
-        """Returns the cranes and starts if it met the target, and how many moves it tried."""
-        cdef const i32[::1] tasks = self.own_order(order)
-        cdef Annealing annealing = Annealing(target, effort, temperature, stream)
-        cdef Outcome outcome = Outcome(False, False, 0)
-        cdef Plan plan
-        cdef int status
-        require(temperature >= 0, "a negative temperature")
-        arrays = self.own_plan(&plan, assignment)
-        with nogil:
-            status = ycs_reroute(&self.model, &tasks[0], &annealing, &halt.flag, &plan, &outcome)
         allocated(status)
         return arrays[:2] if outcome.found else None, outcome.tried
 

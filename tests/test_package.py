@@ -1,3 +1,5 @@
+import ast
+import graphlib
 import shutil
 import subprocess
 import sys
@@ -18,7 +20,25 @@ print(first is second is ycs_fast.evolve is ycs_fast.evolve.evolve, callable(fir
 
 
 def test_the_public_names_exist_and_are_documented():
-    assert all(getattr(ycs, name).__doc__ for name in ycs.__all__)
+    for name in set(ycs.__all__) - {"__version__"}:
+        text = getattr(ycs, name).__doc__ or ""
+        assert text.strip() and not text.startswith(f"{name}("), name  # a dataclass makes one up from its fields
+
+
+def test_no_modules_import_each_other_in_a_circle(root):
+    imports = {}
+    for path in (root / "ycs_fast").rglob("*.py"):
+        parts = path.relative_to(root).with_suffix("").parts
+        imports[name := ".".join(parts).removesuffix(".__init__")] = set()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = ".".join([*parts[: -node.level], *filter(None, [node.module])])
+                imports[name] |= {base} if node.module else {f"{base}.{alias.name}" for alias in node.names}
+    graphlib.TopologicalSorter(imports).prepare()
+    for name, others in imports.items():
+        if name.startswith("ycs_fast.files."):
+            strangers = ("ycs_fast.search", "ycs_fast.files.write" if ".read" in name else "ycs_fast.files.read")
+            assert not [other for other in others if other.startswith(strangers)], name
 
 
 def test_solving_imports_no_other_package():

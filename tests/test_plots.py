@@ -39,3 +39,11 @@ def test_files(tmp_path, block, suffix, start):
         ycs.evolve(block, method="paper", generations=1, population_size=2), path := tmp_path / f"chart.{suffix}"
     )
     assert path.read_bytes().startswith(start)
+
+
+def test_several_runs_are_drawn_against_time():
+    block = ycs.generate(40, 3, kind="trucks")
+    runs = {name: ycs.evolve(block, objective="waiting", method=name, generations=2) for name in ("auto", "population")}
+    ax = ycs.plots.convergence(runs)
+    assert [line.get_label().split(":")[0] for line in ax.lines] == ["auto", "population", "lower bound"]
+    assert list(ax.lines[1].get_xdata()) == [row.seconds for row in runs["population"].trace]

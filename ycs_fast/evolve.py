@@ -108,6 +108,7 @@ def evolve(
             if not run.has_schedule:
                 raise
             stop.reason = "interrupted"
+        search._begun |= run.has_schedule
         return search.result()
 
 

@@ -20,7 +20,8 @@ enum {
     HAS_SLOPES = 256,
     HAS_PRECEDENCE = 512,
     TIMED_PRECEDENCE = 1024, /* some pair lies too far apart for interference to order it */
-    IN_CHAINS = 2048         /* precedence only lines tasks up, one behind the other */
+    IN_CHAINS = 2048,        /* precedence only lines tasks up, one behind the other */
+    ONLY_MAKESPAN = 4096     /* no other measure has a price */
 };
 
 enum { MAKESPAN, WAITING, TARDINESS, TRAVEL, MEASURES };

@@ -22,7 +22,7 @@ int ENTRY(anneal)(const Round *round, const i32 *sheets, const Chain *chains, i3
     for (; annealer && first < last && !READ_FLAG(halt); first += LANES) {
         const int used = last - first < LANES ? last - first : LANES;
         const Lanes temperature = {as_lane(begin_chains(annealer, round, sheets, chains, first, used))};
-        for (i32 pass = 0; pass < round->passes && !READ_FLAG(halt); pass++)
+        for (i32 pass = 0; pass < round->effort && !READ_FLAG(halt); pass++)
             passes[round->features](annealer, first / BUNDLE, &temperature, pass);
         write_proposals(annealer, used, proposals + (i64)first * (round->genes + round->cranes));
     }

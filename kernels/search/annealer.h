@@ -354,7 +354,7 @@ INLINE void take_a_pass(Annealer *annealer, int features, int holes, u64 script,
 INLINE void take_passes(Annealer *annealer, int features, i32 bundle, real temperature, i32 from, i32 to)
 {
     const Round *round = &annealer->round;
-    const i32 cooling = round->passes - round->passes / 16;
+    const i32 cooling = round->effort - round->effort / 16;
     for (i32 pass = from; pass < to; pass++) {
         if (pass % SORTS_APART == 0)
             sort_a_little(annealer, features, round->holes, pass / SORTS_APART & 1);
@@ -373,7 +373,7 @@ INLINE real begin_chains(Annealer *annealer, const Round *round, const i32 *shee
         const i32 chain = first + (l < used ? l : used - 1);
         base.each[l] = chains[chain].window * sheet_size(round);
         luck.each[l] = (i32)(scramble(round->stream - chain) | 1);
-        COPY_BITS(temperature.each[l], chains[chain].temperature);
+        COPY_BITS(temperature.each[l], chains[chain].dial);
     }
     annealer->round = *round;
     annealer->sheets = sheets;

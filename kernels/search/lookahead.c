@@ -443,7 +443,6 @@ static void search_window(Beam *beam, float price, u64 lot, const i32 *halt, i32
         proposal[layer] = beam->trail[2 * (layer * beam->width + state) + 1];
 }
 
-/* A round's passes are the beam's width here, and a chain's temperature is its price on unused crane time. */
 int ENTRY(lookahead)(const Round *round, const i32 *sheets, const Chain *chains, i32 first, i32 last, const i32 *halt,
                      i32 *proposals)
 {
@@ -451,8 +450,8 @@ int ENTRY(lookahead)(const Round *round, const i32 *sheets, const Chain *chains,
     Beam *beam = arena_take_aligned(&arena, sizeof(Beam));
     if (!beam)
         return arena_free(&arena);
-    const size_t width = beam->width = round->passes < 1                  ? 1
-                                       : round->passes < WIDEST_LOOKAHEAD ? round->passes
+    const size_t width = beam->width = round->effort < 1                  ? 1
+                                       : round->effort < WIDEST_LOOKAHEAD ? round->effort
                                                                           : WIDEST_LOOKAHEAD;
     beam->round = *round;
     beam->state_bytes = sizeof(State) + round->cranes * sizeof(Latest);
@@ -469,7 +468,7 @@ int ENTRY(lookahead)(const Round *round, const i32 *sheets, const Chain *chains,
         beam->sheet = sheets + (i64)chains[first].window * sheet_size(round);
         beam->typical = real_in(beam->sheet + HEAT);
         beam->overrun = TRESPASS * beam->typical < FAR / 4 ? (i32)(TRESPASS * beam->typical) : FAR / 4;
-        search_window(beam, chains[first].temperature, scramble(round->stream - first), halt,
+        search_window(beam, chains[first].dial, scramble(round->stream - first), halt,
                       proposals + (i64)first * (round->genes + round->cranes));
     }
     return arena_free(&arena);

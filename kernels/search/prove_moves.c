@@ -58,7 +58,8 @@ static int is_open(const Prover *prover, const Node *node, int i, int j, Interva
     const int side = prover->crane[j] - other.crane;
     *out = forbidden_by(block, &other, own, prover->crane[j]);
     if (!side && prover->terms->travel_price) {
-        out->from -= !out->from; /* tasks of no length at one instant count in the order of their indexes */
+        /* Two tasks of no length at one instant count in the order of their indexes. */
+        out->from -= !out->from && !its.length && !own.length;
         return node->lag[i][j] < out->to && node->lag[j][i] < -out->from;
     }
     if (!holds(*out, node->start[j] - node->start[i]))

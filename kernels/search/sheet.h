@@ -21,16 +21,17 @@
 enum { WITH_MOVES = 1, WITH_PRECEDENCE = 2, WITH_TRAVEL = 4 };
 #define EACH_MIX_OF_FEATURES(DO) DO(0) DO(1) DO(2) DO(3) DO(4) DO(5) DO(6) DO(7)
 
-/* What all windows of a round share. A window has `genes` free genes, then for each crane a tail that stays last. */
+/* What all windows of a round share. A window has `genes` free genes, then for each crane a tail that stays last.
+   `effort` is the passes of a chain, or the width of a beam. */
 typedef struct {
-    i32 genes, cranes, holes, features, passes, stride;
+    i32 genes, cranes, holes, features, effort, stride;
     u64 stream;
 } Round;
 
-/* One run of annealing on one window. */
+/* One run of annealing, or one beam, on one window. */
 typedef struct {
     i32 window, whole; /* `whole`: its proposal is taken whole or not at all */
-    float temperature;
+    float dial;        /* a chain's temperature, or a beam's price on unused crane time */
 } Chain;
 
 enum { KEY_STEP, SIGHT, LEAST_TOP, TOP_PRICE, WAY_PRICE, OVERRUN_PRICE, HEAT, FROM_KEYS = 8 };

@@ -187,6 +187,6 @@ INLINE double credit_of(const Window *window, int gene)
     return window->aim->prices && gene >= window->round->genes ? window->aim->prices[window->members[gene]] : 0;
 }
 
-INLINE int only_makespan(const Terms *terms) { return !(terms->features & HAS_DELAYS) && !terms->travel_price; }
+INLINE int only_makespan(const Terms *terms) { return terms->features & ONLY_MAKESPAN; }
 
 #endif

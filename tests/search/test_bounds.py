@@ -1,4 +1,4 @@
-"""Each bound by itself, since a result's bound is capped by its value and would hide one that is too high."""
+"""Each bound by itself, against exact optima."""
 
 import numpy as np
 import pytest
@@ -10,7 +10,7 @@ from ycs_fast.backends.timetables import Timetables
 from ycs_fast.bounds import lower_bound, without_delays
 from ycs_fast.bounds.routes import RouteBound
 from ycs_fast.model.problem import problem_of
-from ycs_fast.search.operators.proofs import can_be_covered
+from ycs_fast.search.operators import Cover
 
 from ..support.blocks import ALL_OBJECTIVES, MIXED, blocks, random_block
 from ..support.exhaustive import optimum
@@ -50,7 +50,7 @@ def test_covering_the_rail_decides_a_makespan_as_exhaustive_search_does(drawn):
     others = {name for name in ("release", "precedence", "stands", "ready", "rail", "allowed") if rng.random() < 0.5}
     block = random_block(rng, shape.tasks, shape.cranes, others | {"slots", "travel", "spacing"})
     problem = problem_of(block := block.replace(durations=block.durations + 1), "makespan")
-    assert can_be_covered(problem)
+    assert Cover.supports(problem)
     least, timetables = optimum(block, "makespan"), Timetables(problem, Halt())
     for mirrored in False, True:
         assert timetables.cover(mirrored, least - 1, 10**9) == (None, True)

@@ -55,7 +55,7 @@ def test_a_generation_that_a_time_limit_cut_short_leaves_no_trace(tmp_path):
         (lambda data: data[:-1], "checksum"),
         (lambda data: data[:-99] + bytes([data[-99] ^ 1]) + data[-98:], "checksum"),
         (lambda data: b"slot,duration\n", "is no checkpoint"),
-        (lambda data: data.replace(b'"version": 2', b'"version": 9'), "format version 9"),
+        (lambda data: data.replace(b'"version": 3', b'"version": 9'), "format version 9"),
     ],
 )
 def test_a_damaged_file_is_refused_and_kept(saved, spoil, message):

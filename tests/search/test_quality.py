@@ -95,7 +95,7 @@ def test_bounds_and_proofs_agree_with_exhaustive_search(objective, drawn):
 @pytest.mark.parametrize("objective", ALL_OBJECTIVES, ids=str)
 @given(blocks(most_tasks=30, most_cranes=6))
 def test_no_schedule_beats_a_bound(objective, drawn):
-    """A result's bound is capped by its own value, so it is held against a better run."""
+    """A run drops a bound that is above its own value, so each is held against a better run too."""
     block, _ = drawn
     best = ycs.evolve(block, objective=objective, generations=4, seed=1).value
     assert quick_bound(block, objective) <= best

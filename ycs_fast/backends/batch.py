@@ -1,4 +1,7 @@
-"""What goes into the kernels that decode or play many rows, and what comes out. kernels/play/play.h is the other side."""
+"""What goes into the kernels that decode or play many rows, and what comes out.
+
+kernels/play/play.h is the other side.
+"""
 
 from __future__ import annotations
 
@@ -81,8 +84,12 @@ def has_ties(problem: Problem) -> bool:
     return not problem.travel and problem.kept("ties", lambda: int(np.count_nonzero(problem.length == 0)) > 1)
 
 
+def is_playable(problem: Problem) -> bool:
+    return problem.ticks.horizon + 4 * problem.ticks.width * problem.travel < MOST_PLAYED_TICKS
+
+
 def played_kernels(problem: Problem) -> Kernels:
-    if problem.ticks.horizon + 4 * problem.ticks.width * problem.travel >= MOST_PLAYED_TICKS:
+    if not is_playable(problem):
         raise ValueError("the times of this instance are too large to dispatch in 64 bits; use a coarser unit")
     return kernels_of(problem, apart=True)
 

@@ -84,7 +84,7 @@ class CpuBackend:
         return crane, start, wrong
 
     def _decode(self, batch: Batch, *, travel: bool, whole: bool) -> tuple[Array, Array]:
-        """The measures of each row, and which are wrong. Only `whole` schedules tell the order of tasks of no length."""
+        """The measures of each row, and which are wrong. Only `whole` schedules order tasks of no length."""
         problem, shape = self.problem, batch.rows.shape
         if whole:
             record = Record(None, np.zeros(shape, np.int32), np.zeros(shape, np.int64))

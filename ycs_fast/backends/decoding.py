@@ -70,8 +70,7 @@ def evaluate(
     ValueError
         If a row is no permutation, has a NaN, or gives a task to a crane that cannot take it. It names the first such row.
     """
-    listed = isinstance(objective, list | tuple)
-    priced = _priced(instance, objective) if listed else [problem_of(instance, objective)]  # type: ignore[arg-type]
+    listed, priced = isinstance(objective, list | tuple), _priced(instance, objective)
     plainly = decoder == "order" and not listed
     problem = priced[0] if plainly else problem_of(instance, "makespan")
     batch, single = _batch(problem, population, assignment, keys, decoder)
@@ -94,6 +93,8 @@ def evaluate(
 
 
 def _priced(instance: Instance, objectives: Any) -> list[Problem]:
+    if not isinstance(objectives, list | tuple):
+        return [problem_of(instance, objectives)]
     if not objectives:
         raise ValueError("objective is an empty list; it needs a name or a mapping for each column")
     return [problem_of(instance, objective) for objective in objectives]

@@ -15,6 +15,7 @@ Keys = bool | Literal["levels"]  # whether rows hold keys; ours are the levels t
 WRONG_ROW = -1
 LEVELS: Keys = "levels"
 KEY_BITS = 16
+NEUTRAL_LEVEL = 1 << KEY_BITS - 1  # the key 0.5
 _READABLE = np.dtype(np.int32), np.dtype(np.int64)
 
 

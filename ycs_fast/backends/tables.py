@@ -32,6 +32,7 @@ class Features(IntFlag):
     HAS_PRECEDENCE = auto()
     TIMED_PRECEDENCE = auto()
     IN_CHAINS = auto()
+    ONLY_MAKESPAN = auto()
 
 
 class Tables(NamedTuple):
@@ -155,6 +156,7 @@ def _features(problem: Problem, costs: _Costs, in_chains: bool, apart: bool, yar
         Features.HAS_SLOPES: costs.slope.any(),
         Features.HAS_PRECEDENCE: distance.size,
         Features.TIMED_PRECEDENCE: timed,
+        Features.ONLY_MAKESPAN: problem.only_makespan,
         Features.IN_CHAINS: in_chains and distance.size and not timed,
     }
     return Features(sum(flag for flag, there in present.items() if there))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from ..model.arguments import Array
 from ..model.objective import MEASURES
 from ..model.precedence import predecessors_first
 from ..model.problem import Problem, Timing
+from ..model.zones import duty_of
 from .batch import Record, played_kernels
 from .guide import decoder_guide
 from .native import AVAILABLE, Halt, Sheets
@@ -27,7 +29,7 @@ class Round(NamedTuple):
     cranes: int
     holes: int
     features: int
-    passes: int  # or a beam's width
+    effort: int  # the passes of a chain, or the width of a beam
     stride: int  # the furthest that a gene is moved in one step
     stream: int
 
@@ -112,8 +114,10 @@ class Timetables:
         )
         return self.taken_as_is(record.crane[0], record.start[0])
 
-    def queued(self, assignment: Array, haste: float, *, by_due: bool = False) -> Timing:
-        return Timing(*self.kernels.dispatch(assignment, haste, by_due))
+    def queued(self, pressing: Problem, assignment: Array, haste: float, *, by_due: bool) -> Timing:
+        """Each crane takes, of its own tasks that wait, the one that is quickest for its price in a stand-in problem."""
+        timing = Timing(*kernels_of(pressing).dispatch(assignment, haste, by_due))
+        return timing if pressing is self.problem else self.taken_as_is(timing.crane, timing.start)
 
     def grafted(self, timing: Timing, aim: Aim, sheets: Sheets, chains: Array, proposals: Array) -> Timing:
         return self.closed_up(*self.kernels.graft(timing, aim, sheets, chains, proposals))
@@ -130,14 +134,24 @@ class Timetables:
         queue = predecessors_first(np.lexsort((-problem.length, problem.release)), problem.pairs)
         return [queue[np.argsort(side * problem.slot[queue], kind="stable")] for side in (1, -1)]
 
+    @cached_property
+    def for_sweeps(self) -> Problem:
+        """Sweeps know no breaks, so to them a crane is ready later by all the time that it will be off duty."""
+        problem = self.problem
+        if not problem.fixed:
+            return problem
+        duty, able = duty_of(problem)
+        return replace(problem, ready=np.minimum(problem.ready + duty, problem.ticks.horizon), able=able, fixed=())
+
     def sweep(self, mirrored: bool, target: int, width: int, lean: float, seed: int) -> tuple[Timing | None, bool]:
         """A one-way sweep that ends by `target`, if the beam finds one; and whether it had room for all states."""
-        found, exhaustive = self.kernels.sweep(self.routes[mirrored], mirrored, target, width, lean, seed, self.halt)
+        kernels, route = kernels_of(self.for_sweeps), self.routes[mirrored]
+        found, exhaustive = kernels.sweep(route, mirrored, target, width, lean, seed, self.halt)
         return found and self.in_order_of(*found), exhaustive
 
     def apportion(self, aim: Apportioning) -> tuple[Timing | None, int]:
         """Tours out and back that seem to end by the target, if the beam finds any; and the steps that it took."""
-        found, tried = self.kernels.apportion(self.routes[aim.mirrored], aim, self.halt)
+        found, tried = kernels_of(self.for_sweeps).apportion(self.routes[aim.mirrored], aim, self.halt)
         return found and self.in_order_of(*found), tried
 
     def swept(self, crane: Array, mirrored: bool) -> Timing:
@@ -145,14 +159,6 @@ class Timetables:
         route, side = self.routes[mirrored], -1 if mirrored else 1
         key = side * (self.problem.slot - self.problem.spacing * crane.astype(np.int64))
         return self.by_priority(route[np.lexsort((-side * crane[route], key[route]))], crane)
-
-    def reroute(
-        self, best: Timing, target: int, effort: int, temperature: float, stream: int
-    ) -> tuple[Timing | None, int]:
-        """The best schedule met on a walk over the cranes' routes, and how many were tried."""
-        order = np.lexsort((self.problem.length > 0, best.start))
-        found, tried = self.kernels.reroute(order, best.crane, target, effort, temperature, stream, self.halt)
-        return found and self.in_order_of(*found), tried
 
     def prove(self, ceiling: int, effort: int) -> tuple[Timing | None, bool]:
         """The best schedule below the ceiling that branch and bound meets, and whether it saw all."""

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..model.arguments import Array
 from ..model.problem import NO_STAND, Problem
 
 
@@ -14,8 +15,7 @@ def least_travel(problem: Problem) -> Iterator[int]:
         yield _to_each_pick(problem)
     # Cranes cover all slots that have a stop, and carry loads over some of the way.
     carried = int(np.abs(problem.to_slot - problem.slot).sum())
-    for covered in _least_cover(problem):
-        yield max(0, covered - carried)
+    yield max(0, least_cover(problem)[0] - carried)
 
 
 def _to_each_pick(problem: Problem) -> int:
@@ -26,17 +26,23 @@ def _to_each_pick(problem: Problem) -> int:
     return int(ways[: max(0, len(ways) - np.count_nonzero(problem.stand_until == NO_STAND))].sum())
 
 
-def _least_cover(problem: Problem) -> Iterator[int]:
+def least_cover(problem: Problem) -> tuple[int, Array]:
+    """The least travel in which the cranes can cover all slots that have a stop; and then the crane of each task."""
     slots = np.unique(np.append(problem.slot, problem.to_slot))
-    gaps = np.sort(np.diff(slots))
-    yield int(gaps[: max(0, len(slots) - problem.cranes)].sum())
     if (problem.stand_until == NO_STAND).any():
-        return
-    origin, slots = slots[0], slots - slots[0]
-    covered = np.append(0, np.full(len(slots), 1 << 60))  # the least travel for the first j slots
-    for stand in np.sort(problem.stand) - origin:
-        way, before = np.abs(slots - stand), covered[:-1] - slots
+        by_width = np.argsort(-np.diff(slots), kind="stable")
+        firsts = slots[1 + np.sort(by_width[: problem.cranes - 1])]
+        return int(np.diff(slots)[by_width[problem.cranes - 1 :]].sum()), firsts.searchsorted(problem.slot, "right")
+    origin, slots, by_stand = slots[0], slots - slots[0], np.argsort(problem.stand, kind="stable")
+    covered = [np.append(0, np.full(len(slots), 1 << 60))]  # by the cranes so far, for the first j slots
+    for stand in problem.stand[by_stand] - origin:
+        way, before = np.abs(slots - stand), covered[-1][:-1] - slots
         upwards, downwards = np.minimum.accumulate(before + way), np.minimum.accumulate(before) + way
-        covered[1:] = np.minimum(covered[1:], slots + np.minimum(upwards, downwards))
-        yield 0
-    yield int(covered[-1])
+        covered.append(np.minimum(covered[-1], np.append(0, slots + np.minimum(upwards, downwards))))
+    crane, last = np.zeros(len(slots), np.int64), len(slots)
+    for k, before, after in reversed(list(zip(by_stand, covered, covered[1:], strict=False))):
+        if after[last] < before[last]:
+            way = np.abs(slots[:last] + origin - problem.stand[k])
+            first = int((before[:last] - slots[:last] + np.minimum(way, way[-1])).argmin())
+            crane[first:last], last = k, first
+    return int(covered[-1][-1]), crane[slots.searchsorted(problem.slot - origin)]

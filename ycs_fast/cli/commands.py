@@ -25,7 +25,6 @@ from ..backends.threads import thread_count
 from ..evolve import evolve
 from ..exact import solve_exact
 from ..extras import require
-from ..files.read.documents import json_text
 from ..files.read.numerals import Unreadable
 from ..files.read.option_times import length_in, moment_on
 from ..files.read.reading import HINTS, read_listing, read_plan, read_schedule
@@ -39,6 +38,7 @@ from ..model.objective import MEASURES
 from ..model.problem import problem_of
 from ..model.result import Result
 from ..model.text import number_text, printable
+from ..model.views.document import json_text
 from ..search.stop import Stop
 from ..version import __version__
 from .options import EXACT_METHODS

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ..files.read.task_table import Listing
 from ..model.instance import Instance, last_slots
 from ..model.result import Result
-from ..model.schedule import by_crane
 from ..model.text import length_text, printable, table_text, time_text
+from ..model.timed import by_crane
 from ..model.views.summary import crane_lines, headlines
 from ..model.views.work_list import shown_columns
 

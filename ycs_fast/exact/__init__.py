@@ -12,10 +12,11 @@ from ..model.arguments import choice
 from ..model.instance import Instance
 from ..model.objective import Objective, recorded
 from ..model.problem import problem_of
-from ..model.result import Result, StopReason, checked, value_and_bound
+from ..model.result import Result, StopReason, TraceRow, checked, value_and_bound
+from ..search.rules_of_thumb import first_come_first_served
 from ..search.settings import checked_seed
 from ..search.stop import Stop
-from .cp_sat import ConstraintProgramme
+from .cp_sat import ConstraintProgramme, Found
 from .paper_mip import PaperProgramme
 
 __all__ = ["solve_exact"]
@@ -57,16 +58,10 @@ def solve_exact(
         kind = PaperProgramme if choice("method", method, ("cp-sat", "paper")) == "paper" else ConstraintProgramme
         if instance.tasks > MOST_TASKS:
             raise ValueError(f"solve_exact takes at most {MOST_TASKS:,} tasks, not {instance.tasks:,}; use evolve")
-        programme = kind(problem)
-
-        def watch() -> None:
-            if stop():
-                programme.interrupt()
-
-        # On a thread of its own, so that this one stays free for Ctrl-C.
-        [(found, bound)] = spread(
-            lambda _: programme.solve(stop, threads, seed), [None], 1, watch=watch, cancel=programme.interrupt
-        )
+        found, bound = _solved(kind(problem), stop, threads, seed)
+        if found and problem.tie_slack:
+            relaxed = _solved(ConstraintProgramme(problem, any_tie_order=True), stop, threads, seed)[1]
+            bound = max(relaxed, bound - problem.tie_slack)
     if found is None:
         if stop.reason == "interrupted":
             raise KeyboardInterrupt
@@ -79,7 +74,7 @@ def solve_exact(
     timing = min(timings, key=lambda timing: timing.value)
     schedule = checked(problem.schedule(timing))
     value, lower_bound = value_and_bound(problem, schedule, objective, timing.value, max(bound, 0))
-    unproven: StopReason = "bound" if timing.value <= bound else stop.reason or "time_limit"
+    unproven: StopReason = "bound" if timing.value - problem.tie_slack <= bound else stop.reason or "time_limit"
     return Result(
         schedule=schedule,
         objective=recorded(objective),
@@ -87,10 +82,24 @@ def solve_exact(
         lower_bound=lower_bound,
         generations=0,
         evaluations=0,
-        runtime=stop.elapsed(),
-        stop_reason="optimal" if value <= lower_bound else unproven,
+        runtime=(runtime := stop.elapsed()),
+        stop_reason="optimal" if value == lower_bound else unproven,
         history=(value,),
         method=method,
         backend="ortools",
         seed=seed,
+        trace=(TraceRow(runtime, value, lower_bound),),
+        baseline=problem.schedule(first_come_first_served(timetables)).value(objective),
     )
+
+
+def _solved(
+    programme: ConstraintProgramme | PaperProgramme, stop: Stop, threads: int, seed: int
+) -> tuple[Found | None, int]:
+    """On a thread of its own, so that this one stays free for Ctrl-C."""
+
+    def watch() -> None:
+        if stop():
+            programme.interrupt()
+
+    return spread(lambda _: programme.solve(stop, threads, seed), [None], 1, watch=watch, cancel=programme.interrupt)[0]

@@ -28,7 +28,9 @@ class Visit(NamedTuple):
 
 
 class ConstraintProgramme:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, any_tie_order: bool = False) -> None:
+        """With `any_tie_order`, tasks of no length at one instant count in the best order, which gives only a bound."""
+        self.any_tie_order = any_tie_order
         self.cp = require("ortools.sat.python.cp_model", "exact")
         self.problem, self.model, self.solver = problem, self.cp.CpModel(), self.cp.CpSolver()
         self.lengths = problem.length.tolist()
@@ -175,7 +177,7 @@ class ConstraintProgramme:
                 way = abs(slots[task] - ends[before])
                 if before != depot:
                     # Tasks of no length at one instant count in the order of their indexes.
-                    tie = before > task and not (self.lengths[before] or self.lengths[task])
+                    tie = before > task and not (self.any_tie_order or self.lengths[before] or self.lengths[task])
                     gap = max(problem.travel * way, int(tie))
                     model.add(self.start[task] >= self._end(before) + gap).only_enforce_if(taken)
                 if before != depot or problem.stand_until[crane] != NO_STAND:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,9 @@ class Pricing:
 
     def of(self, name: Measure) -> int:
         return self.prices[MEASURES.index(name)]
+
+    def without(self, *names: Measure) -> Pricing:
+        return replace(self, prices=tuple(0 if name in names else self.of(name) for name in MEASURES))
 
     @property
     def makespan(self) -> int:

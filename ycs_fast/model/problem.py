@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -20,6 +20,7 @@ from .ticks import Ticks
 Derived = TypeVar("Derived")
 
 MOST_REMEMBERED = 8  # objectives for each instance
+BY_TASK = "slot", "to_slot", "length", "pick", "drop", "release", "due", "weight", "able"
 NO_STAND = -1  # in place of the time until which a crane stands
 
 
@@ -75,6 +76,7 @@ class Problem:
     least_makespan: int = 0
     constant: int = 0
     past: Past | None = None
+    task_prices: tuple[Array, Array] | None = None  # of waiting and of lateness, where they are not the weights'
     _kept: dict[object, Any] = field(default_factory=dict, init=False)
 
     def kept(self, name: object, make: Callable[[], Derived]) -> Derived:
@@ -111,11 +113,11 @@ class Problem:
 
     @cached_property
     def wait_price(self) -> Array:
-        return self.pricing.of("waiting") * self.weight
+        return self.task_prices[0] if self.task_prices else self.pricing.of("waiting") * self.weight
 
     @cached_property
     def late_price(self) -> Array:
-        return self.pricing.of("tardiness") * self.weight
+        return self.task_prices[1] if self.task_prices else self.pricing.of("tardiness") * self.weight
 
     @cached_property
     def terms(self) -> Terms:
@@ -143,6 +145,24 @@ class Problem:
     def has_ties_in_travel(self) -> bool:
         """Whether a crane can do tasks in several places at one instant, so that starts do not tell their order."""
         return bool(self.pricing.travel) and not self.travel and int(np.count_nonzero(self.length == 0)) > 1
+
+    @cached_property
+    def tie_slack(self) -> int:
+        """Such tasks change places by waiting a tick, where any moment would do. This is the most that that costs."""
+        by_task = int(self.wait_price.sum()) + int(self.late_price.sum())
+        return self.has_ties_in_travel * self.tasks * (self.pricing.makespan + by_task)
+
+    @property
+    def is_blurred(self) -> bool:
+        """Whether a task whose length was rounded up may miss a gap that the true one fits."""
+        return bool(self.ticks.slack and (self.fixed or self.has_moves))
+
+    def of_tasks(self, tasks: Array) -> Problem:
+        """With only some of its tasks, in rising order, and the pairs among them."""
+        index = np.full(self.tasks, -1)
+        index[tasks] = np.arange(len(tasks))
+        pairs, columns = index[self.pairs], {name: getattr(self, name)[tasks] for name in BY_TASK}
+        return replace(self, **columns, pairs=pairs[(pairs >= 0).all(axis=1)])
 
     @cached_property
     def typical_length(self) -> float:

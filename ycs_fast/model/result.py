@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from .arguments import Number
 from .check import check
@@ -14,6 +15,12 @@ from .text import number_text
 
 StopReason = Literal["optimal", "bound", "generations", "time_limit", "stalled", "callback", "interrupted"]
 Worker = Literal["cpu", "cuda", "reference", "ortools"]
+
+
+class TraceRow(NamedTuple):
+    seconds: float
+    value: Number
+    bound: Number
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,8 @@ class Result:
     lower_bound
         No schedule has a lower value.
     generations, evaluations
-        Whole generations bred, and schedules whose value was worked out.
+        Whole generations bred; and candidates that were timed exactly: rows of a population, or in the default search
+        whole schedules and proposals for a window.
     runtime
         Seconds from the call to its return.
     stop_reason
@@ -35,6 +43,10 @@ class Result:
         or ``"bound"`` where the bound was met but times had to be rounded.
     history
         The best value at the start and after each generation. For an exact method, only the last.
+    trace
+        For each entry of `history` the seconds until then, the value and the bound. Empty in a result of an old file.
+    baseline
+        The value of first come, first served in zones, from the same past; or None where that is not known.
     backend
         What did the work: ``"cpu"``, ``"cuda"``, ``"reference"`` or ``"ortools"``.
     """
@@ -51,6 +63,8 @@ class Result:
     method: Literal["auto", "paper", "population", "cp-sat"]
     backend: Worker
     seed: int
+    trace: tuple[TraceRow, ...] = field(default=(), repr=False, compare=False)
+    baseline: Number | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float:
@@ -60,11 +74,11 @@ class Result:
     @property
     def optimal(self) -> bool:
         """Whether the value is proven to be the least possible."""
-        return self.value <= self.lower_bound
+        return self.value == self.lower_bound
 
     def to_dict(self) -> dict[str, Any]:
         """What ``ycs-fast solve --json`` prints, and `write` puts into a JSON file."""
-        from ..files.read.documents import document_of
+        from .views.document import document_of
 
         return document_of(self)
 
@@ -87,13 +101,24 @@ def relative_gap(value: Number, bound: Number) -> float:
     return (value - bound) / value if value > bound else 0.0
 
 
+def true_bound(bound: Number, value: Number) -> Number:
+    """A bound above a schedule's value is a fault of ours, and must never pass for a proof."""
+    if bound <= value:
+        return bound
+    warnings.warn(
+        f"a fault in ycs_fast gave the bound {bound} above the value {value}; it was dropped", RuntimeWarning, 2
+    )
+    return 0
+
+
 def value_and_bound(
     problem: Problem, schedule: Schedule, objective: Objective, value: int, bound: int
 ) -> tuple[Number, Number]:
     """From ticks to the caller's units."""
-    pricing = problem.pricing
-    true_value = schedule.value(objective)
-    return true_value, true_value if pricing.exact and bound >= value else min(pricing.to_bound(bound), true_value)
+    pricing, true_value = problem.pricing, schedule.value(objective)
+    return true_value, true_value if pricing.exact and bound == value else true_bound(
+        pricing.to_bound(bound), true_value
+    )
 
 
 def checked(schedule: Schedule) -> Schedule:

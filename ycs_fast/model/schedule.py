@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .arguments import LARGEST_NUMBER, Array, Number, frozen, number_array
+from .arguments import Array, Number, frozen, number_array
 from .columns import Numbers
-from .cost import MEASURING, Terms, Times, ways
+from .cost import MEASURING, Times
 from .instance import Instance, crane_name, last_slots, ticks_of
 from .objective import Measure, Objective, factors_of
 from .paths import crane_paths
@@ -19,6 +19,7 @@ from .pricing import Pricing, pricing_for
 from .stops import ends_of
 from .text import number_text, table_text, time_text
 from .ticks import Ticks
+from .timed import terms_of, times_of
 
 if TYPE_CHECKING:
     import pandas
@@ -158,39 +159,3 @@ def decoded_schedule(instance: Instance, crane: Array, start: Array) -> Schedule
     end = frozen(ticks.to_times(start + ticks.length))
     vars(schedule).update(instance=instance, crane=frozen(crane.astype(np.int64)), start=frozen(starts), end=end)
     return schedule
-
-
-def terms_of(instance: Instance) -> Terms:
-    """In the caller's units."""
-    given, stands = ticks_of(instance).given, instance.crane_start
-    return Terms(
-        slot=instance.slots,
-        to_slot=last_slots(instance),
-        release=instance.release,
-        due=np.where(given.has_due, given.due, LARGEST_NUMBER),
-        weight=instance.weights,
-        stand=np.zeros(instance.cranes, np.int64) if stands is None else stands,
-        has_stand=np.full(instance.cranes, stands is not None),
-    )
-
-
-def times_of(schedule: Schedule) -> Times:
-    return Times(schedule.crane, schedule.start, schedule.end)
-
-
-def waits(schedule: Schedule) -> Array:
-    return np.maximum(schedule.start - schedule.instance.release, 0)
-
-
-def lateness(schedule: Schedule) -> Array:
-    return np.maximum(schedule.end - terms_of(schedule.instance).due, 0)
-
-
-def by_crane(schedule: Schedule) -> Array:
-    """The tasks crane by crane, in the order in which each does them. Those of no length at one time go by index."""
-    return np.lexsort((schedule.end, schedule.start, schedule.crane))
-
-
-def empty_travel(schedule: Schedule) -> Array:
-    """For each task, the slots that its crane covers empty to get to it."""
-    return ways(terms_of(schedule.instance), times_of(schedule))

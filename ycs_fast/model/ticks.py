@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ MOST_TICKS = 1 << 61  # for any sum of times, or of weighted times
 MOST_DECIMAL_TICKS = 1 << 48  # so that a float still tells one tick from the next
 MOST_DECIMAL_WEIGHT = 1 << 28
 ROUNDED_DIGITS = 7  # of the typical value, where no scale is exact
+MOST_DENOMINATOR = 10_000
 NOISE = 2 * np.finfo(float).eps  # what makes 0.1 + 0.2 differ from 0.3
 # Thirds and ninths keep seconds exact when times count in minutes or hours.
 SCALES = sorted(factor * 10**digits for digits in range(18) for factor in (1, 3, 9))
@@ -101,6 +104,19 @@ def _choose_scale(parts: list[Array], typical: float, most: float) -> tuple[int,
     return next((scale for scale in powers if scale * typical >= 10**ROUNDED_DIGITS), powers[-1]), False
 
 
+def _common_denominator(parts: list[Array], most: float) -> int | None:
+    """The least scale that is exact for fractions such as sevenths, if one is affordable."""
+    fractions, scale = np.concatenate([np.zeros(0), *(part.ravel() for part in parts if part.dtype.kind == "f")]), 1
+    while len(
+        left := fractions[np.abs(fractions * scale - np.rint(fractions * scale)) > NOISE * np.abs(fractions * scale)]
+    ):
+        finer = math.lcm(scale, Fraction(left[0].item()).limit_denominator(MOST_DENOMINATOR).denominator)
+        if finer == scale or finer > most:
+            return None
+        scale = finer
+    return scale
+
+
 def whole_weights(weights: Array, most: float = MOST_DECIMAL_WEIGHT) -> tuple[Array, int, float]:
     """Weights as whole numbers, their scale, and the least ratio of a weight to its rounded value."""
     total = float(weights.sum(dtype=float)) or 1.0
@@ -130,7 +146,11 @@ def ticks_for(given: Quantities) -> Ticks:
     due = np.where(has_due, given.due, 0)
     most = min(MOST_DECIMAL_TICKS, MOST_TICKS / 2 / max(exact_sum(weight), 1)) / (rough_horizon + overdue or 1)
     typical = (work or rough_horizon) / tasks
-    scale, exact = _choose_scale([given.duration, *moments, due, travel, given.pick], typical, most)
+    times = [given.duration, *moments, due, travel, given.pick]
+    scale, exact = _choose_scale(times, typical, most)
+    # A task that just fits before a break would be put after it by any rounding at all.
+    if not exact and len(given.breaks) and (common := _common_denominator(times, most)):
+        scale, exact = common, True
     pace, least_pace = int(scaled(travel, scale)[0]), int(scaled(travel, scale, down=True)[0])
     length, is_move = scaled(given.duration, scale) + pace * given.carried, given.carried > 0
     horizon = max(int(scaled(part, scale).max(initial=0)) for part in moments)

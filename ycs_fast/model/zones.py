@@ -46,13 +46,24 @@ def zones_of(problem: Problem, order: Array, turn: Array, *, moving: bool) -> Zo
         if around != known:
             known, (spots, spot_of) = around, np.unique(middles[slice(*around)], return_inverse=True)
             load = np.bincount(spot_of, work[slice(*around)])
-        duty, walls = _duty(problem, absences, turn[first], turn[last - 1], float(work[first:last].sum()))
+        duty, walls, _ = _duty(problem, absences, turn[first], turn[last - 1], float(work[first:last].sum()))
         own = order[first:last]
         crane = _shared_out(problem, spots / 2, load, duty, walls)[spot_of[first - around[0] : last - around[0]]]
         zones.crane[own], zones.period[own] = crane, number
         if len(absences.crane):
             usable[own] &= _on_duty(problem, places[first:last], duty, walls)
     return zones._replace(crane=problem.nearest_able(zones.crane, np.where(usable, usable, problem.able)))
+
+
+def duty_of(problem: Problem) -> tuple[Array, Array]:
+    """Until all the work can be done: each crane's time in breaks, and the bits of those that can get to each task."""
+    begin, work = float(problem.release.min()), float(problem.length.sum(dtype=float)) + problem.tasks * problem.travel
+    duty, walls, span = _duty(problem, _absences(problem), begin, float(problem.release.max()), work)
+    in_breaks = np.zeros(problem.cranes, np.int64)
+    for crane, start, end, _ in problem.fixed:
+        in_breaks[crane] += max(0, end - max(start, int(problem.ready[crane]))) * (start < begin + span)
+    usable = problem.able & _on_duty(problem, np.column_stack([problem.slot, problem.to_slot]), duty, walls)
+    return in_breaks, np.where(usable, usable, problem.able)
 
 
 def _periods(problem: Problem, turn: Array) -> list[int]:
@@ -76,18 +87,18 @@ def _absences(problem: Problem) -> _Absences:
 
 def _duty(
     problem: Problem, absences: _Absences, begin: float, last: float, work: float
-) -> tuple[Array, dict[int, float]]:
-    """Each crane's share of time on duty until some work is done; and the slots of those that are mostly parked."""
+) -> tuple[Array, dict[int, float], float]:
+    """Each crane's share of time on duty until some work is done; the slots of those mostly parked; and that time."""
     if not len(absences.crane):
-        return np.ones(problem.cranes), {}
-    spans = max(last - begin, work / problem.cranes) * STRETCHES[:, None]
+        return np.ones(problem.cranes), {}, max(last - begin, work / problem.cranes)
+    spans = max(last - begin, work / problem.cranes, 1) * STRETCHES[:, None]
     away = (np.minimum(absences.end, begin + spans) - np.maximum(absences.start, begin)).clip(0) / spans
     np.add.at(gone := np.zeros((problem.cranes, len(spans))), absences.crane, away.T)
     duty = (1 - gone.T).clip(0)
     enough = int(((duty * spans).sum(axis=1) >= work * (1 - 1e-9)).argmax())
     parked = (away[enough] > 0.5) & ~np.isnan(absences.slot)
     walls = dict(sorted(zip(absences.crane[parked].tolist(), absences.slot[parked].tolist(), strict=True)))
-    return np.where(duty[enough] > 0.02, duty[enough], 0), walls
+    return np.where(duty[enough] > 0.02, duty[enough], 0), walls, float(spans[enough, 0])
 
 
 def _on_duty(problem: Problem, places: Array, duty: Array, walls: dict[int, float]) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from datetime import datetime, time, timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from ..extras import require
 from ..files.read.option_times import moment_on
-from ..model.arguments import Array, number, shown
+from ..model.arguments import Array, choice, number, shown
 from ..model.breaks import parked
 from ..model.clock import SECONDS_IN, Clock
 from ..model.instance import crane_name
@@ -17,7 +18,7 @@ from ..model.objective import objective_text
 from ..model.result import Result
 from ..model.schedule import Schedule
 from ..model.text import number_text, printable, time_text
-from ..model.views.summary import schedule_in
+from ..model.views.solved import schedule_in
 from .layout import COLOURS, Window, colours_of, labels_of, task_stops
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 _Time = float | str | datetime | time | timedelta
 Span = tuple[_Time, _Time]
 
+AXES = ("generation", "time")
 MOST_LABELS = 1000
 LABEL_POINTS = 8
 BREAK = {"facecolors": "0.9", "edgecolors": "0.6", "hatch": "///", "linewidths": 0}
@@ -121,21 +123,42 @@ def time_space(schedule: Schedule | Result, *, ax: Axes | None = None, window: S
     return ax
 
 
-def convergence(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The best value after each generation, against the lower bound. Returns the axes."""
-    if not isinstance(result, Result):
-        raise TypeError(f"convergence needs a Result, not {shown(result)}")
-    ax, last = _axes(ax), len(result.history) - 1
-    best, bound = f"best: {number_text(result.value)}", f"lower bound: {number_text(result.lower_bound)}"
-    ax.plot(result.history, drawstyle="steps-post", marker="o", markevery=[last], label=best)
-    ax.axhline(result.lower_bound, color="0.3", linestyle="--", linewidth=1, label=bound)
-    ax.set(
-        xlabel="generation", ylabel=objective_text(result.objective), xlim=(-0.02 * max(last, 1), 1.02 * max(last, 1))
-    )
-    ax.locator_params(axis="x", integer=True)
+def convergence(
+    result: Result | Mapping[str, Result] | Sequence[Result], *, ax: Axes | None = None, against: str | None = None
+) -> Axes:
+    """The best value so far, and the lower bound. Returns the axes.
+
+    `result` may be several runs, in a mapping by label. `against` is ``"generation"``, the default for one run,
+    or ``"time"``, the default for several.
+    """
+    runs = _labelled(result)
+    by_time = choice("against", against or ("generation" if isinstance(result, Result) else "time"), AXES) == "time"
+    if by_time and not all(run.trace for run in runs.values()):
+        raise ValueError("a result of an earlier release has no trace of its time; draw it against='generation'")
+    ax = _axes(ax)
+    for label, run in runs.items():
+        along = [row.seconds for row in run.trace] if by_time else range(len(run.history))
+        label = printable(f"{label}: {number_text(run.value)}").replace("$", r"\$")
+        ax.plot(along, run.history, drawstyle="steps-post", marker="o", markevery=[len(along) - 1], label=label)
+    bound, objective = max(run.lower_bound for run in runs.values()), next(iter(runs.values())).objective
+    ax.axhline(bound, color="0.3", linestyle="--", linewidth=1, label=f"lower bound: {number_text(bound)}")
+    ax.set(xlabel="seconds" if by_time else "generation", ylabel=objective_text(objective))
+    if not by_time:
+        last = max(1, *(len(run.history) - 1 for run in runs.values()))
+        ax.set_xlim(-0.02 * last, 1.02 * last)
+        ax.locator_params(axis="x", integer=True)
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.legend(frameon=False)
     return ax
+
+
+def _labelled(given: Any) -> dict[str, Result]:
+    runs = {"best": given} if isinstance(given, Result) else given
+    if isinstance(runs, list | tuple) and all(isinstance(run, Result) for run in runs):
+        runs = {f"run {i} ({run.method}, seed {run.seed})": run for i, run in enumerate(runs, 1)}
+    if not (isinstance(runs, Mapping) and runs and all(isinstance(run, Result) for run in runs.values())):
+        raise TypeError(f"convergence needs a Result, or a mapping of labels to results, not {shown(given)}")
+    return dict(runs)
 
 
 def checked_schedule(item: object) -> Schedule:

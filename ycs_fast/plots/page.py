@@ -15,8 +15,10 @@ from ..extras import require
 from ..model.clock import SECONDS_IN, Clock
 from ..model.instance import crane_name
 from ..model.result import Result
-from ..model.schedule import Schedule, by_crane
-from ..model.views.summary import crane_lines, headlines, schedule_in
+from ..model.schedule import Schedule
+from ..model.timed import by_crane
+from ..model.views.solved import schedule_in
+from ..model.views.summary import crane_lines, headlines
 from ..model.views.work_list import shown_columns, with_details
 from .layout import Window, close_up, colours_of, labels_of, task_stops
 

@@ -8,8 +8,9 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import warnings
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import astuple, fields
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -19,9 +20,11 @@ from ..backends.rows import fault_in
 from ..model.arguments import Array
 from ..model.check import check
 from ..model.problem import Problem
+from ..model.result import true_bound
+from .ledger import Account
 from .run import Run, SearchMethod
 
-FORMAT, VERSION = "ycs_fast checkpoint", 2
+FORMAT, VERSION = "ycs_fast checkpoint", 3
 GENES_AT_A_TIME = 1 << 20
 LEAST_PAUSE = 0.5  # seconds between saves
 MOST_SHARE = 0.1  # of a run's time goes to saving
@@ -36,7 +39,7 @@ class Checkpoint:
             raise TypeError(f"checkpoint must be a path, not {path!r}")
         check_writable(path)
         self.path, self.fingerprint = path, _fingerprint(problem)
-        self.saved_generation, self.due, self.cost = -1, 0.0, 0.0
+        self.saved_generation, self.due, self.cost, self.has_warned = -1, 0.0, 0.0, False
         self.header: dict[str, Any] | None = None
         if os.path.exists(path):
             with open(path, "rb") as file:
@@ -61,8 +64,22 @@ class Checkpoint:
             "settings": run.settings._asdict(),
         }
         header |= {"generation": run.generation, "bound": run.bound, "evaluations": run.evaluations}
-        header |= {"prices": len(run.task_prices)}
-        digest = hashlib.sha256()
+        header |= {
+            "prices": len(run.task_prices),
+            "accounts": {name: astuple(one) for name, one in run.accounts.items()},
+        }
+        try:
+            self._write(header, run, method)
+            self.saved_generation = run.generation
+        except OSError as error:
+            if not self.has_warned:
+                warnings.warn(f"the checkpoint {self.path} was not saved ({error}); the run goes on", RuntimeWarning, 2)
+            self.has_warned = True
+        self.cost = run.stop.elapsed() - began
+        self.due = began + max(LEAST_PAUSE, self.cost / MOST_SHARE)
+
+    def _write(self, header: dict[str, Any], run: Run, method: SearchMethod) -> None:
+        digest, marks = hashlib.sha256(), [(round(seconds * 1e6), bound) for seconds, bound in run.marks]
         with replacing(self.path) as file:
 
             def write(data: bytes) -> None:
@@ -70,13 +87,11 @@ class Checkpoint:
                 file.write(data)
 
             write(json.dumps(header).encode() + b"\n")
-            for numbers in (run.history, run.best.crane, run.best.start, run.task_prices):
+            for numbers in (run.history, run.best.crane, run.best.start, run.task_prices, marks):
                 write(np.array(numbers, "<i8").tobytes())
             for part in _parts(run, method):
                 write(run.backend.to_host(part).astype(f"<i{part.itemsize}", copy=False).tobytes())
             file.write(digest.digest())
-        self.saved_generation, self.cost = run.generation, run.stop.elapsed() - began
-        self.due = began + max(LEAST_PAUSE, self.cost / MOST_SHARE)
 
     def restore(self, run: Run, method: SearchMethod) -> bool:
         """Whether there was a file to take up."""
@@ -89,7 +104,7 @@ class Checkpoint:
             file.readline(LONGEST_HEADER)
             try:
                 _read_state(file, self.header, run, method)
-            except (KeyError, TypeError, ValueError, OverflowError) as error:
+            except (AttributeError, LookupError, TypeError, ValueError, OverflowError) as error:
                 raise self._refusal("is damaged: its contents do not fit together") from error
         self.saved_generation, run.whole = run.generation, True
         return True
@@ -135,8 +150,14 @@ def _read_state(file: BinaryIO, header: dict[str, Any], run: Run, method: Search
         schedule = problem.schedule(run.best)
         if check(problem.instance, schedule.crane, schedule.start) or run.task_prices.min(initial=0) < 0:
             raise ValueError("a wrong schedule")
+    run.marks = [(0.0, 0)] * len(run.history)
+    if header["version"] >= 3:
+        run.marks = [(micros / 1e6, bound) for micros, bound in _read(file, (len(run.history), 2), 8).tolist()]
+        run.accounts = {name: Account(int(one[0]), *map(float, one[1:])) for name, one in header["accounts"].items()}
+        run.earlier_seconds = run.marks[-1][0]
     for part in _parts(run, method):
         part[...] = backend.arrays.asarray(_read(file, part.shape, part.itemsize).astype(part.dtype))
+    run.bound = int(true_bound(run.bound, run.best.value))
     if not (run.history and method.take_up()):
         raise ValueError("no history, or wrong rows")
 

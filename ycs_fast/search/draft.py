@@ -3,36 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
 from ..backends.stream import Stream
 from ..backends.timetables import NAME_SHIFT
 from ..model.arguments import Array
-from ..model.precedence import predecessors_first
 from ..model.problem import Problem, Timing
-from .rules_of_thumb import shares_of_work
+from ..model.zones import zones_of
+from . import tuning
 from .run import Run
-from .windows import MOST_CRANES, Layout, aim_for, bred, cut_out
-
-STRIP_CRANES, MOST_TASKS = 6, 8192  # of a strip, and of a stretch of it
-WIDTH, IDLE_PRICE = 16, 4.0
-LEAD = 4.0  # typical lengths
-# Zones follow the work from period to period. One has at least so many tasks a crane, and so many typical lengths.
-PERIOD_TASKS, PERIOD_LENGTH, PERIODS_AROUND, MOST_PERIODS = 6, 2, 2, 500
+from .urgency import by_urgency
+from .windows import Layout, Windows, aim_for
 
 
 def drafts(run: Run) -> Iterator[Timing | None]:
     """A strip does not see a predecessor in another, so where there are such, wider strips get a try too."""
-    problem, (order, urgency) = run.problem, _by_urgency(run.problem)
-    zones = _moving_zones(problem, order, urgency)
-    alone = Timing(0, zones, problem.release, predecessors_first(order, problem.pairs))
-    for most in STRIP_CRANES, MOST_CRANES:
-        strip_of = np.arange(problem.cranes) * -(-problem.cranes // most) // problem.cranes
+    problem, (order, urgency) = run.problem, by_urgency(run.problem)
+    zones = zones_of(problem, order, urgency, moving=True).crane
+    alone = Timing(0, zones, problem.release, order)
+    for most in tuning.DRAFT_CRANES, tuning.MOST_STRIP_CRANES:
+        strip_of = _strips(problem, zones, most)
         yield _draft(run, alone, strip_of)
         if not np.diff(strip_of[zones[problem.pairs]]).any():
             break
+
+
+def _strips(problem: Problem, zones: Array, most: int) -> Array:
+    """The strip of each crane. A crane with no zone divides the rail, and is in no other's strip."""
+    busy = np.bincount(zones, minlength=problem.cranes) > 0
+    runs = np.split(np.arange(problem.cranes), 1 + np.flatnonzero(np.diff(busy)))
+    strips = [strip for run in runs for strip in np.array_split(run, -(-len(run) // most))]
+    return np.repeat(np.arange(len(strips)), list(map(len, strips)))
 
 
 def _draft(run: Run, alone: Timing, strip_of: Array) -> Timing | None:
@@ -41,39 +43,17 @@ def _draft(run: Run, alone: Timing, strip_of: Array) -> Timing | None:
     aim = aim_for(run, random)._replace(prices=None, thrift=0, drafting=True)
     crane, turn = alone.crane.copy(), np.argsort(alone.order)
     for layout in _layouts(alone, strip_of):
-        if not (cut := cut_out(run, alone, layout, aim, WIDTH, random)):
-            return None
-        chains = np.array([(i, 0, np.float32(IDLE_PRICE).view(np.int32)) for i in range(len(layout.lows))])
-        proposals = bred(run, True, *cut, chains)[:, : cut[0].genes]
+        windows, price = (
+            Windows(run, alone, layout, aim, tuning.DRAFT_WIDTH, random),
+            np.float32(tuning.DRAFT_IDLE_PRICE),
+        )
+        chains = np.array([(i, 0, price.view(np.int32)) for i in range(windows.count)])
+        proposals = windows.bred(chains, by_beam=True)[:, : windows.plan.genes]
         planned = (layout.members >= 0) & proposals.any(axis=1, keepdims=True)
         names, cranes = np.divmod(proposals, 1 << NAME_SHIFT)
         tasks = np.take_along_axis(layout.members, names, axis=1)[planned]
         crane[tasks], turn[tasks] = (layout.lows[:, None] + cranes)[planned], turn[layout.members[planned]]
     return None if run.stop() else run.timetables.spliced(np.argsort(turn), crane, strip_of)
-
-
-def _by_urgency(problem: Problem) -> tuple[Array, Array]:
-    """The tasks, and when each comes into view: on arrival; or if only its lateness counts, a while before that."""
-    pressing = urgency = problem.release
-    if problem.late_price.any():
-        pressing = np.maximum(problem.release, problem.due - problem.length - LEAD * problem.typical_length)
-        pressing[problem.late_price == 0] = np.inf
-        urgency = np.where(problem.wait_price > 0, problem.release, pressing)
-    order = np.lexsort((pressing, urgency))
-    return order, urgency[order].astype(float)
-
-
-def _moving_zones(problem: Problem, order: Array, urgency: Array) -> Array:
-    """Each period's tasks go by the zones of equal work of the periods around it."""
-    ends, zones = [0], np.empty(problem.tasks, np.int64)
-    least = max(PERIOD_TASKS * problem.cranes, problem.tasks // MOST_PERIODS)
-    while (first := ends[-1]) < problem.tasks:
-        by_time = int(urgency.searchsorted(urgency[first] + PERIOD_LENGTH * problem.typical_length, "right"))
-        ends.append(min(problem.tasks, max(first + least, by_time)))
-    for i, (first, last) in enumerate(pairwise(ends)):
-        low, high = ends[max(0, i - PERIODS_AROUND)], ends[min(len(ends) - 1, i + 1 + PERIODS_AROUND)]
-        zones[order[first:last]] = shares_of_work(problem, order[low:high])[first - low : last - low]
-    return problem.nearest_able(zones)
 
 
 def _layouts(alone: Timing, strip_of: Array) -> list[Layout]:
@@ -84,7 +64,7 @@ def _layouts(alone: Timing, strip_of: Array) -> list[Layout]:
             (sizes[:each].sum(), part)
             for each in np.flatnonzero(sizes == size)
             if len(tasks := alone.order[strip == each])
-            for part in np.array_split(tasks, -(-len(tasks) // MOST_TASKS))
+            for part in np.array_split(tasks, -(-len(tasks) // tuning.DRAFT_TASKS))
         ]
         if stretches:
             longest = max(len(part) for _, part in stretches)

@@ -1,33 +1,23 @@
-"""The default search. Each generation breeds a population of candidates for every window of the best schedule,
-and crosses them into it. Where only the makespan counts, it also looks for one-way sweeps."""
+"""The default search: in each generation, every operator that has earned a turn works on the best schedule."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Sequence
 
 from ..backends.stream import Stream
-from ..backends.threads import spread
-from ..bounds import lower_bound, without_delays
-from ..bounds.routes import RouteBound
+from ..bounds import lower_bound
 from ..model.problem import Timing
 from ..model.result import StopReason
-from . import windows
+from . import tuning
 from .draft import drafts
-from .operators import proofs, sweeps
-from .operators.sweeps import Brief, Find
+from .ledger import Account
+from .operators import OPERATORS
+from .operators.annealing import anneal
+from .operators.operator import Operator, Turn
+from .operators.sweeps import Sweeps
 from .rules_of_thumb import first_schedules
 from .run import Run
-from .settings import default_rows
-
-WIDTH, PASSES = 16, 60  # the units of a beam's and of a chain's effort
-# The bound's steps for each task in a generation, from the generation given on. The schedule comes first.
-BOUND_STEPS = {24: 9000, 4: 1000, 0: 0}
-LARGEST_SCALE = 128
-LEAST_PATIENCE = 24  # generations without a gain, before a run with no limit ends
-MOST_GENERATIONS = 127  # of a run with no limit
-MOST_TASKS_TO_TIDY, TIDYING_DEPTH = 2000, 40
+from .windows import cross
 
 
 class DefaultSearch:
@@ -35,95 +25,57 @@ class DefaultSearch:
 
     def __init__(self, run: Run) -> None:
         self.run = run
+        self.operators = [kind(run) for kind in OPERATORS if kind.supports(run.problem)]
 
     def begin(self, initial: Sequence[Timing]) -> None:
         run = self.run
         for timing in first_schedules(run.timetables, run.stop):
-            run.offer(timing)
-            run.evaluations += 1
+            run.offer(timing, timed=True)
         run.rehearse_the_end()
-        run.bound = lower_bound(run.problem, run.stop)
-        if sweeps.suits(run.problem):
-            self._do_jobs([sweeps.sweep] * 2, generation=0)
-        if self._goes_on() and not sweeps.suffices(run.problem):
-            for drafted in drafts(run):
-                run.offer(drafted)
+        run.raise_bound(lower_bound(run.problem, run.stop))
+        for operator in self.operators:
+            if isinstance(operator, Sweeps) and run.goes_on():
+                self._give_turn(operator, 0)
+        for drafted in drafts(run) if run.goes_on() else ():
+            run.offer(drafted, timed=True)
         run.donors = [timing for timing in initial if timing is not run.best]
-        self._cross_donors(generation=0)
-        self._tidy(generation=0)
+        self._cross_donors()
+        self._tidy()
+
+    def advance(self) -> None:
+        run = self.run
+        self._cross_donors()
+        rivals = [self._account(operator) for operator in self.operators if operator.competes]
+        chosen = [each for each in self.operators if not each.competes or self._account(each).earns_a_turn(rivals)]
+        for operator in chosen:
+            if run.goes_on():
+                before, account = run.best.value, self._account(operator)
+                steps = self._give_turn(operator, account.turns + 1)
+                account.book(before - run.best.value, steps)
+        self._tidy()
 
     def take_up(self) -> bool:
         return True
 
-    def advance(self) -> None:
-        run, generation = self.run, self.run.generation + 1
-        self._cross_donors(generation)
-        jobs = proofs.jobs_for(run.problem, generation)
-        self._do_jobs(jobs + sweeps.jobs_for(run.problem), generation)
-        if generation % 2 or not sweeps.turns_back(run.problem):
-            self._search_windows(generation)
-        self._tidy(generation)
-
-    def _search_windows(self, generation: int) -> None:
-        run = self.run
-        # The first generations are short, so that all of a large block soon has its turn. Every eighth goes deeper.
-        depth = max(1, min(generation & -generation, LARGEST_SCALE // 2) // 4)
-        width, passes = min(generation + 1, 4) * WIDTH * depth, min(generation + 1, 5) * PASSES * depth
-        # The rows of a round all start from one schedule, so a large population takes several rounds.
-        size = run.settings.population_size
-        rounds = math.isqrt((size - 1) // default_rows(run.problem.tasks)) + 1
-        for turn in range(rounds):
-            rows, random = (size + turn) // rounds, Stream(run.settings.seed, generation, turn)
-            if self._goes_on() and not sweeps.suffices(run.problem):
-                windows.look_ahead(run, rows, width, random)
-            if self._goes_on():
-                windows.anneal(run, rows, passes, random)
-        self._raise_bound(generation, depth)
-
     def is_over(self, limited: bool) -> StopReason | None:
-        return self.run.reason_to_end(limited, LEAST_PATIENCE, MOST_GENERATIONS)
+        return self.run.reason_to_end(limited, tuning.PATIENCE, tuning.MOST_GENERATIONS)
 
-    def _goes_on(self) -> bool:
-        return not (self.run.stop() or self.run.is_optimal)
+    def _account(self, operator: Operator) -> Account:
+        return self.run.accounts.setdefault(operator.name, Account())
 
-    @cached_property
-    def _routes(self) -> tuple[RouteBound, int]:
-        return RouteBound(self.run.problem), without_delays(self.run.problem, self.run.stop)
+    def _give_turn(self, operator: Operator, number: int) -> int:
+        return operator.apply(Turn(number, self._random(self.operators.index(operator))))
 
-    def _raise_bound(self, generation: int, depth: int) -> None:
+    def _random(self, purpose: int) -> Stream:
+        return Stream(self.run.settings.seed, len(self.run.history), purpose)
+
+    def _cross_donors(self) -> None:
+        run, random = self.run, self._random(-1)
+        while run.donors and run.goes_on():
+            cross(run, run.donors.pop(), random)
+
+    def _tidy(self) -> None:
+        """Lose needless travel and delay, if the run ends here."""
         run = self.run
-        steps = depth * next(steps for first, steps in BOUND_STEPS.items() if generation >= first)
-        steps *= math.isqrt(default_rows(run.problem.tasks))  # a small block's generation has more rows
-        if steps and run.problem.has_delays and self._goes_on():
-            routes, rest = self._routes
-            run.task_prices, bound = routes.raised(run.task_prices, steps, run.threads, run.stop, run.stop.halt)
-            run.bound = max(run.bound, rest + bound)
-
-    def _cross_donors(self, generation: int) -> None:
-        run, random = self.run, Stream(self.run.settings.seed, generation, 1 << 41)
-        while run.donors and self._goes_on():
-            windows.cross(run, run.donors.pop(), random)
-
-    def _do_jobs(self, jobs: list[Callable[[Brief], Find]], generation: int) -> None:
-        run = self.run
-        if not (jobs and self._goes_on()):
-            return
-        # 1, 2, 1, 4, 1, 2, 1, 8, ...: each size of job gets the same share of the time.
-        scale = min(generation & -generation, LARGEST_SCALE)
-
-        def work(i: int) -> Find:
-            random = Stream(run.settings.seed, generation, -1 - i)
-            brief = Brief(run.timetables, run.best, run.bound, scale, i % 2 == 1, random)
-            return Find(None) if run.stop() else jobs[i](brief)
-
-        for find in spread(work, range(len(jobs)), run.threads, watch=run.stop, cancel=run.stop.halt.set):
-            run.offer(find.timing)
-            run.bound = max(run.bound, find.bound)
-            run.evaluations += find.evaluations
-
-    def _tidy(self, generation: int) -> None:
-        """Lose needless travel and delay, if the run ends here or its routes may zigzag."""
-        run = self.run
-        is_due = run.is_optimal or (generation and sweeps.turns_back(run.problem))
-        if is_due and run.problem.tasks <= MOST_TASKS_TO_TIDY and not run.stop():
-            windows.anneal(run, 1, TIDYING_DEPTH, Stream(run.settings.seed, generation, 1 << 40), tidying=True)
+        if run.is_optimal and run.problem.tasks <= tuning.MOST_TASKS_TO_TIDY and not run.stop():
+            anneal(run, 1, tuning.TIDYING_PASSES, self._random(-2), tidying=True)

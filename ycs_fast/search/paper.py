@@ -28,7 +28,7 @@ class PaperSearch:
         run = self.run
         run.offer(run.timetables.decode(run.timetables.shuffled(run.settings.seed)))
         run.rehearse_the_end()
-        run.bound = lower_bound(run.problem, run.stop)
+        run.raise_bound(lower_bound(run.problem, run.stop))
         self.population.shuffle(run.settings.seed, run.stop)
         for i, timing in enumerate(initial[: self.population.rows]):
             unassigned = run.timetables.decode(timing.order)

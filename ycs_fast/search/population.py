@@ -14,7 +14,7 @@ import numpy as np
 from ..backends.batch import Batch, Credit
 from ..backends.guide import decoder_guide
 from ..backends.population import UNBORN, Brood
-from ..backends.rows import KEY_BITS, LEVELS
+from ..backends.rows import LEVELS, NEUTRAL_LEVEL
 from ..backends.stream import Stream
 from ..bounds import lower_bound
 from ..model.arguments import Array
@@ -23,8 +23,6 @@ from ..model.problem import Timing
 from ..model.result import StopReason
 from . import tuning
 from .run import Run
-
-NEUTRAL = 1 << KEY_BITS - 1  # the key 0.5
 
 
 class PopulationSearch:
@@ -42,10 +40,10 @@ class PopulationSearch:
 
     def begin(self, initial: Sequence[Timing]) -> None:
         run, keys = self.run, self.brood.orders
-        neutral = np.full(run.problem.tasks, NEUTRAL, np.uint16)
+        neutral = np.full(run.problem.tasks, NEUTRAL_LEVEL, np.uint16)
         run.offer(usual := run.timetables.dispatched(neutral))
         run.rehearse_the_end()
-        run.bound = lower_bound(run.problem, run.stop)
+        run.raise_bound(lower_bound(run.problem, run.stop))
         founders = np.array([neutral, *(self._keys_like(timing, usual) for timing in initial)])[: len(keys)]
         draws = run.settings.draws(0)._replace(mutation_rate=1 << 32)
         run.backend.mix(draws, self.xp.asarray(founders), keys, run.stop)
@@ -60,7 +58,10 @@ class PopulationSearch:
 
     def advance(self) -> None:
         run, (keys, values), generation = self.run, self.brood, self.run.generation + 1
+        if int(values.max()) == UNBORN:  # an interrupt came while the last generation was being bred
+            self._decode(generation - 1)
         best, elite = keys[int(values.argmin())].copy(), self._elite()
+        values.fill(UNBORN)
         run.backend.mix(run.settings.draws(generation), elite, keys, run.stop)
         if len(keys) > 2:
             keys[1] = elite[0]
@@ -115,4 +116,4 @@ class PopulationSearch:
     def _keys_like(self, timing: Timing, usual: Timing) -> Array:
         """Keys that nudge each task towards its start in a schedule."""
         lead = (timing.start - usual.start) / max(2 * self.guide.nudge, 1)
-        return (NEUTRAL + (NEUTRAL - 1) * lead.clip(-1, 1)).astype(np.uint16)
+        return (NEUTRAL_LEVEL + (NEUTRAL_LEVEL - 1) * lead.clip(-1, 1)).astype(np.uint16)

@@ -3,40 +3,68 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
+from ..backends.batch import is_playable
+from ..backends.guide import rule_guide
 from ..backends.population import Stopped
+from ..backends.rows import NEUTRAL_LEVEL
 from ..backends.timetables import Timetables
+from ..bounds.travel import least_cover
 from ..model.arguments import Array
-from ..model.problem import NO_STAND, Problem, Timing
-
-HASTE = 3.0
+from ..model.problem import NO_STAND, Timing
+from . import tuning
+from .urgency import as_it_presses
 
 
 def first_schedules(timetables: Timetables, stopped: Stopped) -> Iterator[Timing]:
-    """The likeliest first. A stop cuts the list short, but not before first come, first served has had its turn."""
-    problem = timetables.problem
-    if not (problem.has_delays or problem.has_moves):
-        yield equal_zones(timetables, mirrored=False)
-        if not (problem.release.any() and problem.pricing.makespan):
-            yield from () if stopped() else [equal_zones(timetables, mirrored=True)]
-            if stopped() and problem.only_makespan:
-                return
+    """A stop cuts the list short, but not before first come, first served has had its turn."""
     yield first_come_first_served(timetables)
-    zones = zones_of_equal_work(problem)
-    yield timetables.queued(zones, HASTE)
-    if problem.late_price.any() and not stopped():
-        yield timetables.queued(zones, HASTE, by_due=True)
-    if problem.has_moves and not (problem.has_delays or stopped()):
-        yield nearest_first(timetables, zones)
+    for rule in _rules_for(timetables):
+        if stopped():
+            return
+        yield rule()
+
+
+def _rules_for(timetables: Timetables) -> Iterator[Callable[[], Timing]]:
+    problem = timetables.problem
+    zones, pressing = rule_guide(problem).zone, as_it_presses(problem)
+    for mirrored in () if problem.has_delays or problem.has_moves else (False, True):
+        yield partial(equal_zones, timetables, mirrored)
+        yield partial(timetables.swept, zones, mirrored)
+    for by_due in (False, True)[: 1 + pressing.late_price.any()]:
+        yield partial(timetables.queued, pressing, zones, tuning.HASTE, by_due=by_due)
+    if is_playable(problem):
+        yield partial(timetables.dispatched, np.full(problem.tasks, NEUTRAL_LEVEL, np.uint16))
+    if problem.pricing.travel and not problem.has_moves:
+        yield partial(shortest_ways, timetables)
+    if problem.has_moves and not problem.has_delays:
+        nearest_stand = np.abs(problem.slot[:, None] - problem.stand).argmin(axis=1)
+        for crane in (zones, nearest_stand, np.full(problem.tasks, problem.cranes // 2))[
+            : 3 if problem.pricing.travel else 1
+        ]:
+            yield partial(nearest_first, timetables, problem.nearest_able(crane))
 
 
 def first_come_first_served(timetables: Timetables) -> Timing:
-    """Each crane serves a zone of the same length, in order of arrival."""
+    """In zones that share out the work of the cranes on duty. Tasks that are there together go by slot."""
+    guide = rule_guide(timetables.problem)
+    return timetables.problem.kept("first come", lambda: timetables.by_priority(guide.order, guide.zone))
+
+
+def shortest_ways(timetables: Timetables) -> Timing:
+    """Each crane has one stretch of the rail, goes to its nearer end, and sweeps it."""
     problem = timetables.problem
-    return timetables.by_priority(np.argsort(problem.release, kind="stable"), _zones_of_equal_length(problem))
+    crane = problem.nearest_able(least_cover(problem)[1])
+    low, high = np.full(problem.cranes, problem.slot.max()), np.full(problem.cranes, problem.slot.min())
+    np.minimum.at(low, crane, problem.slot)
+    np.maximum.at(high, crane, problem.slot)
+    upwards = np.abs(problem.stand - low) <= np.abs(problem.stand - high)
+    progress = np.where(upwards[crane], problem.slot - low[crane], high[crane] - problem.slot)
+    return timetables.by_priority(np.lexsort((problem.release, progress)), crane)
 
 
 def nearest_first(timetables: Timetables, crane: Array) -> Timing:
@@ -57,27 +85,9 @@ def nearest_first(timetables: Timetables, crane: Array) -> Timing:
     return timetables.by_priority(np.argsort(done_by, kind="stable"), crane)
 
 
-def _zones_of_equal_length(problem: Problem) -> Array:
-    middle = problem.slot + problem.to_slot
-    lowest = middle.min()
-    return problem.nearest_able((middle - lowest) * problem.cranes // (middle.max() - lowest + 2))
-
-
-def zones_of_equal_work(problem: Problem) -> Array:
-    return problem.nearest_able(shares_of_work(problem, np.arange(problem.tasks)))
-
-
-def shares_of_work(problem: Problem, tasks: Array) -> Array:
-    """The crane of each, if the cranes share them evenly by position."""
-    middles, place = np.unique(problem.slot[tasks] + problem.to_slot[tasks], return_inverse=True)
-    work = np.bincount(place, problem.length[tasks] + problem.typical_length / 4, len(middles))
-    total = np.cumsum(work)
-    return ((total - work / 2) * problem.cranes // total[-1]).astype(np.int64)[place]
-
-
 def equal_zones(timetables: Timetables, mirrored: bool) -> Timing:
     """The best cut of the block into one stretch a crane, all worked the same way."""
-    problem, side = timetables.problem, -1 if mirrored else 1
+    problem, side = timetables.for_sweeps, -1 if mirrored else 1
     # Where two cranes share a slot, the one ahead is there first, so it must have the predecessors.
     backwards = timetables.routes[not mirrored][::-1]
     slots, length = side * problem.slot[backwards], problem.length[backwards]

@@ -9,10 +9,12 @@ import numpy as np
 
 from ..backends.population import UNBORN, Backend
 from ..backends.timetables import Timetables
+from ..model.arguments import Number
 from ..model.problem import Problem, Timing
-from ..model.result import Result, StopReason, checked, value_and_bound
+from ..model.result import Result, StopReason, TraceRow, checked, true_bound, value_and_bound
 from ..model.schedule import Schedule
 from . import tuning
+from .ledger import Account
 from .settings import Settings
 from .stop import Stop
 
@@ -29,6 +31,9 @@ class Run:
         self.donors: list[Timing] = []  # schedules that are yet to be crossed into the best
         self.evaluations = 0
         self.history: list[int] = []
+        self.marks: list[tuple[float, int]] = []  # for each of these, the seconds until then and the bound
+        self.earlier_seconds = 0.0  # of the calls before a checkpoint
+        self.accounts: dict[str, Account] = {}
         self.whole = False  # whether the state is that between two generations
         self._checked: tuple[Timing, Schedule] | None = None
 
@@ -42,12 +47,19 @@ class Run:
 
     @property
     def is_optimal(self) -> bool:
-        return self.best.value <= self.bound
+        return self.best.value == self.bound
 
-    def offer(self, timing: Timing | None) -> None:
+    def goes_on(self) -> bool:
+        return not (self.stop() or self.is_optimal)
+
+    def offer(self, timing: Timing | None, *, timed: bool = False) -> None:
         """Keep a schedule if it is the best so far. The newer of two equals wins, so that plateaus are crossed."""
+        self.evaluations += timed and timing is not None
         if timing and timing.value <= self.best.value:
-            self.best = timing
+            self.best, self.bound = timing, int(true_bound(self.bound, timing.value))
+
+    def raise_bound(self, bound: int) -> None:
+        self.bound = max(self.bound, int(true_bound(bound, self.best.value)))
 
     def reason_to_end(self, limited: bool, patience: int, most: int) -> StopReason | None:
         """With no limit, a run ends once it has gone without a gain for as long as it took to get there."""
@@ -66,6 +78,7 @@ class Run:
         self.whole = not self.stop.reason
         if self.whole:
             self.history.append(self.best.value)
+            self.marks.append((self.earlier_seconds + self.stop.elapsed(), self.bound))
 
     def schedule(self, timing: Timing) -> Schedule:
         """In the caller's units, and checked."""
@@ -79,11 +92,14 @@ class Run:
             with self.stop.kept_in_reserve("check", "graft"):
                 self.schedule(self.best)
 
-    def result(self, reason: StopReason) -> Result:
+    def result(self, reason: StopReason, baseline: Number | None) -> Result:
         pricing, schedule = self.problem.pricing, self.schedule(self.best)
         value, bound = value_and_bound(self.problem, schedule, self.settings.objective, self.best.value, self.bound)
         # What a cut-off generation found counts towards the last whole one.
         shown = {best: pricing.to_value(best) for best in set(self.history)} | {self.best.value: value}
+        history = (*map(shown.__getitem__, self.history[:-1]), value)
+        marks = [(seconds, min(pricing.to_bound(then), bound)) for seconds, then in self.marks[:-1]]
+        marks.append((self.earlier_seconds + (runtime := self.stop.elapsed()), bound))
         return Result(
             schedule=schedule,
             objective=self.settings.objective,
@@ -91,12 +107,14 @@ class Run:
             lower_bound=bound,
             generations=self.generation,
             evaluations=self.evaluations,
-            runtime=self.stop.elapsed(),
+            runtime=runtime,
             stop_reason="bound" if reason == "optimal" and bound < value else reason,
-            history=(*map(shown.__getitem__, self.history[:-1]), value),
+            history=history,
             method=self.settings.method,
             backend=self.backend.name,
             seed=self.settings.seed,
+            trace=tuple(TraceRow(seconds, best, least) for (seconds, least), best in zip(marks, history, strict=True)),
+            baseline=baseline,
         )
 
 

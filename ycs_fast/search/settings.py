@@ -17,7 +17,6 @@ Method = Literal["auto", "paper", "population"]
 METHODS: tuple[Method, ...] = get_args(Method)
 PAPER_GENERATIONS = 500
 MOST_ROWS = 1 << 31
-TASKS_A_GENERATION = 800  # a small block gets as many rows as it takes to fill the lanes of two threads
 
 
 class Settings(NamedTuple):
@@ -33,7 +32,7 @@ class Settings(NamedTuple):
 
 
 def default_rows(tasks: int) -> int:
-    return min(16, max(1, TASKS_A_GENERATION // tasks))
+    return min(16, max(1, tuning.TASKS_A_GENERATION // tasks))
 
 
 def settings_for(
@@ -52,7 +51,9 @@ def settings_for(
     if rows > MOST_ROWS:
         raise ValueError(f"population_size {rows:,} cannot fit in memory; the limit is {MOST_ROWS:,}")
     rates = {name: _rate(name, rate) for name, rate in chosen.items()}
-    return Settings(recorded(objective), method, checked_seed(seed), rows, **rates)
+    return Settings(
+        recorded(objective), method, checked_seed(saved.get("seed") if seed is None else seed), rows, **rates
+    )
 
 
 def checked_seed(seed: Any) -> int:

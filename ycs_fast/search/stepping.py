@@ -11,7 +11,7 @@ from ..backends.cpu import CpuBackend
 from ..backends.cuda_setup import load_cupy
 from ..backends.population import Backend, check_fits
 from ..backends.threads import thread_count
-from ..model.arguments import choice, whole_number
+from ..model.arguments import Number, choice, whole_number
 from ..model.instance import Instance
 from ..model.objective import Objective
 from ..model.problem import Problem
@@ -22,6 +22,7 @@ from .paper import PaperSearch
 from .population import PopulationSearch
 from .progress import Progress, progress_of
 from .replanning import Finished
+from .rules_of_thumb import first_come_first_served
 from .run import Run, SearchMethod
 from .settings import PAPER_GENERATIONS, Method, Settings, settings_for
 from .stop import Stop
@@ -76,10 +77,13 @@ class Search:
         self._method = (Finished if problem.is_over else SEARCHES[method])(run)
         self._resumed = self._store is not None and self._store.restore(run, self._method)
         self._begun = False
+        self._baseline: Number | None = None
 
     def step(self) -> Progress | None:
         """Make the first schedules, or breed one more generation. Once the run is over, it only returns None."""
         run = self._run
+        if not self._stop.reason:
+            self._stop.halt.clear()  # an exception may have ended the last step
         if self._begun and self._reason_to_stop():
             return None
         if self._begun:
@@ -98,13 +102,15 @@ class Search:
             self._begin()
         if self._store:
             self._store.save(self._run, self._method)
-        return self._run.result(self._reason_to_stop() or "callback")
+        return self._run.result(self._reason_to_stop() or "callback", self._baseline)
 
     def __iter__(self) -> Iterator[Progress]:
         return iter(self.step, None)
 
     def _begin(self) -> None:
-        run, self._begun = self._run, True
+        run, objective = self._run, self._run.settings.objective
+        if not run.problem.is_over:
+            self._baseline = run.problem.schedule(first_come_first_served(run.timetables)).value(objective)
         if self._initial and self._initial[0].value < run.best.value:
             run.offer(self._initial[0])
         if self._resumed:
@@ -112,6 +118,7 @@ class Search:
         else:
             self._method.begin(self._initial)
             run.close_generation()
+        self._begun = True
 
     def _reason_to_stop(self) -> StopReason | None:
         run, stop = self._run, self._stop

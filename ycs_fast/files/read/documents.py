@@ -1,4 +1,4 @@
-"""Instances, schedules and results as JSON."""
+"""Instances, schedules and results from JSON."""
 
 from __future__ import annotations
 
@@ -8,62 +8,14 @@ from dataclasses import fields
 from typing import Any
 
 from ...model.arguments import number, shown, whole_number
-from ...model.instance import YARD_ARGUMENTS, Instance, last_slots, ticks_of
-from ...model.result import Result
+from ...model.instance import Instance
+from ...model.result import Result, TraceRow
 from ...model.schedule import Schedule
+from ...model.views.document import KINDS, VERSIONS
+from ...model.views.solved import RESULT_KEYS
 from .source import Source
 
-VERSIONS = (1, 2)
-SINCE_VERSION_2 = {*YARD_ARGUMENTS, "crane_names", "details"}
-KINDS = ("ycs_fast instance", "ycs_fast schedule", "ycs_fast result")
 INSTANCE_KEYS = [field.name for field in fields(Instance)]
-RESULT_KEYS = [field.name for field in fields(Result) if field.name != "schedule"]
-
-
-def document_of(item: Instance | Schedule | Result) -> dict[str, Any]:
-    schedule = item.schedule if isinstance(item, Result) else item
-    instance = schedule.instance if isinstance(schedule, Schedule) else schedule
-    arguments = instance.to_dict()
-    if instance.details:
-        arguments["details"] = {heading: list(texts) for heading, texts in instance.details.items()}
-    document: dict[str, Any] = {"format": KINDS[0], "version": _version(item, instance, arguments)}
-    if not isinstance(schedule, Schedule):
-        return document | arguments
-    document["format"] = KINDS[1]
-    if isinstance(item, Result):
-        document |= {"format": KINDS[2], **{key: getattr(item, key) for key in RESULT_KEYS}}
-        document |= {"history": list(item.history), "gap": item.gap, "optimal": item.optimal}
-    return document | {"tasks": _tasks(schedule), "instance": arguments}
-
-
-def _version(item: object, instance: Instance, arguments: dict[str, Any]) -> int:
-    """The oldest that can hold it, so that an older release reads what it can and refuses the rest."""
-    objective = item.objective if isinstance(item, Result) else "makespan"
-    overdue, zoned = ticks_of(instance).given.due.min() < 0, "[" in arguments.get("clock", {}).get("origin", "")
-    is_new = objective == "travel" or not isinstance(objective, str) or overdue or zoned
-    return 2 if is_new or arguments.keys() & SINCE_VERSION_2 else 1
-
-
-def _tasks(schedule: Schedule) -> list[dict[str, Any]]:
-    instance = schedule.instance
-    columns: dict[str, Any] = {"name": instance.names} if instance.names else {}
-    columns["slot"] = instance.slots.tolist()
-    if instance.to_slots is not None:
-        columns["to_slot"] = last_slots(instance).tolist()
-    columns |= {"crane": schedule.crane.tolist()}
-    columns |= {"start": schedule.start.tolist(), "end": schedule.end.tolist()}
-    if instance.clock:
-        columns |= {f"{key}_clock": list(map(instance.clock.text, columns[key])) for key in ("start", "end")}
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-
-
-def json_text(item: Instance | Schedule | Result) -> str:
-    """A line for each key and for each task, so that a person can edit it."""
-    lines = []
-    for key, value in document_of(item).items():
-        text = "[\n  " + ",\n  ".join(map(json.dumps, value)) + "\n ]" if key == "tasks" else json.dumps(value)
-        lines.append(f' "{key}": {text}')
-    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def parse(source: Source, text: str) -> Any:
@@ -134,4 +86,6 @@ def result_of(document: dict[str, Any], schedule: Schedule) -> Result:
     for key in ("generations", "evaluations"):
         whole_number(key, values[key])
     values["history"] = tuple(values["history"])
-    return Result(schedule=schedule, **values)
+    trace = tuple(TraceRow(*(number("trace", entry) for entry in row)) for row in document.get("trace", ()))
+    baseline = None if document.get("baseline") is None else number("baseline", document["baseline"])
+    return Result(schedule=schedule, trace=trace, baseline=baseline, **values)

@@ -7,12 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...model.arguments import shown
+from ..layout import FORMULA_SIGNS, OWN_HEADING, OWN_VERSIONS
 from .grids import MOST_COLUMNS, TOP_ROWS, Grid, Line
 from .headers import UNITS, Vocabulary, heading_of, key_of, rank_of
 from .source import Source
-
-OWN_HEADING, OWN_VERSIONS = "ycs_fast_format", (1, 2)
-FORMULA_SIGNS = ("=", "+", "-", "@", "'")  # with which text in our CSV files gets an apostrophe in front
 
 
 @dataclass(frozen=True)

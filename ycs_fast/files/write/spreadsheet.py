@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import re
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from typing import Any, BinaryIO
 
 from ...model.arguments import Number
@@ -13,11 +14,10 @@ from ...model.objective import objective_text
 from ...model.result import Result
 from ...model.schedule import Schedule
 from ...model.text import printable
-from ...model.views.summary import crane_lines, headlines, schedule_in
+from ...model.views.solved import RESULT_KEYS, schedule_in
+from ...model.views.summary import crane_lines, headlines
 from ...model.views.work_list import MOMENTS, Columns, converted
-from ..read.documents import RESULT_KEYS
-from ..read.moments import DAY
-from ..read.table import FORMULA_SIGNS, OWN_HEADING
+from ..layout import FORMULA_SIGNS, OWN_HEADING
 
 A4 = 9
 MOST_DIGITS = 10**15  # a spreadsheet rounds any longer number
@@ -27,7 +27,8 @@ NOT_PRINTED = ("number", "crane", "crane name", "exact start", OWN_HEADING)
 def write_workbook(item: Schedule | Result, columns: Columns, file: BinaryIO) -> None:
     import xlsxwriter
 
-    schedule, book = schedule_in(item), xlsxwriter.Workbook(file, {"in_memory": True})
+    packed = io.BytesIO()  # written by us, so that a full disk raises the usual error
+    schedule, book = schedule_in(item), xlsxwriter.Workbook(packed, {"in_memory": True})
     instance, clock = schedule.instance, schedule.instance.clock
     dated = clock is not None and isinstance(clock.origin, datetime)
     styles = {
@@ -60,13 +61,14 @@ def write_workbook(item: Schedule | Result, columns: Columns, file: BinaryIO) ->
         for i, cell in enumerate(cells):
             _write(page, row, i, cell, styles, styles["number"])
     book.close()
+    file.write(packed.getbuffer())
 
 
 def _cell_for(clock: Clock, when: Number) -> datetime | float | str:
     """Text where a cell's date would not tell the moment: in the hour that a change of the clocks repeats."""
     moment = clock.at(when)
     if not isinstance(clock.origin, datetime):
-        days = (moment.replace(tzinfo=None) - datetime.combine(ANY_DAY, time())) / DAY
+        days = (moment.replace(tzinfo=None) - datetime.combine(ANY_DAY, time())) / timedelta(days=1)
         return days if 0 <= days < 59 else clock.text(when)
     is_clear = moment.replace(fold=0).utcoffset() == moment.replace(fold=1).utcoffset() and moment.year > 1900
     return moment.replace(tzinfo=None) if is_clear else clock.text(when)

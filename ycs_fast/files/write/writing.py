@@ -11,12 +11,13 @@ from ...model.arguments import shown
 from ...model.clock import SECONDS_IN
 from ...model.instance import YARD_ARGUMENTS, Instance
 from ...model.result import Result
-from ...model.schedule import Schedule, by_crane
+from ...model.schedule import Schedule
 from ...model.text import time_text, to_the_second
-from ...model.views.summary import schedule_in
+from ...model.timed import by_crane
+from ...model.views.document import json_text
+from ...model.views.solved import schedule_in
 from ...model.views.work_list import LENGTHS, MOMENTS, Columns, converted, own_columns, with_details
-from ..read.documents import json_text
-from ..read.table import FORMULA_SIGNS, OWN_HEADING
+from ..layout import FORMULA_SIGNS, OWN_HEADING
 from .spreadsheet import write_workbook
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")

@@ -5,20 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterable
 from html import escape
 
-from ..result import Result
-from ..schedule import Schedule
-from .summary import crane_lines, headlines, schedule_in
+from ..timed import Timed
+from .solved import Solved, SolvedWith, schedule_in
+from .summary import crane_lines, headlines
 from .work_list import shown_columns, with_details
 
 MOST_ROWS = 60
 
 
-def html_of(item: Schedule | Result) -> str:
+def html_of(item: Timed | Solved) -> str:
     schedule = schedule_in(item)
     rows = schedule.order[:MOST_ROWS]
     columns = with_details(shown_columns(schedule, rows), schedule, rows)
     body = "".join(_row("td", cells) for cells in zip(*columns.values(), strict=True))
-    lines = [*headlines(item), *crane_lines(schedule), *(str(item).splitlines() if isinstance(item, Result) else ())]
+    lines = [
+        *headlines(item),
+        *crane_lines(schedule),
+        *(str(item).splitlines() if isinstance(item, SolvedWith) else ()),
+    ]
     more = schedule.instance.tasks - len(rows)
     # The classes keep a notebook from reading a name with dollar signs as a formula.
     return (

@@ -4,23 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...backends.native import Halt
-from ...backends.timetables import Timetables
-from ...search.rules_of_thumb import first_come_first_served
 from ..arguments import Array
 from ..instance import crane_name, ticks_of
 from ..objective import objective_text
-from ..problem import problem_of
-from ..result import Result
-from ..schedule import Schedule, empty_travel, lateness, waits
 from ..text import length_text, time_text
+from ..timed import Timed, empty_travel, lateness, waits
+from .solved import Solved, SolvedWith, schedule_in
 
 
-def schedule_in(item: Schedule | Result) -> Schedule:
-    return item.schedule if isinstance(item, Result) else item
-
-
-def headlines(item: Schedule | Result) -> list[str]:
+def headlines(item: Timed | Solved) -> list[str]:
     """The tasks' waits, lateness and end; and for a result, its gain."""
     schedule = schedule_in(item)
     instance, parts = schedule.instance, []
@@ -37,24 +29,23 @@ def headlines(item: Schedule | Result) -> list[str]:
     parts.append(f"all done at {time_text(instance, schedule.makespan)}")
     return [
         f"{instance.tasks:,} task{'s' * (instance.tasks > 1)}: {'; '.join(parts)}",
-        *([_gain(item)] if isinstance(item, Result) else []),
+        *(_gain(item) if isinstance(item, SolvedWith) else []),
     ]
 
 
-def _gain(result: Result) -> str:
-    problem = problem_of(result.schedule.instance, result.objective)
-    usual = problem.schedule(first_come_first_served(Timetables(problem, Halt()))).value(result.objective)
-    rule, name = "first come, first served in fixed zones", objective_text(result.objective)
+def _gain(result: Solved) -> list[str]:
+    if (usual := result.baseline) is None:
+        return []
+    rule, name = "first come, first served in zones", objective_text(result.objective)
     if result.value == usual or not usual:
-        return f"the same {name} as {rule}" if result.value == usual else f"more {name} than {rule}"
+        return [f"the same {name} as {rule}" if result.value == usual else f"more {name} than {rule}"]
     share = abs(1 - result.value / usual)
     shown = f"{share:.0%}" if 0.01 <= share <= 0.99 else f"{share:.1%}"
-    return (
-        f"{shown} {'less' if result.value < usual else 'more'} {name} than {rule}" + " (proven best)" * result.optimal
-    )
+    gain = f"{shown} {'less' if result.value < usual else 'more'} {name} than {rule}"
+    return [gain + " (proven best)" * result.optimal + ", if the times hold"]
 
 
-def crane_lines(schedule: Schedule) -> list[str]:
+def crane_lines(schedule: Timed) -> list[str]:
     """Each crane's load and travel. Giving way is not counted."""
     instance = schedule.instance
 

@@ -11,8 +11,8 @@ import numpy as np
 from ...extras import require
 from ..arguments import Array
 from ..instance import crane_name
-from ..schedule import Schedule, lateness, waits
 from ..text import length_text, time_text
+from ..timed import Timed, lateness, waits
 
 if TYPE_CHECKING:
     import pandas
@@ -21,7 +21,7 @@ Columns = dict[str, list[Any]]
 MOMENTS, LENGTHS = ("start", "end", "release", "due"), ("duration", "wait", "lateness")
 
 
-def own_columns(schedule: Schedule, rows: Array) -> Columns:
+def own_columns(schedule: Timed, rows: Array) -> Columns:
     """In the instance's numbers, with cranes from 0. What the instance does not have is left out."""
     instance, has_arrivals = schedule.instance, schedule.instance.release.any()
     arrays = {
@@ -40,7 +40,7 @@ def own_columns(schedule: Schedule, rows: Array) -> Columns:
     return names | {heading: array[rows].tolist() for heading, array in arrays.items() if array is not None}
 
 
-def with_details(columns: Columns, schedule: Schedule, rows: Array) -> Columns:
+def with_details(columns: Columns, schedule: Timed, rows: Array) -> Columns:
     """The user's own other columns come last."""
     columns = dict(columns)
     for heading, texts in (schedule.instance.details or {}).items():
@@ -58,7 +58,7 @@ def converted(columns: Columns, headings: Sequence[str], convert: Callable[[Any]
     }
 
 
-def shown_columns(schedule: Schedule, rows: Array) -> Columns:
+def shown_columns(schedule: Timed, rows: Array) -> Columns:
     """As text for a person."""
     instance, columns = schedule.instance, own_columns(schedule, rows)
     del columns["duration"]
@@ -71,7 +71,7 @@ def shown_columns(schedule: Schedule, rows: Array) -> Columns:
     }
 
 
-def frame_of(schedule: Schedule) -> pandas.DataFrame:
+def frame_of(schedule: Timed) -> pandas.DataFrame:
     pandas, instance = require("pandas", "frames"), schedule.instance
     rows, clock = np.arange(instance.tasks), instance.clock
     columns = own_columns(schedule, rows)

@@ -1,0 +1,64 @@
+"""What can be told from the cranes and times of a schedule."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+
+from .arguments import LARGEST_NUMBER, Array, Number
+from .cost import Terms, Times, ways
+from .instance import Instance, last_slots, ticks_of
+
+
+class Timed(Protocol):
+    """A `Schedule`, to the modules that it stands on."""
+
+    @property
+    def instance(self) -> Instance: ...
+    @property
+    def crane(self) -> Array: ...
+    @property
+    def start(self) -> Array: ...
+    @property
+    def end(self) -> Array: ...
+    @property
+    def order(self) -> Array: ...
+    @property
+    def makespan(self) -> Number: ...
+
+
+def terms_of(instance: Instance) -> Terms:
+    """In the caller's units."""
+    given, stands = ticks_of(instance).given, instance.crane_start
+    return Terms(
+        slot=instance.slots,
+        to_slot=last_slots(instance),
+        release=instance.release,
+        due=np.where(given.has_due, given.due, LARGEST_NUMBER),
+        weight=instance.weights,
+        stand=np.zeros(instance.cranes, np.int64) if stands is None else stands,
+        has_stand=np.full(instance.cranes, stands is not None),
+    )
+
+
+def times_of(schedule: Timed) -> Times:
+    return Times(schedule.crane, schedule.start, schedule.end)
+
+
+def waits(schedule: Timed) -> Array:
+    return np.maximum(schedule.start - schedule.instance.release, 0)
+
+
+def lateness(schedule: Timed) -> Array:
+    return np.maximum(schedule.end - terms_of(schedule.instance).due, 0)
+
+
+def by_crane(schedule: Timed) -> Array:
+    """The tasks crane by crane, in the order in which each does them. Those of no length at one time go by index."""
+    return np.lexsort((schedule.end, schedule.start, schedule.crane))
+
+
+def empty_travel(schedule: Timed) -> Array:
+    """For each task, the slots that its crane covers empty to get to it."""
+    return ways(terms_of(schedule.instance), times_of(schedule))

@@ -1,0 +1,62 @@
+"""Instances, schedules and results as JSON."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from ..instance import YARD_ARGUMENTS, Instance, last_slots, ticks_of
+from ..timed import Timed
+from .solved import LATER_KEYS, RESULT_KEYS, Solved, SolvedWith, schedule_in
+
+VERSIONS = (1, 2)
+SINCE_VERSION_2 = {*YARD_ARGUMENTS, "crane_names", "details"}
+KINDS = ("ycs_fast instance", "ycs_fast schedule", "ycs_fast result")
+
+
+def document_of(item: Instance | Timed | Solved) -> dict[str, Any]:
+    instance = item if isinstance(item, Instance) else schedule_in(item).instance
+    arguments = instance.to_dict()
+    if instance.details:
+        arguments["details"] = {heading: list(texts) for heading, texts in instance.details.items()}
+    document: dict[str, Any] = {"format": KINDS[0], "version": _version(item, instance, arguments)}
+    if isinstance(item, Instance):
+        return document | arguments
+    document["format"] = KINDS[1]
+    if isinstance(item, SolvedWith):
+        document |= {
+            "format": KINDS[2],
+            **{key: getattr(item, key) for key in (*RESULT_KEYS, "gap", "optimal", *LATER_KEYS)},
+        }
+        document |= {"history": list(document["history"]), "trace": list(map(list, document["trace"]))}
+    return document | {"tasks": _tasks(schedule_in(item)), "instance": arguments}
+
+
+def _version(item: object, instance: Instance, arguments: dict[str, Any]) -> int:
+    """The oldest that can hold it, so that an older release reads what it can and refuses the rest."""
+    objective = item.objective if isinstance(item, SolvedWith) else "makespan"
+    overdue, zoned = ticks_of(instance).given.due.min() < 0, "[" in arguments.get("clock", {}).get("origin", "")
+    is_new = objective == "travel" or not isinstance(objective, str) or overdue or zoned
+    return 2 if is_new or arguments.keys() & SINCE_VERSION_2 else 1
+
+
+def _tasks(schedule: Timed) -> list[dict[str, Any]]:
+    instance = schedule.instance
+    columns: dict[str, Any] = {"name": instance.names} if instance.names else {}
+    columns["slot"] = instance.slots.tolist()
+    if instance.to_slots is not None:
+        columns["to_slot"] = last_slots(instance).tolist()
+    columns |= {"crane": schedule.crane.tolist()}
+    columns |= {"start": schedule.start.tolist(), "end": schedule.end.tolist()}
+    if instance.clock:
+        columns |= {f"{key}_clock": list(map(instance.clock.text, columns[key])) for key in ("start", "end")}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def json_text(item: Instance | Timed | Solved) -> str:
+    """A line for each key and for each task, so that a person can edit it."""
+    lines = []
+    for key, value in document_of(item).items():
+        text = "[\n  " + ",\n  ".join(map(json.dumps, value)) + "\n ]" if key == "tasks" else json.dumps(value)
+        lines.append(f' "{key}": {text}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -1,0 +1,46 @@
+"""A result, as its views see it."""
+
+from __future__ import annotations
+
+from typing import Protocol, TypeVar, runtime_checkable
+
+from ..arguments import Number
+from ..objective import Objective
+from ..timed import Timed
+
+Plan = TypeVar("Plan", bound=Timed, covariant=True)
+
+# What files hold of it. A result of an earlier release lacks the last two.
+RESULT_KEYS: tuple[str, ...] = (
+    "objective",
+    "value",
+    "lower_bound",
+    "generations",
+    "evaluations",
+    "runtime",
+    "stop_reason",
+    "history",
+)
+RESULT_KEYS += ("method", "backend", "seed")
+LATER_KEYS = ("trace", "baseline")
+
+
+@runtime_checkable
+class SolvedWith(Protocol[Plan]):
+    @property
+    def schedule(self) -> Plan: ...
+    @property
+    def objective(self) -> Objective: ...
+    @property
+    def value(self) -> Number: ...
+    @property
+    def baseline(self) -> Number | None: ...
+    @property
+    def optimal(self) -> bool: ...
+
+
+Solved = SolvedWith[Timed]
+
+
+def schedule_in(item: Plan | SolvedWith[Plan]) -> Plan:
+    return item.schedule if isinstance(item, SolvedWith) else item
