@@ -101,6 +101,12 @@ INLINE void add_up(const Group *group, const Lanes *amounts, const unit *prices,
     }
 }
 
+INLINE void add_up_overruns(const Block *block, const Group *group, int count, i64 *total)
+{
+    for (int i = 0; i < count; i++)
+        add_products(total, larger(group->end[i].all - look_up(block->deadline, group->task[i].each), splat(0)), splat(1));
+}
+
 INLINE void write_tile(const Workspace *work, const Group *group, const Record *record, i64 row, int used, int count)
 {
     const i64 origin = time_origin(work->terms), n = work->block.tasks;
@@ -146,6 +152,8 @@ INLINE lane decode_group(const Workspace *work, Group *group, const i32 *rows, c
             add_up(group, group->late, NULL, count, tally.of[TARDINESS]);
         if (block->features & HAS_SLOPES)
             add_up(group, group->end, block->slope, count, tally.of[WAITING]);
+        if (block->features & HAS_DEADLINES)
+            add_up_overruns(block, group, count, tally.of[OVERRUN]);
         if (group->counts_travel)
             add_up(group, group->way, NULL, count, tally.of[TRAVEL]);
         if (batch->record.start)

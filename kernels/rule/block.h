@@ -12,7 +12,8 @@ typedef struct {
     unit no_stand;                     /* how long ago a crane without a stand became free */
     unit reach;                        /* no gap is longer */
     const unit *first_key, *first_free, *ready;           /* by crane */
-    const unit *records, *extras, *length, *weight, *slope; /* by task */
+    const unit *records, *extras, *length, *weight, *slope, *deadline; /* by task */
+    i64 overrun_price;
     const unit *fixed;                                    /* records in order of start */
     const u32 *able_low, *able_high;
     const i32 *listing, *rank; /* the tasks with precedence first, chain by chain; and each task's place there */
@@ -43,7 +44,9 @@ INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
     block.length = block.extras + RECORD * n;
     block.weight = block.length + n;
     block.slope = block.weight + n;
-    block.fixed = block.slope + n;
+    block.deadline = block.slope + n;
+    block.fixed = block.deadline + n;
+    block.overrun_price = terms->overrun_price;
     block.able_low = (const u32 *)links;
     block.able_high = block.able_low + n;
     block.listing = links + 2 * n;

@@ -6,12 +6,15 @@
 
 /* What a task is charged by, at the prices of the block's table. */
 typedef struct {
-    lane slope, weight, due;
+    lane slope, weight, due, deadline;
+    int has_deadline;
 } Tariff;
 
 INLINE Tariff tariff_for(const Block *block, i32 task)
 {
-    const Tariff tariff = {splat(block->slope[task]), splat(block->weight[task]), splat(due_of(block, task))};
+    const int has_deadline = block->features & HAS_DEADLINES;
+    const Tariff tariff = {splat(block->slope[task]), splat(block->weight[task]), splat(due_of(block, task)),
+                           splat(has_deadline ? block->deadline[task] : 0), has_deadline};
     return tariff;
 }
 
@@ -21,7 +24,9 @@ INLINE Tariff tariff_of(const Block *block, const Lanes *tasks)
     lane record[RECORD];
     read_records(block->records, tasks->each, record);
     const lane weight = block->features & HAS_WEIGHTS ? look_up(block->weight, tasks->each) : splat(1);
-    const Tariff tariff = {weight, weight, record[DUE]};
+    const int has_deadline = block->features & HAS_DEADLINES;
+    const lane deadline = has_deadline ? look_up(block->deadline, tasks->each) : splat(0);
+    const Tariff tariff = {weight, weight, record[DUE], deadline, has_deadline};
     return tariff;
 }
 
@@ -47,15 +52,14 @@ INLINE void charge(Tally *tally, Tariff tariff, mask done, lane waited, lane end
     add_products(tally->of[WAITING], pick(done, waited, zero), tariff.slope);
     add_products(tally->of[TARDINESS], pick(done & above(end, tariff.due), end - tariff.due, zero), tariff.weight);
     add_products(tally->of[TRAVEL], pick(done, way, zero), splat(1));
+    if (tariff.has_deadline)
+        add_products(tally->of[OVERRUN], pick(done & above(end, tariff.deadline), end - tariff.deadline, zero), splat(1));
 }
 
 /* The measures that add up task by task. */
-INLINE u64 delays_in(const Tally *tally, int l)
+INLINE u64 delays_in(const Tally *tally, int l, i64 overrun_price)
 {
-    u64 delays = 0;
-    for (int m = 0; m < MEASURES; m++)
-        delays += m == MAKESPAN || m == TRAVEL ? 0 : tally->of[m][l];
-    return delays;
+    return (u64)tally->of[WAITING][l] + tally->of[TARDINESS][l] + (u64)overrun_price * tally->of[OVERRUN][l];
 }
 
 #if LANES == 1
@@ -65,7 +69,7 @@ INLINE u64 delay_cost(const Block *block, i32 task, unit end)
 {
     Tally tally = {{{0}}};
     charge(&tally, tariff_for(block, task), 1, end, end, 0);
-    return delays_in(&tally, 0);
+    return delays_in(&tally, 0, block->overrun_price);
 }
 #endif
 
@@ -97,7 +101,7 @@ INLINE i64 value_of(const Terms *terms, u64 delays, i64 makespan, i64 travelled)
 
 INLINE i64 value_of_tally(const Terms *terms, const Tally *tally, int l)
 {
-    return value_of(terms, delays_in(tally, l), tally->of[MAKESPAN][l], tally->of[TRAVEL][l]);
+    return value_of(terms, delays_in(tally, l, terms->overrun_price), tally->of[MAKESPAN][l], tally->of[TRAVEL][l]);
 }
 
 #endif

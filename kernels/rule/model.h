@@ -21,23 +21,24 @@ enum {
     HAS_PRECEDENCE = 512,
     TIMED_PRECEDENCE = 1024, /* some pair lies too far apart for interference to order it */
     IN_CHAINS = 2048,        /* precedence only lines tasks up, one behind the other */
-    ONLY_MAKESPAN = 4096     /* no other measure has a price */
+    ONLY_MAKESPAN = 4096,    /* no other measure has a price */
+    HAS_DEADLINES = 8192
 };
 
-enum { MAKESPAN, WAITING, TARDINESS, TRAVEL, MEASURES };
+enum { MAKESPAN, WAITING, TARDINESS, TRAVEL, OVERRUN, MEASURES };
 
 /* Where the parts of a table begin. Records have four numbers, so that one load a lane fetches them. */
 enum { SPACING, MOVING, RAIL_LOW, RAIL_HIGH, NO_STAND, BY_CRANE = 8, TABLE_HEAD = BY_CRANE + 3 * MAX_CRANES };
 enum { LENGTH, POSITION, RELEASE, DUE, RECORD };
 enum { TO_POSITION, PICK, DROP, ABLE };
 enum { FIXED_CRANE, FIXED_START, FIXED_END, FIXED_KEY }; /* the crane is complemented where there is no key */
-enum { TABLE_COLUMNS = 2 * RECORD + 3, LINK_COLUMNS = 6 };
+enum { TABLE_COLUMNS = 2 * RECORD + 4, LINK_COLUMNS = 6 };
 
-/* A value is the constant, plus the priced makespan and travel, plus for each task its slope times its end
-   and its weight times its lateness. The narrow table counts time from `origin`, and has a constant of its own. */
+/* A value is the constant, plus the priced makespan and travel, plus for each task its slope times its end, its
+   weight times its lateness, and its priced overrun. The narrow table counts from `origin`, and has its own constant. */
 typedef struct {
     i64 tasks, cranes, pairs, linked, fixed, features, pace, reach, longest;
-    i64 makespan_price, travel_price, least_makespan, constant, origin, narrow_constant;
+    i64 makespan_price, travel_price, overrun_price, least_makespan, constant, origin, narrow_constant;
 } Terms;
 
 typedef struct {

@@ -72,6 +72,14 @@ def in_a_yard(rng, block, features, unit):
     return block
 
 
+def with_deadlines(block, rng):
+    """Some can be met, and some cannot."""
+    times = block.release + block.durations[rng.integers(block.tasks, size=block.tasks)] * rng.integers(
+        1, 6, block.tasks
+    )
+    return block.replace(deadlines=[time if rng.random() < 0.5 else None for time in times.round(6).tolist()])
+
+
 def random_rows(rng, block, rows):
     orders = rng.permuted(np.tile(np.arange(block.tasks, dtype=np.int32), (rows, 1)), axis=1)
     able = able_cranes(block)[:, None] >> np.arange(block.cranes, dtype=np.uint64) & np.uint64(1)

@@ -175,7 +175,11 @@ class CudaBackend:
             cuda_source.evaluator_source(variant_for(tables, assigned)),
             n * bool(tables.features & Features.HAS_PRECEDENCE),
         )
-        needs = (kept_words(tables.cranes), int64), (checked * -(-n // 32), np.uint32), (3 * linked, int32)
+        needs: tuple[tuple[int, Any], ...] = (
+            (kept_words(tables.cranes), int64),
+            (checked * -(-n // 32), np.uint32),
+            (3 * linked, int32),
+        )
         needs += ((linked, tables.narrowest.dtype),)
         for rows in self._waves(len(values), sum(count * np.dtype(kind).itemsize for count, kind in needs)):
             part, count = batch.part(rows), len(values[rows])

@@ -88,7 +88,7 @@ def evaluate(
         raise _refusal(problem, batch, int((values if plainly else values[:, 0]).argmin()))
     if resident and given is not batch:
         values = load_cupy().asarray(values)
-    values = _scaled(values, priced) if listed else _scaled(values if plainly else values[:, 0], priced)
+    values = _scaled(values if plainly or listed else values[:, 0], priced)
     return values[0] if single else values
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.arguments import Array, frozen
 from ..model.instance import MOST_CRANES
 from ..model.precedence import carried_back, carried_on, predecessors_first
-from ..model.problem import Problem
+from ..model.problem import Problem, passed_back_deadlines
 from ..model.zones import Zones, zones_of
 
 DECODER_VIEW, RULE_VIEW = 6, 16
@@ -17,6 +17,8 @@ UNABLE = -1  # in place of a handicap
 # The decoder's rule, tuned for a textbook GA on trucks 100×4 and 1,000×8, twin 100×2, paper 200×4 and vessel 60×4.
 LENGTH_SHARE, DISTANCE_SHARE = 0.2, 0.4  # of a task's length, and of the time from the middle of the crane's work
 STRAYING, NUDGE = 0.08, 2 / 3  # in typical lengths: the handicap outside a crane's zone, and what a whole key is worth
+UNBOUND, MARGIN = 0.5, 12  # likewise: the handicap of having no deadline, and how long before one a task comes up
+PACE = 1.3  # the time that a task in a queue takes, over its length
 LONGEST_BY_WEIGHT = 8  # times its own: how long a task of little weight may count as
 
 
@@ -50,16 +52,34 @@ def _for_decoder(problem: Problem) -> Guide:
     # A task of no weight waits until the others have come, unless one of them needs it.
     turn = np.where(problem.weight > 0, problem.release, problem.release.max())
     turn = np.maximum(problem.release, carried_back(turn, problem.pairs, problem.length[problem.pairs[:, 0]]))
-    order, turn = _in_turn(problem, turn)
+    deadline = passed_back_deadlines(problem)
+    is_bound = deadline < problem.ticks.horizon
+    order, turn = _in_turn(problem, _in_time(problem, turn, deadline) if is_bound.any() else turn)
     zones, typical = zones_of(problem, order, turn, moving=True), problem.typical_length
     cranes = zones.crane[:, None] + np.arange(-1, 2)
     weight = problem.weight / max(problem.weight.mean(), 1e-9) if problem.weight.any() else np.ones(problem.tasks)
-    handicaps = LENGTH_SHARE * (problem.length / np.maximum(weight, 1 / LONGEST_BY_WEIGHT))[:, None]
+    weight = np.maximum(weight, np.where(is_bound, 1, 1 / LONGEST_BY_WEIGHT))
+    handicaps = LENGTH_SHARE * (problem.length / weight)[:, None]
     handicaps = handicaps + DISTANCE_SHARE * problem.travel * _from_middles(problem, zones, cranes)
     handicaps += STRAYING * typical * (cranes != zones.crane[:, None])
+    handicaps += UNBOUND * typical * (~is_bound * is_bound.any())[:, None]
     most = (problem.ticks.horizon - int(problem.release.min())) // 2
     handicaps = np.where(_are_able(problem, cranes), handicaps.clip(0, most).astype(np.int64), UNABLE)
     return _guide(problem, order, turn, zones.crane, handicaps, min(int(NUDGE * typical), most), False)
+
+
+def _in_time(problem: Problem, turn: Array, deadline: Array) -> Array:
+    """Where a queue would hold a task beyond its deadline, it comes up as much sooner as it must."""
+    work = PACE * problem.length / problem.cranes
+
+    def in_line(times: Array) -> Array:
+        order = np.argsort(times, kind="stable")
+        before = np.cumsum(work[order]) - work[order]
+        return (before + np.maximum.accumulate(times[order] - before))[np.argsort(order)]
+
+    latest = -in_line(-deadline) - problem.length - MARGIN * problem.typical_length
+    latest[deadline >= problem.ticks.horizon] = np.inf
+    return np.maximum(problem.release, np.minimum(in_line(turn), latest)).astype(np.int64)
 
 
 def _from_middles(problem: Problem, zones: Zones, cranes: Array) -> Array:
@@ -91,7 +111,7 @@ def _guide(
     meets = _may_meet(problem, zone, handicaps) | in_step
     head[1:, : problem.cranes] = meets.argmax(axis=1), problem.cranes - 1 - meets[:, ::-1].argmax(axis=1)
     queues = order[np.argsort(zone[order].astype(np.uint8), kind="stable")]
-    parts = [[nudge, 0], head.ravel(), queues, order, np.column_stack([handicaps, zone]).ravel()]
+    parts: list[Any] = [[nudge, 0], head.ravel(), queues, order, np.column_stack([handicaps, zone]).ravel()]
     return Guide(order, zone, handicaps, nudge, turn, frozen(np.concatenate(parts, dtype=np.int64)))
 
 

@@ -138,9 +138,10 @@ def credit(problem: Problem, crane: Sequence[int], start: Sequence[int], wanted:
     """What each part costs, but for a constant."""
     prices, end = dict(zip(MEASURES, wanted.prices, strict=True)), problem.length + start
     costs = problem.weight * (prices["waiting"] * end + prices["tardiness"] * np.maximum(end - problem.due, 0))
-    at = dict(enumerate(np.where(problem.stand_until == NO_STAND, None, problem.stand)))
-    for task in np.lexsort((end, start)).tolist():
-        way = 0 if at[crane[task]] is None else abs(problem.slot[task] - at[crane[task]])
+    costs += prices["overrun"] * np.maximum(end - problem.deadline, 0)
+    at = {k: slot for k, slot in enumerate(problem.stand) if problem.stand_until[k] != NO_STAND}
+    for task in np.lexsort((end, np.array(start))).tolist():
+        way = abs(problem.slot[task] - at.get(crane[task], problem.slot[task]))
         costs[task] += prices["travel"] * way
         at[crane[task]] = problem.to_slot[task]
     np.add.at(parts := np.zeros(wanted.costs.shape[1], np.int64), wanted.part_of, costs)

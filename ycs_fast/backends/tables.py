@@ -33,6 +33,7 @@ class Features(IntFlag):
     TIMED_PRECEDENCE = auto()
     IN_CHAINS = auto()
     ONLY_MAKESPAN = auto()
+    HAS_DEADLINES = auto()
 
 
 class Tables(NamedTuple):
@@ -61,6 +62,7 @@ class _Costs(NamedTuple):
     due: Array
     weight: Array
     slope: Array
+    deadline: Array
 
 
 def tables_of(problem: Problem, *, apart: bool = False, yard: bool = False) -> Tables:
@@ -83,22 +85,28 @@ def _lay_out(problem: Problem, apart: bool, yard: bool) -> Tables:
     origin = int(problem.release.min())
     unwaited = _weighted_sum(costs.slope, problem.release + problem.length)
     overdue = _weighted_sum(costs.weight, np.maximum(origin - costs.due, 0))
+    overrun = exact_sum(np.maximum(origin - problem.deadline, 0))
     fits = (
         ticks.horizon - origin + 4 * reach < (PLAYED_LIMIT if apart else NARROW_LIMIT)
         and max(widest * MOST_CRANES, costs.weight.max(), costs.slope.max()) < NARROW_LIMIT
         and not (features & Features.YARD and problem.cranes > 32)
     )
-    narrow_costs = costs._replace(due=np.maximum(costs.due, origin))
+    narrow_costs = costs._replace(due=np.maximum(costs.due, origin), deadline=np.maximum(costs.deadline, origin))
     sizes = [n, problem.cranes, len(problem.pairs), linked, len(problem.fixed), features, problem.pace, reach]
     terms = [
         *sizes,
         int(problem.length.max()),
         pricing.makespan,
         yard if apart else pricing.travel,
+        problem.overrun_price,
         problem.least_makespan,
     ]
-    offsets = [origin * fits, origin * fits * exact_sum(costs.slope) - unwaited, overdue * fits, 0]
-    terms += [problem.constant - unwaited, origin, problem.constant + sum(offsets[1:])]
+    offsets = [origin * fits, origin * fits * exact_sum(costs.slope) - unwaited, overdue * fits, 0, overrun * fits]
+    terms += [
+        problem.constant - unwaited,
+        origin,
+        problem.constant + sum(offsets[1:3]) + problem.overrun_price * overrun,
+    ]
 
     rank = np.empty_like(listing)
     rank[listing] = np.arange(n)
@@ -129,10 +137,10 @@ def _weighted_sum(weights: Array, values: Array) -> int:
 
 def _costs(problem: Problem, apart: bool) -> _Costs:
     if apart:
-        return _Costs(problem.due, problem.weight, problem.weight)
+        return _Costs(problem.due, problem.weight, problem.weight, problem.deadline)
     if problem.late_price.any():
-        return _Costs(problem.due, problem.late_price, problem.wait_price)
-    return _Costs(problem.release + problem.length, problem.wait_price, problem.late_price)
+        return _Costs(problem.due, problem.late_price, problem.wait_price, problem.deadline)
+    return _Costs(problem.release + problem.length, problem.wait_price, problem.late_price, problem.deadline)
 
 
 def _features(problem: Problem, costs: _Costs, in_chains: bool, apart: bool, yard: bool) -> Features:
@@ -140,10 +148,15 @@ def _features(problem: Problem, costs: _Costs, in_chains: bool, apart: bool, yar
     travels = bool(problem.pricing.travel) and not apart
     yard = yard or problem.has_moves or bool(problem.fixed) or travels or instance.allowed_cranes is not None
     has_delays = apart or problem.has_delays
+    has_deadlines = bool(apart or problem.overrun_price) and (problem.deadline < problem.ticks.horizon).any()
     plain = not (yard or problem.travel or problem.spacing or problem.ready.any())
     distance = np.abs(problem.to_slot[problem.pairs[:, 0]] - problem.slot[problem.pairs[:, 1]])
     timed = (distance >= max(problem.spacing, 1)).any()
-    bare = plain and not (timed or has_delays or problem.release.any()) and (np.diff(problem.slot) == 1).all()
+    bare = (
+        plain
+        and not (timed or has_delays or has_deadlines or problem.release.any())
+        and (np.diff(problem.slot) == 1).all()
+    )
     present = {
         Features.PLAIN: plain,
         Features.BARE: bare,
@@ -156,7 +169,8 @@ def _features(problem: Problem, costs: _Costs, in_chains: bool, apart: bool, yar
         Features.HAS_SLOPES: costs.slope.any(),
         Features.HAS_PRECEDENCE: distance.size,
         Features.TIMED_PRECEDENCE: timed,
-        Features.ONLY_MAKESPAN: problem.only_makespan,
+        Features.ONLY_MAKESPAN: problem.only_makespan and not has_deadlines,
+        Features.HAS_DEADLINES: has_deadlines,
         Features.IN_CHAINS: in_chains and distance.size and not timed,
     }
     return Features(sum(flag for flag, there in present.items() if there))
@@ -206,12 +220,12 @@ def _table(problem: Problem, costs: _Costs, origin: int, dtype: type[np.signedin
         )
         for crane, start, end, at in problem.fixed
     ]
-    table = np.empty(len(head) + by_crane.size + 11 * n + 4 * len(fixed), dtype)
-    parts = np.split(table, np.cumsum([len(head), by_crane.size, 4 * n, 4 * n, n, n, n]))
+    table = np.empty(len(head) + by_crane.size + 12 * n + 4 * len(fixed), dtype)
+    parts = np.split(table, np.cumsum([len(head), by_crane.size, 4 * n, 4 * n, n, n, n, n]))
     for part, columns in zip(parts[2:4], (records, extras), strict=True):
         for k, column in enumerate(columns):
             part[k::4] = column
-    rest = head, by_crane.ravel(), problem.length, costs.weight, costs.slope, np.ravel(fixed)
+    rest = head, by_crane.ravel(), problem.length, costs.weight, costs.slope, costs.deadline - origin, np.ravel(fixed)
     for part, values in zip(parts[:2] + parts[4:], rest, strict=True):
         part[:] = values
     table.flags.writeable = False

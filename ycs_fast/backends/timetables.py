@@ -115,7 +115,7 @@ class Timetables:
         return self.taken_as_is(record.crane[0], record.start[0])
 
     def queued(self, pressing: Problem, assignment: Array, haste: float, *, by_due: bool) -> Timing:
-        """Each crane takes, of its own tasks that wait, the one that is quickest for its price in a stand-in problem."""
+        """Each crane takes, of its own tasks that wait, the one that is quickest for its price in a stand-in."""
         timing = Timing(*kernels_of(pressing).dispatch(assignment, haste, by_due))
         return timing if pressing is self.problem else self.taken_as_is(timing.crane, timing.start)
 

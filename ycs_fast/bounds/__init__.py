@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from ..backends.population import Stopped, never
 from ..model.problem import Problem
+from .deadlines import least_overruns
 from .delays import delay_bounds
 from .makespan import makespan_bounds
 from .travel import least_travel
@@ -24,6 +25,8 @@ def without_delays(problem: Problem, stopped: Stopped) -> int:
     pricing, total = problem.pricing, problem.constant
     if pricing.makespan:
         total += pricing.makespan * max(problem.least_makespan, _best_of(problem, makespan_bounds(problem), stopped))
+    if problem.overrun_price:
+        total += problem.overrun_price * least_overruns(problem)[1]
     if pricing.travel:
         total += pricing.travel * _best_of(problem, least_travel(problem), stopped)
     return total

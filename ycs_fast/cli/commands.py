@@ -44,7 +44,7 @@ from ..version import __version__
 from .options import EXACT_METHODS
 from .report import report, understanding
 
-DONE, INFEASIBLE, FAILED, SIGNALLED = 0, 1, 2, 128
+DONE, INFEASIBLE, FAILED, MISSED, SIGNALLED = 0, 1, 2, 3, 128
 BLOCK_OPTIONS = ("cranes", "travel_time", "spacing", "crane_start", "crane_ready", "rail", "crane_names", "breaks")
 GENETIC_OPTIONS = (
     "generations",
@@ -87,7 +87,7 @@ def run_solve(options: Namespace) -> int:
     print(json_text(result).rstrip() if options.json else "\n" * bool(listing.headings) + report(result))
     if failure:
         raise AfterOutput from failure
-    return SIGNALLED + Stop.last_signal if result.stop_reason == "interrupted" else DONE
+    return SIGNALLED + Stop.last_signal if result.stop_reason == "interrupted" else MISSED if result.missed else DONE
 
 
 def _search(options: Namespace, instance: Instance, listing: Listing) -> Result:
@@ -125,7 +125,8 @@ def run_check(options: Namespace) -> int:
     schedule = read_schedule(options.schedule or options.file, given, **hints)
     instance = schedule.instance
     violations = check(instance, schedule.crane, schedule.start)
-    values = {name: schedule.value(name) for name in MEASURES if name != "tardiness" or instance.due is not None}
+    lacking = {"tardiness": instance.due is None, "overrun": instance.deadlines is None}
+    values = {name: schedule.value(name) for name in MEASURES if not lacking.get(name)}
     if options.plot:
         plots.save(schedule, options.plot, chart=options.chart, window=_window(options, instance, listing))
     if options.json:

@@ -7,7 +7,7 @@ from ..model.instance import Instance, last_slots
 from ..model.result import Result
 from ..model.text import length_text, printable, table_text, time_text
 from ..model.timed import by_crane
-from ..model.views.summary import crane_lines, headlines
+from ..model.views.summary import crane_lines, headlines, missed_lines
 from ..model.views.work_list import shown_columns
 
 A_SCREENFUL = 30  # tasks
@@ -36,7 +36,7 @@ def understanding(instance: Instance, listing: Listing) -> str:
 
 
 def report(result: Result) -> str:
-    schedule, summary = result.schedule, "\n".join(headlines(result))
+    schedule, summary = result.schedule, "\n".join([*headlines(result), *map(printable, missed_lines(result))])
     parts, rows = [summary], by_crane(schedule)
     for crane, line in enumerate(crane_lines(schedule)):
         columns = shown_columns(schedule, own := rows[schedule.crane[rows] == crane])

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from ..backends.threads import spread, thread_count
 from ..backends.timetables import Timetables
+from ..bounds.deadlines import proven_of
 from ..model.arguments import choice
 from ..model.instance import Instance
 from ..model.objective import Objective, recorded
-from ..model.problem import problem_of
+from ..model.problem import problem_of, with_deadlines_first
 from ..model.result import Result, StopReason, TraceRow, checked, value_and_bound
 from ..search.rules_of_thumb import first_come_first_served
 from ..search.settings import checked_seed
@@ -54,7 +56,11 @@ def solve_exact(
         If time runs out before any schedule is found.
     """
     with Stop(time_limit) as stop:
-        problem, seed, threads = problem_of(instance, objective), checked_seed(seed), thread_count(threads)
+        problem, seed, threads = (
+            with_deadlines_first(problem_of(instance, objective)),
+            checked_seed(seed),
+            thread_count(threads),
+        )
         kind = PaperProgramme if choice("method", method, ("cp-sat", "paper")) == "paper" else ConstraintProgramme
         if instance.tasks > MOST_TASKS:
             raise ValueError(f"solve_exact takes at most {MOST_TASKS:,} tasks, not {instance.tasks:,}; use evolve")
@@ -73,9 +79,10 @@ def solve_exact(
     timings = timetables.closed_up(*found, np.arange(problem.tasks)), timetables.taken_as_is(*found)
     timing = min(timings, key=lambda timing: timing.value)
     schedule = checked(problem.schedule(timing))
-    value, lower_bound = value_and_bound(problem, schedule, objective, timing.value, max(bound, 0))
+    value, lower_bound = value_and_bound(problem, schedule, objective, timing, max(bound, 0))
     unproven: StopReason = "bound" if timing.value - problem.tie_slack <= bound else stop.reason or "time_limit"
-    return Result(
+    least_overrun, hopeless = proven_of(problem, bound)
+    result = Result(
         schedule=schedule,
         objective=recorded(objective),
         value=value,
@@ -83,7 +90,9 @@ def solve_exact(
         generations=0,
         evaluations=0,
         runtime=(runtime := stop.elapsed()),
-        stop_reason="optimal" if value == lower_bound else unproven,
+        stop_reason=unproven,
+        least_overrun=least_overrun,
+        hopeless=hopeless,
         history=(value,),
         method=method,
         backend="ortools",
@@ -91,6 +100,7 @@ def solve_exact(
         trace=(TraceRow(runtime, value, lower_bound),),
         baseline=problem.schedule(first_come_first_served(timetables)).value(objective),
     )
+    return replace(result, stop_reason="optimal") if result.optimal else result
 
 
 def _solved(

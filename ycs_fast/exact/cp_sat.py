@@ -154,6 +154,7 @@ class ConstraintProgramme:
         for price, on_time in (
             (problem.wait_price, problem.release + problem.length),
             (problem.late_price, problem.due),
+            (problem.overrun_price * (problem.deadline < problem.ticks.horizon), problem.deadline),
         ):
             for task in np.flatnonzero(price).tolist():
                 late = model.new_int_var(0, max(0, self.horizon - int(on_time[task])), "")

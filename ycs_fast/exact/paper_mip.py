@@ -30,6 +30,7 @@ class PaperProgramme:
             "to_slots": problem.has_moves,
             "allowed_cranes": any(instance.allowed_cranes or ()),
             "breaks": problem.fixed,
+            "deadlines": problem.penalty,
         }
         if unknown := [name for name, used in beyond_the_paper.items() if used]:
             raise ValueError(f"the paper's programme has no place for {', '.join(unknown)}; use method='cp-sat'")

@@ -12,7 +12,7 @@ from .arguments import Number, shown
 from .clock import SECONDS_IN, Clock
 
 LENGTHS = ("durations", "pick_durations", "travel_time")
-MOMENTS = ("release", "crane_ready", "due")
+MOMENTS = ("release", "crane_ready", "due", "deadlines")
 TIME_TYPES = (datetime, timedelta, np.datetime64, np.timedelta64)
 
 
@@ -31,11 +31,11 @@ def in_numbers(arguments: dict[str, Any], clock: Clock | None) -> tuple[dict[str
             f"{next(iter(timed))} has dates or lengths of time, but durations has plain numbers of no known unit; "
             "make them timedeltas, or give a clock"
         )
-    for names in (("release", "crane_ready", "breaks"), ("due",)):
+    for names in (("release", "crane_ready", "breaks"), ("due",), ("deadlines",)):
         dates = [value for name in names for value in _leaves(timed.get(name)) if isinstance(value, datetime)]
         if clock is None and dates:
-            if names == ("due",):
-                raise TypeError("due has dates, but nothing says when work begins; give release or a clock")
+            if len(names) == 1:
+                raise TypeError(f"{names[0]} has dates, but nothing says when work begins; give release or a clock")
             clock = Clock(min(dates, key=lambda date: _instant(date).replace(tzinfo=None)), "s")
     return arguments | {name: _numbers(name, values, clock) for name, values in timed.items()}, clock
 

@@ -22,7 +22,7 @@ class Violation:
     """A broken rule. `tasks` are indexes, and `message` is for people.
 
     `rule` is ``"crane"``, ``"reach"``, ``"allowed"``, ``"release"``, ``"ready"``, ``"precedence"``, ``"break"``,
-    ``"stand"`` or ``"interference"``.
+    ``"stand"``, ``"interference"`` or ``"deadline"``.
     """
 
     rule: str
@@ -54,8 +54,13 @@ def check(instance: Instance, crane: Numbers, start: Numbers) -> list[Violation]
         Violation("crane", (i,), f"{label(instance, i)} is on crane {cranes[i] + 1} of {instance.cranes}")
         for i in _where((cranes < 0) | (cranes >= instance.cranes))
     ]
-    rules = (_cranes, _times, _breaks, _interference)
+    rules = (_cranes, _times, _breaks, _interference, _deadlines)
     return unknown or [violation for rule in rules for violation in rule(instance, cranes, starts)]
+
+
+def impossibilities(instance: Instance, crane: Numbers, start: Numbers) -> list[Violation]:
+    """A schedule that only misses deadlines can still be carried out."""
+    return [violation for violation in check(instance, crane, start) if violation.rule != "deadline"]
 
 
 def _where(condition: Array) -> list[int]:
@@ -89,6 +94,13 @@ def _times(instance: Instance, crane: Array, start: Array) -> Iterator[Violation
     before, after = instance.precedence.T
     for i, j in instance.precedence[too_early(start[after], end[before])].tolist():
         yield Violation("precedence", (i, j), early(j, f"its predecessor {label(instance, i)} ends", end[i]))
+
+
+def _deadlines(instance: Instance, crane: Array, start: Array) -> Iterator[Violation]:
+    given, end = ticks_of(instance).given, ends_of(instance, start)
+    for i in _where(given.has_deadline & too_early(given.deadline, end)):
+        times = (exact_time_text(instance, when) for when in (end[i], given.deadline[i]))
+        yield Violation("deadline", (i,), "{} ends at {}, after its deadline at {}".format(label(instance, i), *times))
 
 
 def _breaks(instance: Instance, crane: Array, start: Array) -> Iterator[Violation]:

@@ -34,17 +34,17 @@ def _filled(values: Any, defaults: Array) -> list[Any]:
     return [default if is_missing(value) else value for value, default in zip(values, defaults.tolist(), strict=True)]
 
 
-def due_in(due: Any, tasks: int) -> tuple[Array | None, Array, Array]:
+def due_in(name: str, due: Any, tasks: int) -> tuple[Array | None, Array, Array]:
     """The attribute, the times with 0 in the gaps, and which tasks have one."""
     if due is None:
         return None, np.zeros(tasks, dtype=np.int64), np.zeros(tasks, dtype=bool)
-    due = sequence("due", due) if np.iterable(due) else [due] * tasks
+    due = sequence(name, due) if np.iterable(due) else [due] * tasks
     if isinstance(due, np.ndarray) and due.dtype.kind in "iuf" and due.ndim == 1:
         given = due < math.inf
     else:
         given = np.array([type(one) is int or not (is_missing(one) or _is_infinite(one)) for one in due], dtype=bool)
     due = due if given.all() else [value if known else 0 for value, known in zip(due, given, strict=True)]
-    times = number_for_each("due", due, tasks, least=None)
+    times = number_for_each(name, due, tasks, least=None)
     if given.all():
         return times, times, given
     with_gaps = times.astype(object)

@@ -18,6 +18,7 @@ class Terms(NamedTuple):
     to_slot: Array
     release: Array
     due: Array
+    deadline: Array
     weight: Array
     stand: Array  # by crane
     has_stand: Array
@@ -50,6 +51,7 @@ MEASURING: dict[Measure, Callable[[Terms, Times], Array]] = {
     "waiting": lambda terms, times: (terms.weight * _beyond(times.start, terms.release, times)).sum(-1),
     "tardiness": lambda terms, times: (terms.weight * _beyond(times.end, terms.due, times)).sum(-1),
     "travel": lambda terms, times: ways(terms, times).sum(-1),
+    "overrun": lambda terms, times: _beyond(times.end, terms.deadline, times).sum(-1),
 }
 
 

@@ -71,6 +71,8 @@ class Instance:
         Entries ``(crane, start, end)``; or ``(crane, start, end, slot)`` for a crane that parks there.
     crane_names
         A label for each crane.
+    deadlines
+        Time by which each task must end, or None. Every search makes their total overrun least before all else.
     details
         Further columns by heading, which work lists repeat. They have no part in solving or in equality.
     """
@@ -95,6 +97,7 @@ class Instance:
     breaks: tuple[Break, ...] | None
     crane_names: tuple[str, ...] | None
     details: Mapping[str, tuple[str, ...]] | None
+    deadlines: Array | None
 
     def __init__(
         self,
@@ -119,9 +122,10 @@ class Instance:
         breaks: Iterable[Moments] | None = None,
         crane_names: Iterable[object] | None = None,
         details: Mapping[str, Iterable[object]] | None = None,
+        deadlines: Moments | None = None,
     ) -> None:
-        given = {"durations": durations, "pick_durations": pick_durations, "travel_time": travel_time}
-        given |= {"release": release, "crane_ready": crane_ready, "due": due, "breaks": breaks}  # type: ignore[dict-item]
+        given: dict[str, Any] = {"durations": durations, "pick_durations": pick_durations, "travel_time": travel_time}
+        given |= {"release": release, "crane_ready": crane_ready, "due": due, "deadlines": deadlines, "breaks": breaks}
         times, clock = in_numbers(given, columns.clock_in(clock))
         listed = sequence("durations", times["durations"])
         n = len(listed)
@@ -132,14 +136,15 @@ class Instance:
             crane_start = number_array("crane_start", crane_start, cranes, per="crane", least=None, whole=True)
         lengths = number_array("durations", listed)
         places = number_array("slots", np.arange(1, n + 1) if slots is None else slots, n, least=None, whole=True)
-        deadlines, due_times, has_due = columns.due_in(times["due"], n)
+        wished, demanded = (columns.due_in(name, times[name], n) for name in ("due", "deadlines"))
         arrivals, ready = (0 if times[name] is None else times[name] for name in ("release", "crane_ready"))
         vars(self).update(
             durations=lengths,
             cranes=cranes,
             slots=places,
             release=number_for_each("release", arrivals, n),
-            due=deadlines,
+            due=wished[0],
+            deadlines=demanded[0],
             weights=number_for_each("weights", 1 if weights is None else weights, n),
             precedence=columns.pairs_in(precedence, n),
             crane_start=crane_start,
@@ -156,7 +161,7 @@ class Instance:
             crane_names=columns.labels_in("crane_names", crane_names, cranes, "crane"),
             details=columns.details_in(details, n),
         )
-        vars(self)["_ticks"] = ticks_for(_quantities(self, due_times, has_due))
+        vars(self)["_ticks"] = ticks_for(_quantities(self, *wished[1:], *demanded[1:]))
         _check_stands(self)
         _check_reach(self)
         _check_cycles(self)
@@ -182,7 +187,7 @@ class Instance:
     def to_dict(self) -> dict[str, Any]:
         """The arguments that differ from their defaults, as JSON can hold them; `details` is left out."""
         defaults = {"slots": np.arange(1, self.tasks + 1), "weights": 1}
-        always = ("durations", "due", "crane_start", "to_slots", "pick_durations")
+        always = ("durations", "due", "deadlines", "crane_start", "to_slots", "pick_durations")
         plain: dict[str, Any] = {}
         for name, value in _arguments(self).items():
             if value is None or name == "details":
@@ -263,7 +268,7 @@ def crane_name(instance: Instance, crane: int) -> str:
     return (instance.crane_names and instance.crane_names[crane]) or str(crane + 1)
 
 
-def _quantities(instance: Instance, due: Array, has_due: Array) -> Quantities:
+def _quantities(instance: Instance, due: Array, has_due: Array, deadline: Array, has_deadline: Array) -> Quantities:
     stands = [] if instance.crane_start is None else [instance.crane_start]
     places = np.concatenate([instance.slots, last_slots(instance), *stands]).tolist()
     places += [slot for *_, slot in parked(instance.breaks)]
@@ -276,6 +281,8 @@ def _quantities(instance: Instance, due: Array, has_due: Array) -> Quantities:
         release=instance.release,
         due=due,
         has_due=has_due,
+        deadline=deadline,
+        has_deadline=has_deadline,
         weight=instance.weights,
         ready=instance.crane_ready,
         breaks=np.array([entry[1:3] for entry in instance.breaks]) if instance.breaks else np.zeros((0, 2), np.int64),

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from .arguments import Number, choice, number, shown
 
-Measure = Literal["makespan", "waiting", "tardiness", "travel"]
+Measure = Literal["makespan", "waiting", "tardiness", "travel", "overrun"]
 # The second mapping lets a type checker accept a plain `dict[str, float]`.
 Objective = Measure | Mapping[Measure, float] | Mapping[str, float]
 

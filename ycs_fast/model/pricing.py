@@ -17,6 +17,7 @@ class Pricing:
 
     prices: tuple[int, ...]
     scale: int  # of values
+    most: int  # no value is higher
     slack: int  # the most that rounded times add to a value
     share: float  # the least ratio of a true price to its rounded one
 
@@ -51,24 +52,34 @@ def pricing_for(ticks: Ticks, objective: Objective) -> Pricing:
     weighted, timed = "waiting" in factors or "tardiness" in factors, list(factors) != ["travel"]
     weight_scale, time_scale = ticks.weight_scale if weighted else 1, ticks.scale if timed else 1
     units = {"makespan": weight_scale, "waiting": 1, "tardiness": 1, "travel": weight_scale * time_scale}
+    units["overrun"] = weight_scale
     weights = exact_sum(ticks.weight)
     ranges = {
         "makespan": ticks.horizon,
         "waiting": weights * (ticks.horizon - int((ticks.release + ticks.length).min())),
         "tardiness": weights * (ticks.horizon - int(ticks.due.min())),
         "travel": len(ticks.length) * ticks.width,
+        "overrun": exact_sum(ticks.horizon - ticks.deadline),
     }
     largest = max(1, *(units[name] * ranges[name] for name in factors))
     whole, factor_scale, share = whole_weights(np.array(list(factors.values())), min(1 << 28, MOST_TICKS / 2 / largest))
     prices = dict.fromkeys(units, 0) | {name: int(one) * units[name] for name, one in zip(factors, whole, strict=True)}
-    too_large = sum(prices[name] * ranges[name] for name in factors) >= MOST_TICKS
-    if (too_large and prices != {**dict.fromkeys(units, 0), "makespan": 1}) or max(prices.values()) >= MOST_TICKS:
+    most = sum(prices[name] * ranges[name] for name in factors)
+    if (most >= MOST_TICKS and prices != {**dict.fromkeys(units, 0), "makespan": 1}) or max(
+        prices.values()
+    ) >= MOST_TICKS:
         raise ValueError(
             f"weights times delays are too large for 64 bits in {objective_text(objective)!r}; use coarser units"
         )
     return Pricing(
         prices=tuple(prices[name] for name in MEASURES),
         scale=time_scale * weight_scale * factor_scale,
-        slack=ticks.slack * (prices["makespan"] + (prices["waiting"] + prices["tardiness"]) * weights),
+        most=most,
+        slack=ticks.slack
+        * (
+            prices["makespan"]
+            + prices["overrun"] * len(ticks.length)
+            + (prices["waiting"] + prices["tardiness"]) * weights
+        ),
         share=share * (ticks.weight_share if weighted else 1),
     )

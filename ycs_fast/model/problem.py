@@ -12,15 +12,16 @@ import numpy as np
 from .arguments import Array
 from .cost import Terms
 from .instance import Instance, able_cranes, last_slots, ticks_of
-from .objective import Objective, factors_of
+from .objective import MEASURES, Objective, factors_of
+from .precedence import carried_back
 from .pricing import Pricing
 from .schedule import Schedule, checked_pricing, decoded_schedule
-from .ticks import Ticks
+from .ticks import MOST_TICKS, Ticks, exact_sum
 
 Derived = TypeVar("Derived")
 
 MOST_REMEMBERED = 8  # objectives for each instance
-BY_TASK = "slot", "to_slot", "length", "pick", "drop", "release", "due", "weight", "able"
+BY_TASK = "slot", "to_slot", "length", "pick", "drop", "release", "due", "deadline", "weight", "able"
 NO_STAND = -1  # in place of the time until which a crane stands
 
 
@@ -52,7 +53,7 @@ class Past(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A value is `constant`, plus the priced makespan and travel, plus each task's priced wait and lateness."""
+    """A value is `constant`, plus the priced makespan and travel, plus each task's priced wait, lateness and overrun."""
 
     instance: Instance
     ticks: Ticks
@@ -65,6 +66,7 @@ class Problem:
     drop: Array
     release: Array
     due: Array
+    deadline: Array
     weight: Array
     able: Array  # a bit for each crane
     # By crane:
@@ -75,6 +77,8 @@ class Problem:
     fixed: tuple[Fixed, ...]
     least_makespan: int = 0
     constant: int = 0
+    past_overrun: int = 0  # which `constant` has priced
+    penalty: int = 0  # of a tick of overrun, where deadlines come first: more than the objective can ever be
     past: Past | None = None
     task_prices: tuple[Array, Array] | None = None  # of waiting and of lateness, where they are not the weights'
     _kept: dict[object, Any] = field(default_factory=dict, init=False)
@@ -122,12 +126,27 @@ class Problem:
     @cached_property
     def terms(self) -> Terms:
         has_stand = self.stand_until != NO_STAND
-        return Terms(self.slot, self.to_slot, self.release, self.due, self.weight, self.stand, has_stand)
+        return Terms(self.slot, self.to_slot, self.release, self.due, self.deadline, self.weight, self.stand, has_stand)
+
+    @cached_property
+    def prices(self) -> tuple[int, ...]:
+        return tuple(self.pricing.of(name) + self.penalty * (name == "overrun") for name in MEASURES)
+
+    @property
+    def overrun_price(self) -> int:
+        return self.prices[MEASURES.index("overrun")]
+
+    def penalty_of(self, timing: Timing) -> int:
+        """The part of a value that is not the objective's."""
+        if not self.penalty:
+            return 0
+        overrun = exact_sum(np.maximum(timing.start + self.length - self.deadline, 0))
+        return self.penalty * (overrun * (not self.is_over) + self.past_overrun)
 
     def value_of(self, measures: Any, xp: Any = np) -> Any:
         """From measures along a last axis, on the host or on a device."""
         early = (xp.maximum(measures[..., 0], self.least_makespan) - measures[..., 0]) * self.pricing.makespan
-        return measures @ xp.asarray(self.pricing.prices, dtype=np.int64) + early + self.constant
+        return measures @ xp.asarray(self.prices, dtype=np.int64) + early + self.constant
 
     @cached_property
     def has_moves(self) -> bool:
@@ -139,7 +158,9 @@ class Problem:
 
     @cached_property
     def only_makespan(self) -> bool:
-        return bool(self.pricing.makespan) and not self.has_delays and not self.pricing.travel
+        """Whether that is all of the objective. Deadlines may still come first."""
+        by_task = {"waiting": self.wait_price.any(), "tardiness": self.late_price.any()}
+        return [name for name in MEASURES if by_task.get(name, self.pricing.of(name))] == ["makespan"]
 
     @cached_property
     def has_ties_in_travel(self) -> bool:
@@ -150,12 +171,14 @@ class Problem:
     def tie_slack(self) -> int:
         """Such tasks change places by waiting a tick, where any moment would do. This is the most that that costs."""
         by_task = int(self.wait_price.sum()) + int(self.late_price.sum())
-        return self.has_ties_in_travel * self.tasks * (self.pricing.makespan + by_task)
+        return (
+            self.has_ties_in_travel * self.tasks * (self.pricing.makespan + by_task + self.overrun_price * self.tasks)
+        )
 
     @property
     def is_blurred(self) -> bool:
         """Whether a task whose length was rounded up may miss a gap that the true one fits."""
-        return bool(self.ticks.slack and (self.fixed or self.has_moves))
+        return bool(self.ticks.slack and (self.fixed or self.has_moves or self.penalty))
 
     def of_tasks(self, tasks: Array) -> Problem:
         """With only some of its tasks, in rising order, and the pairs among them."""
@@ -203,6 +226,27 @@ def problem_of(instance: Instance, objective: Objective) -> Problem:
     return problem
 
 
+def passed_back_deadlines(problem: Problem) -> Array:
+    """By when each task must end for all deadlines after it to be met; or the horizon."""
+    if not len(problem.pairs) or (has_none := problem.deadline >= problem.ticks.horizon).all():
+        return problem.deadline
+    never = 2 * problem.ticks.horizon + 1
+    passed = carried_back(
+        np.where(has_none, never, problem.deadline), problem.pairs, problem.length[problem.pairs[:, 1]]
+    )
+    return np.minimum(passed, problem.ticks.horizon)
+
+
+def with_deadlines_first(problem: Problem) -> Problem:
+    """For a search. Where 64 bits cannot hold so high a penalty, it is the highest that they can."""
+    most_overrun, pricing = exact_sum(problem.ticks.horizon - problem.deadline), problem.pricing
+    if not most_overrun or not any(pricing.without("overrun").prices):
+        return problem
+    if (penalty := min(pricing.most + 1, (MOST_TICKS - pricing.most) // most_overrun)) < 1:
+        raise ValueError("deadlines and the objective together are too large for 64 bits; use coarser units")
+    return problem.kept("deadlines first", lambda: replace(problem, penalty=penalty))
+
+
 def whole_problem(instance: Instance, ticks: Ticks, objective: Objective) -> Problem:
     pricing, cranes = checked_pricing(instance, ticks, objective), instance.cranes
     stand, stand_until = instance.crane_start, ticks.ready
@@ -225,6 +269,7 @@ def whole_problem(instance: Instance, ticks: Ticks, objective: Objective) -> Pro
         drop=ticks.drop,
         release=ticks.release,
         due=ticks.due,
+        deadline=ticks.deadline,
         weight=ticks.weight,
         able=able_cranes(instance),
         stand=stand,

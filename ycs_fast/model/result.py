@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from .arguments import Number
-from .check import check
+from .check import impossibilities
 from .objective import Objective, objective_text
-from .problem import Problem
+from .problem import Problem, Timing
 from .schedule import Schedule
 from .text import number_text
+from .timed import overruns
 
 StopReason = Literal["optimal", "bound", "generations", "time_limit", "stalled", "callback", "interrupted"]
 Worker = Literal["cpu", "cuda", "reference", "ortools"]
@@ -32,7 +33,7 @@ class Result:
     value
         The schedule's value under `objective`.
     lower_bound
-        No schedule has a lower value.
+        No schedule has a lower value; of those that overrun the deadlines no more than this one.
     generations, evaluations
         Whole generations bred; and candidates that were timed exactly: rows of a population, or in the default search
         whole schedules and proposals for a window.
@@ -40,13 +41,15 @@ class Result:
         Seconds from the call to its return.
     stop_reason
         ``"optimal"``, ``"generations"``, ``"time_limit"``, ``"stalled"``, ``"callback"`` or ``"interrupted"``;
-        or ``"bound"`` where the bound was met but times had to be rounded.
+        or ``"bound"`` where the bound was met but times had to be rounded, or a deadline is missed.
     history
         The best value at the start and after each generation. For an exact method, only the last.
     trace
         For each entry of `history` the seconds until then, the value and the bound. Empty in a result of an old file.
     baseline
         The value of first come, first served in zones, from the same past; or None where that is not known.
+    least_overrun, hopeless
+        What is proven of the deadlines: no schedule overruns them by less in all, and none meets those of these tasks.
     backend
         What did the work: ``"cpu"``, ``"cuda"``, ``"reference"`` or ``"ortools"``.
     """
@@ -65,6 +68,8 @@ class Result:
     seed: int
     trace: tuple[TraceRow, ...] = field(default=(), repr=False, compare=False)
     baseline: Number | None = field(default=None, repr=False, compare=False)
+    least_overrun: Number = field(default=0, repr=False)
+    hopeless: tuple[int, ...] = field(default=(), repr=False)
 
     @property
     def gap(self) -> float:
@@ -73,8 +78,15 @@ class Result:
 
     @property
     def optimal(self) -> bool:
-        """Whether the value is proven to be the least possible."""
-        return self.value == self.lower_bound
+        """Whether the value is proven to be the least possible, and every deadline is met."""
+        return self.value == self.lower_bound and not self.missed
+
+    @property
+    def missed(self) -> tuple[int, ...]:
+        """The tasks that end after their deadlines."""
+        if self.schedule.instance.deadlines is None:
+            return ()
+        return tuple(overruns(self.schedule).nonzero()[0].tolist())
 
     def to_dict(self) -> dict[str, Any]:
         """What ``ycs-fast solve --json`` prints, and `write` puts into a JSON file."""
@@ -112,18 +124,18 @@ def true_bound(bound: Number, value: Number) -> Number:
 
 
 def value_and_bound(
-    problem: Problem, schedule: Schedule, objective: Objective, value: int, bound: int
+    problem: Problem, schedule: Schedule, objective: Objective, timing: Timing, bound: int
 ) -> tuple[Number, Number]:
-    """From ticks to the caller's units."""
-    pricing, true_value = problem.pricing, schedule.value(objective)
-    return true_value, true_value if pricing.exact and bound == value else true_bound(
-        pricing.to_bound(bound), true_value
-    )
+    """From ticks to the caller's units, and without the penalty."""
+    pricing, value = problem.pricing, schedule.value(objective)
+    if pricing.exact and bound == timing.value:
+        return value, value
+    return value, true_bound(pricing.to_bound(max(0, bound - problem.penalty_of(timing))), value)
 
 
 def checked(schedule: Schedule) -> Schedule:
     """The last gate before a solver hands a schedule out."""
-    violations = check(schedule.instance, schedule.crane, schedule.start)
+    violations = impossibilities(schedule.instance, schedule.crane, schedule.start)
     if violations:
         raise RuntimeError(f"a fault in ycs_fast made an infeasible schedule: {violations[0]}")
     return schedule

@@ -67,7 +67,7 @@ class Schedule:
         return self.end.max().item()
 
     def value(self, objective: Objective = "makespan") -> Number:
-        """The value of ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, or of a mapping to factors."""
+        """The value of ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"`` or ``"overrun"``; or of a sum."""
         ticks = ticks_of(self.instance)
         pricing, factors = checked_pricing(self.instance, ticks, objective), factors_of(objective)
         if factors == {"makespan": 1}:
@@ -75,7 +75,9 @@ class Schedule:
         end = ticks.from_times(self.end)
         if end is None or not pricing.exact or end.max() > ticks.horizon:
             return sum(factor * self._measured(name) for name, factor in factors.items())
-        terms = terms_of(self.instance)._replace(release=ticks.release, due=ticks.due, weight=ticks.weight)
+        terms = terms_of(self.instance)._replace(
+            release=ticks.release, due=ticks.due, deadline=ticks.deadline, weight=ticks.weight
+        )
         times = Times(self.crane, end - ticks.length, end)
         return pricing.to_value(sum(pricing.of(name) * int(MEASURING[name](terms, times)) for name in factors))
 
@@ -147,6 +149,8 @@ class Schedule:
 def checked_pricing(instance: Instance, ticks: Ticks, objective: Objective) -> Pricing:
     if "tardiness" in factors_of(objective) and instance.due is None:
         raise ValueError("the objective 'tardiness' needs due times, and this instance has no `due`")
+    if "overrun" in factors_of(objective) and instance.deadlines is None:
+        raise ValueError("the objective 'overrun' needs deadlines, and this instance has no `deadlines`")
     return pricing_for(ticks, objective)
 
 

@@ -30,6 +30,8 @@ class Quantities(NamedTuple):
     release: Array
     due: Array
     has_due: Array
+    deadline: Array
+    has_deadline: Array
     weight: Array
     ready: Array
     breaks: Array  # rows of start and end
@@ -47,12 +49,14 @@ class Ticks:
 
     given: Quantities
     scale: int
+    rounded_scale: int  # that of checkpoints before version 3, which had no scales for sevenths and the like
     weight_scale: int
     length: Array  # from a task's start to its end, carrying included
     pick: Array  # from its start to the end of its first stop
     drop: Array  # from its start to the start of its last stop
     release: Array
     due: Array  # the horizon, for a task that has none
+    deadline: Array  # likewise
     weight: Array
     ready: Array
     breaks: Array
@@ -133,7 +137,7 @@ def ticks_for(given: Quantities) -> Ticks:
     work, moves = float(given.duration.sum(dtype=float)), int(np.count_nonzero(given.carried))
     latest = max(float(part.max(initial=0)) for part in moments)
     rough_horizon = latest + work + (tasks + moves + 4) * width * given.travel
-    overdue = -float(given.due.min(initial=0))
+    overdue = -float(min(given.due.min(initial=0), given.deadline.min(initial=0)))
     if (rough_horizon + overdue) * cranes >= MOST_TICKS:
         raise ValueError(
             f"times are too large for 64 bits: durations, release, crane_ready and travel_time add up to "
@@ -143,13 +147,15 @@ def ticks_for(given: Quantities) -> Ticks:
 
     weight, weight_scale, share = whole_weights(given.weight)
     has_due = given.has_due & (given.due <= 2 * rough_horizon + 1)
-    due = np.where(has_due, given.due, 0)
+    has_deadline = given.has_deadline & (given.deadline <= 2 * rough_horizon + 1)
+    due, deadline = np.where(has_due, given.due, 0), np.where(has_deadline, given.deadline, 0)
     most = min(MOST_DECIMAL_TICKS, MOST_TICKS / 2 / max(exact_sum(weight), 1)) / (rough_horizon + overdue or 1)
     typical = (work or rough_horizon) / tasks
-    times = [given.duration, *moments, due, travel, given.pick]
+    times = [given.duration, *moments, due, deadline, travel, given.pick]
     scale, exact = _choose_scale(times, typical, most)
-    # A task that just fits before a break would be put after it by any rounding at all.
-    if not exact and len(given.breaks) and (common := _common_denominator(times, most)):
+    # A task that just fits before a break or a deadline would miss it by any rounding at all.
+    rounded_scale = scale
+    if not exact and (len(given.breaks) or has_deadline.any()) and (common := _common_denominator(times, most)):
         scale, exact = common, True
     pace, least_pace = int(scaled(travel, scale)[0]), int(scaled(travel, scale, down=True)[0])
     length, is_move = scaled(given.duration, scale) + pace * given.carried, given.carried > 0
@@ -160,12 +166,14 @@ def ticks_for(given: Quantities) -> Ticks:
     return Ticks(
         given=given,
         scale=scale,
+        rounded_scale=rounded_scale,
         weight_scale=weight_scale,
         length=length,
         pick=np.where(is_move, scaled(given.pick, scale), length),
         drop=np.where(is_move, scaled(given.pick, scale, down=True) + least_pace * given.carried, 0),
         release=scaled(given.release, scale),
         due=np.where(has_due, np.minimum(scaled(due, scale, down=True), horizon), horizon),
+        deadline=np.where(has_deadline, np.minimum(scaled(deadline, scale, down=True), horizon), horizon),
         weight=weight,
         ready=scaled(given.ready, scale),
         breaks=np.column_stack([scaled(given.breaks[:, 0], scale, down=True), scaled(given.breaks[:, 1], scale)]),

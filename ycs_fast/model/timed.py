@@ -9,6 +9,7 @@ import numpy as np
 from .arguments import LARGEST_NUMBER, Array, Number
 from .cost import Terms, Times, ways
 from .instance import Instance, last_slots, ticks_of
+from .interference import too_early
 
 
 class Timed(Protocol):
@@ -36,6 +37,7 @@ def terms_of(instance: Instance) -> Terms:
         to_slot=last_slots(instance),
         release=instance.release,
         due=np.where(given.has_due, given.due, LARGEST_NUMBER),
+        deadline=np.where(given.has_deadline, given.deadline, LARGEST_NUMBER),
         weight=instance.weights,
         stand=np.zeros(instance.cranes, np.int64) if stands is None else stands,
         has_stand=np.full(instance.cranes, stands is not None),
@@ -52,6 +54,12 @@ def waits(schedule: Timed) -> Array:
 
 def lateness(schedule: Timed) -> Array:
     return np.maximum(schedule.end - terms_of(schedule.instance).due, 0)
+
+
+def overruns(schedule: Timed) -> Array:
+    """By how much each task misses its deadline. Floats are compared as `check` compares them."""
+    deadline = terms_of(schedule.instance).deadline
+    return np.where(too_early(deadline, schedule.end), schedule.end - deadline, 0)
 
 
 def by_crane(schedule: Timed) -> Array:

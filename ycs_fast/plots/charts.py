@@ -18,6 +18,7 @@ from ..model.objective import objective_text
 from ..model.result import Result
 from ..model.schedule import Schedule
 from ..model.text import number_text, printable, time_text
+from ..model.timed import overruns
 from ..model.views.solved import schedule_in
 from .layout import COLOURS, Window, colours_of, labels_of, task_stops
 
@@ -31,6 +32,7 @@ AXES = ("generation", "time")
 MOST_LABELS = 1000
 LABEL_POINTS = 8
 BREAK = {"facecolors": "0.9", "edgecolors": "0.6", "hatch": "///", "linewidths": 0}
+MISSED = {"facecolors": "none", "edgecolors": "black", "hatch": "xx", "linewidths": 1.2}
 CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)  # seconds
 
 
@@ -46,6 +48,11 @@ def gantt(schedule: Schedule | Result, *, ax: Axes | None = None, window: Span |
     if instance.breaks:
         cranes, starts, ends = np.array([entry[:3] for entry in instance.breaks]).T
         _bars(ax, starts, ends, cranes + 1.0, 0.7, BREAK)
+    if len(missed := np.flatnonzero(overruns(schedule))):
+        rows, deadlines = schedule.crane[missed] + 1.0, schedule.end[missed] - overruns(schedule)[missed]
+        _bars(ax, schedule.start[missed], schedule.end[missed], rows, 0.7, MISSED)
+        ax.hlines(rows - 0.42, deadlines, schedule.end[missed], "black", label="past its deadline")
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize=LABEL_POINTS, borderaxespad=0)
     _time_axis(ax, schedule, (first, last))
     ax.set_ylim(0.4, instance.cranes + 0.6)
     rows = range(0, instance.cranes, 1 + instance.cranes // 33)

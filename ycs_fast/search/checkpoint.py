@@ -18,11 +18,11 @@ import numpy as np
 from ..atomic import Location, check_writable, replacing
 from ..backends.rows import fault_in
 from ..model.arguments import Array
-from ..model.check import check
+from ..model.check import impossibilities
 from ..model.problem import Problem
 from ..model.result import true_bound
 from .ledger import Account
-from .run import Run, SearchMethod
+from .run import Mark, Run, SearchMethod
 
 FORMAT, VERSION = "ycs_fast checkpoint", 3
 GENES_AT_A_TIME = 1 << 20
@@ -79,7 +79,7 @@ class Checkpoint:
         self.due = began + max(LEAST_PAUSE, self.cost / MOST_SHARE)
 
     def _write(self, header: dict[str, Any], run: Run, method: SearchMethod) -> None:
-        digest, marks = hashlib.sha256(), [(round(seconds * 1e6), bound) for seconds, bound in run.marks]
+        digest, marks = hashlib.sha256(), [(round(seconds * 1e6), *rest) for seconds, *rest in run.marks]
         with replacing(self.path) as file:
 
             def write(data: bytes) -> None:
@@ -142,21 +142,31 @@ def _read_state(file: BinaryIO, header: dict[str, Any], run: Run, method: Search
     problem, backend = run.problem, run.backend
     run.history = _read(file, (header["generation"] + 1,), 8).tolist()
     run.bound, run.evaluations = int(header["bound"]), int(header["evaluations"])
+    if rescaled := header["version"] < 3 and problem.ticks.scale != problem.ticks.rounded_scale:
+        timed = any(problem.pricing.without("travel").prices)
+        ratio = problem.ticks.scale / problem.ticks.rounded_scale if timed else 1
+        run.history, run.bound = [round(value * ratio) for value in run.history], 0
     if header["version"] == 1:
         _read_version_1(file, run)
     else:
-        run.best = run.timetables.taken_as_is(*_read(file, (2, problem.tasks), 8))
+        run.best = (run.timetables.in_order_of if rescaled else run.timetables.taken_as_is)(
+            *_read(file, (2, problem.tasks), 8)
+        )
         run.task_prices = _read(file, (header["prices"],), 8)
         schedule = problem.schedule(run.best)
-        if check(problem.instance, schedule.crane, schedule.start) or run.task_prices.min(initial=0) < 0:
+        if impossibilities(problem.instance, schedule.crane, schedule.start) or run.task_prices.min(initial=0) < 0:
             raise ValueError("a wrong schedule")
-    run.marks = [(0.0, 0)] * len(run.history)
+    run.marks = [Mark(0.0, 0, 0)] * len(run.history)
     if header["version"] >= 3:
-        run.marks = [(micros / 1e6, bound) for micros, bound in _read(file, (len(run.history), 2), 8).tolist()]
+        run.marks = [Mark(micros / 1e6, *rest) for micros, *rest in _read(file, (len(run.history), 3), 8).tolist()]
         run.accounts = {name: Account(int(one[0]), *map(float, one[1:])) for name, one in header["accounts"].items()}
         run.earlier_seconds = run.marks[-1][0]
     for part in _parts(run, method):
         part[...] = backend.arrays.asarray(_read(file, part.shape, part.itemsize).astype(part.dtype))
+    if rescaled:
+        run.task_prices = run.task_prices[:0]
+        for orders, values in [method.arrays] * bool(method.arrays):
+            values[...] = backend.evaluate(orders, None)[0]
     run.bound = int(true_bound(run.bound, run.best.value))
     if not (run.history and method.take_up()):
         raise ValueError("no history, or wrong rows")

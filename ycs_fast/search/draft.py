@@ -13,18 +13,25 @@ from ..model.problem import Problem, Timing
 from ..model.zones import zones_of
 from . import tuning
 from .run import Run
-from .urgency import by_urgency
+from .urgency import as_it_presses, by_urgency, deadlines_alone
 from .windows import Layout, Windows, aim_for
 
 
 def drafts(run: Run) -> Iterator[Timing | None]:
+    """Each is to be offered to the run before the next is asked for."""
+    yield from _drafts_for(run, as_it_presses(run.problem))
+    if run.problem.penalty_of(run.best):
+        yield from _drafts_for(run, deadlines_alone(run.problem))
+
+
+def _drafts_for(run: Run, pressing: Problem) -> Iterator[Timing | None]:
     """A strip does not see a predecessor in another, so where there are such, wider strips get a try too."""
-    problem, (order, urgency) = run.problem, by_urgency(run.problem)
+    problem, (order, urgency) = run.problem, by_urgency(pressing)
     zones = zones_of(problem, order, urgency, moving=True).crane
     alone = Timing(0, zones, problem.release, order)
     for most in tuning.DRAFT_CRANES, tuning.MOST_STRIP_CRANES:
         strip_of = _strips(problem, zones, most)
-        yield _draft(run, alone, strip_of)
+        yield _draft(run, pressing, alone, strip_of)
         if not np.diff(strip_of[zones[problem.pairs]]).any():
             break
 
@@ -37,14 +44,14 @@ def _strips(problem: Problem, zones: Array, most: int) -> Array:
     return np.repeat(np.arange(len(strips)), list(map(len, strips)))
 
 
-def _draft(run: Run, alone: Timing, strip_of: Array) -> Timing | None:
+def _draft(run: Run, pressing: Problem, alone: Timing, strip_of: Array) -> Timing | None:
     """None after a stop."""
     random = Stream(0, 0, 0)
     aim = aim_for(run, random)._replace(prices=None, thrift=0, drafting=True)
     crane, turn = alone.crane.copy(), np.argsort(alone.order)
     for layout in _layouts(alone, strip_of):
         windows, price = (
-            Windows(run, alone, layout, aim, tuning.DRAFT_WIDTH, random),
+            Windows(run, alone, layout, aim, tuning.DRAFT_WIDTH, random, pressing),
             np.float32(tuning.DRAFT_IDLE_PRICE),
         )
         chains = np.array([(i, 0, price.view(np.int32)) for i in range(windows.count)])

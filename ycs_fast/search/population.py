@@ -91,7 +91,7 @@ class PopulationSearch:
     def _parts(self, generation: int) -> tuple[Array, tuple[int, int]]:
         """Stretches of time by groups of cranes. The cuts fall anew in each generation."""
         problem, random = self.run.problem, Stream(self.run.settings.seed, generation, 1 << 40)
-        if not (problem.has_delays or problem.pricing.travel):
+        if not (any(problem.prices[1:])):
             return np.zeros(problem.tasks, np.int32), (1, 1)
         length, width = tuning.PART_TASKS * problem.cranes, tuning.PART_CRANES
         stretch = (self.turn + random.below(length)) // length
@@ -101,7 +101,7 @@ class PopulationSearch:
 
     def _decode(self, generation: int, *, stoppable: bool = True) -> None:
         run, xp, (keys, values), (part_of, shape) = self.run, self.xp, self.brood, self._parts(generation)
-        prices = np.where(np.array(MEASURES) == "makespan", 0, run.problem.pricing.prices)
+        prices = np.where(np.array(MEASURES) == "makespan", 0, run.problem.prices)
         credit = Credit(xp.asarray(part_of), xp.asarray(prices), xp.zeros((len(keys), shape[0] * shape[1]), np.int64))
         values.fill(UNBORN)
         stopped = run.stop if stoppable else bool

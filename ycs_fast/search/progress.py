@@ -45,7 +45,8 @@ def _given(schedule: Schedule) -> Schedule:
 
 def progress_of(run: Run) -> Progress:
     problem, best = run.problem, run.best
-    value, bound = problem.pricing.to_value(best.value), problem.pricing.to_bound(run.bound)
+    penalty = problem.penalty_of(best)
+    value, bound = problem.pricing.to_value(best.value - penalty), problem.pricing.to_bound(max(0, run.bound - penalty))
     schedule = cache(lambda: checked(problem.schedule(best)))
     return Progress(run.generation, value, bound, run.evaluations, run.stop.elapsed(), schedule)
 

@@ -19,7 +19,7 @@ from ..model.check import check
 from ..model.clock import ANY_DAY, SECONDS_IN, Clock
 from ..model.instance import Instance, crane_name, label, ticks_of
 from ..model.objective import Objective
-from ..model.problem import NO_STAND, Fixed, Past, Problem, Timing, whole_problem
+from ..model.problem import NO_STAND, Fixed, Past, Problem, Timing, whole_problem, with_deadlines_first
 from ..model.result import StopReason
 from ..model.schedule import Schedule
 from ..model.text import time_text
@@ -102,7 +102,7 @@ def problem_from(instance: Instance, objective: Objective, plan: Schedule, now: 
     # The plan may have taken a crane beyond all that the list now names.
     beyond = max(abs(place - int(instance.slots[0])) for place in places)
     ticks = ticks_for(given._replace(others=np.append(start, now), width=given.width + math.ceil(beyond)))
-    whole = whole_problem(instance, ticks, objective)
+    whole = with_deadlines_first(whole_problem(instance, ticks, objective))
     past = Past(np.flatnonzero(~begun), crane, start)
     return _rest_of(whole, past, begun, int(scaled(np.array([now]), ticks.scale)[0]), places)
 
@@ -126,7 +126,14 @@ def _check_past(instance: Instance, crane: Array, start: Array, begun: Array, no
             arguments[name] = [arguments[name][task] for task in tasks.tolist()]
     names = [(instance.names and instance.names[task]) or f"task {task + 1}" for task in tasks.tolist()]
     pairs = (np.cumsum(begun) - 1)[instance.precedence[begun[after]]]
-    changes = {"slots": instance.slots[tasks], "names": names, "precedence": pairs, "due": None, "weights": None}
+    changes = {
+        "slots": instance.slots[tasks],
+        "names": names,
+        "precedence": pairs,
+        "due": None,
+        "deadlines": None,
+        "weights": None,
+    }
     for violation in check(Instance(**arguments | changes), crane[tasks], start[tasks])[:1]:
         raise refusal(violation)
 
@@ -173,7 +180,8 @@ def _rest_of(whole: Problem, past: Past, begun: Array, now: int, places: list[fl
     waited = np.where(begun, start, release) - whole.release
     late = np.maximum(end - whole.due, 0) * begun
     constant = int((whole.wait_price * waited + whole.late_price * late).sum()) + whole.pricing.travel * travelled
-    by_task = ("slot", "to_slot", "length", "pick", "drop", "due", "weight", "able")
+    overrun = int((np.maximum(end - whole.deadline, 0) * begun).sum())
+    by_task = ("slot", "to_slot", "length", "pick", "drop", "due", "deadline", "weight", "able")
     columns: dict[str, Any] = {name: getattr(whole, name)[past.open] for name in by_task} | {
         "release": release[past.open]
     }
@@ -193,7 +201,8 @@ def _rest_of(whole: Problem, past: Past, begun: Array, now: int, places: list[fl
             )
         ),
         least_makespan=int(end[begun].max(initial=0)),
-        constant=constant,
+        constant=constant + whole.overrun_price * overrun,
+        past_overrun=overrun,
         past=past,
     )
 

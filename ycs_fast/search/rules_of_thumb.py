@@ -17,7 +17,7 @@ from ..bounds.travel import least_cover
 from ..model.arguments import Array
 from ..model.problem import NO_STAND, Timing
 from . import tuning
-from .urgency import as_it_presses
+from .urgency import as_it_presses, deadlines_alone
 
 
 def first_schedules(timetables: Timetables, stopped: Stopped) -> Iterator[Timing]:
@@ -37,6 +37,8 @@ def _rules_for(timetables: Timetables) -> Iterator[Callable[[], Timing]]:
         yield partial(timetables.swept, zones, mirrored)
     for by_due in (False, True)[: 1 + pressing.late_price.any()]:
         yield partial(timetables.queued, pressing, zones, tuning.HASTE, by_due=by_due)
+    if problem.overrun_price:
+        yield partial(timetables.queued, deadlines_alone(problem), zones, tuning.HASTE, by_due=True)
     if is_playable(problem):
         yield partial(timetables.dispatched, np.full(problem.tasks, NEUTRAL_LEVEL, np.uint16))
     if problem.pricing.travel and not problem.has_moves:

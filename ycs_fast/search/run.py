@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ..backends.population import UNBORN, Backend
 from ..backends.timetables import Timetables
+from ..bounds.deadlines import proven_of
 from ..model.arguments import Number
 from ..model.problem import Problem, Timing
 from ..model.result import Result, StopReason, TraceRow, checked, true_bound, value_and_bound
@@ -17,6 +19,14 @@ from . import tuning
 from .ledger import Account
 from .settings import Settings
 from .stop import Stop
+
+
+class Mark(NamedTuple):
+    """How a run stood after a generation."""
+
+    seconds: float
+    bound: int
+    penalty: int  # within its value
 
 
 class Run:
@@ -31,7 +41,7 @@ class Run:
         self.donors: list[Timing] = []  # schedules that are yet to be crossed into the best
         self.evaluations = 0
         self.history: list[int] = []
-        self.marks: list[tuple[float, int]] = []  # for each of these, the seconds until then and the bound
+        self.marks: list[Mark] = []  # one for each of these
         self.earlier_seconds = 0.0  # of the calls before a checkpoint
         self.accounts: dict[str, Account] = {}
         self.whole = False  # whether the state is that between two generations
@@ -78,7 +88,9 @@ class Run:
         self.whole = not self.stop.reason
         if self.whole:
             self.history.append(self.best.value)
-            self.marks.append((self.earlier_seconds + self.stop.elapsed(), self.bound))
+            self.marks.append(
+                Mark(self.earlier_seconds + self.stop.elapsed(), self.bound, self.problem.penalty_of(self.best))
+            )
 
     def schedule(self, timing: Timing) -> Schedule:
         """In the caller's units, and checked."""
@@ -93,14 +105,20 @@ class Run:
                 self.schedule(self.best)
 
     def result(self, reason: StopReason, baseline: Number | None) -> Result:
-        pricing, schedule = self.problem.pricing, self.schedule(self.best)
-        value, bound = value_and_bound(self.problem, schedule, self.settings.objective, self.best.value, self.bound)
+        problem, pricing, schedule = self.problem, self.problem.pricing, self.schedule(self.best)
+        value, bound = value_and_bound(problem, schedule, self.settings.objective, self.best, self.bound)
+        trace = [
+            TraceRow(
+                seconds,
+                value if then == self.best.value else pricing.to_value(then - penalty),
+                pricing.to_bound(max(0, least - penalty)),
+            )
+            for then, (seconds, least, penalty) in zip(self.history, self.marks, strict=True)
+        ]
+        least_overrun, hopeless = proven_of(problem, self.bound)
         # What a cut-off generation found counts towards the last whole one.
-        shown = {best: pricing.to_value(best) for best in set(self.history)} | {self.best.value: value}
-        history = (*map(shown.__getitem__, self.history[:-1]), value)
-        marks = [(seconds, min(pricing.to_bound(then), bound)) for seconds, then in self.marks[:-1]]
-        marks.append((self.earlier_seconds + (runtime := self.stop.elapsed()), bound))
-        return Result(
+        trace[-1:] = [TraceRow(self.earlier_seconds + (runtime := self.stop.elapsed()), value, bound)]
+        result = Result(
             schedule=schedule,
             objective=self.settings.objective,
             value=value,
@@ -108,14 +126,17 @@ class Run:
             generations=self.generation,
             evaluations=self.evaluations,
             runtime=runtime,
-            stop_reason="bound" if reason == "optimal" and bound < value else reason,
-            history=history,
+            stop_reason=reason,
+            history=tuple(row.value for row in trace),
             method=self.settings.method,
             backend=self.backend.name,
             seed=self.settings.seed,
-            trace=tuple(TraceRow(seconds, best, least) for (seconds, least), best in zip(marks, history, strict=True)),
+            trace=tuple(trace),
             baseline=baseline,
+            least_overrun=least_overrun,
+            hopeless=hopeless,
         )
+        return replace(result, stop_reason="bound") if reason == "optimal" and not result.optimal else result
 
 
 class SearchMethod(Protocol):

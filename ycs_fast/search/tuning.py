@@ -55,6 +55,10 @@ FIRST_TOUR_WIDTH, TOUR_WIDENING = 4, 6
 TOUR_LEEWAY, TOUR_BLUR = (0, 0.6), (0.005, 0.25)
 TOUR_STEPS = 6  # of one unit of their effort
 
+# Deadlines: shift lists of 260 tasks on one crane to 700 on three.
+DEADLINE_PRICE = 10  # of a tick of overrun to a beam or a chain, in typical weights
+NEAR_DEADLINE = 3
+
 # Proofs and bounds: the README's trucks, trucks 60×3 to 5,000×16, and the published sets.
 MOST_TO_PROVE, PROOF_EFFORT = 14, 3_000_000
 MOST_TO_COVER, COVER_EFFORT = 128, 2_000_000

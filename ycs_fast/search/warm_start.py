@@ -12,10 +12,10 @@ from ..backends.native import Halt
 from ..backends.rows import checked_row
 from ..backends.timetables import Timetables
 from ..model.arguments import Array, sequence
-from ..model.check import check
+from ..model.check import impossibilities
 from ..model.instance import Instance
 from ..model.objective import Objective
-from ..model.problem import Problem, Timing, problem_of
+from ..model.problem import Problem, Timing, problem_of, with_deadlines_first
 from ..model.result import Result
 from ..model.schedule import Schedule
 from ..model.ticks import scaled
@@ -29,7 +29,7 @@ def problem_and_initial(
     instance: Instance, objective: Objective, initial: Any, now: Any
 ) -> tuple[Problem, list[Timing]]:
     """The schedules come best first. `initial` is a schedule, a result or a permutation, or a list of any of them."""
-    problem = problem_of(instance, objective)
+    problem = with_deadlines_first(problem_of(instance, objective))
     items = (
         [] if initial is None else [initial] if isinstance(initial, Schedule | Result) else sequence("initial", initial)
     )
@@ -68,7 +68,11 @@ def _from_plan(timetables: Timetables, plan: Schedule, name: str) -> Timing:
     if problem.past is None and np.array_equal(matches, np.arange(plan.instance.tasks)):
         timing = timetables.decode(plan.order, problem.nearest_able(plan.crane))
         exact = problem.ticks.from_times(times)
-        if exact is not None and exact.max() <= problem.ticks.horizon and not check(instance, plan.crane, times):
+        if (
+            exact is not None
+            and exact.max() <= problem.ticks.horizon
+            and not impossibilities(instance, plan.crane, times)
+        ):
             as_it_is = timetables.taken_as_is(plan.crane, exact)
             timing = as_it_is if as_it_is.value < timing.value else timing
         return timing

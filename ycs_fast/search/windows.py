@@ -14,11 +14,11 @@ from ..backends.tables import kernels_of
 from ..backends.threads import spread
 from ..backends.timetables import NAME_SHIFT, Aim, Round, features_of
 from ..model.arguments import Array
-from ..model.problem import Timing
+from ..model.problem import Problem, Timing
 from . import tuning
 from .run import Run
 from .settings import default_rows
-from .urgency import as_it_presses
+from .urgency import as_it_presses, typical_price
 
 
 class Layout(NamedTuple):
@@ -30,14 +30,23 @@ class Layout(NamedTuple):
 class Windows:
     """Windows that have been cut out as sheets. After a stop, its methods do nothing."""
 
-    def __init__(self, run: Run, timing: Timing, layout: Layout, aim: Aim, effort: int, random: Stream) -> None:
-        """`effort` is the passes of a chain, or the width of a beam."""
+    def __init__(
+        self,
+        run: Run,
+        timing: Timing,
+        layout: Layout,
+        aim: Aim,
+        effort: int,
+        random: Stream,
+        pressing: Problem | None = None,
+    ) -> None:
+        """`effort` is the passes of a chain, or the width of a beam. `pressing` is the stand-in that these see."""
         problem, (cranes, lows, members) = run.problem, layout
         holes = 3 if problem.fixed else int(cranes < problem.cranes and not aim.drafting)
         features = features_of(problem, with_travel=aim.thrift > 0)
         self.run, self.layout, self.aim, self.count = run, layout, aim, len(lows)
         self.plan = Round(members.shape[1], cranes, holes, features, effort, 2 + 5 * cranes // 2, random.draw())
-        self.sheets, kernels = Sheets(self.plan, len(lows)), kernels_of(as_it_presses(problem))
+        self.sheets, kernels = Sheets(self.plan, len(lows)), kernels_of(pressing or as_it_presses(problem, timing))
         least, most = tuning.TASKS_A_CUT
         pieces = max(min(run.threads, members.size // least), 1 + members.size // most)
 
@@ -128,8 +137,6 @@ def _lay_out(run: Run, cranes: int, genes: int, random: Stream) -> Layout:
 
 def aim_for(run: Run, random: Stream, *, tidying: bool = False) -> Aim:
     problem, best, pricing, prices = run.problem, run.best, run.problem.pricing, None
-    by_task = (int(problem.wait_price.sum()) + int(problem.late_price.sum())) / problem.tasks
-    weight = by_task + pricing.makespan / problem.cranes + pricing.travel / problem.pace
     is_queued = (best.start - problem.release).mean() > tuning.LONG_QUEUE * problem.typical_length
     if is_queued and not tidying and random.below(4):
         run.timetables.closed_up(best.crane, best.start, best.order, prices := np.empty(problem.tasks))
@@ -139,6 +146,6 @@ def aim_for(run: Run, random: Stream, *, tidying: bool = False) -> Aim:
         target=int((best.start + problem.length).max()) - (not tidying),
         caution=caution,
         thrift=4 * caution if tidying or not random.below(tuning.THRIFTY_ROUNDS) else 0,
-        weight=(pricing.makespan if problem.only_makespan else weight) or 1,
+        weight=pricing.makespan if problem.only_makespan else typical_price(problem),
         prices=prices,
     )

@@ -88,4 +88,7 @@ def result_of(document: dict[str, Any], schedule: Schedule) -> Result:
     values["history"] = tuple(values["history"])
     trace = tuple(TraceRow(*(number("trace", entry) for entry in row)) for row in document.get("trace", ()))
     baseline = None if document.get("baseline") is None else number("baseline", document["baseline"])
+    values["least_overrun"] = number("least_overrun", document.get("least_overrun", 0))
+    last = schedule.instance.tasks - 1
+    values["hopeless"] = tuple(whole_number("hopeless", task, most=last) for task in document.get("hopeless", ()))
     return Result(schedule=schedule, trace=trace, baseline=baseline, **values)

@@ -15,7 +15,7 @@ from ...model.result import Result
 from ...model.schedule import Schedule
 from ...model.text import printable
 from ...model.views.solved import RESULT_KEYS, schedule_in
-from ...model.views.summary import crane_lines, headlines
+from ...model.views.summary import crane_lines, headlines, missed_lines
 from ...model.views.work_list import MOMENTS, Columns, converted
 from ..layout import FORMULA_SIGNS, OWN_HEADING
 
@@ -55,7 +55,7 @@ def write_workbook(item: Schedule | Result, columns: Columns, file: BinaryIO) ->
         else {}
     )
     facts |= {"objective": objective_text(facts["objective"])} if facts else {}
-    lines = [*headlines(item), *crane_lines(schedule)]
+    lines = [*headlines(item), *missed_lines(item), *crane_lines(schedule)]
     page.set_column(0, 1, 22)
     for row, cells in enumerate([*((line,) for line in lines), (), *facts.items()]):
         for i, cell in enumerate(cells):
@@ -77,7 +77,9 @@ def _cell_for(clock: Clock, when: Number) -> datetime | float | str:
 def _fill(page: Any, columns: Columns, styles: dict[str, Any], clock: Clock | None) -> None:
     for i, (heading, cells) in enumerate(columns.items()):
         is_moment = clock is not None and heading in MOMENTS
-        style = styles["moment" if is_moment else "length" if heading.startswith(("wait", "lateness")) else "number"]
+        style = styles[
+            "moment" if is_moment else "length" if heading.startswith(("wait", "lateness", "overrun")) else "number"
+        ]
         widest = max(
             (
                 8 if is_moment and isinstance(cell, float) else min(len(str(cell)), 19 if is_moment else 40)

@@ -72,7 +72,7 @@ def _work_list(schedule: Schedule, *, as_text: bool) -> Columns:
     )
     columns = with_details(columns | {OWN_HEADING: []}, schedule, rows)
     del columns[OWN_HEADING]
-    return columns | {OWN_HEADING: [2 if is_new else 1] * instance.tasks}
+    return columns | {OWN_HEADING: [3 if "deadline" in columns else 2 if is_new else 1] * instance.tasks}
 
 
 def _delimited(columns: Columns, delimiter: str) -> bytes:

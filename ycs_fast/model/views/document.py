@@ -7,9 +7,9 @@ from typing import Any
 
 from ..instance import YARD_ARGUMENTS, Instance, last_slots, ticks_of
 from ..timed import Timed
-from .solved import LATER_KEYS, RESULT_KEYS, Solved, SolvedWith, schedule_in
+from .solved import DEADLINE_KEYS, LATER_KEYS, RESULT_KEYS, Solved, SolvedWith, schedule_in
 
-VERSIONS = (1, 2)
+VERSIONS = (1, 2, 3)
 SINCE_VERSION_2 = {*YARD_ARGUMENTS, "crane_names", "details"}
 KINDS = ("ycs_fast instance", "ycs_fast schedule", "ycs_fast result")
 
@@ -29,6 +29,8 @@ def document_of(item: Instance | Timed | Solved) -> dict[str, Any]:
             **{key: getattr(item, key) for key in (*RESULT_KEYS, "gap", "optimal", *LATER_KEYS)},
         }
         document |= {"history": list(document["history"]), "trace": list(map(list, document["trace"]))}
+        if instance.deadlines is not None:
+            document |= json.loads(json.dumps({key: getattr(item, key) for key in DEADLINE_KEYS}))
     return document | {"tasks": _tasks(schedule_in(item)), "instance": arguments}
 
 
@@ -37,6 +39,8 @@ def _version(item: object, instance: Instance, arguments: dict[str, Any]) -> int
     objective = item.objective if isinstance(item, SolvedWith) else "makespan"
     overdue, zoned = ticks_of(instance).given.due.min() < 0, "[" in arguments.get("clock", {}).get("origin", "")
     is_new = objective == "travel" or not isinstance(objective, str) or overdue or zoned
+    if "deadlines" in arguments:
+        return 3
     return 2 if is_new or arguments.keys() & SINCE_VERSION_2 else 1
 
 

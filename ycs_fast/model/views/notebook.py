@@ -7,7 +7,7 @@ from html import escape
 
 from ..timed import Timed
 from .solved import Solved, SolvedWith, schedule_in
-from .summary import crane_lines, headlines
+from .summary import crane_lines, headlines, missed_lines
 from .work_list import shown_columns, with_details
 
 MOST_ROWS = 60
@@ -20,6 +20,7 @@ def html_of(item: Timed | Solved) -> str:
     body = "".join(_row("td", cells) for cells in zip(*columns.values(), strict=True))
     lines = [
         *headlines(item),
+        *missed_lines(item)[:MOST_ROWS],
         *crane_lines(schedule),
         *(str(item).splitlines() if isinstance(item, SolvedWith) else ()),
     ]

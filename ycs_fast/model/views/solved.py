@@ -10,7 +10,7 @@ from ..timed import Timed
 
 Plan = TypeVar("Plan", bound=Timed, covariant=True)
 
-# What files hold of it. A result of an earlier release lacks the last two.
+# What files hold of it. A result of an earlier release lacks the later ones.
 RESULT_KEYS: tuple[str, ...] = (
     "objective",
     "value",
@@ -23,6 +23,7 @@ RESULT_KEYS: tuple[str, ...] = (
 )
 RESULT_KEYS += ("method", "backend", "seed")
 LATER_KEYS = ("trace", "baseline")
+DEADLINE_KEYS = ("missed", "least_overrun", "hopeless")
 
 
 @runtime_checkable
@@ -37,6 +38,10 @@ class SolvedWith(Protocol[Plan]):
     def baseline(self) -> Number | None: ...
     @property
     def optimal(self) -> bool: ...
+    @property
+    def least_overrun(self) -> Number: ...
+    @property
+    def hopeless(self) -> tuple[int, ...]: ...
 
 
 Solved = SolvedWith[Timed]

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..arguments import Array
-from ..instance import crane_name, ticks_of
+from ..instance import crane_name, label, ticks_of
 from ..objective import objective_text
 from ..text import length_text, time_text
-from ..timed import Timed, empty_travel, lateness, waits
+from ..timed import Timed, empty_travel, lateness, overruns, waits
 from .solved import Solved, SolvedWith, schedule_in
 
 
@@ -26,6 +26,9 @@ def headlines(item: Timed | Solved) -> list[str]:
         late = lateness(schedule)
         worst = f", by at most {length_text(instance, late.max().item())}" * bool(late.any())
         parts.append(f"{np.count_nonzero(late):,} late{worst}")
+    if instance.deadlines is not None:
+        missed = int(np.count_nonzero(overruns(schedule)))
+        parts.append(f"{missed:,} deadline{'s' * (missed != 1)} MISSED" if missed else "all deadlines met")
     parts.append(f"all done at {time_text(instance, schedule.makespan)}")
     return [
         f"{instance.tasks:,} task{'s' * (instance.tasks > 1)}: {'; '.join(parts)}",
@@ -43,6 +46,22 @@ def _gain(result: Solved) -> list[str]:
     shown = f"{share:.0%}" if 0.01 <= share <= 0.99 else f"{share:.1%}"
     gain = f"{shown} {'less' if result.value < usual else 'more'} {name} than {rule}"
     return [gain + " (proven best)" * result.optimal + ", if the times hold"]
+
+
+def missed_lines(item: Timed | Solved) -> list[str]:
+    """Each missed deadline, and what is proven of them."""
+    schedule, hopeless, least = schedule_in(item), getattr(item, "hopeless", ()), getattr(item, "least_overrun", 0)
+    instance, beyond = schedule.instance, overruns(schedule)
+    lines = [
+        f"{label(instance, task)} misses its deadline by {length_text(instance, beyond[task].item())}"
+        + "; no plan can meet it" * (task in hopeless)
+        for task in np.flatnonzero(beyond).tolist()
+    ]
+    if lines and least:
+        lines.append(
+            f"It is proven that the deadlines cannot all be met: any plan misses them by {length_text(instance, least)} or more in all"
+        )
+    return lines
 
 
 def crane_lines(schedule: Timed) -> list[str]:

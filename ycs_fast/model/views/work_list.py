@@ -12,13 +12,13 @@ from ...extras import require
 from ..arguments import Array
 from ..instance import crane_name
 from ..text import length_text, time_text
-from ..timed import Timed, lateness, waits
+from ..timed import Timed, lateness, overruns, waits
 
 if TYPE_CHECKING:
     import pandas
 
 Columns = dict[str, list[Any]]
-MOMENTS, LENGTHS = ("start", "end", "release", "due"), ("duration", "wait", "lateness")
+MOMENTS, LENGTHS = ("start", "end", "release", "due", "deadline"), ("duration", "wait", "lateness", "overrun")
 
 
 def own_columns(schedule: Timed, rows: Array) -> Columns:
@@ -32,9 +32,11 @@ def own_columns(schedule: Timed, rows: Array) -> Columns:
         "end": schedule.end,
         "release": instance.release if has_arrivals else None,
         "due": instance.due,
+        "deadline": instance.deadlines,
         "duration": instance.durations,
         "wait": waits(schedule) if has_arrivals else None,
         "lateness": None if instance.due is None else lateness(schedule),
+        "overrun": None if instance.deadlines is None else overruns(schedule),
     }
     names = {"name": _taken(instance.names, rows)} if instance.names else {}
     return names | {heading: array[rows].tolist() for heading, array in arrays.items() if array is not None}

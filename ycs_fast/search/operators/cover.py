@@ -17,7 +17,7 @@ class Cover(Operator):
     @staticmethod
     def supports(problem: Problem) -> bool:
         suits = problem.only_makespan and problem.tasks <= tuning.MOST_TO_COVER and bool(problem.length.all())
-        return suits and is_coverable(problem) and not problem.is_blurred
+        return suits and is_coverable(problem) and not (problem.is_blurred or problem.penalty)
 
     def apply(self, turn: Turn) -> int:
         jobs = [partial(self._close_in, tuning.COVER_EFFORT * turn.scale, downwards) for downwards in (False, True)]

@@ -54,7 +54,9 @@ class Groups(Operator):
 
     def _least(self, group: Array, effort: int) -> int:
         run = self.run
-        pricing = run.problem.pricing.without("makespan", "travel")
-        timetables = Timetables(replace(run.problem.of_tasks(group), pricing=pricing, constant=0), run.stop.halt)
+        pricing = run.problem.pricing.without("makespan", "travel", "overrun")
+        timetables = Timetables(
+            replace(run.problem.of_tasks(group), pricing=pricing, constant=0, penalty=0), run.stop.halt
+        )
         known = timetables.closed_up(run.best.crane[group], run.best.start[group], np.arange(len(group)))
         return prove(timetables, known.value, effort).bound or lower_bound(timetables.problem)

@@ -28,9 +28,9 @@ class Sweeps(Operator):
         """On the least makespan that the beams can meet."""
         run, problem = self.run, self.run.problem
         steps_of_one = problem.tasks * problem.cranes * (60 + 8 * problem.cranes)
-        if not (width := _width(problem.tasks, scale, steps_of_one)):
+        if problem.penalty_of(run.best) or not (width := _width(problem.tasks, scale, steps_of_one)):
             return Find(None)
-        # Without travel or waiting for anything but cranes, some sweep is optimal, and its makespan is a sum of lengths.
+        # With no travel and nothing but cranes to wait for, some sweep is optimal, and it ends at a sum of lengths.
         waits = problem.release.any() or problem.ready.any() or len(problem.pairs) or problem.fixed
         proves = not (problem.travel or waits)
         grain = (int(np.gcd.reduce(problem.length)) or 1) if proves else 1

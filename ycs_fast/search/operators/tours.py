@@ -22,6 +22,8 @@ class Tours(Operator):
         return problem.only_makespan and not problem.has_moves and problem.tasks <= tuning.MOST_TASKS_TO_TOUR
 
     def apply(self, turn: Turn) -> int:
+        if self.run.problem.penalty_of(self.run.best):
+            return 0
         jobs = [partial(self._close_in, turn.scale, *kind) for kind in product((0, 1), (False, True))]
         return in_parallel(self.run, turn, jobs)
 
