@@ -11,13 +11,13 @@ from ..model.arguments import Array
 from ..model.cost import Times, measures_of
 from ..model.objective import MEASURES
 from ..model.problem import Problem
+from ..model.resources import host_memory
 from ..model.result import Worker
 from . import reference, reference_operators, reference_play
 from .batch import DAY_TILE, WRONG_TALLY, Batch, Price, Record, Tiles, has_ties, measures_from, played_kernels
 from .guide import decoder_guide
 from .native import AVAILABLE, LANES, Halt, Scripts, instruction_set
 from .population import Brood, Draws, Stopped, never
-from .resources import host_memory
 from .rows import WRONG_ROW, as_int32, fault_in, levels_of, playable, readable
 from .tables import Features, kernels_of, tables_of
 from .threads import spread, thread_count

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from ..model.arguments import whole_number
-from .resources import processors
+from ..model.resources import processors
 
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")

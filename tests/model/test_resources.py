@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from ycs_fast.backends import resources
+from ycs_fast.model import resources
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="control groups are Linux's")
 
