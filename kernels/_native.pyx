@@ -18,6 +18,7 @@ cdef extern from "kernels.h" nogil:
         MOST_GENES, MOST_GRAFTED, MOST_ANNEALED, MOST_WINDOW_CRANES, MOST_HOLES
         MOST_TO_PROVE, MOST_MOVES_TO_PROVE, MOST_TO_COVER, PRICES
         MEASURES, GUIDE_HEAD, GUIDE_COLUMNS, DAY_TILE, DOUBLE_KEYS, FLOAT_KEYS, SHORT_KEYS, ORDERS, BY_KEYS
+        OFFERED, OBSERVED, NEW_DAY, NO_ACTION
 
     ctypedef struct Terms:
         i64 tasks, cranes, pairs, fixed
@@ -64,6 +65,38 @@ cdef extern from "kernels.h" nogil:
         i64 plans, count
         Days days
         Record record
+
+    ctypedef struct Stepping:
+        i64 *memory
+        const i64 *actions
+        float *observations
+        signed char *allowed
+        i64 horizon
+        float per_tick, per_weight
+
+    ctypedef struct Coming:
+        float slot
+
+    ctypedef struct Working:
+        float told
+
+    ctypedef struct Stood:
+        float slot
+
+    ctypedef struct Pause:
+        float slot
+
+    ctypedef struct Prospect:
+        const Coming *tasks
+        const u64 *able
+        const i32 *pairs
+        const Working *cranes
+        const Stood *stops
+        const i32 *stop_cranes
+        const Pause *pauses
+        i32 task_count, pair_count, crane_count, stop_count, pause_count, effort
+        float spacing, travel, travel_price, makespan_price, calm, heat
+        u64 seed
 
     ctypedef struct Batch:
         const void *orders
@@ -144,6 +177,9 @@ cdef extern from "kernels.h" nogil:
     i64 ycs_follow_cells(const Model *)
     i64 ycs_script_room(const Model *)
     i64 ycs_script(const Model *, Plan *, i64 *)
+    i64 ycs_yard_cells(const Model *)
+    void ycs_step_yards(const Model *, const Play *, const Stepping *)
+    int ycs_foresee(const Prospect *, i32 *)
     void ycs_shuffle(u64, i64, i64, i32, i32 *)
     int ycs_breed(const Breeding *, const i32 *, i64, i64, i32 *)
     int ycs_time(const Model *, const i32 *, const i32 *, Plan *)
@@ -237,6 +273,34 @@ def price_routes(visits, i64 cranes, i64 far, i64 unit, i64 effort, Halt halt no
     with nogil:
         status = ycs_price_routes(&pricing, effort, &halt.flag, &state[0])
     allocated(status)
+
+
+cdef void *rows_of(array, size_t size) except? NULL:
+    return address_of(array, np.float32, (len(array), size // sizeof(float)))
+
+
+def foresee(prospect, genes):
+    """Returns better genes: rows of a task and its crane."""
+    own, pairs, owners = (np.array(each, np.int32, order="C") for each in (genes, prospect.pairs, prospect.stop_cranes))
+    cdef i32 tasks = len(prospect.tasks), cranes = len(prospect.cranes), stops = len(prospect.stops)
+    cdef i32 *found = <i32 *>address_of(own, np.int32, (tasks, 2), True)
+    cdef int status
+    require(tasks > 0 and 0 < cranes <= MAX_CRANES and (np.sort(own[:, 0]) == np.arange(tasks)).all(), "wrong genes")
+    for indexes, count in ((own[:, 1], cranes), (pairs, tasks), (owners, cranes)):
+        require(not indexes.size or 0 <= indexes.min() <= indexes.max() < count, "indexes out of range")
+    cdef Prospect given = Prospect(
+        <const Coming *>rows_of(prospect.tasks, sizeof(Coming)), <const u64 *>address_of(prospect.able, np.uint64, (tasks,)),
+        <const i32 *>address_of(pairs, np.int32, (len(pairs), 2)),
+        <const Working *>rows_of(prospect.cranes, sizeof(Working)), <const Stood *>rows_of(prospect.stops, sizeof(Stood)),
+        <const i32 *>address_of(owners, np.int32, (stops,)), <const Pause *>rows_of(prospect.pauses, sizeof(Pause)),
+        tasks, len(pairs), cranes, stops, len(prospect.pauses), prospect.effort, prospect.spacing, prospect.travel,
+        prospect.travel_price, prospect.makespan_price, prospect.calm, prospect.heat, prospect.seed,
+    )
+    require(given.able != NULL, "no cranes for the tasks")
+    with nogil:
+        status = ycs_foresee(&given, found)
+    allocated(status)
+    return own
 
 
 cdef Round round_of(plan, i64 cranes) except *:
@@ -664,3 +728,37 @@ cdef class Kernels:
             status = ycs_cover(&self.model, &tasks[0], mirrored, target, effort, &halt.flag, &plan, &outcome)
         allocated(status)
         return arrays[:2] if outcome.found else None, outcome.exhaustive != 0
+
+
+@cython.final
+cdef class Yards:
+    """Days in the middle of being played. Their state is private, and it keeps the GIL, so nothing can spoil it."""
+
+    cdef Kernels kernels
+    cdef i64[::1] memory
+    cdef object guide, begun
+
+    def __cinit__(self, Kernels kernels not None, guide, i64 count):
+        require(0 < count < 1 << 31, "no yards")
+        self.kernels, self.guide, self.begun = kernels, np.array(guide), np.zeros(count, bool)
+        self.memory = np.zeros(count * ycs_yard_cells(&kernels.model), np.int64)
+
+    def step(self, actions, days, queues not None, record, scales, observations not None, allowed not None):
+        """`scales` are the horizon, and what a tick and a unit of weight count as in an observation."""
+        own, count = np.array(actions, np.int64), len(self.begun)
+        cdef Play play = self.kernels.play_of(self.guide, record, count)
+        cdef Stepping stepping = Stepping(
+            &self.memory[0], <const i64 *>address_of(own, np.int64, (count,)),
+            <float *>address_of(observations, np.float32, (count, OFFERED + 1, OBSERVED), True),
+            <signed char *>address_of(allowed, np.int8, (count, OFFERED + 1), True), scales[0], scales[1], scales[2],
+        )
+        shape = (count, self.kernels.tasks)
+        require(all(times is not None for times in days[:3]), "no days")
+        play.days = Days(
+            address_of(days.arrival, np.int64, shape), address_of(days.length, np.int64, shape),
+            address_of(days.pick, np.int64, shape), 1,
+        )
+        play.queues = <const i32 *>address_of(queues, np.int32, shape)
+        require((self.begun | (own == NEW_DAY) | (own == NO_ACTION)).all(), "an action before the day began")
+        self.begun |= own == NEW_DAY
+        ycs_step_yards(&self.kernels.model, &play, &stepping)

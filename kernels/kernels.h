@@ -5,6 +5,7 @@
 #include "breeding/keys.h"
 #include "breeding/operators.h"
 #include "lanes/arena.h"
+#include "play/live.h"
 #include "play/play.h"
 #include "rule/model.h"
 #include "search/sheet.h"
@@ -67,6 +68,13 @@ i64 ycs_follow_cells(const Model *model);
 /* Write the script of a feasible plan. Returns its length, which is at most the room; or 0 for an infeasible plan. */
 i64 ycs_script_room(const Model *model);
 i64 ycs_script(const Model *model, Plan *plan, i64 *script);
+
+/* Carry out an action in each yard, and play on to its next choice. Days are in wide tables, a day to a tile. */
+i64 ycs_yard_cells(const Model *model);
+void ycs_step_yards(const Model *model, const Play *play, const Stepping *stepping);
+
+/* Better the genes, each a task and its crane, in the order in which they go. */
+int ycs_foresee(const Prospect *prospect, i32 *genes);
 
 void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, i32 *orders);
 int ycs_breed(const Breeding *breeding, const i32 *orders, i64 first, i64 count, i32 *children);

@@ -84,14 +84,16 @@ INLINE void take_break(Shift *shift, i32 f, mask goes)
     const unit *fixed = block->fixed + RECORD * f, owner = fixed[FIXED_CRANE];
     const int c = owner < 0 ? (int)~owner : (int)owner;
     Crane *crane = shift->cranes + c;
-    const lane key = splat(fixed[FIXED_KEY]), free = crane->free.all;
+    const lane key = splat(fixed[FIXED_KEY]), free = crane->free.all, pick_end = crane->pick_end.all;
     lane start = larger(splat(fixed[FIXED_START]), crane->worked.all);
     if (owner >= 0) {
         /* It may be taken at the stand, before the crane is ready. */
         const mask at_stand = equal(crane->key.all, key) & equal(free, splat(block->first_free[c]));
-        crane->free.all = crane->pick_end.all = pick(at_stand, splat(block->no_stand), free);
+        keep_if(at_stand, &crane->free, splat(block->no_stand));
+        keep_if(at_stand, &crane->pick_end, splat(block->no_stand));
         const lane clear = after_all(shift, block->rail, c, splat(0), key, splat(0));
-        crane->free.all = crane->pick_end.all = free;
+        crane->free.all = free;
+        crane->pick_end.all = pick_end;
         start = pick(above(clear, splat(0)), larger(start, clear), start);
     }
     const Lanes starts = {start};

@@ -22,7 +22,8 @@ Price = Callable[[Any, Any], Any]  # from rows of measures, and NumPy or CuPy, t
 
 WRONG_TALLY = np.iinfo(np.int64).max
 MOST_PLAYED_TICKS = 1 << 59
-DAY_TILE = 32
+DAY_TILE, ABSENT = 32, -1
+FIRST_COME, NEAREST_FIRST = 1, 2
 
 
 class Credit(NamedTuple):
@@ -68,8 +69,16 @@ class Record(NamedTuple):
     breaks: Any = None  # their real starts
 
 
+class Real(NamedTuple):
+    """Real times in ticks, by day and task; or those of one day."""
+
+    arrival: Any  # of a truck that stays away: when it is given up
+    length: Any  # of such a truck: ABSENT
+    pick: Any
+
+
 class Tiles(NamedTuple):
-    """Real times by tile, task and day. A truck that stays away has the length -1, and arrives when it is given up."""
+    """The same by tile, task and day."""
 
     arrival: Any
     length: Any

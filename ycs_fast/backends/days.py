@@ -11,8 +11,6 @@ from .batch import DAY_TILE, Tiles
 from .guide import Guide
 from .tables import tables_of
 
-ABSENT = -1  # in place of a length
-
 
 def tiles_of(problem: Problem, arrival: Array, length: Array, pick: Array) -> Tiles:
     """From days by tasks, in ticks. The last tile is filled up with the last day."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,17 +10,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arguments import Array, choice
+from ..model.days import Days
 from ..model.instance import Instance
 from ..model.objective import Objective
 from ..model.plans import Plans
 from ..model.problem import Problem, problem_of
+from ..model.resources import check_memory
 from ..model.schedule import Schedule, decoded_schedule
 from .batch import DECODERS, Batch, Decoder, price_of
 from .choice import BackendName, backend_for, on_device
-from .cpu import CpuBackend
+from .cpu import CpuBackend, ReferenceBackend
 from .cuda_setup import load_cupy, on_current_device
 from .rows import as_array, check_layout, checked_row, refuse_row
+from .stage import Followed, stage_for
 from .tables import kernels_of
+from .threads import spread, thread_count
+
+PLAYED_TOGETHER = 1 << 13, 1 << 17  # rows times days, on the host and on a device
+MOST_SCRIPTED = 1 << 17  # tasks of all the plans that are followed together
 
 
 def evaluate(
@@ -32,6 +40,7 @@ def evaluate(
     threads: int | None = None,
     keys: bool = False,
     decoder: Decoder = "order",
+    days: Days | None = None,
 ) -> Array:
     """Decode every row of a population and return its value.
 
@@ -58,6 +67,8 @@ def evaluate(
         ``"order"`` starts the tasks in the row's order; or in that of their keys, and on a tie by index.
         ``"dispatch"`` plays the shift in order of time, and a key from 0 to 1 nudges its task earlier or later.
         Its rows stand for far better schedules where tasks have arrivals.
+    days
+        Follow each row's plan on each of these days, as `simulate` does. The values are then rows by days.
 
     Returns
     -------
@@ -75,6 +86,10 @@ def evaluate(
     problem = priced[0] if plainly else problem_of(instance, "makespan")
     batch, single = _batch(problem, population, assignment, keys, decoder)
     resident = on_device(batch.rows)
+    if days is not None:
+        values = _on_days(priced, _on_host(batch), days, backend, threads)
+        values = values if listed else values[..., 0]
+        return (load_cupy().asarray if resident else np.asarray)(values[0] if single else values)
     chosen = backend_for(backend, problem, threads, batch.decoder, rows=None if resident else len(batch.rows))
     given = _on_host(batch) if resident and chosen.arrays is np else batch
     if plainly:
@@ -90,6 +105,28 @@ def evaluate(
         values = load_cupy().asarray(values)
     values = _scaled(values if plainly or listed else values[:, 0], priced)
     return values[0] if single else values
+
+
+def _on_days(priced: list[Problem], batch: Batch, days: Days, backend: BackendName, threads: int | None) -> Array:
+    """Rows by days by objectives. Only a few rows' plans exist at any time."""
+    problem, stage = problem_of(priced[0].instance, "makespan"), stage_for(priced[0].instance, days)
+    shape, priced = (len(batch.rows), len(days), len(priced)), [stage.priced_like(each) for each in priced]
+    check_memory(f"the values of {shape[0]:,} rows on {shape[1]:,} days", 8 * math.prod(shape))
+    chosen = backend_for(backend, stage.problem, threads, "days", rows=shape[0] * shape[1])
+    values = np.empty(shape, np.int64 if all(each.pricing.scale == 1 for each in priced) else float)
+    decoder = ReferenceBackend(problem) if backend == "reference" else CpuBackend(problem, 1)
+    workers, travel = thread_count(threads) if chosen.name == "cpu" else 1, any(each.pricing.travel for each in priced)
+    step = max(1, min(PLAYED_TOGETHER[chosen.name == "cuda"] // len(days), MOST_SCRIPTED // problem.tasks))
+
+    def work(first: int) -> None:
+        crane, start, wrong = decoder.decode(batch.part(slice(first, first + step)))
+        if wrong.any():
+            raise _refusal(problem, batch, first + int(wrong.argmax()))
+        measures = stage.measures(Followed(crane, stage.in_ticks(problem.ticks.to_times(start))), chosen, travel=travel)
+        values[first : first + step] = _scaled(price_of(priced)(measures, np), priced).reshape(-1, *shape[1:])
+
+    spread(work, range(0, shape[0], step), workers)
+    return values
 
 
 def _priced(instance: Instance, objectives: Any) -> list[Problem]:

@@ -5,14 +5,35 @@ from __future__ import annotations
 from pathlib import Path
 
 try:
-    from ._native import Halt, InstructionSet, Kernels, Scripts, Sheets, forced_instruction_set, price_routes
+    from ._native import (
+        Halt,
+        InstructionSet,
+        Kernels,
+        Scripts,
+        Sheets,
+        Yards,
+        forced_instruction_set,
+        foresee,
+        price_routes,
+    )
 except ModuleNotFoundError as error:
     raise ImportError(
         "the kernels of ycs_fast are not built for this Python. "
         f"Run `python -m pip install -e .` in {Path(__file__).parents[2]}; it needs a C compiler."
     ) from error
 
-__all__ = ["AVAILABLE", "LANES", "Halt", "Kernels", "Scripts", "Sheets", "instruction_set", "price_routes"]
+__all__ = [
+    "AVAILABLE",
+    "LANES",
+    "Halt",
+    "Kernels",
+    "Scripts",
+    "Sheets",
+    "Yards",
+    "foresee",
+    "instruction_set",
+    "price_routes",
+]
 
 LANES = {"avx512": 16, "avx2": 8, "neon": 4, "scalar": 1}
 # Those that this build and this processor have, fastest first.

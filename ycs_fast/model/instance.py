@@ -20,6 +20,18 @@ from .ticks import Quantities, Ticks, ticks_for
 
 MOST_TASKS = 100_000
 MOST_CRANES = 64
+BY_TASK = (
+    "durations",
+    "slots",
+    "release",
+    "due",
+    "deadlines",
+    "weights",
+    "names",
+    "to_slots",
+    "pick_durations",
+    "allowed_cranes",
+)
 YARD_ARGUMENTS = ("to_slots", "pick_durations", "allowed_cranes", "breaks")
 
 
@@ -225,6 +237,18 @@ def ticks_of(instance: Instance) -> Ticks:
     if not isinstance(instance, Instance):
         raise TypeError(f"instance must be a ycs_fast.Instance, not {shown(instance)}")
     return vars(instance)["_ticks"]
+
+
+def some_tasks(instance: Instance, tasks: Array, **changes: Any) -> Instance:
+    """With only these tasks, in rising order. What is changed for each task is given for all of the instance's."""
+    arguments, index, rows = _arguments(instance) | changes, np.full(instance.tasks, -1), tasks.tolist()
+    index[tasks] = np.arange(len(tasks))
+    for name in BY_TASK:
+        if (values := arguments[name]) is not None:
+            arguments[name] = values[tasks] if isinstance(values, np.ndarray) else [values[task] for task in rows]
+    pairs = index[np.array(arguments["precedence"], np.int64).reshape(-1, 2)]
+    details = {heading: [texts[task] for task in rows] for heading, texts in (arguments["details"] or {}).items()}
+    return Instance(**arguments | {"precedence": pairs[(pairs >= 0).all(axis=1)], "details": details or None})
 
 
 def last_slots(instance: Instance) -> Array:

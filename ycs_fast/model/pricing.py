@@ -15,6 +15,7 @@ from .ticks import MOST_TICKS, Ticks, exact_sum, whole_weights
 class Pricing:
     """What a unit of each measure costs, in the order of `MEASURES`. Times count in ticks, and weights are whole."""
 
+    factors: tuple[tuple[Measure, Number], ...]  # as the caller gave them
     prices: tuple[int, ...]
     scale: int  # of values
     most: int  # no value is higher
@@ -72,6 +73,7 @@ def pricing_for(ticks: Ticks, objective: Objective) -> Pricing:
             f"weights times delays are too large for 64 bits in {objective_text(objective)!r}; use coarser units"
         )
     return Pricing(
+        factors=tuple(factors.items()),
         prices=tuple(prices[name] for name in MEASURES),
         scale=time_scale * weight_scale * factor_scale,
         most=most,

@@ -37,6 +37,11 @@ def host_memory() -> int:
     return min(limit for limit in limits if limit > 0)
 
 
+def check_memory(what: str, size: int) -> None:
+    if size > 1 << 26 and size > (free := host_memory()):
+        raise MemoryError(f"{what} need {size / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB are free")
+
+
 def _statistic(group: Path, name: str) -> int:
     with suppress(OSError, ValueError):
         words = (group / "memory.stat").read_text().split()

@@ -108,6 +108,11 @@ def _choose_scale(parts: list[Array], typical: float, most: float) -> tuple[int,
     return next((scale for scale in powers if scale * typical >= 10**ROUNDED_DIGITS), powers[-1]), False
 
 
+def grain_of(parts: list[Array]) -> int:
+    """Into how many steps a unit is cut by the finest of some times."""
+    return _choose_scale(parts, float(parts[0].mean()) or 1.0, MOST_DECIMAL_WEIGHT)[0]
+
+
 def _common_denominator(parts: list[Array], most: float) -> int | None:
     """The least scale that is exact for fractions such as sevenths, if one is affordable."""
     fractions, scale = np.concatenate([np.zeros(0), *(part.ravel() for part in parts if part.dtype.kind == "f")]), 1

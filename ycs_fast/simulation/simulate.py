@@ -1,0 +1,130 @@
+"""The public `simulate`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any, Literal
+
+import numpy as np
+
+from ..backends.batch import FIRST_COME, NEAREST_FIRST, Record
+from ..backends.choice import BackendName, backend_for
+from ..backends.stage import Followed, Policy, Stage, stage_for
+from ..backends.threads import thread_count
+from ..model.arguments import Array, choice, frozen, shown, whole_number
+from ..model.check import impossibilities
+from ..model.days import Days
+from ..model.instance import Instance
+from ..model.objective import Objective
+from ..model.problem import problem_of
+from ..model.resources import check_memory
+from ..model.result import Result
+from ..model.schedule import Schedule
+from ..model.views.solved import schedule_in
+from .live_days import play_live
+
+PolicyName = Literal["fcfs", "nearest", "live"]
+RULES = {"fcfs": FIRST_COME, "nearest": NEAREST_FIRST}
+
+
+class Simulation:
+    """What a policy made of some days.
+
+    Attributes
+    ----------
+    values
+        The objective on each day.
+    crane, start, end
+        Days by tasks. A truck that did not come has -1 in all three.
+    """
+
+    def __init__(self, stage: Stage, days: Days, values: Array, play: Callable[[], Record]) -> None:
+        self.values, self._stage, self._days, self._play = values, stage, days, play
+
+    @cached_property
+    def _record(self) -> Record:
+        """Played once more when it is asked for, so that values alone cost little."""
+        check_memory(f"the schedules of {len(self._days):,} days", 48 * self._days.release.size)
+        return self._play()
+
+    def _times(self, ticks: Array) -> Array:
+        return frozen(np.where(self._record.crane < 0, -1, self._stage.problem.ticks.to_times(ticks)))
+
+    @cached_property
+    def crane(self) -> Array:
+        return frozen(self._record.crane.astype(np.int64))
+
+    @cached_property
+    def start(self) -> Array:
+        return self._times(self._record.start)
+
+    @cached_property
+    def end(self) -> Array:
+        return self._times(self._record.start + self._record.hold + self._stage.real.length)
+
+    def schedule(self, day: int) -> Schedule:
+        """Its instance has that day's arrivals, durations and breaks, and only the trucks that came."""
+        day = whole_number("day", day, least=-len(self._days), most=len(self._days) - 1)
+        times = self._days.release[day], self._days.durations[day], self._stage.real.pick[day]
+        return self._stage.schedule(*times, Record(*(each[day] for each in self._record)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (self._stage.instance, self._days, self.values, self._record)
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {len(self.values):,} days, mean value {self.values.mean():.6g}>"
+
+
+def _restored(instance: Instance, days: Days, values: Array, record: Record) -> Simulation:
+    return Simulation(stage_for(instance, days), days, values, lambda: record)
+
+
+def simulate(
+    instance: Instance,
+    policy: Schedule | Result | PolicyName,
+    days: Days,
+    *,
+    objective: Objective = "waiting",
+    threads: int | None = None,
+    backend: BackendName = "auto",
+) -> Simulation:
+    """Play a policy on real days. No policy sees the future, and the values are the same on every back end.
+
+    Parameters
+    ----------
+    instance
+        The block as it was announced.
+    policy
+        A plan to follow; ``"fcfs"`` or ``"nearest"``, with which each crane takes the truck of its zone that came
+        first, or that is nearest; or ``"live"``, a `Dispatcher` that is asked at every event.
+    objective, threads, backend
+        As for `evaluate`. Waiting counts from the real arrival. ``"live"`` runs on the CPU.
+    """
+    stage = stage_for(instance, days)
+    priced, chosen = stage.priced_like(problem_of(instance, objective)), _policy(stage, policy)
+    worker = backend_for(backend, stage.problem, threads, "days", rows=len(days))
+    if chosen is None:
+        record = play_live(stage, objective, thread_count(threads))
+        measures, play = stage.measures_in(record), lambda: record
+    else:
+        measures = stage.measures(chosen, worker, travel=bool(priced.pricing.travel))
+        play = partial(stage.record, chosen, in_python=worker.name == "reference")
+    values = priced.value_of(measures)
+    return Simulation(stage, days, values if priced.pricing.scale == 1 else values / priced.pricing.scale, play)
+
+
+def _policy(stage: Stage, policy: object) -> Policy | None:
+    """None for the dispatcher."""
+    if isinstance(policy, str):
+        return RULES.get(choice("policy", policy, [*RULES, "live"]))
+    if not isinstance(policy, Schedule | Result):
+        raise TypeError(f"policy must be a Schedule, a Result, 'fcfs', 'nearest' or 'live', not {shown(policy)}")
+    plan, instance = schedule_in(policy), stage.instance
+    if plan.instance.tasks != instance.tasks:
+        raise ValueError(f"the plan has {plan.instance.tasks:,} tasks, but the instance has {instance.tasks:,}")
+    if vars(plan).get("_fits") is not instance:
+        for violation in impossibilities(instance, plan.crane, plan.start)[:1]:
+            raise ValueError(f"the plan cannot be followed in this block: {violation}")
+        vars(plan)["_fits"] = instance
+    return Followed(plan.crane[None], stage.in_ticks(plan.start)[None])

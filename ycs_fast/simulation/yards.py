@@ -1,0 +1,101 @@
+"""Many days that stop at each choice of a crane. kernels/play/yard.c is the other side."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from ..backends.batch import Real, Record, Tiles, played_kernels
+from ..backends.days import queues_for
+from ..backends.guide import rule_guide
+from ..backends.native import Yards
+from ..backends.stage import Stage
+from ..model.arguments import Array
+from ..model.days import MOST_SIGMAS, Days, Uncertainty
+from ..model.instance import Instance
+from ..model.objective import MEASURES, Objective
+from ..model.problem import problem_of
+from ..model.resources import check_memory
+from ..model.schedule import Schedule
+
+OFFERED, OBSERVED, MOST_SEEN = 8, 9, 100
+NO_ACTION, NEW_DAY = -1, -2
+
+
+class SteppedYards:
+    """It is pickled as its days and the actions that were taken on them."""
+
+    def __init__(self, instance: Instance, objective: Objective, spread: Uncertainty, count: int) -> None:
+        self.given, shape = (instance, objective, spread, count), (count, instance.tasks)
+        self.instance, self.spread = instance, spread
+        # The worst day there can be, and one that is as fine as any.
+        draws = np.array([np.full(instance.tasks, MOST_SIGMAS), np.linspace(-1, 1, instance.tasks)])
+        release, durations = (np.array(times, float) for times in spread.times(instance, draws, draws))
+        self.stage = stage = Stage(instance, Days(release, durations))
+        problem, kernels = stage.priced_like(problem_of(instance, objective)), played_kernels(stage.problem)
+        check_memory(f"{count:,} yards", count * (80 * instance.tasks + 8 * kernels.cells(False, False)))
+        self.prices = np.array(problem.prices) / np.where(np.array(MEASURES) == "travel", problem.pace, 1)
+        self.prices /= problem.pricing.scale
+        self.guide = rule_guide(stage.announced, sharing=True)
+        self.kernel = Yards(kernels, self.guide.numbers, count)
+        self.scales = problem.ticks.horizon, 1 / problem.typical_length, 1 / (problem.weight.mean() or 1)
+        self.release, self.durations, self.absent = np.zeros(shape), np.zeros(shape), np.zeros(shape, bool)
+        self.real, self.queues = Real(*np.zeros((3, *shape), np.int64)), np.zeros(shape, np.int32)
+        self.record = stage.blank_record(count)
+        self.observations = np.zeros((count, OFFERED + 1, OBSERVED), np.float32)
+        self.allowed, self.values = np.zeros((count, OFFERED + 1), np.int8), np.zeros(count)
+        self.steps, self.began, self.actions = 0, np.full(count, -1), deque[Array]()
+
+    def draw_days(self, yards: Array, random: np.random.Generator) -> None:
+        shape = len(yards), self.instance.tasks
+        self.release[yards], self.durations[yards] = self.spread.times(
+            self.instance, *random.standard_normal((2, *shape))
+        )
+        if self.spread.no_shows:
+            self.absent[yards] = (random.random(shape) < self.spread.no_shows) & (self.instance.release > 0)
+        self._lay_out(yards)
+
+    def _lay_out(self, yards: Array) -> None:
+        real = self.stage.real_times(self.release[yards], self.durations[yards], self.absent[yards])
+        for own, times in zip(self.real, real, strict=True):
+            own[yards] = times
+        self.queues[yards], self.record.crane[yards] = queues_for(self.stage.announced, self.guide, real.arrival), -1
+
+    def step(self, actions: Array) -> Array:
+        """Returns by how much each yard's value has grown."""
+        self.kernel.step(
+            actions, Tiles(*self.real), self.queues, self.record, self.scales, self.observations, self.allowed
+        )
+        before, self.values = self.values, self.record.tallies @ self.prices
+        self.began[begins := actions == NEW_DAY], self.steps = self.steps, self.steps + 1
+        self.actions.append(actions.astype(np.int8))
+        for _ in range(len(self.actions) - (self.steps - int(self.began.min()))):
+            self.actions.popleft()
+        return np.where(begins, 0, self.values - before)
+
+    @property
+    def over(self) -> Array:
+        return self.allowed[:, 0] == 0
+
+    def schedule(self, yard: int) -> Schedule:
+        """Of the tasks that have been started."""
+        played = Record(*(each[yard] for each in self.record))
+        if not self.over[yard]:
+            planned = np.array([fixed.start for fixed in self.stage.problem.fixed], np.int64)
+            played = played._replace(breaks=np.maximum(played.breaks, planned))
+        return self.stage.schedule(self.release[yard], self.durations[yard], self.real.pick[yard], played)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (
+            SteppedYards,
+            self.given,
+            (self.release, self.durations, self.absent, self.steps - self.began, self.actions),
+        )
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self.release[:], self.durations[:], self.absent[:], age, actions = state
+        self._lay_out(np.arange(len(age)))
+        for i, taken in enumerate(actions):
+            self.step(np.where(age >= len(actions) - i, taken, NO_ACTION))
