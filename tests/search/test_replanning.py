@@ -86,3 +86,42 @@ def test_a_checkpoint_belongs_to_one_now(tmp_path):
     assert course(staged) == course(ycs.evolve(block, generations=2, **options))
     with pytest.raises(ValueError, match="another instance"):
         ycs.evolve(block, checkpoint=tmp_path / "run", **options | {"now": 900})
+
+
+def test_during_a_carry_the_plan_is_no_worse_than_it_was():
+    block = ycs.Instance(
+        [60, 20],
+        2,
+        slots=[0, 30],
+        to_slots=[35, None],
+        release=[0, 40],
+        allowed_cranes=[[0], [1]],
+        crane_start=[0, 30],
+        travel_time=2,
+        spacing=2,
+    )
+    plan = ycs.evolve(block, objective="waiting")
+    assert (plan.value, ycs.evolve(block, objective="waiting", initial=plan, now=10).value) == (0, 0)
+
+
+@pytest.mark.parametrize("objective", ["waiting", {"waiting": 1, "travel": 2}])
+def test_planning_a_twin_shift_again_never_loses(objective):
+    block = ycs.generate(40, 2, kind="twin")
+    plan = ycs.evolve(block, objective=objective, generations=2)
+    for now in range(10, int(plan.schedule.makespan), 97):
+        again = ycs.evolve(block, objective=objective, initial=plan, now=now, generations=0)
+        assert again.value <= plan.value
+        plan = again
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_cranes_do_not_jump_once_finished_tasks_leave_the_list(suffix, tmp_path):
+    common = {"cranes": 1, "crane_start": [0], "travel_time": 10}
+    plan = ycs.evolve(ycs.Instance([10, 10], slots=[100, 1], release=[0, 9000], names=["far", "late"], **common))
+    rest = ycs.Instance([10], slots=[1], release=[9000], names=["late"], **common)
+    ycs.write(ycs.evolve(rest, initial=plan, now=1100), tmp_path / f"plan.{suffix}")
+    more = ycs.Instance([10, 10], slots=[1, 0], release=[9000, 1200], names=["late", "new"], **common)
+    again = ycs.evolve(
+        more, objective="waiting", initial=ycs.read_schedule(tmp_path / f"plan.{suffix}", rest), now=1200
+    )
+    assert again.schedule.start[1] == 2200

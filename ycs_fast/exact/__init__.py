@@ -78,7 +78,7 @@ def solve_exact(
     timetables = Timetables(problem, stop.halt)
     timings = timetables.closed_up(*found, np.arange(problem.tasks)), timetables.taken_as_is(*found)
     timing = min(timings, key=lambda timing: timing.value)
-    schedule = checked(problem.schedule(timing))
+    schedule = checked(problem, timing)
     value, lower_bound = value_and_bound(problem, schedule, objective, timing, max(bound, 0))
     unproven: StopReason = "bound" if timing.value - problem.tie_slack <= bound else stop.reason or "time_limit"
     least_overrun, hopeless = proven_of(problem, bound)

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .arguments import Number, shown
-from .clock import SECONDS_IN, Clock
+from .arguments import Array, Number, shown
+from .clock import ANY_DAY, SECONDS_IN, Clock
 
 LENGTHS = ("durations", "pick_durations", "travel_time")
 MOMENTS = ("release", "crane_ready", "due", "deadlines")
+HALF_A_DAY = timedelta(hours=12)
 TIME_TYPES = (datetime, timedelta, np.datetime64, np.timedelta64)
 
 
@@ -43,6 +44,19 @@ def in_numbers(arguments: dict[str, Any], clock: Clock | None) -> tuple[dict[str
 def time_in(name: str, value: Any, clock: Clock | None) -> Any:
     """One date or length of time as a number; anything else as it is."""
     return _numbers(name, _plain(value), clock) if isinstance(value, TIME_TYPES) else value
+
+
+def times_on(clock: Clock | None, other: Clock | None, times: Array) -> Array:
+    """Times of the other clock, as this one counts them."""
+    if clock is None or other is None or clock == other:
+        return times
+    origins = [each.at(0) for each in (other, clock)]
+    if isinstance(other.origin, datetime) and isinstance(clock.origin, datetime):
+        shift = time_in("the plan's time 0", origins[0], Clock(origins[1], "s"))
+    else:
+        apart = datetime.combine(ANY_DAY, origins[0].time()) - datetime.combine(ANY_DAY, origins[1].time())
+        shift = ((apart + HALF_A_DAY) % (2 * HALF_A_DAY) - HALF_A_DAY).total_seconds()
+    return np.round(times * SECONDS_IN[other.unit] + shift, 6) / SECONDS_IN[clock.unit]
 
 
 def _has_times(values: Any) -> bool:

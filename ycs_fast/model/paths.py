@@ -11,9 +11,11 @@ from .stops import Stops, stops_of
 Path = list[tuple[float, float]]
 
 
-def crane_paths(instance: Instance, cranes: Array, starts: Array) -> list[Array]:
+def crane_paths(instance: Instance, cranes: Array, starts: Array, stands: Array | None) -> list[Array]:
     """Each crane moves as late and as little as it can, and pushes idle neighbours ahead of it."""
     offsets, stops = instance.spacing * np.arange(instance.cranes), stops_of(instance, cranes, starts)
+    if stands is not None and instance.travel_time and len(known := np.flatnonzero(~np.isnan(stands).any(axis=1))):
+        stops = stops.joined(stands[known, 1], known, stands[known, 0], stands[known, 0], ~known)
     # With the spacing taken out, cranes keep apart exactly if they keep their order.
     stops = stops._replace(slot=stops.slot - offsets[stops.crane]).taken(np.lexsort((stops.end, stops.start)))
     paths = _first_places(instance, stops, offsets)

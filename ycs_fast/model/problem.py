@@ -49,6 +49,9 @@ class Past(NamedTuple):
     open: Array
     crane: Array
     start: Array
+    stands: Array  # as a schedule has them
+    mark: tuple[list[int], tuple[Fixed, ...]]  # the last stops and what is fixed, by which a checkpoint knows it
+    is_real: bool  # whether it really happened, and so need not keep the model's rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,7 +215,7 @@ class Problem:
         times = self.ticks.to_times(timing.start)
         crane, start = self.past.crane.copy(), self.past.start.astype(np.result_type(self.past.start, times))
         crane[self.past.open], start[self.past.open] = timing.crane, times
-        return Schedule(self.instance, crane, start)
+        return Schedule(self.instance, crane, start, stands=self.past.stands)
 
 
 def problem_of(instance: Instance, objective: Objective) -> Problem:

@@ -133,9 +133,13 @@ def value_and_bound(
     return value, true_bound(pricing.to_bound(max(0, bound - problem.penalty_of(timing))), value)
 
 
-def checked(schedule: Schedule) -> Schedule:
+def checked(problem: Problem, timing: Timing) -> Schedule:
     """The last gate before a solver hands a schedule out."""
+    schedule = problem.schedule(timing)
     violations = impossibilities(schedule.instance, schedule.crane, schedule.start)
+    if problem.past and problem.past.is_real:
+        planned = set(problem.past.open.tolist())
+        violations = [each for each in violations if planned.issuperset(each.tasks[-1:]) and each.rule != "stand"]
     if violations:
         raise RuntimeError(f"a fault in ycs_fast made an infeasible schedule: {violations[0]}")
     return schedule

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .arguments import Array, Number, frozen, number_array
+from .arguments import Array, Number, frozen, number_array, shown
 from .columns import Numbers
 from .cost import MEASURING, Times
 from .instance import Instance, crane_name, last_slots, ticks_of
@@ -37,14 +38,17 @@ class Schedule:
     ----------
     order
         The tasks in order of start. Without moves, it and `crane` decode to a schedule that is no worse.
+    stands
+        Of a plan that was made in mid-shift: for each crane that time and its slot then, or NaN. Otherwise None.
     """
 
     instance: Instance
     crane: Array
     start: Array
     end: Array
+    stands: Array | None = None
 
-    def __init__(self, instance: Instance, crane: Numbers, start: Numbers) -> None:
+    def __init__(self, instance: Instance, crane: Numbers, start: Numbers, *, stands: Any = None) -> None:
         ticks = ticks_of(instance)
         cranes = number_array("crane", crane, instance.tasks, whole=True)
         if cranes.max() >= instance.cranes:
@@ -57,6 +61,8 @@ class Schedule:
         else:
             starts, end = ticks.to_times(exact), ticks.to_times(exact + ticks.length)
         vars(self).update(instance=instance, crane=cranes, start=frozen(starts), end=frozen(end))
+        if stands is not None:
+            vars(self)["stands"] = _checked_stands(stands, instance.cranes)
 
     @cached_property
     def order(self) -> Array:
@@ -115,10 +121,14 @@ class Schedule:
 
         The paths of a feasible schedule keep `spacing` apart. Without travel time, a move is two rows at one time.
         """
-        return crane_paths(self.instance, self.crane, self.start)
+        return crane_paths(self.instance, self.crane, self.start, self.stands)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Schedule, (self.instance, self.crane, self.start)
+        return (
+            Schedule,
+            (self.instance, self.crane, self.start),
+            self.stands is not None and {"stands": self.stands} or None,
+        )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):
@@ -144,6 +154,14 @@ class Schedule:
             slots = dict.fromkeys(map(str, (block.slots[task], last_slots(block)[task])))
             rows.append([block.names[task] if block.names else "", " to ".join(slots), *stars, *times])
         return table_text(rows if block.names else [row[1:] for row in rows])
+
+
+def _checked_stands(stands: Any, cranes: int) -> Array:
+    with suppress(TypeError, ValueError):
+        table = np.array([[None, None] if stand is None else stand for stand in stands], float)
+        if table.shape == (cranes, 2) and not np.isinf(table).any():
+            return frozen(table)
+    raise ValueError(f"stands must have a time and a slot for each of the {cranes} cranes, not {shown(stands)}")
 
 
 def checked_pricing(instance: Instance, ticks: Ticks, objective: Objective) -> Pricing:

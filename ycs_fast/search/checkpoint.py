@@ -208,6 +208,6 @@ def _fingerprint(problem: Problem) -> str:
         digest.update(f"{name} {array.shape}".encode() + array.astype(f"<{array.dtype.kind}8").tobytes())
     if past := problem.past:
         begun = np.delete(np.arange(instance.tasks), past.open)
-        settled = begun, past.crane[begun], past.start[begun], problem.release, problem.stand
-        digest.update(json.dumps([*(part.tolist() for part in settled), problem.fixed]).encode())
+        settled = begun, past.crane[begun], past.start[begun], problem.release
+        digest.update(json.dumps([*(part.tolist() for part in settled), *past.mark]).encode())
     return digest.hexdigest()

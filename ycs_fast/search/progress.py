@@ -47,7 +47,7 @@ def progress_of(run: Run) -> Progress:
     problem, best = run.problem, run.best
     penalty = problem.penalty_of(best)
     value, bound = problem.pricing.to_value(best.value - penalty), problem.pricing.to_bound(max(0, run.bound - penalty))
-    schedule = cache(lambda: checked(problem.schedule(best)))
+    schedule = cache(lambda: checked(problem, best))
     return Progress(run.generation, value, bound, run.evaluations, run.stop.elapsed(), schedule)
 
 

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, time, timedelta
-from typing import Any
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arguments import Array, Number, number, shown
+from ..model.arguments import Array, Number, shown
 from ..model.breaks import Stop, first_clash, parked
-from ..model.calendar import time_in
-from ..model.check import check
-from ..model.clock import ANY_DAY, SECONDS_IN, Clock
-from ..model.instance import Instance, crane_name, label, ticks_of
+from ..model.calendar import times_on
+from ..model.check import impossibilities
+from ..model.instance import Instance, crane_name, label, some_tasks, ticks_of
 from ..model.objective import Objective
+from ..model.precedence import find_cycle
 from ..model.problem import NO_STAND, Fixed, Past, Problem, Timing, whole_problem, with_deadlines_first
 from ..model.result import StopReason
 from ..model.schedule import Schedule
@@ -27,7 +26,19 @@ from ..model.ticks import scaled, ticks_for
 from .run import Run
 
 UNMATCHED = -1
-HALF_A_DAY = timedelta(hours=12)
+
+
+class Settled(NamedTuple):
+    """What no plan can change any more, whether it comes from an earlier plan or from reports."""
+
+    now: Number
+    begun: Array  # by task
+    crane: Array
+    start: Array
+    places: list[float | None]  # by crane
+    down: Mapping[int, Number] = {}  # until when each broken crane stays in its place
+    promised: Sequence[Sequence[int]] = ()  # by crane: the tasks that it does next
+    is_real: bool = False  # a past that really happened need not keep the model's rules
 
 
 def matched_tasks(instance: Instance, plan: Schedule) -> Array:
@@ -52,35 +63,6 @@ def matched_tasks(instance: Instance, plan: Schedule) -> Array:
     return matches
 
 
-def times_on(clock: Clock | None, other: Clock | None, times: Array) -> Array:
-    """Times of the other clock, as this one counts them."""
-    if clock is None or other is None or clock == other:
-        return times
-    origins = [each.at(0) for each in (other, clock)]
-    if isinstance(other.origin, datetime) and isinstance(clock.origin, datetime):
-        shift = time_in("the plan's time 0", origins[0], Clock(origins[1], "s"))
-    else:
-        apart = datetime.combine(ANY_DAY, origins[0].time()) - datetime.combine(ANY_DAY, origins[1].time())
-        shift = ((apart + HALF_A_DAY) % (2 * HALF_A_DAY) - HALF_A_DAY).total_seconds()
-    return np.round(times * SECONDS_IN[other.unit] + shift, 6) / SECONDS_IN[clock.unit]
-
-
-def moment_of(now: Any, clock: Clock | None) -> Number:
-    """`now` in the instance's numbers. A time of day is the first from time 0 on, unless it was only just before."""
-    if isinstance(now, str) and clock:
-        now = Clock(re.sub(r"^(\d):", r"0\1:", now), clock.unit).origin
-    if isinstance(now, time):
-        if clock is None:
-            raise TypeError(f"now is the time of day {now}, but the instance's times are plain numbers")
-        first = clock.at(0)
-        now = datetime.combine(first.date(), now, first.tzinfo)
-        now += timedelta(days=now < first - HALF_A_DAY / 6)
-        now = now if isinstance(clock.origin, datetime) else now - first
-    if isinstance(now, datetime) and clock and isinstance(clock.origin, datetime) and not now.tzinfo:
-        now = now.replace(tzinfo=clock.origin.tzinfo)
-    return number("now", time_in("now", now, clock), least=None)
-
-
 def problem_from(instance: Instance, objective: Objective, plan: Schedule, now: Number) -> Problem:
     if plan.instance.cranes != instance.cranes:
         raise ValueError(
@@ -98,13 +80,16 @@ def problem_from(instance: Instance, objective: Objective, plan: Schedule, now: 
     then = times_on(plan.instance.clock, instance.clock, np.array([now]))[0]
     places = [_place_at(path, then) for path in plan.paths()]
     _check_breaks_in_reach(instance, places, now)
-    given = ticks_of(instance).given
-    # The plan may have taken a crane beyond all that the list now names.
-    beyond = max(abs(place - int(instance.slots[0])) for place in places)
-    ticks = ticks_for(given._replace(others=np.append(start, now), width=given.width + math.ceil(beyond)))
-    whole = with_deadlines_first(whole_problem(instance, ticks, objective))
-    past = Past(np.flatnonzero(~begun), crane, start)
-    return _rest_of(whole, past, begun, int(scaled(np.array([now]), ticks.scale)[0]), places)
+    return problem_after(instance, objective, Settled(now, begun, crane, start, list(places)))
+
+
+def problem_after(instance: Instance, objective: Objective, settled: Settled) -> Problem:
+    given, start = ticks_of(instance).given, np.where(settled.begun, settled.start, 0)
+    # A crane may have gone beyond all that the list now names.
+    beyond = max((abs(place - int(instance.slots[0])) for place in settled.places if place is not None), default=0)
+    others = np.append(start, [settled.now, *settled.down.values()])
+    ticks = ticks_for(given._replace(others=others, width=given.width + math.ceil(beyond)))
+    return _rest_of(with_deadlines_first(whole_problem(instance, ticks, objective)), settled._replace(start=start))
 
 
 def _place_at(path: Array, when: float) -> float:
@@ -113,29 +98,19 @@ def _place_at(path: Array, when: float) -> float:
 
 def _check_past(instance: Instance, crane: Array, start: Array, begun: Array, now: Number) -> None:
     def refusal(fault: object) -> ValueError:
-        return ValueError(f"what began before {time_text(instance, now)} cannot stay as it is in this list: {fault}")
+        advice = "report what really happened to a Dispatcher (--done)"
+        return ValueError(
+            f"what began before {time_text(instance, now)} cannot stay as it is in this list: {fault}; {advice}"
+        )
 
     before, after = instance.precedence.T
     for i, j in instance.precedence[begun[after] & ~begun[before]][:1].tolist():
         raise refusal(f"{label(instance, j)} has begun, but its predecessor {label(instance, i)} has not")
-    if not begun.any():
-        return
-    tasks, arguments = np.flatnonzero(begun), instance.to_dict()
-    for name in ("durations", "release", "to_slots", "pick_durations", "allowed_cranes"):
-        if name in arguments:
-            arguments[name] = [arguments[name][task] for task in tasks.tolist()]
-    names = [(instance.names and instance.names[task]) or f"task {task + 1}" for task in tasks.tolist()]
-    pairs = (np.cumsum(begun) - 1)[instance.precedence[begun[after]]]
-    changes = {
-        "slots": instance.slots[tasks],
-        "names": names,
-        "precedence": pairs,
-        "due": None,
-        "deadlines": None,
-        "weights": None,
-    }
-    for violation in check(Instance(**arguments | changes), crane[tasks], start[tasks])[:1]:
-        raise refusal(violation)
+    if begun.any():
+        names = [(instance.names and instance.names[task]) or f"task {task + 1}" for task in range(instance.tasks)]
+        past = some_tasks(instance, np.flatnonzero(begun), names=names)
+        for violation in impossibilities(past, crane[begun], start[begun])[:1]:
+            raise refusal(violation)
 
 
 def _check_breaks_in_reach(instance: Instance, places: list[float], now: Number) -> None:
@@ -158,21 +133,34 @@ def _check_breaks_in_reach(instance: Instance, places: list[float], now: Number)
         raise ValueError(f"{clash[0].name} cannot be reached in time: at {time_text(instance, now)}, {clash[1].name}")
 
 
-def _rest_of(whole: Problem, past: Past, begun: Array, now: int, places: list[float]) -> Problem:
+def _rest_of(whole: Problem, settled: Settled) -> Problem:
     """The tasks that have not begun. Each crane stands at its last stop, and all that it still holds up is fixed."""
-    start = scaled(past.start, whole.ticks.scale)
-    end, pace = start + whole.length, whole.pace
+    begun, scale, reach = settled.begun, whole.ticks.scale, whole.ticks.width * whole.travel
+    start, now = scaled(settled.start, scale), int(scaled(np.array([settled.now]), scale)[0])
+    end, pace, ready, last = start + whole.length, whole.pace, whole.ready.copy(), dict[int, int]()
     stand, stand_until, fixed, travelled = whole.stand.copy(), whole.stand_until.copy(), list(whole.fixed), 0
     order = np.lexsort((end, start))
     for task in order[begun[order]].tolist():
-        k = int(past.crane[task])
+        k = int(settled.crane[task])
         travelled += 0 if stand_until[k] == NO_STAND else abs(int(whole.slot[task] - stand[k]))
-        stand[k], stand_until[k] = whole.to_slot[task], end[task]
+        stand[k], stand_until[k], last[k] = whole.to_slot[task], end[task], task
         if end[task] > now and whole.slot[task] != whole.to_slot[task]:
             fixed.append(Fixed(k, -1, int(start[task] + whole.pick[task]), int(whole.slot[task]) * pace))
-    for k, place in enumerate(places if whole.travel else ()):
-        position = round(place * pace)
-        fixed.append(Fixed(k, -1, now + (abs(position - place * pace) > 1e-6), position))
+    for k, place in enumerate(settled.places):
+        if place is not None and k in settled.down:
+            until = int(scaled(np.array([settled.down[k]]), scale)[0])
+            fixed += [Fixed(k, -1, until, position) for position in {math.floor(place * pace), math.ceil(place * pace)}]
+        elif place is not None and whole.travel:
+            position = round(place * pace)
+            fixed.append(Fixed(k, -1, now + (abs(position - place * pace) > 1e-6), position))
+    mark = stand.tolist(), _still_felt(fixed, now - reach)
+    for k, task in last.items():
+        # Until a loaded crane gets to its drop, others may work there. Only travel counts from that place.
+        if (drops := int(start[task] + whole.drop[task])) > now and whole.slot[task] != whole.to_slot[task]:
+            fixed.append(Fixed(k, drops, int(end[task]), int(whole.to_slot[task]) * pace))
+            ready[k], stand_until[k] = max(ready[k], end[task]), NO_STAND - 1 - reach
+    places = [[np.nan, np.nan] if place is None else [settled.now, place] for place in settled.places]
+    past = Past(np.flatnonzero(~begun), settled.crane, settled.start, np.array(places, float), mark, settled.is_real)
 
     release = np.maximum(whole.release, now)
     before, after = whole.pairs.T
@@ -193,18 +181,28 @@ def _rest_of(whole: Problem, past: Past, begun: Array, now: int, places: list[fl
         **columns,
         stand=stand,
         stand_until=stand_until,
-        pairs=(np.cumsum(~begun) - 1)[whole.pairs[~begun[before]]],
-        fixed=tuple(
-            sorted(
-                (each for each in fixed if each.end + whole.ticks.width * whole.travel >= now),
-                key=lambda each: each.start,
-            )
-        ),
+        ready=ready,
+        pairs=(np.cumsum(~begun) - 1)[_with_promises(whole, settled, whole.pairs[~begun[before]])],
+        fixed=_still_felt(fixed, now - reach),
         least_makespan=int(end[begun].max(initial=0)),
         constant=constant + whole.overrun_price * overrun,
         past_overrun=overrun,
         past=past,
     )
+
+
+def _still_felt(fixed: list[Fixed], since: int) -> tuple[Fixed, ...]:
+    return tuple(sorted((each for each in fixed if each.end >= since), key=lambda each: each.start))
+
+
+def _with_promises(whole: Problem, settled: Settled, pairs: Array) -> Array:
+    """What a crane was told goes before all else that only it can do. Tasks that others can do too are not held back."""
+    for k, told in enumerate(settled.promised):
+        own = np.flatnonzero(~settled.begun & (whole.able == 1 << k)).tolist() if told else []
+        more = [*pairwise(told), *((told[-1], task) for task in own if task not in told)]
+        joined = np.concatenate([pairs, np.array(more, np.int64).reshape(-1, 2)])
+        pairs = pairs if not more or find_cycle(whole.tasks, joined) else joined
+    return pairs
 
 
 class Finished:

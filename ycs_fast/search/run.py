@@ -95,7 +95,7 @@ class Run:
     def schedule(self, timing: Timing) -> Schedule:
         """In the caller's units, and checked."""
         if self._checked is None or self._checked[0] is not timing:
-            self._checked = timing, checked(self.problem.schedule(timing))
+            self._checked = timing, checked(self.problem, timing)
         return self._checked[1]
 
     def rehearse_the_end(self) -> None:

@@ -11,15 +11,17 @@ import numpy as np
 from ..backends.native import Halt
 from ..backends.rows import checked_row
 from ..backends.timetables import Timetables
+from ..files.read.option_times import time_on
 from ..model.arguments import Array, sequence
+from ..model.calendar import times_on
 from ..model.check import impossibilities
-from ..model.instance import Instance
+from ..model.instance import Instance, last_slots
 from ..model.objective import Objective
 from ..model.problem import Problem, Timing, problem_of, with_deadlines_first
 from ..model.result import Result
 from ..model.schedule import Schedule
 from ..model.ticks import scaled
-from .replanning import UNMATCHED, matched_tasks, moment_of, problem_from, times_on
+from .replanning import UNMATCHED, Settled, matched_tasks, problem_after, problem_from
 
 _One = Schedule | Result | Iterable[int]
 Initial = _One | Iterable[_One]
@@ -36,10 +38,12 @@ def problem_and_initial(
     if len(items) and isinstance(items[0], numbers.Number):
         items = [items]
     items = [item.schedule if isinstance(item, Result) else item for item in items]
-    if now is not None:
+    if isinstance(now, Settled):
+        problem = problem_after(instance, objective, now)
+    elif now is not None:
         if len(items) != 1 or not isinstance(items[0], Schedule):
             raise TypeError("now needs the plan that was being followed: give one schedule or result as initial")
-        problem = problem_from(instance, objective, items[0], moment_of(now, instance.clock))
+        problem = problem_from(instance, objective, items[0], time_on("now", now, instance.clock))
     if not items or problem.is_over:
         return problem, []
     timetables = Timetables(problem, Halt())
@@ -79,7 +83,27 @@ def _from_plan(timetables: Timetables, plan: Schedule, name: str) -> Timing:
     known = matches != UNMATCHED
     start = np.where(known, scaled(times.clip(0, problem.ticks.horizon / problem.ticks.scale), problem.ticks.scale), 0)
     start = np.maximum(start, problem.release)
-    return timetables.in_order_of(problem.nearest_able(_cranes_for(problem, plan, matches, start)), start)
+    crane = problem.nearest_able(_cranes_for(problem, plan, matches, start))
+    timing = timetables.in_order_of(crane, start)
+    # With moves, timing the same order again can be worse than the plan itself.
+    if problem.past and known.all() and start.max() <= problem.ticks.horizon:
+        as_it_is = timetables.taken_as_is(crane, start)
+        if as_it_is.value < timing.value and _is_possible(problem, plan, as_it_is):
+            return as_it_is
+    return timing
+
+
+def _is_possible(problem: Problem, plan: Schedule, timing: Timing) -> bool:
+    """Where the tasks are as they were, the plan's own paths show that the cranes get there from where they are now."""
+    schedule, matches = problem.schedule(timing), matched_tasks(problem.instance, plan)
+    places = [(block.slots, last_slots(block)) for block in (problem.instance, plan.instance)]
+    stayed = all((own == then[matches]).all() for own, then in zip(*places, strict=True))
+    is_same = (
+        stayed
+        and (schedule.crane == plan.crane[matches]).all()
+        and problem.instance.travel_time <= plan.instance.travel_time
+    )
+    return bool(is_same) and not impossibilities(schedule.instance, schedule.crane, schedule.start)
 
 
 def _cranes_for(problem: Problem, plan: Schedule, matches: Array, start: Array) -> Array:

@@ -70,7 +70,8 @@ def schedule_of(document: Any, instance: Instance) -> Schedule:
         for key, own in ({"slot": slot} | ({"name": instance.names[i]} if instance.names else {})).items():
             if task.get(key, own) != own:
                 raise ValueError(f"tasks[{i}] has the {key} {shown(task[key])}, but that task's is {own!r}")
-    return Schedule(instance, [task["crane"] for task in tasks], [task["start"] for task in tasks])
+    stands = document.get("stands") if isinstance(document, dict) else None
+    return Schedule(instance, [task["crane"] for task in tasks], [task["start"] for task in tasks], stands=stands)
 
 
 def result_of(document: dict[str, Any], schedule: Schedule) -> Result:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from ...model.arguments import Number, shown
-from ...model.clock import Clock
+from ...model.arguments import Number, number, shown
+from ...model.calendar import time_in
+from ...model.clock import SECONDS_IN, Clock
 from .cells import Amount, amount_in
 from .moments import DAY, compact_clock, in_zone, moment_in
 from .numerals import Unreadable, plain
@@ -48,6 +49,20 @@ def moment_on(name: str, value: Any, unit: str | None, clock: Clock | None) -> A
         return on_clock(moment, clock)
     except Unreadable as fault:
         raise ValueError(f"{name} {shown(str(value))} {fault}") from None
+
+
+def time_on(name: str, value: Any, clock: Clock | None, *, near: Number = 0) -> Number:
+    """The one rule for a moment of a shift. In a shift of days, a time of day is the first from just before `near`."""
+    if clock is None and isinstance(value, time):
+        raise TypeError(f"{name} is the time of day {value}, but the instance's times are plain numbers")
+    if isinstance(value, str | time) and clock:
+        moved = Clock(clock.at(near) if isinstance(clock.origin, datetime) else clock.at(near).time(), clock.unit)
+        value, by_then = (moment_on(name, value, clock.unit, each) for each in (clock, moved if near > 0 else clock))
+        day = DAY.total_seconds() / SECONDS_IN[clock.unit]
+        value += day * round((by_then + near - value) / day) if near > 0 and by_then != value else 0
+    if isinstance(value, datetime) and clock and isinstance(clock.origin, datetime) and not value.tzinfo:
+        value = value.replace(tzinfo=clock.origin.tzinfo)
+    return number(name, time_in(name, value, clock), least=None)
 
 
 def on_clock(moment: Any, clock: Clock, lead: timedelta = JUST_BEFORE) -> Number:

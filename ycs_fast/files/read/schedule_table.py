@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
@@ -9,11 +10,14 @@ from typing import Any
 import numpy as np
 
 from ...model.arguments import Number
+from ...model.calendar import times_on
 from ...model.clock import SECONDS_IN, Clock
+from ...model.columns import clock_in
 from ...model.instance import Instance, label, last_slots, ticks_of
 from ...model.schedule import Schedule
 from ...model.stops import carrying_times
 from ...model.text import printable, time_text
+from ..layout import STANDS_HEADING
 from .cells import Amount, Cells, Hints, name_in
 from .grids import Grid, Line
 from .headers import SCHEDULE_FIELDS
@@ -45,7 +49,9 @@ def schedule_in(source: Source, grids: list[Grid], instance: Instance, hints: Hi
     if OWN_HEADING not in cells.table.header.cells:
         cells.table.note_ignored()
     rows = np.argsort(tasks).tolist()
-    return Schedule(instance, [cranes[row] for row in rows], [starts[row] for row in rows])
+    return Schedule(
+        instance, [cranes[row] for row in rows], [starts[row] for row in rows], stands=_stands(cells, instance.clock)
+    )
 
 
 def earlier_plan_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> Schedule:
@@ -90,7 +96,21 @@ def earlier_plan_in(source: Source, grids: list[Grid], instance: Instance, hints
         crane_ready=instance.crane_ready,
         **of_cranes,
     )
-    return Schedule(earlier, [cranes[row] for row in rows], [starts[row] + lead for row in rows])
+    stands = _stands(cells, clock)
+    return Schedule(earlier, [cranes[row] for row in rows], [starts[row] + lead for row in rows], stands=stands)
+
+
+def _stands(cells: Cells, clock: Clock | None) -> Any:
+    table = cells.table
+    if STANDS_HEADING not in table.header.cells or not table.lines:
+        return None
+    column = Column(table.header.cells.index(STANDS_HEADING), STANDS_HEADING, None)
+    try:
+        kept = json.loads(str(column.of(table.lines[0])))
+        then = clock_in(kept["clock"])
+        return [stand and [times_on(clock, then, np.array(stand[0])), stand[1]] for stand in kept["stands"]]
+    except (ValueError, TypeError, LookupError):
+        raise table.error(table.lines[0], column, "is damaged; remove the column") from None
 
 
 def _cells(source: Source, grids: list[Grid], hints: Hints) -> Cells:

@@ -17,11 +17,11 @@ from ...model.text import printable
 from ...model.views.solved import RESULT_KEYS, schedule_in
 from ...model.views.summary import crane_lines, headlines, missed_lines
 from ...model.views.work_list import MOMENTS, Columns, converted
-from ..layout import FORMULA_SIGNS, OWN_HEADING
+from ..layout import FORMULA_SIGNS, OWN_HEADING, STANDS_HEADING
 
 A4 = 9
 MOST_DIGITS = 10**15  # a spreadsheet rounds any longer number
-NOT_PRINTED = ("number", "crane", "crane name", "exact start", OWN_HEADING)
+NOT_PRINTED = ("number", "crane", "crane name", "exact start", OWN_HEADING, STANDS_HEADING)
 
 
 def write_workbook(item: Schedule | Result, columns: Columns, file: BinaryIO) -> None:

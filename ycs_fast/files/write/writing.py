@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import json
 import os
 
 from ...atomic import Location, check_writable, replacing
@@ -14,10 +15,10 @@ from ...model.result import Result
 from ...model.schedule import Schedule
 from ...model.text import time_text, to_the_second
 from ...model.timed import by_crane
-from ...model.views.document import json_text
+from ...model.views.document import json_text, stands_of
 from ...model.views.solved import schedule_in
 from ...model.views.work_list import LENGTHS, MOMENTS, Columns, converted, own_columns, with_details
-from ..layout import FORMULA_SIGNS, OWN_HEADING
+from ..layout import FORMULA_SIGNS, OWN_HEADING, STANDS_HEADING
 from .spreadsheet import write_workbook
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
@@ -72,7 +73,13 @@ def _work_list(schedule: Schedule, *, as_text: bool) -> Columns:
     )
     columns = with_details(columns | {OWN_HEADING: []}, schedule, rows)
     del columns[OWN_HEADING]
-    return columns | {OWN_HEADING: [3 if "deadline" in columns else 2 if is_new else 1] * instance.tasks}
+    if schedule.stands is not None:
+        columns[STANDS_HEADING] = [
+            json.dumps({"clock": clock and clock.to_dict(), "stands": stands_of(schedule)})
+        ] * instance.tasks
+    return columns | {
+        OWN_HEADING: [3 if columns.keys() & {"deadline", STANDS_HEADING} else 2 if is_new else 1] * instance.tasks
+    }
 
 
 def _delimited(columns: Columns, delimiter: str) -> bytes:

@@ -31,7 +31,14 @@ def document_of(item: Instance | Timed | Solved) -> dict[str, Any]:
         document |= {"history": list(document["history"]), "trace": list(map(list, document["trace"]))}
         if instance.deadlines is not None:
             document |= json.loads(json.dumps({key: getattr(item, key) for key in DEADLINE_KEYS}))
+    if stands := stands_of(schedule_in(item)):
+        document |= {"version": 3, "stands": stands}
     return document | {"tasks": _tasks(schedule_in(item)), "instance": arguments}
+
+
+def stands_of(schedule: Timed) -> list[list[float] | None]:
+    rows = () if schedule.stands is None else schedule.stands.tolist()
+    return [None if slot != slot else [time, slot] for time, slot in rows]
 
 
 def _version(item: object, instance: Instance, arguments: dict[str, Any]) -> int:
