@@ -1,6 +1,6 @@
 """Fast schedules for yard cranes that share a rail.
 
-The names listed here and `ycs_fast.plots` are the public interface. All other modules may change.
+The names listed here, `ycs_fast.plots` and `ycs_fast.gym` are the public interface. All other modules may change.
 """
 
 from __future__ import annotations
@@ -20,9 +20,12 @@ if TYPE_CHECKING:
     from .files.read.reading import read, read_result, read_schedule
     from .files.read.source import InputWarning
     from .files.write.writing import write
+    from .live.dispatcher import Dispatcher
+    from .live.timing import Order
     from .many import evolve_many
     from .model.check import Violation, check
     from .model.clock import Clock
+    from .model.days import Days
     from .model.generate import generate
     from .model.instance import Instance
     from .model.plans import Plans
@@ -30,16 +33,21 @@ if TYPE_CHECKING:
     from .model.schedule import Schedule
     from .search.progress import Progress
     from .search.stepping import Search
+    from .simulation.simulate import Simulation, simulate
 
 __all__ = [
     "Clock",
+    "Days",
+    "Dispatcher",
     "InputWarning",
     "Instance",
+    "Order",
     "Plans",
     "Progress",
     "Result",
     "Schedule",
     "Search",
+    "Simulation",
     "Violation",
     "__version__",
     "check",
@@ -52,6 +60,7 @@ __all__ = [
     "read",
     "read_result",
     "read_schedule",
+    "simulate",
     "solve_exact",
     "write",
 ]
@@ -64,6 +73,10 @@ _NAMES_IN = {
     ".files.read.reading": "read read_result read_schedule",
     ".files.read.source": "InputWarning",
     ".files.write.writing": "write",
+    ".live.dispatcher": "Dispatcher",
+    ".live.timing": "Order",
+    ".model.days": "Days",
+    ".simulation.simulate": "Simulation simulate",
     ".many": "evolve_many",
     ".model.check": "Violation check",
     ".model.clock": "Clock",

@@ -1,0 +1,1 @@
+"""Deciding again at every event."""

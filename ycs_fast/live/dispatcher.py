@@ -1,0 +1,182 @@
+"""The public `Dispatcher`."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import threading
+from collections.abc import Iterable
+from datetime import datetime, time, timedelta
+from typing import Any
+
+from ..atomic import Location
+from ..backends.threads import thread_count
+from ..evolve import evolve
+from ..files.read.option_times import time_on
+from ..model.days import Uncertainty
+from ..model.instance import Instance
+from ..model.objective import Objective, factors_of
+from ..model.result import Result
+from ..search.settings import checked_seed
+from .events import checked_event
+from .foresight import Foresight
+from .futures import Futures
+from .journal import Event, Journal
+from .ledger import Ledger
+from .rail import Reach, reckoned
+from .timing import Order
+from .whole_shift import whole_shift
+
+Task = str | int
+Time = float | str | datetime | time | timedelta
+
+
+class Dispatcher:
+    """From what really happened to each crane's next task. It may be called from several threads.
+
+    A task is given by its name or its index, and cranes count from 0. Times are the block's numbers, or moments on
+    its clock. What is reported is true, also late or twice. Only nonsense is an error, and that changes nothing.
+
+    Parameters
+    ----------
+    instance
+        The block as it is announced. A task whose release is above 0 has a truck, whose arrival is to be reported.
+    arrival_error, duration_spread
+        How far times are usually off, as for `Days.sample`.
+    journal
+        A file in which each event is kept before its call returns. If it exists, the shift goes on from there.
+    seed
+        The same calls give the same orders.
+    threads
+        For `plan`. An answer of `orders` takes one.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        objective: Objective = "waiting",
+        arrival_error: Any = 0,
+        duration_spread: float = 0,
+        journal: Location | None = None,
+        seed: int | None = 0,
+        threads: int | None = None,
+    ) -> None:
+        spread = Uncertainty.checked(instance, arrival_error, duration_spread)
+        self._objective, self._seed, self._threads = objective, checked_seed(seed), thread_count(threads)
+        factors_of(objective)
+        self._ledger, self._lock = Ledger(instance), threading.RLock()
+        self._foresight = Foresight(self._ledger, Futures(spread, self._seed), objective, self._seed)
+        self._answer: tuple[object, list[Order]] | None = None  # with what was asked, while there is no news
+        self._journal: Journal | None = None
+        if journal is not None:
+            self._resume(journal, answering=False)
+
+    def arrived(self, task: Task, time: Time) -> None:
+        """The truck is there."""
+        self._take({"event": "arrived", "task": task, "time": time})
+
+    def started(self, task: Task, crane: int, time: Time) -> None:
+        self._take({"event": "started", "task": task, "crane": crane, "time": time})
+
+    def finished(self, task: Task, time: Time) -> None:
+        self._take({"event": "finished", "task": task, "time": time})
+
+    def add(self, task: Task, time: Time, **fields: Any) -> None:
+        """A new task, by a new name or the next index. It needs `slot` and `duration`.
+
+        It may have `release` (without which it is there), `due`, `deadline`, `weight`, `to_slot`, `pick_duration`,
+        `allowed_cranes`, and `after`, the tasks that must end before it starts.
+        """
+        self._take({**fields, "event": "add", "task": task, "time": time})
+
+    def change(self, task: Task, time: Time, **fields: Any) -> None:
+        """Change any of what `add` takes."""
+        self._take({**fields, "event": "change", "task": task, "time": time})
+
+    def cancel(self, task: Task, time: Time) -> None:
+        self._take({"event": "cancel", "task": task, "time": time})
+
+    def commit(self, task: Task, crane: int, time: Time) -> None:
+        """The driver has been told: that crane does it next, after any that it was told before."""
+        self._take({"event": "commit", "task": task, "crane": crane, "time": time})
+
+    def broken(self, crane: int, time: Time, until: Time | None = None) -> None:
+        """The crane stays where it is and blocks the rail, and its task is open again. At `until` it works again."""
+        self._take({"event": "broken", "crane": crane, "time": time, "until": until})
+
+    def repaired(self, crane: int, time: Time) -> None:
+        self._take({"event": "repaired", "crane": crane, "time": time})
+
+    def orders(self, now: Time, stands: Iterable[float] | None = None) -> list[Order]:
+        """The coming tasks, soonest first. A time before the latest that is known counts as that one.
+
+        `stands` are the cranes' slots. Without them, each idle crane is taken to head for its next task at once.
+        """
+        return self._take({"event": "orders", "time": now, "stands": stands})
+
+    @property
+    def stranded(self) -> list[Task]:
+        """The tasks that no crane can reach until one is repaired, and those that must come after them."""
+        with self._lock:
+            return [job.key for job in Reach(self._ledger).stranded()]
+
+    def plan(self, now: Time, **options: Any) -> Result:
+        """The whole shift: the real past, and the best plan for all that is left. The options are those of `evolve`.
+
+        Its instance has the real times, and neither the cancelled tasks nor the stranded ones.
+        """
+        with self._lock:
+            ledger = self._ledger
+            moment = max(time_on("now", now, ledger.block.clock, near=ledger.now), ledger.now)
+            instance, present = whole_shift(ledger, self._foresight.futures, moment)
+        given = {"objective": self._objective, "seed": self._seed, "threads": self._threads} | options
+        return evolve(instance, now=present, **given)  # type: ignore[arg-type]
+
+    def close(self) -> None:
+        """Let go of the journal. Leaving a ``with`` block does so too."""
+        if self._journal:
+            self._journal.close()
+
+    def __enter__(self) -> Dispatcher:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __del__(self) -> None:
+        if "_journal" in vars(self):
+            self.close()
+
+    def _resume(self, path: Location, *, answering: bool) -> None:
+        """Answers bear on later ones, so the journal says whether each event is followed by one."""
+        block = hashlib.sha256(json.dumps(self._ledger.block.to_dict(), sort_keys=True).encode()).hexdigest()
+        journal = Journal(path, {"block": block, "answered": answering})
+        for number, event in enumerate(journal.events, 2):
+            try:
+                self._take(event, answered=event.pop("answered", journal.head.get("answered", False)))
+            except (ValueError, TypeError) as fault:
+                journal.close()
+                raise ValueError(f"{path}: line {number} is damaged: {fault}") from None
+        self._journal, journal.events = journal, []
+
+    def _take(self, event: Event, *, answered: bool = False) -> list[Order]:
+        with self._lock:
+            plain, action = checked_event(self._ledger, event)
+            is_question = plain["event"] == "orders"
+            if self._journal:
+                as_usual = is_question or answered == self._journal.head.get("answered", False)
+                self._journal.append(plain if as_usual else plain | {"answered": answered})
+            action()
+            self._ledger.pass_to(plain["time"])
+            self._answer = self._answer if is_question else None
+            return self._orders(plain.get("stands")) if is_question or answered else []
+
+    def _orders(self, stands: list[float] | None) -> list[Order]:
+        ledger = self._ledger
+        if self._answer is None or self._answer[0] != (ledger.now, stands):
+            for crane, place in zip(ledger.cranes, reckoned(ledger, ledger.now), strict=True):
+                if crane.broken is None:
+                    crane.place, crane.seen = place, max(crane.seen, ledger.now)
+            self._answer = (ledger.now, stands), self._foresight.answer(has_news=self._answer is None)
+        return list(self._answer[1])

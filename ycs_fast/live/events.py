@@ -1,0 +1,186 @@
+"""Checking an event. Each check returns the event in plain numbers and what to do about it, and changes nothing."""
+
+from __future__ import annotations
+
+import inspect
+import numbers
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ..files.read.option_times import length_in, time_on
+from ..model.arguments import Number, choice, number, number_array, sequence, shown, whole_number
+from ..model.instance import Instance
+from .jobs import FIELDS, Job, ancestors, jobs_of
+from .journal import Event
+from .ledger import Ledger
+from .rail import reckoned
+
+Checked = tuple[Event, Callable[[], object]]
+
+
+def checked_event(ledger: Ledger, event: Event) -> Checked:
+    given = dict(event)
+    name = choice("event", given.pop("event", None), list(CHECKS))
+    if "time" not in given:
+        raise TypeError(f"the event {name!r} needs a time")
+    given["time"] = time_on("time", given["time"], ledger.block.clock, near=ledger.now)
+    try:
+        SIGNATURES[name].bind(ledger, **given)
+    except TypeError as fault:
+        raise TypeError(f"the event {name!r}: {fault}") from None
+    plain, action = CHECKS[name](ledger, **given)
+    return {"event": name, **plain, "time": given["time"]}, action
+
+
+def _key(ledger: Ledger, task: Any) -> str | int:
+    if isinstance(task, str):
+        return task
+    if isinstance(task, bool) or not isinstance(task, numbers.Integral):
+        raise TypeError(f"task must be a name or an index, not {shown(task)}")
+    return str(task) if str(task) in ledger.named else int(task)
+
+
+def job_for(ledger: Ledger, task: Any, time: Number | None = None) -> Job:
+    """A container may be handled twice: then the one that has had an event at that time, or the first that is not done."""
+    if isinstance(key := _key(ledger, task), int) and 0 <= key < len(ledger.jobs):
+        return ledger.jobs[key]
+    if not (jobs := ledger.named.get(key)):  # type: ignore[arg-type]
+        raise ValueError(f"there is no task {shown(task)}")
+    again = (job for job in jobs if time is not None and time in (job.arrived, job.start, job.end))
+    return next(again, None) or next((job for job in jobs if not (job.is_ended or job.is_cancelled)), jobs[-1])
+
+
+def _crane(ledger: Ledger, crane: Any) -> int:
+    names = ledger.block.crane_names or ()
+    return names.index(crane) if crane in names else whole_number("crane", crane, most=ledger.block.cranes - 1)
+
+
+def _arrived(ledger: Ledger, task: Any, time: Number) -> Checked:
+    return {"task": _key(ledger, task)}, partial(ledger.arrived, job_for(ledger, task, time), time)
+
+
+def _started(ledger: Ledger, task: Any, crane: Any, time: Number) -> Checked:
+    job, k = job_for(ledger, task, time), _crane(ledger, crane)
+    if job.is_ended and time > (job.end or 0):
+        raise ValueError(f"task {shown(task)} cannot start at {time}: it finished at {job.end}")
+    return {"task": _key(ledger, task), "crane": k}, partial(ledger.started, job, k, time)
+
+
+def _finished(ledger: Ledger, task: Any, time: Number) -> Checked:
+    job = job_for(ledger, task, time)
+    if job.start is not None and time < job.start:
+        raise ValueError(f"task {shown(task)} cannot finish at {time}: it started at {job.start}")
+    return {"task": _key(ledger, task)}, partial(ledger.finished, job, time)
+
+
+def _cancel(ledger: Ledger, task: Any, time: Number) -> Checked:
+    return {"task": _key(ledger, task)}, partial(ledger.cancel, job_for(ledger, task), time)
+
+
+def _commit(ledger: Ledger, task: Any, crane: Any, time: Number) -> Checked:
+    job, k = job_for(ledger, task), _crane(ledger, crane)
+    if job.is_open and not job.able >> k & 1:
+        raise ValueError(f"crane {k} does not reach task {shown(task)}, or may not do it")
+    return {"task": _key(ledger, task), "crane": k}, partial(ledger.commit, job, k)
+
+
+def _broken(ledger: Ledger, crane: Any, time: Number, until: Any = None) -> Checked:
+    k = _crane(ledger, crane)
+    until = None if until is None else time_on("until", until, ledger.block.clock, near=time)
+    if until is not None and until < time:
+        raise ValueError(f"a crane that breaks at {time} cannot be back at {until}")
+    place = reckoned(ledger, max(time, ledger.cranes[k].seen))[k]
+    return {"crane": k, "until": until}, partial(
+        ledger.broken, k, time, until, round(ledger.cranes[k].home) if place is None else place
+    )
+
+
+def _repaired(ledger: Ledger, crane: Any, time: Number) -> Checked:
+    return {"crane": (k := _crane(ledger, crane))}, partial(ledger.repaired, k, time)
+
+
+def _orders(ledger: Ledger, time: Number, stands: Any = None) -> Checked:
+    if stands is None:
+        return {}, bool
+    slots = number_array("stands", stands, ledger.block.cranes, per="crane", least=None).tolist()
+
+    def note() -> None:
+        for crane, slot in zip(ledger.cranes, slots, strict=True):
+            if not crane.busy:
+                crane.stands(slot, max(ledger.now, time, crane.ready * (crane.job is None and crane.place == slot)))
+
+    return {"stands": slots}, note
+
+
+def _described(ledger: Ledger, fields: Event, index: int, time: Number) -> tuple[Job, list[Job]]:
+    """A task as a block of its own would check it, and its predecessors."""
+    block, given = ledger.block, {name: value for name, value in fields.items() if value is not None}
+    after = [job_for(ledger, task) for task in sequence("after", given.pop("after", ()))]
+    for name in fields.keys() - {*FIELDS, "after"}:
+        raise TypeError(f"a task has no {shown(name)}; it has {', '.join(FIELDS)} and after")
+    for name in {"slot", "duration"} - given.keys():
+        raise TypeError(f"a task needs a {name}")
+    for name in given.keys() & {"duration", "pick_duration"}:
+        given[name] = number(name, length_in(name, given[name], block.clock.unit if block.clock else None))
+    for name in given.keys() & {"release", "due", "deadline"}:
+        given[name] = time_on(name, given[name], block.clock, near=time)
+    given["release"] = max(given.get("release", 0), 0)
+    arguments: dict[str, Any] = {FIELDS[name]: [value] for name, value in given.items()}
+    alone = Instance(
+        **arguments, cranes=block.cranes, spacing=block.spacing, rail=block.rail, travel_time=block.travel_time
+    )
+    return jobs_of(alone, index)[0], after
+
+
+def _plain(job: Job, after: list[Job], names: Any) -> Event:
+    return {name: (job.fields() | {"after": [one.key for one in after]})[name] for name in names}
+
+
+def _add(ledger: Ledger, task: Any, time: Number, **fields: Any) -> Checked:
+    key = _key(ledger, task)
+    job, after = _described(ledger, fields, len(ledger.jobs), time)
+    plain = {"task": key} | _plain(job, after, fields)
+    if isinstance(key, int) and key != len(ledger.jobs) and not 0 <= key < len(ledger.jobs):
+        raise ValueError(f"a new task needs a name, or the next index, which is {len(ledger.jobs)}; not {key}")
+    same = ledger.named.get(key, []) if isinstance(key, str) else ledger.jobs[key : key + 1]
+    if any(one.listed == time and (one.changed >= time or one.fields() == job.fields()) for one in same):
+        return plain, bool
+    if not key and isinstance(key, str):
+        raise ValueError("a task's name cannot be empty")
+    if same and (isinstance(key, int) or (same[-1].end is None and not same[-1].is_cancelled)):
+        if same[-1].fields() == job.fields():
+            return plain, bool
+        raise ValueError(f"there is a task {shown(task)} already; use change")
+    return plain, partial(
+        ledger.add, replace(job, name=key if isinstance(key, str) else None, before=after, listed=time)
+    )
+
+
+def _change(ledger: Ledger, task: Any, time: Number, **fields: Any) -> Checked:
+    job = job_for(ledger, task)
+    known = job.fields()
+    if "duration" in fields and "pick_duration" not in fields and job.pick_duration is not None:
+        known["pick_duration"] = (
+            job.pick_share * _described(ledger, {"slot": job.slot, "duration": fields["duration"]}, 0, time)[0].duration
+        )
+    new, after = _described(ledger, known | fields, job.index, time)
+    if any(job in ancestors(before) for before in after):
+        raise ValueError(f"task {shown(task)} would have to come after itself")
+
+    def change() -> None:
+        if time >= job.changed and job.end is None:
+            for name in (*FIELDS, "able", "latest")[: None if "deadline" in fields else -1]:
+                setattr(job, name, getattr(new, name))
+            job.before, job.changed = after if "after" in fields else job.before, time
+            ledger.relist(job)
+
+    return {"task": _key(ledger, task)} | _plain(new, after, fields), change
+
+
+CHECKS: dict[str, Callable[..., Checked]] = {
+    check.__name__[1:]: check
+    for check in (_arrived, _started, _finished, _add, _change, _cancel, _commit, _broken, _repaired, _orders)
+}
+SIGNATURES = {name: inspect.signature(check) for name, check in CHECKS.items()}

@@ -1,0 +1,114 @@
+"""The tasks of a live shift, one record each."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..model.arguments import Number
+from ..model.instance import Instance, able_cranes, last_slots
+
+# What `add` and `change` take, and the argument of `Instance` that checks each.
+FIELDS = {
+    "slot": "slots",
+    "duration": "durations",
+    "release": "release",
+    "due": "due",
+    "deadline": "deadlines",
+    "weight": "weights",
+    "to_slot": "to_slots",
+    "pick_duration": "pick_durations",
+    "allowed_cranes": "allowed_cranes",
+}
+
+
+@dataclass(eq=False, slots=True)
+class Job:
+    index: int
+    name: str | None
+    slot: int
+    to_slot: int
+    duration: Number
+    pick_duration: Number | None
+    release: Number  # as announced; 0 for a task that needs no truck
+    due: Number | None
+    deadline: Number | None
+    weight: Number
+    allowed_cranes: tuple[int, ...] | None
+    able: int  # a bit for each crane
+    before: list[Job] = field(default_factory=list, repr=False)
+    latest: float = math.inf  # by when it must end for its own deadline and those after it
+    listed: Number = 0  # when it was added
+    changed: float = -math.inf
+    arrived: Number | None = None
+    crane: int | None = None
+    start: Number | None = None
+    end: Number | None = None
+    is_ended: bool = False  # whether that was reported, and not concluded from its crane's next start
+    is_cancelled: bool = False
+    attempt: tuple[int, Number, Number] | None = None  # that a breakdown ended: crane, start, and when
+
+    @property
+    def key(self) -> str | int:
+        return self.name or self.index
+
+    @property
+    def is_open(self) -> bool:
+        return self.start is None and self.end is None and not self.is_cancelled
+
+    @property
+    def pick_share(self) -> float:
+        if self.slot == self.to_slot:
+            return 1
+        return 0.5 if self.pick_duration is None or not self.duration else self.pick_duration / self.duration
+
+    def fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in FIELDS} | {
+            "to_slot": None if self.to_slot == self.slot else self.to_slot
+        }
+
+
+def jobs_of(instance: Instance, first: int = 0) -> list[Job]:
+    def listed(values: Any) -> Any:
+        return [None] * instance.tasks if values is None else values if isinstance(values, tuple) else values.tolist()
+
+    columns = (
+        instance.names,
+        instance.slots,
+        last_slots(instance),
+        instance.durations,
+        instance.pick_durations,
+        instance.release,
+        instance.due,
+        instance.deadlines,
+        instance.weights,
+        instance.allowed_cranes,
+        able_cranes(instance),
+    )
+    jobs = [Job(index, *row) for index, row in enumerate(zip(*map(listed, columns), strict=True), first)]
+    for before, after in instance.precedence.tolist():
+        jobs[after].before.append(jobs[before])
+    return jobs
+
+
+def pass_back_deadline(job: Job, latest: float) -> None:
+    pending = [(job, latest)]
+    while pending:
+        job, latest = pending.pop()
+        if latest < job.latest:
+            job.latest = latest
+            pending += [(before, latest - job.duration) for before in job.before if before.is_open]
+
+
+def ancestors(job: Job, known: Any = ()) -> list[Job]:
+    """The open tasks that must go before it and are not `known`, each after its own; and last the task itself."""
+    found, seen, pending = [], {job}, [(job, iter(job.before))]
+    while pending:
+        before = next((one for one in pending[-1][1] if one.is_open and one not in seen and one not in known), None)
+        if before is None:
+            found.append(pending.pop()[0])
+        else:
+            seen.add(before)
+            pending.append((before, iter(before.before)))
+    return found

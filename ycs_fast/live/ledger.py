@@ -1,0 +1,186 @@
+"""What has really happened. Reports may come late or twice, and are true even where the model forbids them."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from dataclasses import dataclass, field
+
+from ..model.arguments import Number
+from ..model.instance import Instance
+from .jobs import Job, jobs_of, pass_back_deadline
+
+
+@dataclass(slots=True)
+class Crane:
+    home: float  # stands in for the place of one that has none yet
+    ready: Number
+    place: float | None  # at the time `seen`, reported or reckoned
+    seen: Number
+    stop: tuple[float, Number] | None  # the last place where it is known to have stood, and until when
+    heading: float | None = None
+    job: Job | None = None  # its latest
+    promised: list[Job] = field(default_factory=list)
+    broken: Number | None = None  # since when
+    until: Number | None = None
+    repaired: float = -math.inf
+
+    @property
+    def busy(self) -> Job | None:
+        return self.job if self.job and self.job.end is None else None
+
+    @property
+    def slot(self) -> float:
+        return self.home if self.place is None else self.place
+
+    def stands(self, slot: float, until: Number) -> None:
+        self.place, self.seen, self.stop, self.heading = slot, until, (slot, until), None
+
+
+class Ledger:
+    """Its methods take checked arguments, and never fail."""
+
+    def __init__(self, block: Instance) -> None:
+        self.block, self.jobs, self.named = block, list[Job](), dict[str, list[Job]]()
+        low, high = block.slots.min().item(), block.slots.max().item()
+        stands = [None] * block.cranes if block.crane_start is None else block.crane_start.tolist()
+        self.cranes = [
+            Crane(low + (k + 0.5) * (high - low) / block.cranes, ready, at, ready * (at is not None), None)
+            for k, (at, ready) in enumerate(zip(stands, block.crane_ready.tolist(), strict=True))
+        ]
+        for crane in self.cranes:
+            crane.stop = None if crane.place is None else (crane.place, crane.ready)
+        self.near: dict[Job, None] = {}  # the open tasks that an answer looks at
+        self.far: list[tuple[Number, int]] = []  # the others, in a heap by release
+        self.breaks = [
+            (entry[1], entry[2], entry[0], entry[3] if len(entry) == 4 else None) for entry in block.breaks or ()
+        ]
+        self.breaks.sort(key=lambda entry: entry[:3])
+        self.downtimes: list[tuple[int, Number, Number]] = []  # that are over
+        self.now: Number = 0
+        self.hears_arrivals = False
+        for job in jobs_of(block):
+            self.add(job)
+
+    def add(self, job: Job) -> None:
+        self.jobs.append(job)
+        if job.name:
+            self.named.setdefault(job.name, []).append(job)
+        self.relist(job)
+
+    def relist(self, job: Job) -> None:
+        """After any change to a task."""
+        self.near.pop(job, None)
+        if not job.is_open:
+            self._release_promise(job)
+        elif job.arrived is None and job.release > self.now:
+            heapq.heappush(self.far, (job.release, job.index))
+        else:
+            self.near[job] = None
+        if job.is_open and job.deadline is not None:
+            pass_back_deadline(job, job.deadline)
+
+    def look_ahead(self, count: int) -> None:
+        """Bring near all tasks that are due, and so many of those to come."""
+        count -= sum(job.arrived is None and job.release > self.now for job in self.near)
+        while self.far and (count > 0 or self.far[0][0] <= self.now):
+            release, index = heapq.heappop(self.far)
+            if (job := self.jobs[index]).is_open and job.release == release and job not in self.near:
+                self.near[job] = None
+                count -= release > self.now
+
+    def pass_to(self, time: Number) -> None:
+        self.now = max(self.now, time)
+        for k, crane in enumerate(self.cranes):
+            if crane.until is not None and crane.until <= self.now:
+                self.repaired(k, crane.until)
+
+    def arrived(self, job: Job, time: Number) -> None:
+        job.arrived, self.hears_arrivals = time if job.arrived is None else min(job.arrived, time), True
+        if job not in self.near:
+            self.relist(job)
+
+    def started(self, job: Job, k: int, time: Number) -> None:
+        crane = self.cranes[k]
+        if (job.crane, job.start) == (k, time) or (job.attempt and time < job.attempt[2] and k == job.attempt[0]):
+            return
+        if job.crane is not None and self.cranes[job.crane].job is job:
+            self.cranes[job.crane].job = None
+        job.crane, job.start, job.is_cancelled = k, time, False
+        if crane.broken is not None and time > crane.broken:
+            self.repaired(k, time)
+        # A crane does one task at a time, so of two the earlier is over.
+        if (other := crane.job) and other.start is not None:
+            first, then = (other, time) if other.start <= time else (job, other.start)
+            if first.end is None:
+                first.end = min(then, (first.start or 0) + self.length(first))
+        if not other or other.start is None or other.start <= time:
+            crane.job = job
+            if job.end is None or job.end >= crane.seen or crane.stop is None or job.end >= crane.stop[1]:
+                crane.stands(*((job.slot, time) if job.end is None else (job.to_slot, job.end)))
+            if crane.broken is not None:
+                self._interrupt(k, crane.broken)
+        self.relist(job)
+
+    def finished(self, job: Job, time: Number) -> None:
+        if job.is_ended:
+            return
+        if job.attempt and job.start is None and time <= job.attempt[2]:
+            job.crane, job.start = job.attempt[:2]
+        job.end, job.is_ended, job.is_cancelled = time, True, False
+        if job.crane is not None and self.cranes[job.crane].job is job:
+            self.cranes[job.crane].stands(job.to_slot, time)
+        self.relist(job)
+
+    def cancel(self, job: Job, time: Number) -> None:
+        if job.end is not None:
+            return
+        if job.crane is not None and (crane := self.cranes[job.crane]).job is job:
+            crane.stands(self.place_in(job, time), time)
+            crane.job = None
+        job.crane, job.start, job.is_cancelled = None, None, True
+        self.relist(job)
+
+    def commit(self, job: Job, k: int) -> None:
+        if job.is_open and job not in self.cranes[k].promised:
+            self._release_promise(job)
+            self.cranes[k].promised.append(job)
+
+    def broken(self, k: int, time: Number, until: Number | None, place: float) -> None:
+        crane = self.cranes[k]
+        if time <= crane.repaired or (crane.job and crane.job.start is not None and crane.job.start > time):
+            return
+        if crane.broken is None:
+            crane.broken = time
+            crane.stands(place, time)
+            self._interrupt(k, time)
+        crane.until = until
+        crane.promised.clear()
+
+    def repaired(self, k: int, time: Number) -> None:
+        crane = self.cranes[k]
+        if crane.broken is not None and time >= crane.broken:
+            self.downtimes.append((k, crane.broken, time))
+            crane.broken = crane.until = None
+            crane.stands(crane.slot, time)
+        crane.repaired = max(crane.repaired, time)
+
+    def length(self, job: Job) -> Number:
+        return job.duration + abs(job.to_slot - job.slot) * self.block.travel_time
+
+    def place_in(self, job: Job, time: Number) -> float:
+        """Where the crane of a task under way is expected to be."""
+        carried = time - (job.start or 0) - job.pick_share * job.duration
+        slots = carried / self.block.travel_time if self.block.travel_time else math.inf * (1 if carried > 0 else -1)
+        return job.slot + math.copysign(min(max(slots, 0), abs(job.to_slot - job.slot)), job.to_slot - job.slot)
+
+    def _interrupt(self, k: int, time: Number) -> None:
+        if job := self.cranes[k].busy:
+            job.attempt, job.crane, job.start, self.cranes[k].job = (k, job.start or 0, time), None, None, None
+            job.arrived = job.attempt[1] if job.arrived is None else job.arrived
+            self.relist(job)
+
+    def _release_promise(self, job: Job) -> None:
+        for crane in self.cranes:
+            if job in crane.promised:
+                crane.promised.remove(job)

@@ -1,0 +1,93 @@
+"""A live shift as an instance with its real times, and what is settled in it."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..model.arguments import Number
+from ..model.instance import Instance, ticks_of
+from ..search.replanning import Settled
+from .futures import Futures
+from .jobs import FIELDS, Job
+from .ledger import Ledger
+from .rail import Reach, reckoned
+from .view import is_expected
+
+
+def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance, Settled]:
+    block, reach = ledger.block, Reach(ledger)
+    stranded = set(reach.stranded())
+    if not (jobs := [job for job in ledger.jobs if not job.is_cancelled and job not in stranded]):
+        raise ValueError("there is nothing to plan: every task is cancelled or stranded")
+    place, promised = (
+        {job: i for i, job in enumerate(jobs)},
+        {job: k for k, one in enumerate(ledger.cranes) for job in one.promised},
+    )
+    rows, cranes, starts = zip(*(_as_it_went(ledger, futures, job, now) for job in jobs), strict=True)
+    for job, row in zip(jobs, rows, strict=True):
+        if job.is_open and (able := reach.cranes_for(job)) and (job in promised or able != job.able):
+            able = able & 1 << promised[job] or able if job in promised else able
+            row["allowed_cranes"] = [k for k in range(block.cranes) if able >> k & 1]
+    columns: dict[str, Any] = {FIELDS[name]: [row[name] for row in rows] for name in FIELDS}
+    if all(job.pick_duration is None for job in jobs):
+        columns["pick_durations"] = None
+    columns = {
+        name: None if values and all(value is None for value in values) else values for name, values in columns.items()
+    }
+    pairs = [
+        (place[one], place[job])
+        for job in jobs
+        for one in job.before
+        if one in place and (job.is_open or not one.is_open)
+    ]
+    details = {
+        heading: [texts[job.index] if job.index < len(texts) else "" for job in jobs]
+        for heading, texts in (block.details or {}).items()
+    }
+    names = [job.name or "" for job in jobs] if any(job.name for job in jobs) else None
+    instance = block.replace(**columns, precedence=pairs, names=names, details=details or None, breaks=None)
+    places = reckoned(ledger, now)
+    downs = {
+        k: each.until
+        for k, each in enumerate(ledger.cranes)
+        if each.broken is not None and (each.until is None or each.until > now)
+    }
+    ticks = ticks_of(instance)
+    never = math.ceil(max(now, *(until or 0 for until in downs.values()), 0) + ticks.horizon / ticks.scale)
+    downs = {k: never if until is None else until for k, until in downs.items()}
+    breaks = [*ledger.downtimes, *((k, max(ledger.cranes[k].broken or 0, 0), until) for k, until in downs.items())]
+    for entry in block.breaks or ():
+        # A crane cannot get to a break that a broken one stands in the way of, and takes it where it is.
+        breaks.append(entry[:3] if downs and entry[2] > now else entry)
+    with suppress(ValueError):
+        instance = instance.replace(breaks=breaks or None)
+    begun = np.array([not job.is_open for job in jobs])
+    firsts = [[place[job] for job in crane.promised if job in place] for crane in ledger.cranes]
+    return instance, Settled(now, begun, np.array(cranes), np.array(starts), places, downs, firsts, is_real=True)
+
+
+def _as_it_went(ledger: Ledger, futures: Futures, job: Job, now: Number) -> tuple[dict[str, Any], int, Number]:
+    """Its fields, crane and start. What is not over is as expected."""
+    fields, carry = job.fields(), ledger.length(job) - job.duration
+    fields["release"] = max(0, job.arrived if job.arrived is not None else job.release or job.listed)
+    if job.is_open:
+        if is_expected(job) and job.release < now:
+            comes = futures.arrivals(
+                np.array([job.index]), np.array([job.release]), now, trusted=not ledger.hears_arrivals
+            )
+            fields["release"] = job.release if comes[0, 0] <= now else math.ceil(comes[0, 0])
+        fields["pick_duration"] = job.pick_share * job.duration if job.pick_duration is None else job.pick_duration
+        return fields, 0, 0
+    start = max(0, (job.end or 0) - ledger.length(job) if job.start is None else job.start)
+    if job.end is not None:
+        fields["duration"] = round(max(0, job.end - start - carry), 9)
+    elif now - start - carry > job.duration:
+        fields["duration"] = math.ceil(futures.under_way([job], np.array([now - start - carry]))[0, 0])
+    fields["release"] = min(fields["release"], start)
+    fields["pick_duration"] = min(round(job.pick_share * fields["duration"], 6), fields["duration"])
+    nearest = min(range(len(ledger.cranes)), key=lambda k: abs(ledger.cranes[k].slot - job.to_slot))
+    return fields, nearest if job.crane is None else job.crane, start
