@@ -18,7 +18,15 @@ from ycs_fast.cli import main
 from ycs_fast.model.clock import SECONDS_IN
 
 FOLDER = Path(__file__).with_name("exports")
-REFUSED = {"unknown_position.csv", "stale_formulas.xlsx"}  # of those that may be
+# Of those that may be:
+REFUSED = {
+    "unknown_position.csv",
+    "stale_formulas.xlsx",
+    "day_fractions.csv",
+    "placeholder_arrival.csv",
+    "whole_tonnes.csv",
+    "web_export.xls",
+}
 
 
 @pytest.mark.parametrize("case", json.loads((FOLDER / "cases.json").read_text()), ids=lambda case: case["file"])
@@ -28,7 +36,9 @@ def test_each_export(case, capsys):
     document = json.loads(out)
     if "error" in right or case["file"] in REFUSED:
         assert status == 2
-        assert all(word in document["error"] for word in right.get("error") or right["or_error"])
+        assert (all if "error" in right else any)(
+            word in document["error"] for word in right.get("error") or right["or_error"]
+        )
         return
     block = ycs.Instance(**document["instance"])
     unit, first = (

@@ -12,7 +12,7 @@ from .columns import Numbers
 from .instance import Instance, crane_name, label, last_slots, ticks_of
 from .interference import clashes, too_early
 from .stops import Stops, ends_of, stops_of
-from .text import exact_time_text, number_text
+from .text import exact_length_text, exact_time_text
 
 ALL_PAIRS_UP_TO = 300
 
@@ -142,7 +142,7 @@ def _interference(instance: Instance, crane: Array, start: Array) -> Iterator[Vi
             message = (
                 f"{described(b)} {verb} at {exact_time_text(instance, start[b])}, "
                 f"but {described(a)} is in its way until {exact_time_text(instance, end[a])}"
-                + (f", and travel takes {number_text(travel)} more" if travel else "")
+                + (f", and travel takes {exact_length_text(instance, travel)} more" if travel else "")
             )
             yield Violation("interference" if len(tasks) == 2 else "stand" if i < 0 else "break", tasks, message)
     yield from _between_pick_and_drop(instance, stops, reported)

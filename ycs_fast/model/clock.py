@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
@@ -30,6 +31,8 @@ class Clock:
             origin = _parsed(origin)
         if not isinstance(origin, datetime | time):
             raise TypeError(f"a clock's origin must be a datetime or a time, not {shown(origin)}")
+        if isinstance(origin, datetime) and origin.tzinfo and standard_zone(origin.tzinfo) is not origin.tzinfo:
+            origin = origin.astimezone(standard_zone(origin.tzinfo))
         object.__setattr__(self, "origin", origin)
         object.__setattr__(self, "unit", choice("a clock's unit", unit, list(SECONDS_IN)))
 
@@ -58,10 +61,16 @@ class Clock:
         return {"origin": self.origin.isoformat() + (f"[{zone}]" if zone else ""), "unit": self.unit}
 
 
+def standard_zone(zone: Any) -> Any:
+    """A zone of pytz has one offset for good, and a wrong one where it is simply attached."""
+    name = getattr(zone, "zone", None)
+    return ZoneInfo(name) if isinstance(name, str) else zone
+
+
 def _parsed(text: str) -> datetime | time:
     stamp, _, zone = text.removesuffix("]").partition("[")
     try:
-        origin = (time if stamp[2:3] == ":" else datetime).fromisoformat(stamp)
+        origin = (time if stamp[2:3] == ":" else datetime).fromisoformat(re.sub("[Zz]$", "+00:00", stamp))
     except ValueError:
         raise ValueError(f"a clock's origin must be an ISO date or time, not {shown(text)}") from None
     if zone and isinstance(origin, datetime):

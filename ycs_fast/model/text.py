@@ -37,6 +37,10 @@ def length_text(instance: Instance, length: Number) -> str:
     return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
 
 
+def exact_length_text(instance: Instance, length: Number) -> str:
+    return f"{length * SECONDS_IN[instance.clock.unit]:.9g} s" if instance.clock else number_text(length)
+
+
 def printable(text: str) -> str:
     """Text on one line, with nothing that a terminal would obey."""
     return text if text.isprintable() else "".join(sign if sign.isprintable() else " " for sign in text)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta, tzinfo
 from decimal import Decimal
+from operator import le, mul
 from typing import Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ...model.arguments import choice, shown
-from ...model.clock import SECONDS_IN
+from ...model.clock import SECONDS_IN, standard_zone
 from .grids import Uncalculated
 from .headers import UNITS
 from .moments import DATE_ORDERS, DateOrder, Moment, date_order_of, moment_in
@@ -23,6 +24,9 @@ Value = TypeVar("Value")
 SECONDS: dict[str, int | Decimal] = {**SECONDS_IN, "d": 86400, "ms": Decimal("0.001")}
 WITH_UNIT = re.compile(r"([-+\d.,'’\s]*\d)\s*([a-z]+)\.?", re.IGNORECASE)
 WITH_COLONS = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_SIZE = r"(\d{1,12}(?:[.,]\d{1,9})?)"
+ISO_PERIOD = re.compile(rf"P(?=T?\d)(?:{_SIZE}D)?(?:T(?:{_SIZE}H)?(?:{_SIZE}M)?(?:{_SIZE}S)?)?", re.IGNORECASE)
+WITH_DAYS = re.compile(r"(\d{1,6}) days?,? (\d\d?):([0-5]\d):([0-5]\d(?:\.\d{1,9})?)")  # as pandas and Python print
 NOTHING = {"-", "–", "—", "n/a", "na", "none", "null", "nan", "nat"}
 
 
@@ -41,6 +45,11 @@ class Hints:
     duration: Any = None
     block: str | None = None
     position_format: str | None = None
+    weight: Any = None
+    deadline: Any = None
+    ignore: Sequence[str] = ()
+    blank: Sequence[str] = ()
+    headings: Sequence[str] = ()  # that the table must have, under a profile
 
     def __post_init__(self) -> None:
         known: Mapping[str, Iterable[str]] = {"decimal": ".,", "date_order": DATE_ORDERS, "time_unit": SECONDS_IN}
@@ -57,7 +66,7 @@ class Hints:
     def zone(self) -> tzinfo | None:
         try:
             return (
-                self.time_zone
+                standard_zone(self.time_zone)
                 if self.time_zone is None or isinstance(self.time_zone, tzinfo)
                 else ZoneInfo(self.time_zone)
             )
@@ -92,7 +101,13 @@ def amount_in(cell: Any, layout: str | None, marks: dict[str, str]) -> Amount:
     """`layout` is the unit that its column's heading names."""
     if isinstance(cell, str) and not cell.isdigit() and not isinstance(cell, Uncalculated):
         parts = WITH_UNIT.findall(cell) if len(cell) < 80 and not WITH_UNIT.sub("", cell).strip() else []
+        if match := ISO_PERIOD.fullmatch(cell) or WITH_DAYS.fullmatch(cell):
+            sizes = (Decimal(part.replace(",", ".") or 0) for part in match.groups(""))
+            return Amount(sum(map(mul, sizes, (86400, 3600, 60, 1)), Decimal(0)), "s")
         if parts and all(UNITS.get(word.lower()) in SECONDS for _, word in parts):
+            units = [SECONDS[UNITS[word.lower()]] for _, word in parts]
+            if any(map(le, units, units[1:])) or any(not number.strip()[0].isdigit() for number, _ in parts[1:]):
+                raise Unreadable("is several lengths of time, where one is needed")
             amounts = [Amount(size_in(number.strip(), marks), UNITS[word.lower()]) for number, word in parts]
             return Amount(sum((one.counted_in(amounts[-1].unit) for one in amounts), Decimal(0)), amounts[-1].unit)
         if match := WITH_COLONS.fullmatch(cell):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
@@ -11,7 +12,8 @@ from ...model.arguments import number, shown, whole_number
 from ...model.instance import Instance
 from ...model.result import Result, TraceRow
 from ...model.schedule import Schedule
-from ...model.views.document import KINDS, VERSIONS
+from ...model.terminal_plan import TerminalPlan
+from ...model.views.document import KINDS, TERMINAL_KIND, VERSIONS
 from ...model.views.solved import RESULT_KEYS
 from .source import Source
 
@@ -32,7 +34,7 @@ def parse(source: Source, text: str) -> Any:
     except (ValueError, RecursionError) as error:
         raise source.error(f"is not valid JSON: {error}") from None
     if isinstance(document, dict) and "format" in document:
-        if document["format"] not in KINDS:
+        if document["format"] not in (*KINDS, TERMINAL_KIND):
             raise source.error(f"has the format {shown(document['format'])}, which is none of {', '.join(KINDS)}")
         if document.get("version") not in VERSIONS:
             raise source.error(
@@ -43,6 +45,8 @@ def parse(source: Source, text: str) -> Any:
 
 def instance_arguments(source: Source, document: Any) -> dict[str, Any]:
     """From an instance, or from anything that has one under the key `instance`."""
+    if isinstance(document, dict) and document.get("format") == TERMINAL_KIND:
+        raise source.error("is the plan of a whole terminal; read it with read_result")
     if isinstance(document, dict) and "instance" in document:
         if "format" not in document and len(document) > 1:
             source.note(f"ignored the keys {', '.join(repr(key) for key in document if key != 'instance')}")
@@ -93,3 +97,18 @@ def result_of(document: dict[str, Any], schedule: Schedule) -> Result:
     last = schedule.instance.tasks - 1
     values["hopeless"] = tuple(whole_number("hopeless", task, most=last) for task in document.get("hopeless", ()))
     return Result(schedule=schedule, trace=trace, baseline=baseline, **values)
+
+
+def terminal_of(document: dict[str, Any], result_in: Callable[[Any], Result]) -> TerminalPlan:
+    try:
+        curves = {
+            name: {int(k): number("curves", value) for k, value in own.items()}
+            for name, own in document["curves"].items()
+        }
+        results = {name: result_in(own) for name, own in document["blocks"].items()}
+        failed = {name: RuntimeError(message) for name, message in document["failed"].items()}
+        return TerminalPlan(
+            results, document["objective"], curves, number("runtime", document["runtime"]), dict(failed)
+        )
+    except (KeyError, AttributeError) as fault:
+        raise ValueError(f"is damaged: it lacks {fault}") from None

@@ -12,8 +12,12 @@ from decimal import Decimal
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...model.calendar import is_missing
+from ...model.clock import standard_zone
 from ...model.instance import MOST_TASKS
+from .headers import key_of
 from .source import Source
 
 DELIMITERS = (";", "\t", ",", "|", " ")
@@ -21,6 +25,14 @@ MOST_ROWS = MOST_TASKS + 1000  # with room for titles and totals
 TOO_LONG = f"has more rows than the limit of {MOST_TASKS:,} tasks"
 MOST_COLUMNS = 1000
 TOP_ROWS = 100  # in which the header must be
+_PLACE = "(yard|stack|current)?(position|pos|location|loc|slot)"
+NESTED = {
+    _PLACE: "",
+    f"(from|origin|source)({_PLACE})?": "from ",
+    f"(to|destination|target)({_PLACE})?": "to ",
+    "appointment|(time)?window": "window ",
+}
+PARTS = ("block", "bay", "row", "tier", "start", "end")
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -130,13 +142,28 @@ def _text_rows(source: Source, text: str, delimiter: str) -> Iterator[tuple[int,
 
 def frame_grid(source: Source, frame: Any) -> Grid:
     """A pandas or polars table. Its header is row 1, as in the file that it would be saved as."""
+    if not hasattr(frame, "columns"):
+        frame = frame.to_frame("duration" if frame.name in (None, "", 0) else frame.name)
     if hasattr(frame, "iloc"):
         frame = frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame
         series = [frame.iloc[:, i] for i in range(frame.shape[1])]
     else:
         series = frame.get_columns()
-    columns = [[str(one.name), *_plain_cells(one.to_list())] for one in series]
-    return grid_of(source, enumerate(zip(*columns, strict=True), 1))
+    return columns_grid(source, [(str(one.name), _plain_cells(one.to_list())) for one in series], first=1)
+
+
+def columns_grid(source: Source, columns: list[tuple[str, list[Any]]], first: int) -> Grid:
+    """A position or a window that is an object becomes a column for each of its parts."""
+    spread = []
+    for heading, cells in columns:
+        prefix = next((own for pattern, own in NESTED.items() if re.fullmatch(pattern, key_of(heading))), None)
+        if prefix is None or not all(isinstance(cell, dict | None) for cell in cells) or not any(cells):
+            spread.append([heading, *cells])
+            continue
+        for key in dict.fromkeys(key for cell in cells for key in cell or ()):
+            own = f"{prefix}{key}" if key_of(str(key)) in PARTS else f"{heading} {key}"
+            spread.append([own, *(cell.get(key) if cell else None for cell in cells)])
+    return grid_of(source, enumerate(zip(*spread, strict=True), first))
 
 
 def _plain_cells(values: list[Any]) -> list[Any]:
@@ -144,6 +171,12 @@ def _plain_cells(values: list[Any]) -> list[Any]:
         None if is_missing(one) or (isinstance(one, float) and one == math.inf) else one for one in values
     ]
     cells = [one.to_pydatetime(warn=False) if hasattr(one, "to_pydatetime") else one for one in cells]
+    cells = [
+        one.tolist() if isinstance(one, np.ndarray) else list(one) if isinstance(one, tuple) else one for one in cells
+    ]
+    cells = [
+        one.astimezone(standard_zone(one.tzinfo)) if isinstance(one, datetime) and one.tzinfo else one for one in cells
+    ]
     cells = [
         int(one) if isinstance(one, float) and one.is_integer() else float(one) if isinstance(one, Decimal) else one
         for one in cells

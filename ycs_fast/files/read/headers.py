@@ -45,17 +45,22 @@ TASK_FIELDS: Vocabulary = {
     "pick_duration": ("pick duration, pick durations, pick time",),
     "slot": SLOTS,
     "to_slot": TO_SLOTS,
-    "block": ("block, yard block, block id, block no, block name, from block",),
+    "block": ("block, yard block, block id, block no, block name, from block, origin block, source block",),
+    "to_block": ("to block, destination block, target block, dest block",),
     "release": (
         "release, release time, release date, arrival, arrivals, arrival time, arrival date, truck arrival",
+        "arrival date time, arrival timestamp, arrival at, arrived at, gate in date time, gate in timestamp, "
         "gate in, gate in time, gate in date, in gate, time in, arrived",
-        "arrives, eta, ready, ready time, earliest start, ankunft, window start, appointment start, appointment from",
+        "arrives, eta, ready, ready time, earliest start, ankunft, window start, appointment start, appointment from, "
+        "appt start, appt from, slot start, booking start, earliest, earliest time, earliest arrival",
         WINDOWS,
     ),
     "due": (
         "due, due time, due date, due by, deadline, deadlines, deadline date, deadline time",
         "latest end, latest finish, cut off, window end, appointment end, appointment to",
+        "appt end, appt to, slot end, booking end, latest, latest time",
     ),
+    "deadline": (),  # only ever by choice
     "day": ("date, day, datum, shift date",),
     "weight": ("weight, weights, priority weight",),
     "name": NAMES,
@@ -82,6 +87,11 @@ HARMLESS = ", ".join(
         "note, notes",
         *(group for fields in (TASK_FIELDS, SCHEDULE_FIELDS) for groups in fields.values() for group in groups),
     ]
+)
+# Times under a heading with one of these words are plainly no arrivals.
+OTHER_TIMES = re.compile(
+    "updat|modif|chang|creat|print|export(ed|time|date)|report|edit|sync|logged|issued|complet|finish|done|depart|^etd|etd$"
+    "|cutoff|closing|due|deadline|expir|free|out$|outtime|^(vessel|ship)|duration|wait|^end|lateness|overrun"
 )
 PLACE_WORDS = re.compile(
     "(?<!al)(?<!b)loc(?!al|k)|(?<!pur)(?<!dis)(?<!de)pos(?!t)|bay|slot|stack(?!able)|platz|place|spot|where"

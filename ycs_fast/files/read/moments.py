@@ -33,6 +33,7 @@ TIME_AFTER_DATE = re.compile(
     rf" ?\(?({'|'.join(ZONES)})? ?(?:([+-])(\d{{1,2}}):?(\d\d)?)?\)?"
 )
 STAMP = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[t _]?(\d{4}(?:\d\d)?)(z|[+-][\d:]+)?)?")
+GLUED_MONTH = re.compile(rf"^(\d\d?)({'|'.join(name[:3] for name in MONTHS.split())})(\d{{4}}|\d\d)(?!\d)(:)?")
 PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?")
 
 
@@ -117,7 +118,8 @@ def in_zone(moment: datetime, zone: tzinfo) -> datetime:
 
 
 def _tidied(text: str) -> str:
-    return " ".join(text.lower().replace("\u2212", "-").split())
+    text = " ".join(text.lower().replace("\u2212", "-").split())
+    return GLUED_MONTH.sub(lambda match: "{}-{}-{}".format(*match.groups()) + " " * bool(match[4]), text)
 
 
 def _time_of_day(hours: str, minutes: str, seconds: str, half: str, days: str) -> timedelta:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable
+from itertools import islice
 from typing import Any, NamedTuple
 
 from .cells import Cells, is_blank, name_in
-from .grids import Padded, Uncalculated
+from .grids import Line, Padded, Uncalculated
 from .headers import HARMLESS, PLACE_WORDS, heading_of, rank_of
 from .moments import moment_in
 from .numerals import Unreadable, is_numeral, refuse_uncalculated
-from .table import OWN_HEADING, Column
+from .table import OWN_HEADING, Column, Table
 
 SEPARATORS = re.compile(r"[-./_:|\s]+")
 ASK = "say where its bay is, such as --position-format block-bay-row-tier or BBRRTT; or just bay, for a plain number"
@@ -22,6 +24,13 @@ LAYOUTS = {
     r"A9[A9]": "block-bay-row",
     r"A9": "block-bay",
 }
+BAY_WORD = re.compile(r"(?i)^(bay|slot)\W*")
+VEHICLE = re.compile(
+    r"(?i)(truck|lorry|lkw|camion|trailer|chassis|tractor|itv|agv|wagon|railcar|train|barge|vessel|ship|gate|lane)(?![a-z])"
+)
+TYPED, TYPED_LAYOUT = re.compile(r"[A-Z]-"), "type-yard-block-bay-row-tier"  # Y is in the yard, T a truck, V a vessel
+# A position of one shape is in doubt among at least as many of these.
+STRANGERS = {"worded": ("plain", "packed", "parted"), "packed": ("parted",)}
 MOST_ROWS, MOST_TIERS, ON_DECK = 40, 20, 70  # a ship's tiers count anew on deck
 
 
@@ -30,76 +39,158 @@ class Place(NamedTuple):
     bay: int
 
 
+class Route(NamedTuple):
+    """Where a row's task begins and ends. Each has the block's name, or an empty one."""
+
+    first: Place
+    last: Place
+
+
 def read_places(cells: Cells) -> dict[str, Any]:
     """The arguments `slots` and `to_slots`. It leaves only the lines of one block in the table."""
-    table = cells.table
+    table, routes = cells.table, read_routes(cells)
+    block = _chosen_block(cells, routes)
+    kept = [
+        i for i, route in enumerate(routes) if block is None or block in (place.block.casefold() for place in route)
+    ]
+    if len(kept) < len(routes):
+        table.source.note(
+            f"left out {len(routes) - len(kept):,} of {len(routes):,} tasks, which are not in block {cells.hints.block!r}"
+        )
+    table.lines, routes = [table.lines[i] for i in kept], [routes[i] for i in kept]
+    note_crossings(table, routes)
+    return slots_in(table, routes, block)
+
+
+def slots_in(table: Table, routes: list[Route], block: str | None) -> dict[str, Any]:
+    """Of a move between two blocks, only the end that lies in this one."""
+    bays = [[place.bay for place in route if block is None or place.block.casefold() == block] for route in routes]
+    count = len(table.used.keys() & {"slot", "to_slot"})
+    return dict(list({"slots": [ends[0] for ends in bays], "to_slots": [ends[-1] for ends in bays]}.items())[:count])
+
+
+def crosses(route: Route) -> bool:
+    return route.first.block.casefold() != route.last.block.casefold()
+
+
+def note_crossings(table: Table, routes: list[Route]) -> None:
+    if lines := [
+        line
+        for line, route in zip(table.lines, routes, strict=True)
+        if route.first is not route.last and crosses(route)
+    ]:
+        table.source.note(
+            f"{_rows(table, lines)}: a move between two blocks is a pick in one and a drop in the other, "
+            "each with the move's duration; their times are not tied"
+        )
+
+
+def _rows(table: Table, lines: list[Line]) -> str:
+    return table.place(lines[0]) + f" and {len(lines) - 1:,} more" * (len(lines) > 1)
+
+
+def read_routes(cells: Cells) -> list[Route]:
+    table, nothing = cells.table, [None] * len(cells.table.lines)
     columns = {field: column for field in ("slot", "to_slot") if (column := table.take(field))}
-    places = {field: _places_in(cells, column, lenient="to_slot" in columns) for field, column in columns.items()}
-    firsts, lasts = (places.get(field, [None] * len(table.lines)) for field in ("slot", "to_slot"))
+    texts = {column: _texts_in(table, column) for column in columns.values()}
+    places = {
+        field: _places_in(cells, column, texts, lenient="to_slot" in columns) for field, column in columns.items()
+    }
+    firsts, lasts = (places.get(field, nothing) for field in ("slot", "to_slot"))
     if len(columns) > 1 and (
         open_ended := [line for line, first in zip(table.lines, firsts, strict=True) if not first]
     ):
         table.source.note(
-            f"{table.place(open_ended[0])}{f' and {len(open_ended) - 1:,} more' * (len(open_ended) > 1)}: with no "
-            f"position in column {columns['slot'].heading!r}, a task is done at that in {columns['to_slot'].heading!r}"
+            f"{_rows(table, open_ended)}: with no position in column {columns['slot'].heading!r}, "
+            f"a task is done at that in {columns['to_slot'].heading!r}"
         )
-    firsts = [first or last for first, last in zip(firsts, lasts, strict=True)]
-    for line, first in zip(table.lines, firsts, strict=True) if columns else ():
-        if first is None:
+    named = (table.take("block"), table.take("to_block") if "to_slot" in columns else None)
+    blocks = (cells.read(column, name_in, optional=True) if column else nothing for column in named)
+    routes, nowhere = [], Place("", 0)
+    for line, first, last, block, to_block in zip(table.lines, firsts, lasts, *blocks, strict=True):
+        if columns and not (first or last):
             raise table.error(line, next(iter(columns.values())), "is no position, and the task has no other")
-    named = table.take("block")
-    blocks = cells.read(named, name_in) if named else [first.block if first else "" for first in firsts]
-    kept = _rows_of_one_block(cells, blocks)
-    for i in kept:
-        if lasts[i] and lasts[i].block and firsts[i].block and lasts[i].block != firsts[i].block:
-            raise table.error(
-                table.lines[i], columns["to_slot"], "lies in another block, which these cranes cannot reach"
-            )
-    table.lines = [table.lines[i] for i in kept]
-    arguments = {"slots": [firsts[i].bay for i in kept]} if columns else {}
-    return arguments | ({"to_slots": [(lasts[i] or firsts[i]).bay for i in kept]} if len(columns) > 1 else {})
+        if not (first and last):
+            place, name = first or last or nowhere, block if first or not last else to_block or block
+            first = last = Place(name, place.bay) if name else place
+        else:
+            elsewhere = last.block if first.block and last.block != first.block else ""
+            block = block or first.block or to_block or last.block
+            first, last = Place(block, first.bay), Place(to_block or elsewhere or block, last.bay)
+        routes.append(Route(first, last))
+    return routes
 
 
-def _rows_of_one_block(cells: Cells, blocks: list[str]) -> list[int]:
+def block_names(table: Table, routes: list[Route], *, needed: bool) -> dict[str, str]:
+    """By their folded spelling. Where it matters, each row must have one."""
+    spellings = dict.fromkeys(place.block for route in routes for place in route)
+    names = {name.casefold(): name for name in reversed(spellings) if name}
+    if "" in spellings and names and needed:
+        line = next(line for line, route in zip(table.lines, routes, strict=True) if not route.first.block)
+        column = table.used.get("block") or table.used.get("slot") or table.used["to_slot"]
+        raise table.error(line, column, "names no block, as other rows do; fill it in, or delete the row")
+    return dict(reversed(names.items()))
+
+
+def _chosen_block(cells: Cells, routes: list[Route]) -> str | None:
     source, wanted = cells.table.source, cells.hints.block
-    names = list({block.casefold(): block for block in blocks if block}.values())
-    listed = ", ".join(map(repr, names[:20])) + ", ..." * (len(names) > 20)
-    if wanted is None:
-        if len(names) > 1:
-            raise source.error(
-                f"has tasks in the blocks {listed}, and each block is a problem of its own; "
-                f"pick one (--block {names[0]})"
-            )
-        return list(range(len(blocks)))
-    kept = [i for i, block in enumerate(blocks) if block.casefold() == str(wanted).casefold()]
-    if not kept:
+    names = block_names(cells.table, routes, needed=wanted is not None)
+    listed = ", ".join(map(repr, list(names.values())[:20])) + ", ..." * (len(names) > 20)
+    if wanted is None and len(names) > 1:
+        raise source.error(
+            f"has tasks in the blocks {listed}, and each block is a problem of its own; "
+            f"pick one (--block {next(iter(names.values()))}), or plan them all (--all-blocks)"
+        )
+    if wanted is not None and str(wanted).casefold() not in names:
         raise source.error(
             f"has no tasks in block {wanted!r}; " + (f"its blocks are {listed}" if names else "it names no blocks")
         )
-    if len(kept) < len(blocks):
-        source.note(f"left out {len(blocks) - len(kept):,} of {len(blocks):,} tasks, which are not in block {wanted!r}")
-    return kept
+    return None if wanted is None else str(wanted).casefold()
 
 
-def _places_in(cells: Cells, column: Column, *, lenient: bool) -> list[Any]:
-    """With `lenient`, a cell that is empty or a word such as TRUCK gives None."""
-    table, stated = cells.table, cells.hints.position_format
-    texts = {
-        cell if isinstance(cell, Uncalculated) else name_in(cell)
-        for _, cell in table.cells(column)
-        if not is_blank(cell)
+def _texts_in(table: Table, column: Column) -> set[str]:
+    cells = {cell if isinstance(cell, str | int | float) else str(cell): type(cell) for _, cell in table.cells(column)}
+    return {
+        str(cell) if kind is Uncalculated else name_in(cell)
+        for cell, kind in cells.items()
+        if not is_blank(cell) and kind is not type(None)
     }
-    if OWN_HEADING in table.header.cells:
-        stated = "bay"
-    packed = stated or _packed_layout(column, {text for text in texts if text.isdigit()})
+
+
+def _places_in(cells: Cells, column: Column, texts: dict[Column, set[str]], *, lenient: bool) -> list[Any]:
+    """With `lenient`, a cell that is empty or off the yard, such as TRUCK 12 or a cell on board, gives None."""
+    table, stated = cells.table, "bay" if OWN_HEADING in cells.table.header.cells else cells.hints.position_format
+    packed = stated or _packed_layout(column, {text for text in texts[column] if text.isdigit()})
+    neighbours = [text for own in texts.values() for text in islice(sorted(own) if len(own) < 5000 else own, 5000)]
+    is_typed = not stated and any(
+        TYPED.match(text) and text[0] == "Y" and len(_parts(text)) == 6 for text in neighbours
+    )
+    shapes = Counter(_shape_of(text) for text in neighbours if not VEHICLE.match(text))
     guessed: dict[str, str] = {}
+
+    def is_off_the_yard(text: str) -> bool:
+        if not re.search(r"\d", text) or VEHICLE.match(text):
+            return True
+        if is_typed or (stated or "").lower().startswith("type"):
+            return bool(TYPED.match(text)) and text[0] != "Y"
+        among_parted = len(SEPARATORS.split(stated)) > 1 if stated else shapes["parted"] > 0
+        return among_parted and _shape_of(text) == "packed" and (bool(stated) or int(text[-2:]) >= ON_DECK)
 
     def place_in(cell: Any, column: Column) -> Place | None:
         refuse_uncalculated(cell)
-        text = re.sub(r"(?i)^(bay|slot)\W*", "", name_in(cell))
-        if lenient and not re.search(r"\d", text):
+        if isinstance(cell, dict | list):
+            raise Unreadable("is a nested object or list that has no bay; give the position a column of its own")
+        text = BAY_WORD.sub("", name_in(cell))
+        if lenient and is_off_the_yard(text):
             guessed.setdefault("no position, so that task is done in one place", text)
             return None
+        if not stated and (
+            VEHICLE.match(text)
+            or any(shapes[other] >= shapes[_shape_of(text)] for other in STRANGERS.get(_shape_of(text), ()))
+        ):
+            raise Unreadable(
+                f"fits no pattern of its neighbours; if it lies in the yard, {ASK}; and if not, say --blank {text!r}"
+            )
         if (
             packed == "bay"
             or not re.search(r"\d", text)
@@ -109,7 +200,7 @@ def _places_in(cells: Cells, column: Column, *, lenient: bool) -> list[Any]:
             return Place("", cells.whole(text if isinstance(cell, str) and text else cell, column))
         if not isinstance(cell, str | int | float):
             raise Unreadable("is a date; a spreadsheet may have made it from a position, so format the column as text")
-        layout = stated or (packed if text.isdigit() else _layout_of(text))
+        layout = stated or (TYPED_LAYOUT if is_typed else packed if text.isdigit() else _layout_of(text))
         if layout == "?":
             raise Unreadable(f"may hold bay, row and tier; {ASK}")
         if not stated:
@@ -122,9 +213,26 @@ def _places_in(cells: Cells, column: Column, *, lenient: bool) -> list[Any]:
             f"in column {column.heading!r}, {text!r} was read as {layout}"
             + " (--position-format)" * ("," not in layout)
         )
+    table.layouts[column] = (
+        [stated] if stated else [one for one in guessed if "," not in one] + ["bay"] * (shapes["plain"] > 0)
+    )
     if guessed or stated not in (None, "bay"):
         table.kept.add(column)
     return places
+
+
+def _shape_of(text: str) -> str:
+    text = BAY_WORD.sub("", text)
+    if text.isdigit():
+        return "packed" if len(text) > 4 else "plain"
+    parts = _parts(text)
+    return (
+        "parted"
+        if len(parts) > 2
+        else "worded"
+        if len(parts) == 2 and parts[0].isalpha() and len(parts[0]) > 2
+        else "other"
+    )
 
 
 def _packed_layout(column: Column, digits: set[str]) -> str | None:
@@ -161,7 +269,7 @@ def _place(text: str, layout: str) -> Place:
     names, block, bay = SEPARATORS.split(layout), "", ""
     parts = _parts(text) if len(names) > 1 else [text]
     for name, part in zip(names, parts, strict=False):
-        if name.lower() in ("block", "bay", "row", "tier"):
+        if name.lower() in ("block", "bay", "row", "tier", "type", "yard", "area", "terminal", "stack"):
             block, bay = part if name.lower() == "block" else block, part if name.lower() == "bay" else bay
         elif len(part := part.zfill(len(name)) if part.isdigit() else part) == len(name):
             block, bay = (

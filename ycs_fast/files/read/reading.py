@@ -14,14 +14,19 @@ from ...model.columns import clock_in
 from ...model.instance import Instance, ticks_of
 from ...model.result import Result
 from ...model.schedule import Schedule
+from ...model.views.document import TERMINAL_KIND
 from . import bare_list, documents
+from .blocks import split_into_blocks
 from .cells import Hints
-from .grids import Grid, frame_grid, grid_of, text_grids
+from .grids import Grid, columns_grid, frame_grid, text_grids
 from .headers import SCHEDULE_FIELDS, TASK_FIELDS, Vocabulary
 from .option_times import in_instance_numbers
-from .schedule_table import earlier_plan_in, schedule_in
+from .profile import Options, Profile, read_profile
+from .schedule_table import Done, earlier_plan_in, log_in, schedule_in
 from .source import Readable, Source
+from .table import SEVERAL_HEADINGS
 from .task_table import Listing, read_tasks
+from .time_columns import MOMENT_FIELDS
 from .workbook import workbook_grids
 
 HINTS = [field.name for field in fields(Hints)]
@@ -52,6 +57,11 @@ def read(path: Readable, **overrides: object) -> Instance:
         - ``duration``: of tasks that have none, such as ``"2min"``; or by kind of move, with None for any other
         - ``block``: the one to read, of a list that has several
         - ``position_format``: where the bay is, such as ``"block-bay-row-tier"`` or ``"BBRRTT"``
+        - ``weight``: by kind of move, such as ``{"housekeeping": 0}``
+        - ``deadline``: the heading of hard deadlines, or a time for all; or either by kind of move
+        - ``ignore``: headings of columns that are not to be read
+        - ``blank``: texts that stand for an empty cell, such as ``"1970-01-01"``
+        - ``profile``: a TOML file with any of these, as ``--save-profile`` writes it; what is given here wins
 
         ``travel_time``, ``crane_ready`` and the times of ``breaks`` may be text, such as ``"4s"`` or ``"12:30"``.
     """
@@ -61,16 +71,63 @@ def read(path: Readable, **overrides: object) -> Instance:
     return instance
 
 
+def read_blocks(path: Readable, **overrides: object) -> dict[str, Instance]:
+    """Read every block of a terminal's list, by name. The options are those of `read`.
+
+    All blocks share one time 0. `cranes` may be a number for each block or a mapping by name, and is 1 by default.
+    A move between two blocks is a task in each.
+    """
+    source = Source(path)
+    blocks = read_terminal(source, overrides)[0]
+    source.give_notes()
+    return blocks
+
+
 def read_listing(source: Source, overrides: dict[str, Any]) -> tuple[Instance, Listing]:
-    hints = _hints({key: overrides.pop(key) for key in HINTS if key in overrides}, TASK_FIELDS)
+    own, listing, overrides = _read(source, overrides, whole=False)
+    names = {str(name).casefold(): options for name, options in own.items()}
+    wanted = listing.cells.hints.block if listing.cells else None
+    return _block(
+        source, listing, listing.arguments, overrides.of_block(names.get(str(wanted).casefold(), {}))
+    ), listing
+
+
+def read_terminal(source: Source, overrides: dict[str, Any]) -> tuple[dict[str, Instance], Listing]:
+    by_name = overrides.pop("cranes") if isinstance(overrides.get("cranes"), Mapping) else {}
+    own, listing, options = _read(source, overrides, whole=True)
+    own, blocks = {str(name).casefold(): each for name, each in own.items()}, {}
+    for name, arguments in split_into_blocks(listing).items():
+        given = options.of_block(own.get(name.casefold(), {})) | ({"cranes": by_name[name]} if name in by_name else {})
+        if given.get("cranes") is None and "cranes" not in arguments:
+            allowed = (k for cranes in arguments.get("allowed_cranes") or () for k in cranes or ())
+            given["cranes"] = len(given.get("crane_start") or given.get("crane_names") or ()) or 1 + max(
+                allowed, default=0
+            )
+        try:
+            blocks[name] = _block(source, listing, arguments, given)
+        except ValueError as fault:
+            raise ValueError(f"{fault} (in block {name!r})") from None
+    for name in by_name.keys() - blocks.keys():
+        source.note(f"has no tasks in block {name!r}, for which cranes are given")
+    return blocks, listing
+
+
+def _read(source: Source, overrides: dict[str, Any], *, whole: bool) -> tuple[dict[str, Any], Listing, Options]:
+    profile = read_profile(path) if (path := overrides.pop("profile", None)) is not None else Profile()
+    hints = _hints(profile.hints_with({key: overrides.pop(key) for key in HINTS if key in overrides}), TASK_FIELDS)
     for key in overrides.keys() - documents.INSTANCE_KEYS:
         raise TypeError(f"read() got an unexpected keyword argument {key!r}")
+    options = Options(profile.cranes, overrides)
     with _without_collecting():
-        listing = _listing(source, hints, overrides)
+        listing = _listing(source, hints, options.of_block({}), whole=whole and hints.block is None)
     with _blaming(source):
         clock = clock_in(overrides.get("clock") or listing.arguments.get("clock"))
-    listing = listing._replace(unit=clock.unit if clock else listing.unit or hints.time_unit)
-    return _instance(source, listing.arguments | in_instance_numbers(overrides, listing.unit, clock)), listing
+    return profile.blocks, listing._replace(unit=clock.unit if clock else listing.unit or hints.time_unit), options
+
+
+def _block(source: Source, listing: Listing, arguments: dict[str, Any], overrides: dict[str, Any]) -> Instance:
+    clock = clock_in(overrides.get("clock") or arguments.get("clock"))
+    return _instance(source, arguments | in_instance_numbers(overrides, listing.unit, clock))
 
 
 def read_schedule(path: Readable, instance: Instance | None = None, **hints: object) -> Schedule:
@@ -117,11 +174,26 @@ def read_plan(path: Readable, instance: Instance, **hints: object) -> Schedule:
     return schedule
 
 
-def read_result(path: Readable) -> Result:
-    """Read a result from the JSON that `write` or ``ycs-fast solve`` made."""
+def read_log(path: Readable, instance: Instance, **hints: object) -> list[Done]:
+    """What really happened: a table with a task's name, its crane and start, and its end unless it is under way."""
+    source, given = Source(path), _hints(hints, SCHEDULE_FIELDS)
+    log = log_in(source, _grids(source, _text(source, given), given), instance, given)
+    source.give_notes()
+    return log
+
+
+def read_result(path: Readable) -> Any:
+    """Read a `Result`, or a `TerminalPlan`, from the JSON that `write` or ``ycs-fast solve`` made."""
     source = Source(path)
     text = _text(source, Hints())
     document = documents.parse(source, text) if text and _is_json(source, text) else None
+    if isinstance(document, dict) and document.get("format") == TERMINAL_KIND:
+        with _blaming(source):
+            return documents.terminal_of(document, lambda own: _result(source, own))
+    return _result(source, document)
+
+
+def _result(source: Source, document: Any) -> Result:
     if not isinstance(document, dict) or document.get("format") != "ycs_fast result":
         raise source.error("is no JSON result of ycs_fast")
     schedule = _schedule(source, document, None)
@@ -135,11 +207,18 @@ def _hints(given: dict[str, Any], vocabulary: Vocabulary) -> Hints:
     columns = given.get("columns") or {}
     if not isinstance(columns, Mapping):
         raise TypeError(f"columns must map fields to headings, not {shown(columns)}")
-    columns = {
-        choice("a field in columns", field, list(vocabulary)): str(heading or "") for field, heading in columns.items()
-    }
-    given["columns"] = columns
+    given["columns"] = {}
+    for field, heading in columns.items():
+        headings = _texts(heading)
+        if len(headings) > 1 and field not in MOMENT_FIELDS:
+            raise ValueError(f"only times can come from several columns, and {field} is given {shown(headings)}")
+        given["columns"][choice("a field in columns", field, list(vocabulary))] = SEVERAL_HEADINGS.join(headings)
+    given |= {name: _texts(given.get(name)) for name in ("ignore", "blank", "headings")}
     return Hints(**given)
+
+
+def _texts(given: Any) -> list[str]:
+    return list(map(str, given)) if isinstance(given, list | tuple | set) else [str(given)] if given else []
 
 
 @contextmanager
@@ -179,7 +258,7 @@ def _grids(source: Source, text: str | None, hints: Hints) -> list[Grid]:
     return workbook_grids(source, hints.sheet) if text is None else text_grids(source, text)
 
 
-def _listing(source: Source, hints: Hints, overrides: dict[str, Any]) -> Listing:
+def _listing(source: Source, hints: Hints, overrides: dict[str, Any], *, whole: bool) -> Listing:
     text = _text(source, hints)
     if text is not None and _is_json(source, text):
         document = documents.parse(source, text)
@@ -188,13 +267,13 @@ def _listing(source: Source, hints: Hints, overrides: dict[str, Any]) -> Listing
         if not document or not all(isinstance(record, dict) for record in document):
             return Listing({"durations": document})
         keys = list(dict.fromkeys(key for record in document for key in record))
-        rows = [keys, *(map(record.get, keys) for record in document)]
-        return read_tasks(source, [grid_of(source, enumerate(rows))], hints, overrides)
+        grid = columns_grid(source, [(key, [record.get(key) for record in document]) for key in keys], first=0)
+        return read_tasks(source, [grid], hints, overrides, whole=whole)
     lines = None if text is None else bare_list.lines_in_text(source, text, hints)
     if lines is None:
         grids = _grids(source, text, hints)
         if text is not None or source.frame is not None or (lines := bare_list.lines_in_workbook(grids)) is None:
-            return read_tasks(source, grids, hints, overrides)
+            return read_tasks(source, grids, hints, overrides, whole=whole)
     return Listing({"durations": bare_list.durations_in(source, lines, hints)})
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ...model.schedule import Schedule
 from ...model.stops import carrying_times
 from ...model.text import printable, time_text
 from ..layout import STANDS_HEADING
-from .cells import Amount, Cells, Hints, name_in
+from .cells import Amount, Cells, Hints, is_blank, name_in
 from .grids import Grid, Line
 from .headers import SCHEDULE_FIELDS
 from .numerals import Unreadable, plain
@@ -32,6 +32,13 @@ from .totals import is_labelled_total
 
 CLOCK_GRAIN = 0.001  # seconds: a spreadsheet keeps no finer clock times
 NUMBER_GRAIN = 1e-14  # relative: nor more digits than this
+
+
+class Done(NamedTuple):
+    task: int
+    crane: int
+    start: Number
+    end: Number | None
 
 
 def schedule_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> Schedule:
@@ -98,6 +105,42 @@ def earlier_plan_in(source: Source, grids: list[Grid], instance: Instance, hints
     )
     stands = _stands(cells, clock)
     return Schedule(earlier, [cranes[row] for row in rows], [starts[row] + lead for row in rows], stands=stands)
+
+
+def log_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> list[Done]:
+    """Rows without a start have not begun. A name that comes twice stands for its tasks in turn."""
+    cells = _cells(source, grids, hints)
+    table, start = cells.table, cells.table.candidates["start"][0]
+    table.lines = [line for line in table.lines if not is_blank(start.of(line))]
+    column = (
+        (table.column("number") if OWN_HEADING in table.header.cells and not instance.names else None)
+        or table.column("name")
+        or table.column("number")
+    )
+    if not column:
+        raise source.error("has no column that names the tasks (--column name=HEADING)")
+    labels = instance.names or [str(task + 1) for task in range(instance.tasks)]
+    left: dict[str, list[int]] = {}
+    for task in np.argsort(instance.release, kind="stable").tolist():
+        left.setdefault(labels[task], []).append(task)
+    names, log, unknown = list(left), [], []
+    directory, rows = (
+        Directory(names),
+        zip(table.lines, cells.read(column, name_in), *_timing(cells, instance, JUST_BEFORE), strict=True),
+    )
+    for line, name, crane, begins, ends in sorted(rows, key=lambda row: row[3]):
+        if ends is not None and ends < begins:
+            raise table.error(line, table.candidates["end"][0], "is before the start")
+        if (found := directory.find(name)) is None or found == SEVERAL:
+            unknown.append(str(line.number))
+        else:
+            tasks = left[names[found]]
+            log.append(Done(tasks.pop(0) if len(tasks) > 1 else tasks[0], crane, begins, ends))
+    if unknown and not log:
+        raise source.error("names none of the list's tasks")
+    if unknown:
+        source.note(f"left out, since the list has no such task: row {', '.join(unknown[:20])}")
+    return log
 
 
 def _stands(cells: Cells, clock: Clock | None) -> Any:

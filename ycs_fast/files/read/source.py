@@ -45,7 +45,7 @@ Readable = Location | IO[bytes] | IO[str] | Frame
 class Source:
     def __init__(self, path: Readable) -> None:
         self.notes: list[str] = []
-        self.frame: Any = path if hasattr(path, "iloc") or hasattr(path, "get_columns") else None
+        self.frame: Any = path if any(hasattr(path, name) for name in ("iloc", "get_columns", "to_frame")) else None
         self.name, self.data, self.decoded = "the data frame", b"", False
         if isinstance(path, str | os.PathLike):
             self.name = "standard input" if path == "-" else os.fspath(path)
@@ -93,7 +93,16 @@ class Source:
             raise self.error("is not text or xlsx; save it as CSV, xlsx or JSON")
         if not text.strip():
             raise self.error("is empty")
-        return text
+        if re.match(r"(?i)\s*<(!doctype|html|head|body|table|meta|div|\?xml|!--)", text):
+            raise self.error(
+                "is a web page (HTML or XML), whatever its name; open it in a spreadsheet, and save it as xlsx or CSV"
+            )
+        # Text that was pasted from a chat or a wiki. Its lines keep their numbers.
+        return (
+            re.sub(r"(?m)^[ \t]*(```|~~~)[\w-]*[ \t]*\r?$", "", text)
+            if text.lstrip().startswith(("```", "~~~"))
+            else text
+        )
 
     def _encoding(self) -> str:
         data = self.data

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,6 +12,8 @@ from ..layout import FORMULA_SIGNS, OWN_HEADING, OWN_VERSIONS
 from .grids import MOST_COLUMNS, TOP_ROWS, Grid, Line
 from .headers import UNITS, Vocabulary, heading_of, key_of, rank_of
 from .source import Source
+
+SEVERAL_HEADINGS = "\0"  # parts the headings that are chosen for one field
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class Table:
     lines: list[Line]
     used: dict[str, Column] = field(default_factory=dict)
     kept: set[Column] = field(default_factory=set)  # used, but with more in them than was read
+    layouts: dict[Column, list[str]] = field(default_factory=dict)  # in which positions were read
+    set_aside: set[Column] = field(default_factory=set)  # ignored on purpose
 
     def column(self, field: str) -> Column | None:
         return next(iter(self.candidates.get(field, ())), None)
@@ -82,13 +87,38 @@ class Table:
         return self.source.error(f"{self.place(line)}, column {column.heading!r}: {what} {fault}")
 
     def ignored(self) -> list[Column]:
-        return [column for column in self.columns() if column not in self.used.values()]
+        return [
+            column for column in self.columns() if column not in self.used.values() and column not in self.set_aside
+        ]
 
     def note_ignored(self) -> None:
         if names := [
             repr(one.heading) if one.heading else f"number {one.index + 1} (no heading)" for one in self.ignored()
         ]:
             self.source.note(f"ignored the column{'s' * (len(names) > 1)} {', '.join(names)}")
+
+
+def with_choices(table: Table, ignore: Sequence[str], blank: Sequence[str], headings: Sequence[str]) -> Table:
+    """Without the columns to `ignore`, and the cells that stand for a `blank`. It must have a profile's `headings`."""
+    known = {key_of(column.heading): column for column in table.columns() if column.heading}
+    lost, new = (
+        [one for one in headings if key_of(one) not in known],
+        known.keys() - set(map(key_of, (*headings, *ignore))),
+    )
+    if headings and (lost or new):
+        changes = [*(f"{one!r} is missing" for one in lost), *(f"{known[key].heading!r} is new" for key in sorted(new))]
+        raise table.source.error(
+            f"has other columns than its profile: {', '.join(changes)}; save the profile anew (--save-profile)"
+        )
+    for heading in ignore:
+        if key_of(heading) not in known:
+            raise table.source.error(f"{table.place(table.header)} has no column {heading!r} (--ignore)")
+    aside, lines = {known[key_of(heading)] for heading in ignore}, table.lines
+    if blank:
+        is_blank = re.compile(rf"({'|'.join(map(re.escape, blank))})([ T][\d:.+Z]+)?").fullmatch
+        lines = [Line(number, [None if is_blank(str(cell)) else cell for cell in cells]) for number, cells in lines]
+    candidates = {name: [one for one in columns if one not in aside] for name, columns in table.candidates.items()}
+    return replace(table, candidates=candidates, lines=lines, set_aside=aside)
 
 
 def find_table(
@@ -119,8 +149,9 @@ def find_table(
     if not lines:
         raise source.error(f"has no tasks below its header in {table.place(header)}")
     for name, heading in chosen.items():
-        if heading and name not in ranked:
-            raise source.error(f"{table.place(header)} has no column {heading!r}")
+        for one in heading.split(SEVERAL_HEADINGS) if heading else ():
+            if name not in _ranked_columns(header, {name: ()}, {name: one}):
+                raise source.error(f"{table.place(header)} has no column {one!r}")
     for name, columns in ranked.items():
         filled = [column for column in columns if any(column.of(line) is not None for line in lines)]
         table.candidates[name] = filled or (columns[:1] if name in needed else [])
@@ -144,7 +175,7 @@ def _ranked_columns(line: Line, fields: Vocabulary, chosen: Mapping[str, str]) -
     if OWN_HEADING in texts:
         # What follows the duration in a work list of ours is the user's own.
         texts = texts[: 1 + next((i for i, text in enumerate(texts) if text.startswith("duration")), len(texts))]
-    for name, wanted in chosen.items():
+    for name, wanted in ((name, one) for name, listed in chosen.items() for one in listed.split(SEVERAL_HEADINGS)):
         key, unit = heading_of(wanted)
         exact = [i for i, text in enumerate(texts) if wanted and key_of(text) == key_of(wanted)]
         for i in exact or [i for i, text in enumerate(texts) if key and heading_of(text).key == key]:

@@ -3,28 +3,33 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.arguments import shown
+from ...model.arguments import number, shown
 from ...model.precedence import find_cycle
 from .cells import Cells, Hints, is_blank, name_in
 from .grids import Grid, Uncalculated
 from .headers import TASK_FIELDS, UNITS, heading_of, rank_of
+from .kinds import as_mapping, by_kind
 from .numerals import Unreadable, plain
 from .option_times import given_amount
-from .places import read_places, refuse_lookalikes
+from .places import Route, read_places, read_routes, refuse_lookalikes
 from .source import Source
-from .table import Column, Table, find_table
-from .time_columns import arrivals_and_deadlines, durations_in, lengths_in, reconsider_time_heading
+from .table import Column, Table, find_table, with_choices
+from .time_columns import arrivals_and_deadlines, durations_in, lengths_in, reconsider_time_heading, refuse_unread_times
 from .timeline import in_numbers
 from .totals import drop_totals
 
 SEVERAL = -1  # in place of a task, for a label that several have
+BOX_HEADINGS, BOX_SIZES = (
+    {"length", "lengthft", "size", "feet", "ft", "iso", "isocode", "sizetype"},
+    {"20", "22", "40", "42", "45"},
+)
 KILOGRAMS, TONNES = 500, (1.5, 50)  # the least median of masses in the one, and the range of containers in the other
 
 
@@ -34,35 +39,40 @@ class Listing(NamedTuple):
     arguments: dict[str, Any]
     unit: str | None = None
     headings: Mapping[str, str] = {}
+    cells: Cells | None = None
+    routes: Sequence[Route] = ()  # by task, where all blocks were read
 
 
-def read_tasks(source: Source, grids: list[Grid], hints: Hints, overrides: Mapping[str, Any]) -> Listing:
-    given = (
-        hints.duration
-        if isinstance(hints.duration, Mapping)
-        else {}
-        if hints.duration is None
-        else {None: hints.duration}
-    )
-    by_kind = {kind: given_amount("duration", value) for kind, value in given.items()}
-    table = find_table(source, grids, TASK_FIELDS, [] if by_kind else ["duration"], hints.columns)
-    numeric = ("duration", "pick_duration", "release", "due", "day", "weight", "slot")
+def read_tasks(
+    source: Source, grids: list[Grid], hints: Hints, overrides: Mapping[str, Any], *, whole: bool = False
+) -> Listing:
+    """The tasks of one block; or of the `whole` terminal, with their routes in place of slots."""
+    durations = {kind: given_amount("duration", value) for kind, value in as_mapping(hints.duration).items()}
+    table = find_table(source, grids, TASK_FIELDS, [] if durations else ["duration"], hints.columns)
+    table = with_choices(table, hints.ignore, hints.blank, hints.headings)
+    numeric = ("duration", "pick_duration", "release", "due", "deadline", "day", "weight", "slot")
     cells = Cells(table, hints, (column for field in numeric for column in table.candidates.get(field, ())))
     reconsider_time_heading(cells)
-    if not (by_kind or table.column("duration")):
+    if not (durations or table.column("duration")):
         raise source.error("has times of day, but no durations; give all tasks one (--duration 2min)")
     drop_totals(cells, table.take("duration") or table.column("slot") or table.columns()[0])
     _reconsider_from_and_to(table)
-    arguments = read_places(cells)
-    times = {"duration": durations_in(cells, by_kind)}
+    routes, arguments = (read_routes(cells), {}) if whole else ([], read_places(cells))
+    times = {"duration": durations_in(cells, durations)}
     if column := table.take("pick_duration"):
         times["pick_duration"] = lengths_in(cells, column, optional=True)
     times |= arrivals_and_deadlines(cells, timed=bool(hints.time_unit or times["duration"].values[0].unit))
     numbers, unit, arguments["clock"] = in_numbers(cells, times)
-    arguments |= {field + "s" * field.endswith("duration"): values for field, values in numbers.items()}
+    arguments |= {field + "s" * field.endswith(("duration", "deadline")): values for field, values in numbers.items()}
     if _holds_priorities(cells) and (column := table.take("weight")):
         arguments["weights"] = [
             1 if one is None else plain(one) for one in cells.read(column, cells.size, optional=True)
+        ]
+    if weights := {kind: number("weight", value) for kind, value in as_mapping(hints.weight).items()}:
+        own = arguments.get("weights", [1] * len(table.lines))
+        arguments["weights"] = [
+            one if usual is None else usual
+            for one, usual in zip(own, by_kind(cells, weights, "--weight")[0], strict=True)
         ]
     if column := table.take("name"):
         arguments["names"] = cells.read(column, name_in)
@@ -73,11 +83,14 @@ def read_tasks(source: Source, grids: list[Grid], hints: Hints, overrides: Mappi
         )
     if column := table.take("predecessors"):
         arguments["precedence"] = _precedence(cells, column, arguments.get("slots"))
-    if "slots" not in arguments and "slots" not in overrides:
+    if not table.used.keys() & {"slot", "to_slot"} and "slots" not in overrides:
         refuse_lookalikes(cells, table.ignored())
+    if "release" not in overrides:
+        refuse_unread_times(cells, times)
     table.note_ignored()
+    table.kept |= {column for field in ("block", "to_block", "weight") if whole and (column := table.used.get(field))}
     arguments["details"] = _details(table)
-    return Listing(arguments, unit, {field: column.heading for field, column in table.used.items()})
+    return Listing(arguments, unit, {field: column.heading for field, column in table.used.items()}, cells, routes)
 
 
 def _reconsider_from_and_to(table: Table) -> None:
@@ -95,7 +108,7 @@ def _reconsider_from_and_to(table: Table) -> None:
 
 def _details(table: Table) -> dict[str, list[str]]:
     details = {}
-    for column in sorted({*table.ignored(), *table.kept}, key=lambda column: column.index):
+    for column in sorted({*table.ignored(), *table.kept, *table.set_aside}, key=lambda column: column.index):
         heading = (
             column.heading
             if column.heading and column.heading not in details
@@ -129,6 +142,10 @@ def _holds_priorities(cells: Cells) -> bool:
         return False
     name = table.column("name")
     of_containers = name is not None and rank_of(heading_of(name.heading).key, TASK_FIELDS["name"]) == 1
+    of_containers |= any(
+        heading_of(other.heading).key in BOX_HEADINGS and {str(cell)[:2] for _, cell in table.cells(other)} & BOX_SIZES
+        for other in table.columns()
+    )
     if (
         sizes
         and TONNES[0] <= min(sizes)

@@ -15,12 +15,13 @@ from .grids import Line
 from .moments import DAY, Moment, in_zone, moment_or_hhmm
 from .numerals import Unreadable, plain
 from .table import Column, Table
-from .time_columns import Times
+from .time_columns import MOMENT_FIELDS, Times
 
 MIDNIGHT, NO_TIME = datetime.combine(ANY_DAY, time()), timedelta(0)
 LONG_BREAK = timedelta(hours=8)  # a day's list with a longer one may really be a night's
 JUST_BEFORE = timedelta(hours=6)  # the shift's start; any earlier time of day is on the next day
 SERIAL_DATES = (40_000, 60_000)  # the years 2009 to 2064
+DECADE, PLACEHOLDER_YEARS = 10, {1901, 1969, 1970, 2099, 2999, 9999}
 CHANGING_ZONES = ("Europe/Berlin", "America/New_York", "Australia/Sydney")
 STEPS = {unit: timedelta(seconds=float(seconds)) for unit, seconds in SECONDS.items()}
 
@@ -35,8 +36,9 @@ def in_numbers(cells: Cells, times: dict[str, Times]) -> tuple[dict[str, list[An
         for field, (column, values) in times.items()
     }
     moments = [entry for listed in entries.values() for entry in listed if not isinstance(entry[2], Amount)]
-    for field in entries.keys() & {"release", "due"}:
+    for field in entries.keys() & set(MOMENT_FIELDS):
         _refuse_serial_dates(table, entries[field])
+        _refuse_placeholders(table, field, entries[field], moments)
     unit = _unit(cells, entries, moments)
     origin, first = _origin(cells, entries, moments)
     numbers = {
@@ -80,11 +82,35 @@ def _refuse_serial_dates(table: Table, entries: list[Entry]) -> None:
         return
     days = [value.number for *_, value in entries]
     as_dates = SERIAL_DATES[0] < min(days) and max(days) < min(SERIAL_DATES[1], min(days) + 31)
+    cut_short = max(days) < 1 and _are_rounded_clock_times(days)
     for line, column, value in entries if as_dates or max(days) < 1 else ():
         seconds = value.number * SECONDS["d"]
-        if value.number % 1 if as_dates else value.number * 10**4 % 1 and abs(seconds - round(seconds)) < 0.001:
+        is_whole = value.number * 10**4 % 1 and abs(seconds - round(seconds)) < 0.001
+        if value.number % 1 if as_dates else cut_short or is_whole:
             fault = "looks like a date or time that lost its format; format it as one, or put a unit in the heading"
             raise table.error(line, column, fault)
+
+
+def _are_rounded_clock_times(days: list[Any]) -> bool:
+    """Whether each is a whole minute, or with six digits a whole second, to as many digits as they have."""
+    digits = max(-day.as_tuple().exponent for day in days)
+    steps = 86400 if digits >= 6 else 1440
+    return digits >= 4 and all(abs(day * steps - round(day * steps)) * 10**digits <= steps for day in days)
+
+
+def _refuse_placeholders(table: Table, field: str, entries: list[Entry], moments: list[Entry]) -> None:
+    """A due time in the far future does no harm."""
+    years = sorted(value.year for *_, value in moments[:: 1 + len(moments) // 1000] if isinstance(value, datetime))
+    years = [year for year in years if year not in PLACEHOLDER_YEARS] or years
+    usual = years[(len(years) - 1) // 2] if years else 0
+    for line, column, value in entries if years else ():
+        if isinstance(value, datetime) and (
+            usual - value.year > DECADE or (field == "release" and value.year - usual > DECADE)
+        ):
+            blank = str(column.of(line)).split()[0]
+            raise table.error(
+                line, column, f"lies decades from the other dates; if it stands for none, say --blank {blank}"
+            )
 
 
 def _unit(cells: Cells, entries: dict[str, list[Entry]], moments: list[Entry]) -> str | None:
@@ -122,7 +148,7 @@ def _origin(cells: Cells, entries: dict[str, list[Entry]], moments: list[Entry])
         return start, None
     line, column, first = moments[0]
     kind, arrivals = kind_of(first), [value for _, _, value in entries.get("release", ())]
-    for other in (*entries.get("release", ()), *entries.get("due", ())):
+    for other in (entry for field in MOMENT_FIELDS for entry in entries.get(field, ())):
         if kind_of(other[2]) != kind:
             fault = f"is {kind_of(other[2])}, but column {column.heading!r} has {kind} in row {line.number}"
             zoned = isinstance(first, datetime) and isinstance(other[2], datetime)

@@ -19,7 +19,15 @@ from .source import Source
 
 MOST_UNPACKED_BYTES = 256 << 20
 MOST_CELLS = 30_000_000  # from A1 to the last with a value, all of which Calamine holds in memory
-BUILT_IN_FORMATS = {"18": "h:mm", "20": "h:mm", "19": "h:mm:ss", "21": "h:mm:ss", "22": "yy h:mm"}
+BUILT_IN_FORMATS = {
+    "18": "h:mm",
+    "20": "h:mm",
+    "19": "h:mm:ss",
+    "21": "h:mm:ss",
+    "22": "yy h:mm",
+    "32": "h:mm",
+    "33": "h:mm:ss",
+}
 FILLED = re.compile(rb'<c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 WITH_FORMULA = re.compile(rb"<c ([^>]*)(?<!/)>\s*<f\b[^>]*?(?:/>|>([^<]*)</f>)\s*(?:<v\b[^>]*?(?:/>|>([^<]*)</v>))?")
 
@@ -33,10 +41,13 @@ def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
             if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
                 raise _Refusal(f"unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB")
             parts, never_calculated = _sheets(archive, sheet)
-            formats, book = _formats(archive), CalamineWorkbook.from_filelike(io.BytesIO(source.data))
+            formats, book = _formats(archive), CalamineWorkbook.from_filelike(_with_known_formats(archive, source.data))
+            from_1904 = re.search(rb'date1904="(1|true)"', archive.read("xl/workbook.xml"))
             pages = {title: _Page(archive.read(part), book, title) for title, part in parts.items()}
         for page in pages.values():
             page.mend(formats, never_calculated)
+        for page in pages.values() if from_1904 else ():
+            page.rows = [list(map(_since_1904, row)) for row in page.rows]
     except _Refusal as fault:
         raise source.error(str(fault)) from None
     except (KeyboardInterrupt, SystemExit, MemoryError):
@@ -48,6 +59,29 @@ def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
 
 class _Refusal(Exception):
     pass
+
+
+def _with_known_formats(archive: zipfile.ZipFile, data: bytes) -> io.BytesIO:
+    """Older releases of Calamine take the East Asian formats of dates and times for plain numbers."""
+    styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+
+    def known(match: re.Match[bytes]) -> bytes:
+        is_defined = re.search(rb'numFmt [^>]*numFmtId="%b"' % match[2], styles)
+        return match[0] if is_defined else match[1] + b'"%d"' % {b"32": 20, b"33": 21}.get(match[2], 22)
+
+    if (mended := re.sub(rb'(xf [^>]*numFmtId=)"(2[7-9]|3[0-6]|5[0-8])"', known, styles)) == styles:
+        return io.BytesIO(data)
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            copy.writestr(name, mended if name == "xl/styles.xml" else archive.read(name))
+    return io.BytesIO(packed.getvalue())
+
+
+def _since_1904(cell: Any) -> Any:
+    """Such a workbook puts times of more than 24 hours into that year."""
+    if not isinstance(cell, date) or cell.year != 1904:
+        return cell
+    return (cell if isinstance(cell, datetime) else datetime.combine(cell, time())) - datetime(1904, 1, 1)
 
 
 def _sheets(archive: zipfile.ZipFile, wanted: str | None) -> tuple[dict[str, str], bool]:
