@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .backends.decoding import decode, decode_many, evaluate
     from .evolve import evolve
     from .exact import solve_exact
-    from .files.read.reading import read, read_result, read_schedule
+    from .files.read.reading import read, read_blocks, read_result, read_schedule
     from .files.read.source import InputWarning
     from .files.write.writing import write
     from .live.dispatcher import Dispatcher
@@ -31,9 +31,11 @@ if TYPE_CHECKING:
     from .model.plans import Plans
     from .model.result import Result
     from .model.schedule import Schedule
+    from .model.terminal_plan import TerminalPlan
     from .search.progress import Progress
     from .search.stepping import Search
     from .simulation.simulate import Simulation, simulate
+    from .terminal.planning import plan_terminal
 
 __all__ = [
     "Clock",
@@ -48,6 +50,7 @@ __all__ = [
     "Schedule",
     "Search",
     "Simulation",
+    "TerminalPlan",
     "Violation",
     "__version__",
     "check",
@@ -57,7 +60,9 @@ __all__ = [
     "evolve",
     "evolve_many",
     "generate",
+    "plan_terminal",
     "read",
+    "read_blocks",
     "read_result",
     "read_schedule",
     "simulate",
@@ -70,13 +75,15 @@ _NAMES_IN = {
     ".backends.decoding": "decode decode_many evaluate",
     ".evolve": "evolve",
     ".exact": "solve_exact",
-    ".files.read.reading": "read read_result read_schedule",
+    ".files.read.reading": "read read_blocks read_result read_schedule",
     ".files.read.source": "InputWarning",
     ".files.write.writing": "write",
     ".live.dispatcher": "Dispatcher",
     ".live.timing": "Order",
     ".model.days": "Days",
     ".simulation.simulate": "Simulation simulate",
+    ".model.terminal_plan": "TerminalPlan",
+    ".terminal.planning": "plan_terminal",
     ".many": "evolve_many",
     ".model.check": "Violation check",
     ".model.clock": "Clock",

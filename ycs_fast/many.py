@@ -61,7 +61,10 @@ def evolve_many(
         raise TypeError(f"executor must be an Executor, such as Dask's client.get_executor(), not {shown(executor)}")
     if executor is not None and options.get("threads") is None:
         options["threads"] = 1
-    runs = _runs(instances, seeds, options)
+    return run_all(_runs(instances, seeds, options), executor)
+
+
+def run_all(runs: list[Run], executor: Executor | None) -> list[Outcome]:
     outcomes: list[Outcome] = [CancelledError(INTERRUPTED) for _ in runs]
     with suppress(KeyboardInterrupt):
         if executor is None:

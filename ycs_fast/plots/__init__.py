@@ -7,10 +7,11 @@ from typing import Literal, get_args
 
 from ..atomic import Location, replacing
 from ..extras import require
-from ..files.write.writing import checked_suffix
+from ..files.write.writing import checked_suffix, write
 from ..model.arguments import choice
 from ..model.result import Result
 from ..model.schedule import Schedule
+from ..model.terminal_plan import TerminalPlan
 from ..model.views.summary import headlines
 from .charts import Span, checked_schedule, convergence, gantt, time_space, window_of
 from .layout import close_up
@@ -22,13 +23,18 @@ Chart = Literal["all", "gantt", "time-space", "convergence"]
 SUFFIXES, CHARTS = (".png", ".svg", ".pdf", ".html"), get_args(Chart)
 
 
-def save(item: Schedule | Result, path: Location, *, chart: Chart = "all", window: Span | None = None) -> None:
+def save(
+    item: Schedule | Result | TerminalPlan, path: Location, *, chart: Chart = "all", window: Span | None = None
+) -> None:
     """Draw into a PNG, SVG or PDF file, with no need of a screen; or write a web page that needs no network.
 
     `chart` is ``"gantt"``, ``"time-space"`` or ``"convergence"``; or ``"all"``, which leaves out the last of
     these if no generation was bred. A page always has the first two.
     `window` is the first and the last time to show. By default that is as much of the beginning as can be read.
     """
+    if isinstance(item, TerminalPlan):
+        checked_suffix(path, (".html",))
+        return write(item, path)
     suffix, schedule = checked_suffix(path, SUFFIXES), checked_schedule(item)
     cranes, chart = schedule.instance.cranes, choice("chart", chart, CHARTS)
     window = close_up(schedule) if window is None else window_of(schedule, window)

@@ -20,35 +20,78 @@ from ...model.views.work_list import MOMENTS, Columns, converted
 from ..layout import FORMULA_SIGNS, OWN_HEADING, STANDS_HEADING
 
 A4 = 9
+PLAIN_NUMBER = re.compile(r"(-?(0|[1-9]\d{0,10})(\.\d{1,4})?)?")  # leading zeros would be lost
 MOST_DIGITS = 10**15  # a spreadsheet rounds any longer number
 NOT_PRINTED = ("number", "crane", "crane name", "exact start", OWN_HEADING, STANDS_HEADING)
 
 
-def write_workbook(item: Schedule | Result, columns: Columns, file: BinaryIO) -> None:
-    import xlsxwriter
+class Book:
+    """A workbook that is packed in memory and written by us, so that a full disk raises the usual error."""
 
-    packed = io.BytesIO()  # written by us, so that a full disk raises the usual error
-    schedule, book = schedule_in(item), xlsxwriter.Workbook(packed, {"in_memory": True})
-    instance, clock = schedule.instance, schedule.instance.clock
-    dated = clock is not None and isinstance(clock.origin, datetime)
-    styles = {
-        "heading": book.add_format({"bold": True, "bottom": 1, "align": "left"}),
-        "moment": book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss" if dated else "hh:mm:ss", "align": "left"}),
-        "length": book.add_format({"num_format": "0" if clock and clock.unit == "s" else "0.0#", "align": "left"}),
-        "quoted": book.add_format({"quote_prefix": True}),
-        "number": book.add_format({"align": "left"}),
-    }
-    if clock:
-        columns = converted(columns, MOMENTS, lambda when: _cell_for(clock, when))
-    _fill(book.add_worksheet("schedule"), columns, styles, clock)
-    titles, printed = {"schedule", "summary"}, [heading for heading in columns if heading not in NOT_PRINTED]
-    for k, line in enumerate(crane_lines(schedule)):
-        title = re.sub(r"[][:*?/\\']", " ", printable(f"Crane {crane_name(instance, k)}"))[:26].strip()
-        titles.add((title := f"{title} ({k + 1})" if title.casefold() in titles else title).casefold())
-        page, rows = book.add_worksheet(title), [i for i, crane in enumerate(columns["crane"]) if crane == k + 1]
-        _fill(page, {heading: [columns[heading][i] for i in rows] for heading in printed}, styles, clock)
-        page.set_header("&L" + printable(line)[:120].replace("&", "&&") + "&R&P / &N")
-    page = book.add_worksheet("summary")
+    def __init__(self, clock: Clock | None) -> None:
+        import xlsxwriter
+
+        self.packed, self.clock, self.titles = io.BytesIO(), clock, {"summary", "history"}
+        self.book = book = xlsxwriter.Workbook(self.packed, {"in_memory": True})
+        dated = clock is not None and isinstance(clock.origin, datetime)
+        self.styles = {
+            "heading": book.add_format({"bold": True, "bottom": 1, "align": "left"}),
+            "moment": book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss" if dated else "hh:mm:ss", "align": "left"}),
+            "length": book.add_format({"num_format": "0" if clock and clock.unit == "s" else "0.0#", "align": "left"}),
+            "quoted": book.add_format({"quote_prefix": True}),
+            "number": book.add_format({"align": "left"}),
+        }
+
+    def sheet(self, title: str, columns: Columns, header: str = "", number: int = 2) -> Any:
+        """A title has at most 31 units of UTF-16, and no other sheet has it; `number` is the first to tell it apart."""
+        plain = re.sub(r"[][:*?/\\']", " ", printable(title)).encode("utf-16-le", "replace")[:50]
+        title = stem = plain.decode("utf-16-le", "ignore").strip() or "sheet"
+        while title.casefold() in self.titles:
+            title, number = f"{stem} ({number})", number + 1
+        self.titles.add(title.casefold())
+        _fill(page := self.book.add_worksheet(title), columns, self.styles, self.clock)
+        if header:
+            page.set_header(
+                "&L"
+                + printable(header)
+                .encode("utf-16-le", "replace")[:240]
+                .decode("utf-16-le", "ignore")
+                .replace("&", "&&")
+                + "&R&P / &N"
+            )
+        return page
+
+    def crane_sheets(self, schedule: Schedule, columns: Columns, prefix: str = "") -> None:
+        printed = [heading for heading in columns if heading not in NOT_PRINTED]
+        for k, line in enumerate(crane_lines(schedule)):
+            rows = [i for i, crane in enumerate(columns["crane"]) if crane == k + 1]
+            own = {heading: [columns[heading][i] for i in rows] for heading in printed}
+            self.sheet(f"{prefix}Crane {crane_name(schedule.instance, k)}", own, prefix + line, k + 1)
+
+    def save(self, file: BinaryIO) -> None:
+        self.book.close()
+        file.write(self.packed.getbuffer())
+
+
+def as_cells(schedule: Schedule, columns: Columns) -> Columns:
+    """Times as a spreadsheet keeps them; and the user's columns of plain numbers as numbers."""
+    clock, own = schedule.instance.clock, {heading.casefold() for heading in schedule.instance.details or ()}
+    for heading, cells in columns.items():
+        if heading.casefold().removesuffix(" (listed)") in own and all(
+            isinstance(cell, str) and PLAIN_NUMBER.fullmatch(cell) for cell in cells
+        ):
+            columns = columns | {
+                heading: [float(cell) if "." in cell else int(cell) if cell else None for cell in cells]
+            }
+    return converted(columns, MOMENTS, lambda when: _cell_for(clock, when)) if clock else columns
+
+
+def write_workbook(item: Schedule | Result, columns: Columns, file: BinaryIO) -> None:
+    schedule = schedule_in(item)
+    book, columns = Book(schedule.instance.clock), as_cells(schedule, columns)
+    book.sheet("schedule", columns)
+    book.crane_sheets(schedule, columns)
+    page, styles = book.book.add_worksheet("summary"), book.styles
     facts = (
         {key: getattr(item, key) for key in (*RESULT_KEYS, "gap", "optimal") if key != "history"}
         if isinstance(item, Result)
@@ -60,8 +103,7 @@ def write_workbook(item: Schedule | Result, columns: Columns, file: BinaryIO) ->
     for row, cells in enumerate([*((line,) for line in lines), (), *facts.items()]):
         for i, cell in enumerate(cells):
             _write(page, row, i, cell, styles, styles["number"])
-    book.close()
-    file.write(packed.getbuffer())
+    book.save(file)
 
 
 def _cell_for(clock: Clock, when: Number) -> datetime | float | str:

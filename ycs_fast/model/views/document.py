@@ -12,6 +12,7 @@ from .solved import DEADLINE_KEYS, LATER_KEYS, RESULT_KEYS, Solved, SolvedWith, 
 VERSIONS = (1, 2, 3)
 SINCE_VERSION_2 = {*YARD_ARGUMENTS, "crane_names", "details"}
 KINDS = ("ycs_fast instance", "ycs_fast schedule", "ycs_fast result")
+TERMINAL_KIND = "ycs_fast terminal"
 
 
 def document_of(item: Instance | Timed | Solved) -> dict[str, Any]:

@@ -1,0 +1,56 @@
+"""The plans of all blocks of a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from .arguments import Number
+from .objective import Objective, factors_of, objective_text
+from .result import Result
+from .text import number_text
+
+
+@dataclass(frozen=True, repr=False)
+class TerminalPlan:
+    """What `plan_terminal` returns.
+
+    Attributes
+    ----------
+    results
+        By the block's name. Each result's instance has the cranes that the block was given.
+    curves
+        By block and number of cranes, the best value that was found. Other numbers than the chosen one had less time.
+    failed
+        The exception of each block that has no result.
+    """
+
+    results: dict[str, Result]
+    objective: Objective
+    curves: dict[str, dict[int, Number]]
+    runtime: float
+    failed: dict[str, Exception] = field(default_factory=dict, compare=False)
+
+    @property
+    def value(self) -> Number:
+        """The sum of the blocks' values, in which a makespan counts as the largest."""
+        return total_of(self.results.values(), self.objective)
+
+    @property
+    def cranes(self) -> dict[str, int]:
+        return {name: result.schedule.instance.cranes for name, result in self.results.items()}
+
+    def __repr__(self) -> str:
+        blocks = f"{len(self.results):,} blocks on {sum(self.cranes.values()):,} cranes"
+        return f"<TerminalPlan of {blocks}, {objective_text(self.objective)} {number_text(self.value)}>"
+
+
+def total_of(results: Iterable[Result], objective: Objective) -> Number:
+    results, factors = list(results), factors_of(objective)
+    if not (factor := factors.get("makespan")):
+        return sum(result.value for result in results)
+    ends = [result.schedule.makespan for result in results]
+    rest = (
+        sum(result.value - factor * end for result, end in zip(results, ends, strict=True)) if len(factors) > 1 else 0
+    )
+    return factor * max(ends, default=0) + rest

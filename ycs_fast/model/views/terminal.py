@@ -1,0 +1,102 @@
+"""What a shift planner asks of a terminal's plan first, as tables whose headings have the units."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ..arguments import Array
+from ..instance import Instance
+from ..objective import factors_of, objective_text
+from ..schedule import Schedule
+from ..terminal_plan import TerminalPlan
+from ..text import time_text
+from ..timed import lateness, overruns, waits
+from .work_list import Columns
+
+KIND_HEADINGS = re.compile(r"(?i)(move|job|task)?[\W_]*(kind|type)([\W_]*of[\W_]*move)?|event|move|operation|activity")
+
+
+def kinds_of(instance: Instance) -> Array | None:
+    headings = sorted(
+        filter(KIND_HEADINGS.fullmatch, instance.details or ()), key=lambda heading: "move" not in heading.lower()
+    )
+    return np.array((instance.details or {})[headings[0]]) if headings else None
+
+
+def _trucks(instance: Instance) -> Array:
+    """The tasks that somebody waits for: of the kinds that have arrivals, and not of weight 0."""
+    kinds, comes = kinds_of(instance), instance.release > 0
+    return (instance.weights > 0) & (comes.any() if kinds is None else np.isin(kinds, kinds[comes]))
+
+
+def _unit(plan: TerminalPlan) -> str:
+    clock = next((result.schedule.instance.clock for result in plan.results.values()), None)
+    return f" ({clock.unit})" if clock else ""
+
+
+def _figures(parts: list[tuple[Schedule, Array]], unit: str) -> dict[str, Any]:
+    waited = np.concatenate([waits(schedule)[own & _trucks(schedule.instance)] for schedule, own in parts])
+    return {
+        "tasks": sum(int(own.sum()) for _, own in parts),
+        f"mean wait{unit}": round(float(waited.mean()), 2) if len(waited) else None,
+        f"longest wait{unit}": round(float(waited.max()), 2) if len(waited) else None,
+        "late tasks": sum(int(np.count_nonzero(lateness(schedule)[own])) for schedule, own in parts),
+        "missed deadlines": sum(int(np.count_nonzero(overruns(schedule)[own])) for schedule, own in parts),
+    }
+
+
+def _columns(rows: list[dict[str, Any]]) -> Columns:
+    return {heading: [row[heading] for row in rows] for heading in (rows[0] if rows else ())}
+
+
+def value_heading(plan: TerminalPlan) -> str:
+    names = list(factors_of(plan.objective))
+    return objective_text(plan.objective) + (
+        " (slots)" if names == ["travel"] else _unit(plan) * ("travel" not in names)
+    )
+
+
+def by_block(plan: TerminalPlan) -> Columns:
+    rows, unit = [], value_heading(plan).removeprefix(objective_text(plan.objective))
+    for name, result in plan.results.items():
+        schedule, curve, cranes = result.schedule, plan.curves.get(name, {}), result.schedule.instance.cranes
+        changes = {
+            f"one crane {word}{unit}": round(curve[count] - result.value, 2) if count in curve else None
+            for word, count in (("fewer", cranes - 1), ("more", cranes + 1))
+        }
+        figures = _figures([(schedule, np.ones(schedule.instance.tasks, bool))], _unit(plan))
+        done = {
+            "all done at": time_text(schedule.instance, schedule.makespan),
+            value_heading(plan): round(result.value, 2),
+        }
+        rows.append({"block": name, "cranes": cranes} | figures | done | changes)
+    return _columns(rows)
+
+
+def by_kind(plan: TerminalPlan) -> Columns:
+    parts: dict[str, list[tuple[Schedule, Array]]] = {}
+    for result in plan.results.values():
+        kinds = kinds_of(result.schedule.instance)
+        for kind in () if kinds is None else np.unique(kinds).tolist():
+            parts.setdefault(kind, []).append((result.schedule, kinds == kind))
+    return _columns([{"kind of move": kind} | _figures(own, _unit(plan)) for kind, own in sorted(parts.items())])
+
+
+def terminal_lines(plan: TerminalPlan) -> list[str]:
+    tasks = sum(result.schedule.instance.tasks for result in plan.results.values())
+    size = f"{tasks:,} tasks in {len(plan.results):,} blocks on {sum(plan.cranes.values()):,} cranes"
+    failures = (f"Block {name} has NO PLAN: {fault}" for name, fault in plan.failed.items())
+    return [f"{size}: {value_heading(plan)} {round(plan.value, 2):,}, planned in {plan.runtime:.1f} s", *failures]
+
+
+def as_text(columns: Columns) -> list[list[str]]:
+    """With the headings first."""
+
+    def shown(heading: str, cell: Any) -> str:
+        layout = "+,.10g" if heading.startswith("one crane") else ",.10g"
+        return "-" if cell is None else cell if isinstance(cell, str) else format(cell, layout)
+
+    return [list(columns), *(list(map(shown, columns, row)) for row in zip(*columns.values(), strict=True))]

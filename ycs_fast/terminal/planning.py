@@ -1,0 +1,149 @@
+"""The public `plan_terminal`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from contextlib import nullcontext
+from typing import Any
+
+from ..backends.threads import thread_count
+from ..many import Run, run_all
+from ..model.arguments import number, shown, whole_number
+from ..model.instance import MOST_CRANES, Instance
+from ..model.objective import Objective, factors_of
+from ..model.result import Result
+from ..model.terminal_plan import TerminalPlan
+from ..search.settings import checked_seed
+from .sharing import best_counts, by_work, keeps_its_cranes, with_cranes
+
+# Of the time that is left: for the first guess and its neighbours; for each round of further numbers; for the plans.
+FIRST_SHARE, FURTHER_SHARE, LAST_SHARE = 0.4, 0.15, 0.92
+MOST_ROUNDS = 6
+LEAST_SECONDS, SECONDS_A_BLOCK = 10, 0.5  # without a limit
+
+
+def plan_terminal(
+    blocks: Mapping[str, Instance],
+    cranes: int | None = None,
+    *,
+    objective: Objective = "makespan",
+    time_limit: float | None = None,
+    executor: Executor | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+) -> TerminalPlan:
+    """Share out a terminal's cranes, and plan every block. A block that fails does not lose the others.
+
+    Parameters
+    ----------
+    blocks
+        By name, as `read_blocks` gives them.
+    cranes
+        How many there are in all. Without it, and for a block whose cranes have stands, breaks or tasks of their
+        own, the block's own number holds.
+    time_limit
+        Seconds for the whole. Default: half a second a block, and at least 10.
+    executor
+        Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``. Default: threads.
+    threads
+        How many blocks are solved at a time. Default: the executor's workers, or one for each processor.
+    """
+    began = time.monotonic()
+    if not isinstance(blocks, Mapping) or not blocks:
+        raise TypeError(f"blocks must map names to instances, as read_blocks does, not {shown(blocks)}")
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(f"executor must be an Executor, such as Dask's client.get_executor(), not {shown(executor)}")
+    seconds = (
+        max(LEAST_SECONDS, SECONDS_A_BLOCK * len(blocks)) if time_limit is None else number("time_limit", time_limit)
+    )
+    workers = thread_count(threads) if threads or executor is None else _workers_of(executor)
+    with ThreadPoolExecutor(workers) if executor is None else nullcontext(executor) as pool:
+        planner = _Planner(blocks, objective, checked_seed(seed), pool, workers, began + seconds)
+        counts = planner.share_out(None if cranes is None else whole_number("cranes", cranes))
+        planner.solve(
+            [(name, count) for name, count in counts.items() if not planner.tried[name][count].optimal], LAST_SHARE
+        )
+    results = {name: planner.tried[name][counts[name]] for name in blocks if name in counts}
+    curves = {name: {k: one.value for k, one in sorted(planner.tried[name].items())} for name in results}
+    failed = {name: fault for name, fault in planner.failed.items() if name not in results}
+    return TerminalPlan(results, objective, curves, time.monotonic() - began, failed)
+
+
+def _workers_of(executor: Executor) -> int:
+    if client := vars(executor).get("_client"):
+        return max(1, sum(client.nthreads().values()))
+    return vars(executor).get("_max_workers") or thread_count(None)
+
+
+class _Planner:
+    def __init__(
+        self, blocks: Mapping[str, Any], objective: Objective, seed: int, pool: Executor, workers: int, until: float
+    ) -> None:
+        self.objective, self.seed, self.pool, self.workers, self.until = objective, seed, pool, workers, until
+        self.failed: dict[str, Exception] = {
+            name: TypeError(f"a block must be an Instance, not {shown(block)}")
+            for name, block in blocks.items()
+            if not isinstance(block, Instance)
+        }
+        needs_due = "tardiness" in factors_of(objective)
+        self.blocks = {
+            name: block.replace(due=[None] * block.tasks) if needs_due and block.due is None else block
+            for name, block in blocks.items()
+            if name not in self.failed
+        }
+        self.tried: dict[str, dict[int, Result]] = {}
+        self.asked: set[tuple[str, int]] = set()
+        self.is_interrupted = False
+
+    def share_out(self, cranes: int | None) -> dict[str, int]:
+        free = {name: block for name, block in self.blocks.items() if not keeps_its_cranes(block)}
+        counts = {name: block.cranes for name, block in self.blocks.items()}
+        if cranes is not None:
+            kept = sum(count for name, count in counts.items() if name not in free)
+            if cranes < kept + len(free):
+                own = f", which need {kept + len(free)} since some have cranes of their own" * (
+                    kept + len(free) > len(counts)
+                )
+                raise ValueError(
+                    f"there are {cranes} cranes for {len(counts)} blocks with work{own}; each needs at least one"
+                )
+            counts |= by_work(free, cranes - kept)
+        self.solve([*counts.items(), *self._beside(counts, free)], FIRST_SHARE)
+        for _ in range(MOST_ROUNDS):
+            counts = {name: count for name, count in counts.items() if name in self.tried}
+            counts = (cranes is not None and best_counts(self.tried, cranes, self.objective)) or counts
+            if not (further := self._beside(counts, free)) or time.monotonic() > self.until or self.is_interrupted:
+                break
+            self.solve(further, min(FURTHER_SHARE, FIRST_SHARE * len(further) / len(self.asked)))
+        return {name: count for name, count in counts.items() if count in self.tried[name]}
+
+    def _beside(self, counts: Mapping[str, int], free: Mapping[str, Instance]) -> list[tuple[str, int]]:
+        near = ((name, k) for name, count in counts.items() if name in free for k in (count - 1, count + 1))
+        return [(name, k) for name, k in near if 0 < k <= MOST_CRANES and (name, k) not in self.asked]
+
+    def solve(self, wanted: list[tuple[str, int]], share: float) -> None:
+        """Each for a time in proportion to its tasks, and from its best plan so far."""
+        self.asked.update(wanted)
+        blocks = {(name, k): own for name, k in wanted if (own := with_cranes(self.blocks[name], k))}
+        blocks = dict(sorted(blocks.items(), key=lambda entry: -entry[1].tasks))
+        seconds, tasks = share * (self.until - time.monotonic()), sum(block.tasks for block in blocks.values())
+        if self.is_interrupted or (seconds <= 0 and self.tried):
+            return
+        # The last to begin must still end in time.
+        rounds = -(-len(blocks) // self.workers)
+        busy = max(seconds, 0) * (self.workers * rounds / (rounds + 0.5) if rounds > 1 else len(blocks))
+        runs: list[Run] = []
+        for (name, k), block in blocks.items():
+            options = {"objective": self.objective, "seed": self.seed, "initial": self.tried.get(name, {}).get(k)}
+            limit = max(min(seconds, busy * block.tasks / tasks), 1e-3)
+            runs.append((block, options | {"threads": 1, "time_limit": limit}))
+        for (name, k), outcome in zip(blocks, run_all(runs, self.pool), strict=True):
+            if isinstance(outcome, Result):
+                self.tried.setdefault(name, {})[k] = outcome
+            else:
+                self.failed.setdefault(name, outcome)
+            self.is_interrupted |= (
+                isinstance(outcome, CancelledError) or getattr(outcome, "stop_reason", "") == "interrupted"
+            )

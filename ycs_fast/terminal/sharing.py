@@ -1,0 +1,71 @@
+"""How many cranes each block gets."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from bisect import bisect_left
+from collections.abc import Mapping
+
+from ..model.instance import MOST_CRANES, Instance
+from ..model.objective import Objective, factors_of
+from ..model.result import Result
+from ..model.terminal_plan import total_of
+from ..model.timed import overruns
+
+Tried = Mapping[str, Mapping[int, Result]]  # by block and number of cranes
+
+
+def keeps_its_cranes(block: Instance) -> bool:
+    has_own_tasks = any(block.allowed_cranes or ())
+    return (
+        block.crane_start is not None or bool(block.breaks) or has_own_tasks or len(set(block.crane_ready.tolist())) > 1
+    )
+
+
+def with_cranes(block: Instance, count: int) -> Instance | None:
+    """None if so many do not fit on its rail."""
+    try:
+        changes = {"cranes": count, "crane_names": None, "crane_ready": block.crane_ready[0].item()}
+        return block if count == block.cranes else block.replace(**changes)
+    except ValueError:
+        return None
+
+
+def by_work(blocks: Mapping[str, Instance], cranes: int) -> dict[str, int]:
+    """A first guess: one crane each, and every further one where the cranes have the most to do."""
+    counts = dict.fromkeys(blocks, 1)
+    queue = sorted((-float(block.durations.sum()), name) for name, block in blocks.items())
+    while queue and sum(counts.values()) < cranes:
+        load, name = heapq.heappop(queue)
+        if counts[name] < MOST_CRANES and with_cranes(blocks[name], counts[name] + 1):
+            counts[name] += 1
+            heapq.heappush(queue, (load * (counts[name] - 1) / counts[name], name))
+    return counts
+
+
+def best_counts(tried: Tried, cranes: int, objective: Objective) -> dict[str, int]:
+    """Of the numbers that were tried. As many cranes as can be are used; then deadlines count, and then the value."""
+    overrun = {name: {k: float(overruns(one.schedule).sum()) for k, one in own.items()} for name, own in tried.items()}
+
+    def within(makespan: float) -> tuple[tuple[float, float], dict[str, int]]:
+        best: dict[int, tuple[float, float, tuple[int, ...]]] = {0: (0, 0, ())}
+        for name, own in tried.items():
+            options = [(k, overrun[name][k], one.value) for k, one in own.items() if one.schedule.makespan <= makespan]
+            before, best = best, {}
+            for used, (missed, value, counts) in before.items():
+                for k, more_missed, more in options:
+                    if used + k <= cranes:
+                        option = missed + more_missed, value + more, (*counts, k)
+                        best[used + k] = min(option, best.get(used + k, option))
+        if not best:
+            return (math.inf, 0), {}
+        missed, _, counts = best[max(best)]
+        return (-max(best), missed), dict(zip(tried, counts, strict=True))
+
+    rank, counts = within(math.inf)
+    if "makespan" not in factors_of(objective) or not counts:
+        return counts
+    ends = sorted({one.schedule.makespan for own in tried.values() for one in own.values()})
+    soonest = within(ends[bisect_left(ends, True, key=lambda end: within(end)[0] <= rank)])[1]
+    return min(soonest, counts, key=lambda each: total_of((tried[name][k] for name, k in each.items()), objective))
