@@ -52,7 +52,7 @@ def test_grafting_any_proposals_keeps_the_schedule_feasible_and_no_worse(drawn):
     proposals[::7] = rng.integers(-(2**31), 2**31, proposals[::7].shape)
     grafted = run.timetables.grafted(run.best, windows.aim._replace(prices=None), windows.sheets, chains, proposals)
     assert run.problem.has_ties_in_travel or grafted.value <= run.best.value
-    assert checked(run.problem.schedule(grafted)).value(objective) == run.problem.pricing.to_value(grafted.value)
+    assert checked(run.problem, grafted).value(objective) == run.problem.pricing.to_value(grafted.value)
 
 
 def test_grafting_takes_a_donors_good_half_and_leaves_its_bad_one():
@@ -67,7 +67,7 @@ def test_one_turn_by_itself_gains_much(operator, most):
     run = run_from_a_rule(TRUCKS)
     before = run.best.value
     assert operator(run).apply(Turn(1, Stream(0, 0, 0))) > 0
-    assert checked(run.problem.schedule(run.best)).value("waiting") == run.best.value < most * before
+    assert checked(run.problem, run.best).value("waiting") == run.best.value < most * before
 
 
 def test_the_mutation_rate_is_no_concern_of_the_beams():

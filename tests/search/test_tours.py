@@ -44,7 +44,7 @@ def test_whatever_it_finds_is_feasible(drawn, width, mirrored, leg, turns):
         timing, steps = timetables.apportion(wish)
         assert steps < 2 * wish.effort
         if timing:
-            checked(timetables.problem.schedule(timing))
+            checked(timetables.problem, timing)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -55,7 +55,7 @@ def test_its_tours_end_by_the_target(seed):
     for target, mirrored, leg, turns in product((near, near + 30, 4 * near), EITHER, (0, 1), EITHER):
         timing, _ = timetables.apportion(aim(target, mirrored=mirrored, usual_leg=leg, turns=turns))
         found += bool(timing)
-        assert not timing or checked(timetables.problem.schedule(timing)).makespan <= target
+        assert not timing or checked(timetables.problem, timing).makespan <= target
     assert found >= 16
 
 

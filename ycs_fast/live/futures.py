@@ -13,9 +13,8 @@ from .jobs import Job
 
 FUTURES, DECKS = 16, 251
 LOGISTIC = 0.588  # the scale of the logistic curve that is nearest to the normal one; its tail suits late trucks
-# A candidate keeps its order in every future, where the dispatcher would choose again. So spreads count for less.
-# Tuned on trucks 200×4, off by 1 and by 5 minutes.
-ARRIVAL_SHARE, DURATION_SHARE = 0.5, 0.7
+# A candidate keeps its order in every future, where the dispatcher would choose again.
+DURATION_SHARE = 0.7  # so the spread of durations counts for less
 OVERDUE_SHARE = 0.5  # of the time by which a truck is later than its spread explains: how much longer it will take
 OVERRUN_SHARE = 0.1  # of its duration: how much longer a lift takes that should have ended
 
@@ -37,7 +36,6 @@ class Futures:
         error, late = self.spread.arrival_error, (now - release)[:, None]
         if error:
             drawn = release[:, None] + _beyond(late, LOGISTIC * error, self.logs[index % DECKS, :columns])
-            drawn = drawn[:, :1] + ARRIVAL_SHARE * (drawn - drawn[:, :1])
         else:
             drawn = np.maximum(release, now)[:, None] + np.zeros(columns)
         return drawn + OVERDUE_SHARE * np.maximum(late - 3 * error, 0) * (bool(error) or not trusted)
