@@ -151,7 +151,8 @@ def test_with_json_an_error_is_json_too(run, line):
 
 def test_it_says_what_it_understood_and_leads_with_what_a_planner_asks(run):
     _, out, err = run(f"solve {TRUCKS} --generations 0")
-    columns, read, _, headline, gain = out.splitlines()[:5]
+    columns, read, cranes, _, headline, gain = out.splitlines()[:6]
+    assert cranes == "Cranes: travel time 4 s a slot, spacing 2" and "ycs-fast simulate" in out
     assert ("slot = 'Bay'" in columns, "arriving from 08:00:00" in read) == (True, True)
     assert ("mean wait" in headline, "first come, first served" in gain) == (True, True)
     assert "--objective waiting" in err

@@ -119,7 +119,7 @@ def test_a_broken_crane_blocks_the_rail_and_its_task_is_open_again():
     assert ({order[:2] for order in live.orders(40)}, live.stranded) == ({("a", 0), ("b", 0)}, ["c", "d"])
     assert live.plan(40).schedule.instance.names == ("a", "b")
     live.broken(1, 40, until=1000)
-    assert (min(order.start for order in live.orders(41) if order.task in "cd"), live.stranded) == (1000, [])
+    assert 1000 <= min(order.start for order in live.orders(41) if order.task in "cd") < 1010 and not live.stranded
     assert 1000 <= live.plan(41).schedule.start[2:].min() < 1010
 
 

@@ -14,7 +14,8 @@ from typing import Any
 
 from ..model.text import printable
 from ..search.stop import Stop, terminate
-from .commands import COMMANDS, FAILED, SIGNALLED, AfterOutput
+from .arguments import FAILED, SIGNALLED, AfterOutput
+from .commands import COMMANDS
 from .options import parser
 
 BROKEN_PIPE = 141

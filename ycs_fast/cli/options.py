@@ -35,6 +35,24 @@ def numbers(text: str) -> list[Number]:
     return [number(part) for part in text.split(",")]
 
 
+def share(text: str) -> float:
+    value = float(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1)
+    if value > 3 and "%" not in text:
+        raise argparse.ArgumentTypeError(f"{text!r} is no share; write it as {text}% or {value / 100:g}")
+    return value
+
+
+def crane_until(text: str) -> list[str]:
+    if len(parts := texts(text)) > 2:
+        raise argparse.ArgumentTypeError(f"{text!r} must be CRANE or CRANE,UNTIL")
+    return parts
+
+
+def kind_and_weight(text: str) -> tuple[str | None, Number]:
+    kind, weight = kind_and_text(text)
+    return kind, number(weight)
+
+
 def texts(text: str) -> list[str]:
     return [part.strip() for part in text.split(",")]
 
@@ -56,9 +74,9 @@ def crane_break(text: str) -> list[Any]:
     return parts[:3] + [number(slot) for slot in parts[3:]]
 
 
-def kind_and_duration(text: str) -> tuple[str | None, str]:
-    kind, _, duration = text.rpartition("=")
-    return kind.strip() or None, duration.strip()
+def kind_and_text(text: str) -> tuple[str | None, str]:
+    kind, _, value = text.rpartition("=")
+    return kind.strip() or None, value.strip()
 
 
 def field_and_heading(text: str) -> tuple[str, str]:
@@ -84,9 +102,39 @@ def parser() -> Parser:
         metavar="FILE",
         action="append",
         default=[],
-        help=".json, .csv, .tsv or .xlsx; may be repeated",
+        help=".json, .csv, .tsv or .xlsx, and for a terminal .html; may be repeated",
     )
     _add_reading_options(solve)
+
+    inspect = command("inspect", "show how a file is read, and solve nothing")
+    inspect.add_argument("file", metavar="FILE", help="the tasks, as for solve")
+    inspect.add_argument("--all-blocks", action="store_true", help="--cranes is the number of the whole terminal")
+    inspect.add_argument("--json", action="store_true", help="print JSON in place of the report")
+    _add_block_options(inspect)
+    _add_reading_options(inspect)
+
+    simulate = command("simulate", "set a plan and other policies side by side, on days whose times are off")
+    add = _add_day_options(simulate)
+    add("--no-shows", type=share, metavar="SHARE", help="of trucks that do not come, such as 3%%")
+    add("--patience", metavar="TIME", help="until such a truck is given up; default: six mean durations")
+    add("--days", type=int, default=200, metavar="N", help="default: 200")
+    add("--live-days", type=int, metavar="N", help="that live dispatch plays; default: 2,000 tasks' worth")
+    add("--initial", metavar="FILE", help="the plan to follow; default: search for one")
+    add("--time-limit", metavar="TIME", help="of that search")
+    add("--backend", choices=BACKENDS, help="default: auto")
+    add("--json", action="store_true", help="print JSON in place of the report")
+    add("--plot", metavar="FILE", help="draw the spread into a .png, .svg or .pdf file")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="each day's figures: .json, .csv, .tsv or .xlsx",
+    )
+
+    dispatch = command("dispatch", "answer each line of JSON on standard input with the cranes' next tasks")
+    _add_day_options(dispatch)("--journal", metavar="FILE", help="keep each event here, and go on from here")
 
     check = command("check", "list the rules that a schedule breaks")
     check.add_argument("file", metavar="FILE", help="the tasks, as for solve; or a JSON result alone")
@@ -106,6 +154,19 @@ def parser() -> Parser:
 
     command("info", "show the version, the instruction set and the GPU")
     return main
+
+
+def _add_day_options(command: argparse.ArgumentParser) -> Any:
+    command.add_argument("file", metavar="FILE", help="the tasks as they are announced, as for solve")
+    add = command.add_argument_group("real days").add_argument
+    add("--arrival-error", metavar="TIME", help="the standard deviation of a truck's arrival, such as 5min")
+    add("--duration-spread", type=share, metavar="SHARE", help="that of a duration over its mean, such as 25%%")
+    add("--objective", type=objective, default="waiting", metavar="NAME[=FACTOR],...", help="default: waiting")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--threads", type=int, metavar="N", help="default: all processors")
+    _add_block_options(command)
+    _add_reading_options(command)
+    return add
 
 
 def _add_block_options(command: argparse.ArgumentParser) -> None:
@@ -155,6 +216,9 @@ def _add_search_options(command: argparse.ArgumentParser) -> None:
     add("--mutation-rate", type=number, metavar="P")
     add("--initial", metavar="FILE", help="a schedule to start from, perhaps of an earlier version of the list")
     add("--now", metavar="TIME", help="plan again from this time on, and keep what --initial has begun")
+    add("--done", metavar="FILE", help="with --now: a table of the real cranes, starts and ends so far")
+    add("--broken", type=crane_until, action="append", metavar="CRANE[,UNTIL]", help="with --now; may be repeated")
+    add("--all-blocks", action="store_true", help="plan every block, and share out --cranes among them")
     add("--checkpoint", metavar="FILE", help="save the run here, and resume it from here")
     add("--backend", choices=BACKENDS, help="default: auto")
     add("--threads", type=int, metavar="N", help="default: all processors")
@@ -176,12 +240,25 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     add("--time-zone", metavar="NAME", help="of the dates, such as Europe/Berlin")
     add(
         "--duration",
-        type=kind_and_duration,
+        type=kind_and_text,
         action="append",
         default=[],
         metavar="[KIND=]TIME",
         help="of tasks that have none, such as 2min or load=3min; may be repeated",
     )
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    add("--weight", type=kind_and_weight, metavar="[KIND=]N", help="such as housekeeping=0", **repeated)
+    add(
+        "--deadline",
+        type=kind_and_text,
+        metavar="[KIND=]HEADING",
+        help="hard deadlines: a column, or a time",
+        **repeated,
+    )
+    add("--ignore", metavar="HEADING", help="a column that is not to be read", **repeated)
+    add("--blank", metavar="TEXT", help="what stands for an empty cell, such as 1970-01-01", **repeated)
+    add("--profile", metavar="FILE", help="read as this .toml file says")
+    add("--save-profile", metavar="FILE", help="write the reading and these options into a .toml file")
     add("--block", metavar="NAME", help="the one to plan, of a list that has several")
     add("--position-format", metavar="LAYOUT", help="where the bay is, such as block-bay-row-tier or BBRRTT")
     add(

@@ -20,7 +20,7 @@ from ..model.schedule import Schedule
 from ..model.text import number_text, printable, time_text
 from ..model.timed import overruns
 from ..model.views.solved import schedule_in
-from .layout import COLOURS, Window, colours_of, labels_of, task_stops
+from .layout import COLOURS, Window, colours_of, labels_of, now_of, task_stops
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -217,6 +217,10 @@ def _time_axis(ax: Axes, schedule: Schedule, window: Window) -> None:
     ax.set_xlabel(
         "time" + f" (the plan goes on until {time_text(instance, schedule.makespan)})" * (window[1] < schedule.makespan)
     )
+    if (now := now_of(schedule)) is not None:
+        ax.axvspan(min(window[0], now), now, color="white", alpha=0.5, linewidth=0, zorder=2.7)
+        ax.axvline(now, color="black", linewidth=1, zorder=3)
+        ax.annotate("now", (now, 1), xycoords=("data", "axes fraction"), ha="center", va="bottom", size=LABEL_POINTS)
     ax.grid(axis="x", color="0.9")
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)

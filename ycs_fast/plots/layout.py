@@ -31,9 +31,18 @@ def task_stops(schedule: Schedule) -> tuple[Array, Array, Array, Array]:
 
 
 def close_up(schedule: Schedule) -> Window:
-    """The whole schedule, or else as much of its beginning as can be read."""
+    """The whole schedule, or else as much as can be read of its beginning, or from just before it was planned."""
     first, finish = float(schedule.start.min()), float(schedule.makespan) or 1.0
     first = first if first > finish / 2 else 0.0  # Unix times begin long after 0
     busiest = np.sort(schedule.end[schedule.crane == np.bincount(schedule.crane).argmax()])
+    if (now := now_of(schedule)) is not None and len(busiest) > 1.6 * TASKS_IN_VIEW:
+        past = max(0, int(busiest.searchsorted(now)) - TASKS_IN_VIEW // 4)
+        first, busiest = min(float(busiest[past]), now) if past else first, busiest[past:]
     last = float(busiest[TASKS_IN_VIEW]) if len(busiest) > 1.6 * TASKS_IN_VIEW else first + 1.01 * (finish - first)
     return first, last if last > first else first + 1
+
+
+def now_of(schedule: Schedule) -> float | None:
+    """When a plan was made, if that was in mid-shift."""
+    times = [] if schedule.stands is None else schedule.stands[:, 0].tolist()
+    return max((time for time in times if time == time), default=None)

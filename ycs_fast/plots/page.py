@@ -16,11 +16,11 @@ from ..model.clock import SECONDS_IN, Clock
 from ..model.instance import crane_name
 from ..model.result import Result
 from ..model.schedule import Schedule
-from ..model.timed import by_crane
+from ..model.timed import by_crane, overruns
 from ..model.views.solved import schedule_in
-from ..model.views.summary import crane_lines, headlines
+from ..model.views.summary import crane_lines, headlines, missed_lines
 from ..model.views.work_list import shown_columns, with_details
-from .layout import Window, close_up, colours_of, labels_of, task_stops
+from .layout import Window, close_up, colours_of, labels_of, now_of, task_stops
 
 NO_FIELDS = str.maketrans({"@": "&#64;", "$": "&#36;"})  # Bokeh would take these signs for fields
 TICK_TEXT = """
@@ -60,7 +60,7 @@ def page_of(item: Schedule | Result, window: Window) -> str:
     return Template(texts["html"]).substitute(
         title=title,
         gain="".join(gain),
-        cranes="<br>".join(map(escape, crane_lines(schedule))),
+        cranes="<br>".join(map(escape, [*missed_lines(item), *crane_lines(schedule)])),
         open="open" * (instance.cranes <= 4),
         first=window[0],
         finish=finish,
@@ -114,6 +114,10 @@ def _figures(schedule: Schedule, shown: dict[str, list[str]], facts: dict[str, A
             clock = {"unit": facts["unit"], "shifts": facts["shifts"]}
             made.xaxis.ticker = made.xgrid.ticker = models.CustomJSTicker(args=clock, major_code=ROUND_TICKS)
             made.xaxis.formatter = models.CustomJSTickFormatter(args=clock, code=TICK_TEXT)
+        if (now := now_of(schedule)) is not None:
+            made.add_layout(
+                models.BoxAnnotation(right=now, fill_color="white", fill_alpha=0.5, line_color="black", line_alpha=1)
+            )
         return made
 
     def with_details_on_hover(made: Any, bars: Any) -> None:
@@ -195,6 +199,9 @@ def _figures(schedule: Schedule, shown: dict[str, list[str]], facts: dict[str, A
         gantt, gantt.hbar(y="row", height=0.7, source=tasks, **bars | {"line_color": "white", "line_width": 0.4})
     )
     gantt.hbar(y="row", height=0.8, left="start", right="end", source=found, **marked)
+    missed = np.flatnonzero(overruns(schedule))
+    ends = {"left": schedule.start[missed], "right": schedule.end[missed]}
+    gantt.hbar(y=schedule.crane[missed] + 1, height=0.7, hatch_pattern="x", **ends, **marked)
     centred = {"text_align": "center", "text_font_size": "11px"}
     gantt.text(
         "x",

@@ -1,0 +1,55 @@
+"""``ycs-fast dispatch``: a line of JSON for each event, and one in answer."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+from ..files.read.option_times import length_in
+from ..live.dispatcher import Dispatcher
+from ..model.arguments import shown
+from .arguments import DONE, check_targets, given, instance_of
+
+LONGEST_LINE = 1 << 20
+
+
+def run_dispatch(options: Namespace) -> int:
+    if options.file == "-":
+        raise ValueError("standard input is for the events, so the list must be a file")
+    check_targets(options, [options.file], [options.journal])
+    instance, listing = instance_of(options)
+    settings = given(options, "objective", "duration_spread", "seed", "threads")
+    settings["arrival_error"] = length_in("--arrival-error", options.arrival_error or 0, listing.unit)
+    Dispatcher(instance, **settings).orders(0)  # so that the first answer is as quick as any
+    with Dispatcher(instance, **settings) as live:
+        if options.journal:
+            live._resume(options.journal, answering=True)
+        print("ycs-fast: ready", file=sys.stderr, flush=True)
+        for line in _lines():
+            print(json.dumps(_answer(live, line)), flush=True)
+    return DONE
+
+
+def _lines() -> Iterator[bytes]:
+    stream = getattr(sys.stdin, "buffer", sys.stdin)
+    while line := stream.readline(LONGEST_LINE):
+        rest = line
+        while len(rest) == LONGEST_LINE and rest[-1:] not in (b"\n", "\n"):
+            rest = stream.readline(LONGEST_LINE)
+        yield line
+
+
+def _answer(live: Dispatcher, line: bytes) -> dict[str, Any]:
+    try:
+        if not isinstance(event := json.loads(line), dict):
+            raise ValueError(f'a line must be an object such as {{"event": "orders", "time": 0}}, not {shown(event)}')
+        orders = live._take(event, answered=True)
+    except json.JSONDecodeError as fault:
+        return {"error": f"the line is not valid JSON: {fault.msg} at column {fault.colno}"}
+    except (ValueError, TypeError, OSError, RecursionError, OverflowError) as fault:
+        return {"error": str(fault)}
+    stranded = live.stranded
+    return {"orders": [order._asdict() for order in orders]} | ({"stranded": stranded} if stranded else {})

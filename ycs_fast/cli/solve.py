@@ -1,0 +1,175 @@
+"""``ycs-fast solve``: one block, the rest of its shift, or a whole terminal."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Iterable
+from typing import Any
+
+from .. import plots
+from ..evolve import evolve
+from ..exact import solve_exact
+from ..files.read.option_times import length_in, moment_on
+from ..files.read.reading import read_log, read_plan
+from ..files.read.source import InputWarning
+from ..files.read.task_table import Listing
+from ..files.write.terminal import TERMINAL_SUFFIXES, terminal_json
+from ..files.write.writing import SUFFIXES, checked_suffix, write
+from ..live.dispatcher import Dispatcher
+from ..model.calendar import times_on
+from ..model.instance import Instance
+from ..model.result import Result
+from ..model.schedule import Schedule
+from ..model.views.document import json_text
+from ..search.replanning import UNMATCHED, matched_tasks
+from ..search.stop import Stop
+from ..terminal.planning import plan_terminal
+from .arguments import (
+    DONE,
+    FAILED,
+    MISSED,
+    SCHEDULE_HINTS,
+    SIGNALLED,
+    AfterOutput,
+    blocks_of,
+    check_targets,
+    cranes_named,
+    given,
+    instance_of,
+)
+from .options import EXACT_METHODS
+from .report import report, terminal_report, understanding
+
+SEARCH_OPTIONS = ("generations", "population_size", "crossover_rate", "mutation_rate", "checkpoint", "backend")
+PAST_OPTIONS = ("initial", "now", "done", "broken")
+
+
+def run_solve(options: Namespace) -> int:
+    for path in options.output:
+        checked_suffix(path, TERMINAL_SUFFIXES if options.all_blocks else SUFFIXES)
+    check_targets(options, [options.file, options.initial, options.done], [*options.output, options.checkpoint])
+    if options.all_blocks:
+        return _solve_terminal(options)
+    instance, listing = instance_of(options)
+    window = window_of(options, instance, listing)
+    _say_what_was_read(options, [instance], listing)
+    result = _search(options, instance, listing)
+    _hand_out(options, result, listing, json_text(result) if options.json else report(result), window)
+    return _status([result])
+
+
+def _solve_terminal(options: Namespace) -> int:
+    for name in given(options, *SEARCH_OPTIONS, *PAST_OPTIONS, "block", "window") | (
+        {} if options.method == "auto" else {"method": 1}
+    ):
+        raise ValueError(f"--{name.replace('_', '-')} does not apply to --all-blocks")
+    if options.plot:
+        checked_suffix(options.plot, (".html",))
+    blocks, listing = blocks_of(options)
+    _say_what_was_read(options, list(blocks.values()), listing)
+    seconds = length_in("--time-limit", options.time_limit, "s")
+    plan = plan_terminal(blocks, time_limit=seconds, **given(options, "cranes", "objective", "seed", "threads"))
+    _hand_out(options, plan, listing, terminal_json(plan) if options.json else terminal_report(plan), None)
+    return FAILED if plan.failed else _status(plan.results.values())
+
+
+def _say_what_was_read(options: Namespace, blocks: list[Instance], listing: Listing) -> None:
+    if listing.headings:
+        print(understanding(blocks, listing), file=sys.stderr if options.json else sys.stdout, flush=True)
+    if options.objective is None and any(block.release.any() for block in blocks):
+        advice = "the tasks have arrival times, so --objective waiting is probably what is wanted"
+        warnings.warn(f"{advice}: the default, makespan, may leave trucks standing", InputWarning, stacklevel=1)
+
+
+def _hand_out(options: Namespace, plan: Any, listing: Listing, text: str, window: Any) -> None:
+    """Files come first, and a first Ctrl-C waits for them. If one fails, the plan is still printed."""
+    failure = None
+    with Stop(None):
+        try:
+            for path in options.output:
+                write(plan, path)
+            if options.plot:
+                plots.save(plan, options.plot, chart=options.chart, window=window)
+        except (OSError, ValueError) as error:
+            failure = error
+    print("\n" * bool(listing.headings and not options.json) + text.rstrip())
+    if failure:
+        raise AfterOutput from failure
+
+
+def _status(results: Iterable[Result]) -> int:
+    statuses = [
+        SIGNALLED + Stop.last_signal if one.stop_reason == "interrupted" else MISSED if one.missed else DONE
+        for one in results
+    ]
+    return max(statuses, default=DONE)
+
+
+def _search(options: Namespace, instance: Instance, listing: Listing) -> Result:
+    common, genetic = given(options, "objective", "seed", "threads"), given(options, *SEARCH_OPTIONS)
+    common["time_limit"] = length_in("--time-limit", options.time_limit, "s")
+    if options.method in EXACT_METHODS:
+        for name in genetic | given(options, *PAST_OPTIONS):
+            raise ValueError(f"--{name.replace('_', '-')} does not apply to --method {options.method}")
+        return solve_exact(instance, method=EXACT_METHODS[options.method], **common)
+    now = moment_on("--now", options.now, listing.unit, instance.clock)
+    initial = options.initial and read_plan(options.initial, instance, **given(options, *SCHEDULE_HINTS))
+    arguments = {"method": options.method, "progress": True, "initial": initial} | common | genetic
+    if options.done or options.broken:
+        if now is None:
+            raise ValueError("--done and --broken need the time from which to plan (--now)")
+        live = _as_it_went(options, instance, listing, now, initial)
+        return live.plan(now, **{"objective": "makespan"} | arguments)
+    if now is not None and not initial:
+        raise ValueError("--now needs the plan that was being followed (--initial), or what was done (--done)")
+    return evolve(instance, now=now, **arguments)
+
+
+def _as_it_went(
+    options: Namespace, instance: Instance, listing: Listing, now: Any, plan: Schedule | None
+) -> Dispatcher:
+    """Without a log, the plan is taken to have been followed."""
+    live = Dispatcher(instance)
+    ledger = live._ledger  # by index, since a name may come twice or be a number
+    if options.done:
+        log = read_log(options.done, instance, **given(options, *SCHEDULE_HINTS))
+        if later := sum(start > now for _, _, start, _ in log):
+            warnings.warn(f"{options.done}: left out {later:,} rows that start after --now", InputWarning, stacklevel=1)
+    else:
+        log = followed(instance, plan, now) if plan else []
+    for task, crane, start, end in sorted((row for row in log if row[2] <= now), key=lambda row: row[2]):
+        ledger.started(job := ledger.jobs[task], crane, start)
+        if end is not None and end <= now:
+            ledger.finished(job, end)
+    for text, *until in options.broken or ():
+        for crane in cranes_named("--broken", text, instance.crane_names, instance.cranes):
+            live.broken(crane, now, *(moment_on("--broken", one, listing.unit, instance.clock) for one in until))
+    if stranded := [str(task + 1) if isinstance(task, int) else task for task in live.stranded]:
+        listed = ", ".join(stranded[:30]) + ", ..." * (len(stranded) > 30)
+        warnings.warn(
+            f"{len(stranded):,} tasks are left out, since no working crane reaches them: {listed}",
+            InputWarning,
+            stacklevel=1,
+        )
+    return live
+
+
+def followed(instance: Instance, plan: Schedule, now: Any) -> list[Any]:
+    matches = matched_tasks(instance, plan).tolist()
+    starts, ends = (times_on(instance.clock, plan.instance.clock, times).tolist() for times in (plan.start, plan.end))
+    return [
+        (task, int(plan.crane[own]), starts[own], ends[own])
+        for task, own in enumerate(matches)
+        if own != UNMATCHED and starts[own] < now
+    ]
+
+
+def window_of(options: Namespace, instance: Instance, listing: Listing) -> tuple[float, float] | None:
+    if options.window is None:
+        return None
+    first, last = (moment_on("--window", end, listing.unit, instance.clock) for end in options.window)
+    if first >= last:
+        raise ValueError(f"--window must end after it begins, and is {' to '.join(options.window)}")
+    return first, last

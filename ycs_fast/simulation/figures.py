@@ -1,0 +1,43 @@
+"""What a planner asks of simulated days."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..model.arguments import Array
+from ..model.cost import Times, ways
+from ..model.days import Days
+from ..model.instance import Instance
+from ..model.timed import terms_of
+from .simulate import Simulation
+
+FIGURES = ("value", "mean_wait", "wait_p90", "share_late", "deadlines_missed", "empty_travel")
+# Student's t for 95%, by degrees of freedom; beyond these a series in the normal one is right to 0.5%.
+FIRST_T, NORMAL = (12.706, 4.303, 3.182, 2.776), 1.96
+
+
+def figures_by_day(instance: Instance, days: Days, run: Simulation) -> dict[str, Array]:
+    terms, came = terms_of(instance), run.crane >= 0
+    count, waited = np.maximum(came.sum(axis=1), 1), np.where(came, run.start - days.release, 0).clip(0)
+    ranks = instance.tasks - 1 - (count - np.ceil(0.9 * count)).astype(np.int64)
+    figures = (
+        run.values,
+        waited.sum(axis=1) / count,
+        np.take_along_axis(np.sort(waited, axis=1), ranks[:, None], 1)[:, 0],
+        (came & (run.end > terms.due)).sum(axis=1) / count,
+        (came & (run.end > terms.deadline)).sum(axis=1),
+        ways(terms, Times(run.crane, run.start, run.end)).sum(axis=1),
+    )
+    return dict(zip(FIGURES, figures, strict=True))
+
+
+def summary_of(by_day: dict[str, Array]) -> dict[str, Any]:
+    """The mean of each figure, and half the width of the 95% confidence interval of the mean wait."""
+    waits, error = by_day["mean_wait"], None
+    if freedom := len(waits) - 1:
+        t = FIRST_T[freedom - 1] if freedom <= len(FIRST_T) else NORMAL + 2.372 / freedom + 2.823 / freedom**2
+        error = float(t * waits.std(ddof=1) / math.sqrt(len(waits)))
+    return {"days": len(waits), **{key: float(own.mean()) for key, own in by_day.items()}, "mean_wait_error": error}
