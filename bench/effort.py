@@ -5,18 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
-from timeit import timeit
 from typing import Any
 from unittest.mock import patch
 
 import numpy as np
 
 import ycs_fast as ycs
-from ycs_fast.backends.cpu import CpuBackend
 from ycs_fast.backends.native import AVAILABLE
 from ycs_fast.search import loop as default
-from ycs_fast.search import windows
-from ycs_fast.search.operators import sweeps
+from ycs_fast.search.operators import OPERATORS
 
 from .measure import forced, mean_wait, print_table, race, run_parts
 from .scale import arriving, trucks
@@ -55,13 +52,6 @@ def lanes() -> None:
 def threads() -> None:
     block = trucks(5000, 16)
     took = same_result_race({count: partial(waiting, block, generations=8, threads=count) for count in (1, 2)})
-    with (
-        patch.object(CpuBackend, "look_ahead", autospec=True, side_effect=CpuBackend.look_ahead) as beams,
-        patch.object(CpuBackend, "anneal", autospec=True, side_effect=CpuBackend.anneal) as chains,
-    ):
-        waiting(block, generations=1)
-    pieces = [len(spy.call_args.args[3]) for spy in (beams, chains)]
-    print(f"On 5,000×16 trucks, the first generation has {pieces[0]} beams and {pieces[1]} chains of annealing.")
     print(f"Eight generations on two threads over one, with the same result: {took[1] / took[2]:.2f}×\n")
 
 
@@ -74,27 +64,16 @@ def population() -> None:
 
 
 def bound() -> None:
-    raise_bound, rows = default.DefaultSearch._raise_bound, []
+    rows = []
     for tasks, cranes, limit in (300, 4, 1), (300, 4, 5), (5000, 16, 5), (5000, 16, 20):
-        took: list[float] = []
-
-        def timed(*arguments: Any, took: list[float] = took) -> None:
-            took.append(timeit(partial(raise_bound, *arguments), number=1))
-
-        with patch.object(default.DefaultSearch, "_raise_bound", timed):
-            result = waiting(trucks(tasks, cranes), time_limit=limit)
-        rows.append([f"{tasks:,}×{cranes}", f"{limit} s", f"{result.gap:.1%}", f"{sum(took) / result.runtime:.0%}"])
-    print_table("The bound on waiting", ["trucks", "limit", "gap", "its share of the time"], rows)
+        rows.append(
+            [f"{tasks:,}×{cranes}", f"{limit} s", f"{waiting(trucks(tasks, cranes), time_limit=limit).gap:.1%}"]
+        )
+    print_table("The bound on waiting", ["trucks", "limit", "gap"], rows)
 
 
 def parts() -> None:
     """Each variant gets the same time, so a part counts only if it is worth what it takes from the others."""
-
-    def nothing(*_: object, **__: object) -> None:
-        return None
-
-    def no_find(*_: object, **__: object) -> sweeps.Find:
-        return sweeps.Find(None)
 
     busy, inner = trucks(3000, 12), [[1, 2] if task % 10 == 9 and task < 70 else None for task in range(80)]
     cases: dict[str, tuple[ycs.Instance, dict[str, Any]]] = {
@@ -110,15 +89,14 @@ def parts() -> None:
     variants: dict[str, tuple[Any, dict[str, Any]]] = {
         "nothing": (nullcontext(), {}),
         "the draft": (patch.object(default, "drafts", lambda _: ()), {}),
-        "beams": (patch.object(windows, "look_ahead", nothing), {}),
-        "annealing": (patch.object(windows, "anneal", nothing), {}),
         "crossover": (nullcontext(), {"crossover_rate": 0}),
         "mutation": (nullcontext(), {"mutation_rate": 0}),
-        "sweeps": (patch.object(sweeps, "sweep", no_find), {}),
-        "apportioning": (patch.object(sweeps, "apportion", no_find), {}),
-        "rerouting": (patch.object(sweeps, "reroute", no_find), {}),
-        "the bound on delays": (patch.object(default.DefaultSearch, "_raise_bound", nothing), {}),
     }
+    for kind in OPERATORS:
+        variants[kind.name] = (
+            patch.object(default, "OPERATORS", [other for other in OPERATORS if other is not kind]),
+            {},
+        )
     values = {}
     for name, (change, more) in variants.items():
         with change:

@@ -148,6 +148,11 @@ cdef extern from "kernels.h" nogil:
         i32 width
         int mirrored, usual_leg, turns
 
+    ctypedef struct Annealing:
+        i64 target, effort
+        double temperature
+        u64 stream
+
     ctypedef struct Visit:
         i64 head
 
@@ -189,6 +194,7 @@ cdef extern from "kernels.h" nogil:
     int ycs_graft(const Model *, Plan *, const Round *, const Aim *, const i32 *, i32, const Chain *, const i32 *)
     int ycs_sweep(const Model *, const i32 *, int, i64, i32, double, u64, const i32 *, Plan *, Outcome *)
     int ycs_apportion(const Model *, const i32 *, const Apportioning *, const i32 *, Plan *, Outcome *)
+    int ycs_reroute(const Model *, const i32 *, const Annealing *, const i32 *, Plan *, Outcome *)
     int ycs_prove(const Model *, i64, const i32 *, Plan *, Outcome *)
     int ycs_prove_moves(const Model *, i64, const i32 *, Plan *, Outcome *)
     int ycs_cover(const Model *, const i32 *, int, i64, i64, const i32 *, Plan *, Outcome *)
@@ -289,9 +295,11 @@ def foresee(prospect, genes):
     for indexes, count in ((own[:, 1], cranes), (pairs, tasks), (owners, cranes)):
         require(not indexes.size or 0 <= indexes.min() <= indexes.max() < count, "indexes out of range")
     cdef Prospect given = Prospect(
-        <const Coming *>rows_of(prospect.tasks, sizeof(Coming)), <const u64 *>address_of(prospect.able, np.uint64, (tasks,)),
+        <const Coming *>rows_of(prospect.tasks, sizeof(Coming)),
+        <const u64 *>address_of(prospect.able, np.uint64, (tasks,)),
         <const i32 *>address_of(pairs, np.int32, (len(pairs), 2)),
-        <const Working *>rows_of(prospect.cranes, sizeof(Working)), <const Stood *>rows_of(prospect.stops, sizeof(Stood)),
+        <const Working *>rows_of(prospect.cranes, sizeof(Working)),
+        <const Stood *>rows_of(prospect.stops, sizeof(Stood)),
         <const i32 *>address_of(owners, np.int32, (stops,)), <const Pause *>rows_of(prospect.pauses, sizeof(Pause)),
         tasks, len(pairs), cranes, stops, len(prospect.pauses), prospect.effort, prospect.spacing, prospect.travel,
         prospect.travel_price, prospect.makespan_price, prospect.calm, prospect.heat, prospect.seed,
@@ -576,7 +584,8 @@ cdef class Kernels:
             status = ycs_breed(&breeding, &orders[0, 0], first, count, &children[0, 0])
         allocated(status)
 
-    def mix(self, draws, const unsigned short[:, ::1] elite not None, i64 first, unsigned short[:, ::1] children not None):
+    def mix(self, draws, const unsigned short[:, ::1] elite not None, i64 first,
+            unsigned short[:, ::1] children not None):
         cdef Mixing mixing = Mixing(
             draws.seed, draws.generation, elite.shape[0], draws.crossover_rate, draws.mutation_rate, self.tasks
         )
@@ -696,6 +705,20 @@ cdef class Kernels:
         arrays = self.own_plan(&plan)
         with nogil:
             status = ycs_apportion(&self.model, &tasks[0], &own, &halt.flag, &plan, &outcome)
+        allocated(status)
+        return arrays[:2] if outcome.found else None, outcome.tried
+
+    def reroute(self, order, assignment, i64 target, i64 effort, double temperature, u64 stream, Halt halt not None):
+        """Returns the cranes and starts if it met the target, and how many moves it tried."""
+        cdef const i32[::1] tasks = self.own_order(order)
+        cdef Annealing annealing = Annealing(target, effort, temperature, stream)
+        cdef Outcome outcome = Outcome(False, False, 0)
+        cdef Plan plan
+        cdef int status
+        require(temperature >= 0, "a negative temperature")
+        arrays = self.own_plan(&plan, assignment)
+        with nogil:
+            status = ycs_reroute(&self.model, &tasks[0], &annealing, &halt.flag, &plan, &outcome)
         allocated(status)
         return arrays[:2] if outcome.found else None, outcome.tried
 

@@ -7,8 +7,9 @@ from .groups import Groups
 from .operator import Operator
 from .prices import Prices
 from .proofs import Proofs
+from .routes import Routes
 from .sweeps import Sweeps
 from .tours import Tours
 
 # In the order of their turns.
-OPERATORS: list[type[Operator]] = [Proofs, Cover, Tours, Sweeps, Beams, Annealing, Groups, Prices]
+OPERATORS: list[type[Operator]] = [Proofs, Cover, Tours, Sweeps, Routes, Beams, Annealing, Groups, Prices]
