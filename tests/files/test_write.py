@@ -171,3 +171,38 @@ def test_names_that_a_table_cannot_tell_apart_still_read_back(tmp_path, suffix):
     block = ycs.Instance([1] * 6, 2, names=[" a", "a", "b\nc", "b c", "", "0"])
     ycs.write(schedule := ycs.decode(block, range(6)), path := tmp_path / f"list{suffix}")
     assert ycs.read_schedule(path, block) == schedule
+
+
+def test_files_of_format_version_3_open(root, tmp_path):
+    """These were written once, and must never be written again."""
+    stored = root / "tests/files/version_3"
+    block, result = ycs.read(stored / "instance.json"), ycs.read_result(stored / "result.json")
+    assert (block, block.deadlines[0], result.missed, result.schedule.stands[0, 0]) == (
+        result.schedule.instance,
+        1,
+        (0,),
+        200,
+    )
+    for name in ("schedule.json", "schedule.csv", "schedule.xlsx"):
+        schedule = ycs.read_schedule(stored / name, block)
+        assert (schedule, schedule.stands.tolist()) == (result.schedule, result.schedule.stands.tolist())
+    for method in ("auto", "population", "paper"):
+        options = {
+            "objective": "waiting",
+            "method": method,
+            "checkpoint": shutil.copy(stored / f"{method}.checkpoint", tmp_path),
+        }
+        kept = ycs.evolve(block, generations=0, **options)
+        assert (kept.generations, ycs.evolve(block, generations=3, **options).history[:2]) == (2, kept.history[:2])
+    assert ycs.read_result(stored / "terminal.json").cranes == {"K": 2, "L": 1}
+
+
+def test_a_journal_and_a_profile_of_version_1_open(root, tmp_path):
+    stored = root / "tests/files/version_3"
+    with ycs.Dispatcher(
+        ycs.read(stored / "instance.json"), journal=shutil.copy(stored / "journal.jsonl", tmp_path)
+    ) as live:
+        assert ("rush", 2) in [order[:2] for order in live.orders(70)] and live.plan(70).schedule.end[0] == 50
+    with pytest.warns(ycs.InputWarning):
+        block = ycs.read(stored / "export.csv", profile=stored / "profile.toml")
+    assert (block.durations.tolist(), block.deadlines.tolist(), block.breaks) == ([3, 2], [60, None], ((1, 240, 270),))
