@@ -1,4 +1,4 @@
-"""How fast the paper's GA breeds, a workbook is read, and a GPU evaluates, each figure beside its peer."""
+"""How fast the paper's GA breeds and a workbook is read, each figure beside its peer."""
 
 from __future__ import annotations
 
@@ -15,7 +15,6 @@ import openpyxl
 import xlsxwriter
 
 import ycs_fast as ycs
-from ycs_fast.backends.cuda_setup import CudaUnavailable, device_name, load_cupy
 
 from .ga_peers import deap_run, pymoo_run
 from .measure import print_machine, print_table, race, random_population
@@ -80,32 +79,8 @@ def reading(rounds: int) -> None:
     print(f"which is {took['ours'] / took['openpyxl']:.2f}× the time that openpyxl takes for the bare cells.\n")
 
 
-def gpu(rounds: int) -> None:
-    try:
-        cupy = load_cupy()
-    except CudaUnavailable as error:
-        print(f"No GPU rows: {error}")
-        return
-    block, population = ycs.generate(200, 4), random_population(1_000_000, 200)
-    resident = cupy.asarray(population)
-    # Each call waits for the device, since it reads whether any row was wrong.
-    rivals = {
-        "CPU, two threads": partial(ycs.evaluate, block, population, backend="cpu", threads=2),
-        "GPU, with transfers": partial(ycs.evaluate, block, population, backend="cuda"),
-        "GPU, rows on the device": partial(ycs.evaluate, block, resident, backend="cuda"),
-    }
-    if len({run().tobytes() for run in rivals.values()}) > 1:
-        raise RuntimeError("the GPU gives other values than the CPU")
-    took = race(rivals, rounds)
-    rows = [
-        [name, f"{1e3 * seconds:.1f} ms", f"{took['CPU, two threads'] / seconds:.1f}×"]
-        for name, seconds in took.items()
-    ]
-    print_table(f"A million rows at 200×4 on {device_name()}", ["", "time", "speed"], rows)
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (genetic_algorithm, scaling, reading, gpu)}
+    parts = {part.__name__: part for part in (genetic_algorithm, scaling, reading)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run just this part; may be repeated")
     parser.add_argument("--rounds", type=int, default=30, help="the least time of this many turns counts")

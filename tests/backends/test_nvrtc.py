@@ -6,12 +6,10 @@ from itertools import product
 
 import pytest
 
+from bench.gpu_code import assembler_report
 from ycs_fast.backends.cuda_source import YARD_KIND, Variant, breeder_source, evaluator_source, player_source_for
 
-from ..support.nvrtc import assembler_report
-
 ALL = bool(os.environ.get("YCS_ALL_VARIANTS"))
-NO_LOCAL_MEMORY = (0, 0, 0)
 
 pytestmark = pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90"])
 
@@ -33,7 +31,9 @@ def test_the_kernels_of_the_search_compile(nvrtc, architecture):
     assert set(assembler_report(nvrtc, breeder_source(), architecture)) == {"shuffle", "breed", "mix"}
     for wide in (False, True):
         report = assembler_report(nvrtc, player_source_for(wide), architecture)
-        assert report == dict.fromkeys(["dispatch", "play_rule", "follow_plans"], NO_LOCAL_MEMORY)
+        assert {name: use.spilled for name, use in report.items()} == dict.fromkeys(
+            ["dispatch", "play_rule", "follow_plans"], 0
+        )
 
 
 @pytest.mark.parametrize("cranes", [1, 2, 5, 6, 8, 17, 64] if ALL else [8])
@@ -44,4 +44,4 @@ def test_the_decoder_compiles_and_keeps_few_cranes_in_registers(nvrtc, architect
         for variant, report in zip(variants, reports, strict=True):
             most = 6 if variant.kind == YARD_KIND and variant.wide else 8
             assert list(report) == ["evaluate"]
-            assert cranes > most or report["evaluate"] == NO_LOCAL_MEMORY, variant
+            assert cranes > most or report["evaluate"].stack == report["evaluate"].spilled == 0, variant
