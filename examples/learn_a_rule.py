@@ -1,6 +1,7 @@
 """Learn a linear dispatching rule by the cross-entropy method, and try it on days that it has not seen."""
 
 import sys
+from typing import Any
 
 import gymnasium
 import numpy as np
@@ -9,7 +10,7 @@ import ycs_fast as ycs
 
 ROUNDS, RULES, DAYS = int(sys.argv[1]) if sys.argv[1:] else 25, 50, 40
 BLOCK = ycs.generate(200, 4, kind="trucks")
-SPREAD = {"arrival_error": 300, "duration_spread": 0.25}
+SPREAD: dict[str, Any] = {"arrival_error": 300, "duration_spread": 0.25}
 FEATURES = {1: "waited", 2: "way", 3: "length", 7: "another zone", 8: "hindered"}  # columns of an observation
 
 
@@ -33,6 +34,6 @@ for seed in range(ROUNDS):
     mean, spread = best.mean(axis=0), best.std(axis=0) + 0.05
 
 print("weights:", dict(zip([*FEATURES.values(), "to wait"], mean.round(2).tolist(), strict=True)))
-nearest = ycs.simulate(BLOCK, "nearest", ycs.Days.sample(BLOCK, 2000, arrival_error=300, duration_spread=0.25))
+nearest = ycs.simulate(BLOCK, "nearest", ycs.Days.sample(BLOCK, 2000, **SPREAD))
 learnt = mean_waits(np.tile(mean, (2000, 1)), seed=ROUNDS).mean()
 print(f"mean wait on new days: {learnt:.0f} s, and {nearest.values.mean() / BLOCK.tasks:.0f} s under nearest first")

@@ -41,6 +41,27 @@ def test_pymoo_finds_what_decoding_confirms(capsys):
     assert reported == decoded
 
 
+def test_a_cost_of_ones_own_falls(capsys):
+    first, last = numbers_printed_by("own_cost", capsys)
+    assert last < 0.8 * first
+
+
+def test_the_front_is_drawn(capsys, tmp_path):
+    assert numbers_printed_by("front", capsys)[0] > 3 and (tmp_path / "front.png").exists()
+
+
+def test_a_learnt_rule_beats_nearest_first(capsys, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["learn_a_rule.py", "4"])
+    runpy.run_path("examples/learn_a_rule.py")
+    learnt, nearest = map(int, re.findall(r"(\d+) s", capsys.readouterr().out))
+    assert learnt < nearest
+
+
+def test_the_client_gets_its_answers(capsys):
+    runpy.run_path("examples/dispatch_client.py")
+    assert capsys.readouterr().out.count(" -> {") == 5
+
+
 def test_planning_again_keeps_the_past_and_the_whole_shift_feasible(capsys):
     begun, unchanged, broken = numbers_printed_by("replan", capsys)
     assert (begun > 0, unchanged, broken) == (True, begun, 0)
