@@ -1,4 +1,4 @@
-"""The dispatcher beside nearest first, a loop around `evolve`, and hindsight; and how quick and calm its answers are."""
+"""The dispatcher beside nearest first, a loop around `evolve`, and hindsight; and how quick and calm it is."""
 
 from __future__ import annotations
 
@@ -107,7 +107,7 @@ def large_list(events: int) -> list[float]:
     for task, now in enumerate(block.release[:events].tolist()):
         watched.arrived(task, now)
         for order in watched.orders(now):
-            if order.start <= now and order.task <= task:
+            if order.start <= now and int(order.task) <= task:
                 watched.started(order.task, order.crane, now)
         for crane in watched.live._ledger.cranes:
             if (job := crane.busy) and (job.start or 0) + job.duration <= now:

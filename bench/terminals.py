@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import resource
 import warnings
 from datetime import datetime, timedelta
 
@@ -11,6 +10,8 @@ import numpy as np
 
 import ycs_fast as ycs
 from ycs_fast.terminal.sharing import best_counts
+
+from .measure import peak_memory
 
 KINDS = np.array(["Truck", "Load", "Discharge", "Housekeeping", "Dig"])
 WEIGHTS, SECONDS = np.array([2, 5, 3, 0, 0]), np.array([120, 120, 120, 150, 90])
@@ -46,7 +47,7 @@ def shift(tasks: int, cranes: int, seed: int = 0, stay: float = 3.8) -> ycs.Inst
 def export(blocks: int, jobs: int, seed: int = 0) -> str:
     """A terminal's list as CSV, with busy blocks and quiet ones."""
     random, start = np.random.default_rng(seed), datetime(2026, 10, 30, 6)
-    sizes, rows = random.multinomial(jobs, random.dirichlet(np.full(blocks, 6))), []
+    sizes, rows = random.multinomial(jobs, random.dirichlet(np.full(blocks, 6))), list[list[object]]()
 
     def clock(seconds: float | None) -> str:
         return "" if seconds is None else f"{start + timedelta(seconds=seconds):%Y-%m-%d %H:%M}"
@@ -101,14 +102,12 @@ def main() -> None:
     }
     best = sum(tried[name][k].value for name, k in best_counts(tried, 20, "waiting").items())
     print(
-        f"12 blocks on 20 cranes: {plan.runtime:.1f} s, {plan.value / best:.3f} times the best share-out of 36 runs",
+        f"12 blocks on 20 cranes: {plan.runtime:.1f} s, {plan.value / best:.3f} times the best of 36 runs",
         flush=True,
     )
     plan = ycs.plan_terminal(read_export(100, 30_000), 220, objective="waiting", time_limit=60)
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    print(
-        f"100 blocks, 30,000 jobs: {len(plan.results)} planned in {plan.runtime:.1f} s of 60, with at most {memory:.2f} GB"
-    )
+    memory = peak_memory() / 1e9
+    print(f"30,000 jobs: {len(plan.results)} of 100 blocks in {plan.runtime:.1f} s of 60 and {memory:.2f} GB")
 
 
 if __name__ == "__main__":
