@@ -79,7 +79,7 @@ def evaluate(
     Raises
     ------
     ValueError
-        If a row is no permutation, has a NaN, or gives a task to a crane that cannot take it. It names the first such row.
+        For the first row that is no permutation, has a NaN, or gives a task to a crane that cannot take it.
     """
     listed, priced = isinstance(objective, list | tuple), _priced(instance, objective)
     plainly = decoder == "order" and not listed

@@ -134,7 +134,8 @@ class Stage:
                 Record(*(each[row] for each in record)),
             )
             if isinstance(policy, Followed):
-                reference_days.follow(self.announced, *(each[row // count].tolist() for each in policy), day, own)
+                crane, start = (each[row // count].tolist() for each in policy)
+                reference_days.follow(self.announced, crane, start, day, own)
             else:
                 reference_days.play_rule(self.announced, policy, self.queues[row].tolist(), day, own)
         if isinstance(policy, Followed) and not in_python:

@@ -34,7 +34,7 @@ def run_dispatch(options: Namespace) -> int:
 
 
 def _lines() -> Iterator[bytes]:
-    stream = getattr(sys.stdin, "buffer", sys.stdin)
+    stream: Any = getattr(sys.stdin, "buffer", sys.stdin)
     while line := stream.readline(LONGEST_LINE):
         rest = line
         while len(rest) == LONGEST_LINE and rest[-1:] not in (b"\n", "\n"):

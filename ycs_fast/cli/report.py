@@ -67,7 +67,7 @@ def _in_seconds(instance: Instance, listing: Listing, length: Any = None) -> str
 def terminal_report(plan: TerminalPlan) -> str:
     tables = [table_text(as_text(columns)) for columns in (by_block(plan), by_kind(plan)) if columns]
     missed = [f"Block {name}: {line}" for name, result in plan.results.items() for line in missed_lines(result)]
-    changes = "One crane fewer or more is the change of the block's value, by a shorter search. The figures hold if the times hold."
+    changes = "One crane fewer or more: the change of the value, by a shorter search. All holds if the times hold."
     parts = ["\n".join(map(printable, lines)) for lines in (missed, terminal_lines(plan)) if lines]
     return "\n\n".join([*tables, changes, *parts])
 

@@ -106,19 +106,19 @@ def _played(
     parts: dict[str, list[dict[str, Array]]] = {}
     for name, first, count in tqdm(steps, "playing days", leave=False, disable=None, ncols=79):
         own, policy = days[first : first + count], plan if name == "plan" else name
-        parts.setdefault(name, []).append(figures_by_day(instance, own, simulate(instance, policy, own, **settings)))  # type: ignore[arg-type]
+        parts.setdefault(name, []).append(figures_by_day(instance, own, simulate(instance, policy, own, **settings)))
     return {name: {key: np.concatenate([part[key] for part in own]) for key in FIGURES} for name, own in parts.items()}
 
 
 def _write(path: str, document: dict[str, Any], played: dict[str, dict[str, Array]]) -> None:
     """With each day's figures."""
     suffix, unit = checked_suffix(path, SUFFIXES), f" ({document['unit']})" * bool(document["unit"])
-    columns = {"policy": [name for name, own in played.items() for _ in own["value"]]}
-    columns["day"] = [day + 1 for own in played.values() for day in range(len(own["value"]))]  # type: ignore[misc]
+    columns: dict[str, list[Any]] = {"policy": [name for name, own in played.items() for _ in own["value"]]}
+    columns["day"] = [day + 1 for own in played.values() for day in range(len(own["value"]))]
     for key in FIGURES:
         heading = key.replace("_", " ") + (unit if "wait" in key else " (slots)" * ("travel" in key))
         columns[heading] = [value for own in played.values() for value in own[key].tolist()]
-    columns["ycs_fast_format"] = [VERSION] * len(columns["day"])  # type: ignore[list-item]
+    columns["ycs_fast_format"] = [VERSION] * len(columns["day"])
     with replacing(path) as file:
         if suffix == ".json":
             by_day = {name: {key: values.tolist() for key, values in own.items()} for name, own in played.items()}
@@ -138,20 +138,17 @@ def _report(instance: Instance, days: Days, document: dict[str, Any], played: di
         late = "-" if instance.due is None else f"{own['share_late']:.1%}"
         missed = "-" if instance.deadlines is None else f"{own['deadlines_missed']:.2f}"
         rows.append([TITLES[name], f"{own['days']:,}", *lengths, late, missed, f"{own['empty_travel']:,.0f} slots"])
-    promise = f"The plan for least {objective_text(document['objective'])} promises a mean wait of {length_text(instance, document['promised_mean_wait'])}"
-    lines = [f"{promise}, if the times hold. On real days, a day has on average:", "", table_text(rows)]
-    if 0 < (count := len(played.get("live", {"value": ()})["value"])) < len(days):
-        others = ", ".join(
-            f"{TITLES[name]} {length_text(instance, float(own['mean_wait'][:count].mean()))}"
-            for name, own in played.items()
-            if name != "live"
-        )
-        lines += [
-            "",
-            f"Live dispatch played only the first {count} of the {len(days):,} days (--live-days). Mean waits on those: {others}.",
-        ]
+    promised, count = (
+        length_text(instance, document["promised_mean_wait"]),
+        document["policies"].get("live", {}).get("days"),
+    )
+    lines = [f"The plan for least {objective_text(document['objective'])} promises a mean wait of {promised}."]
+    lines += ["That holds if the times hold. A real day has, on average:", "", table_text(rows), ""]
+    if count and count < len(days):
+        means = {TITLES[name]: float(own["mean_wait"][:count].mean()) for name, own in played.items() if name != "live"}
+        lines.append(f"Live dispatch played only the first {count} of the {len(days):,} days (--live-days). On those:")
+        lines += [f"  {title}: {length_text(instance, mean)}" for title, mean in means.items()]
     if days.absent.any():
-        lines.append(
-            f"A truck that stays away is given up {length_text(instance, patience_of(instance, days.patience))} after it was due (--patience)."
-        )
-    return "\n".join(lines)
+        patience = length_text(instance, patience_of(instance, days.patience))
+        lines.append(f"A truck that stays away is given up {patience} after it was due (--patience).")
+    return "\n".join(lines).rstrip()

@@ -43,7 +43,7 @@ def _key(ledger: Ledger, task: Any) -> str | int:
 
 
 def job_for(ledger: Ledger, task: Any, time: Number | None = None) -> Job:
-    """A container may be handled twice: then the one that has had an event at that time, or the first that is not done."""
+    """Of several of one name: the one that has had an event at that time, or the first that is not done."""
     if isinstance(key := _key(ledger, task), int) and 0 <= key < len(ledger.jobs):
         return ledger.jobs[key]
     if not (jobs := ledger.named.get(key)):  # type: ignore[arg-type]

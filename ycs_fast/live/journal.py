@@ -36,7 +36,8 @@ class Journal:
         events = [self._parsed(number, line) for number, line in enumerate(lines, 1)]
         if events and events[0].get("version") not in VERSIONS:
             raise ValueError(
-                f"{self.path} has format version {events[0].get('version')}, and this release reads up to {VERSIONS[-1]}"
+                f"{self.path} has format version {events[0].get('version')}, "
+                f"and this release reads up to {VERSIONS[-1]}"
             )
         if events and events[0].get("block") != head["block"]:
             raise ValueError(

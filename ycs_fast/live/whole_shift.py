@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -58,16 +57,18 @@ def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance
     }
     ticks = ticks_of(instance)
     never = math.ceil(max(now, *(until or 0 for until in downs.values()), 0) + ticks.horizon / ticks.scale)
-    downs = {k: never if until is None else until for k, until in downs.items()}
-    breaks = [*ledger.downtimes, *((k, max(ledger.cranes[k].broken or 0, 0), until) for k, until in downs.items())]
+    down = {k: never if until is None else until for k, until in downs.items()}
+    breaks: list[Any] = [
+        *ledger.downtimes,
+        *((k, max(ledger.cranes[k].broken or 0, 0), until) for k, until in down.items()),
+    ]
     for entry in block.breaks or ():
         # A crane cannot get to a break that a broken one stands in the way of, and takes it where it is.
         breaks.append(entry[:3] if downs and entry[2] > now else entry)
-    with suppress(ValueError):
-        instance = instance.replace(breaks=breaks or None)
+    instance = instance.replace(breaks=breaks or None)
     begun = np.array([not job.is_open for job in jobs])
     firsts = [[place[job] for job in crane.promised if job in place] for crane in ledger.cranes]
-    return instance, Settled(now, begun, np.array(cranes), np.array(starts), places, downs, firsts, is_real=True)
+    return instance, Settled(now, begun, np.array(cranes), np.array(starts), places, down, firsts, is_real=True)
 
 
 def _as_it_went(ledger: Ledger, futures: Futures, job: Job, now: Number) -> tuple[dict[str, Any], int, Number]:

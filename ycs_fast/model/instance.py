@@ -248,7 +248,8 @@ def some_tasks(instance: Instance, tasks: Array, **changes: Any) -> Instance:
             arguments[name] = values[tasks] if isinstance(values, np.ndarray) else [values[task] for task in rows]
     pairs = index[np.array(arguments["precedence"], np.int64).reshape(-1, 2)]
     details = {heading: [texts[task] for task in rows] for heading, texts in (arguments["details"] or {}).items()}
-    return Instance(**arguments | {"precedence": pairs[(pairs >= 0).all(axis=1)], "details": details or None})
+    arguments |= {"precedence": pairs[(pairs >= 0).all(axis=1)], "details": details or None}
+    return Instance(**arguments)
 
 
 def last_slots(instance: Instance) -> Array:

@@ -56,7 +56,7 @@ class Past(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A value is `constant`, plus the priced makespan and travel, plus each task's priced wait, lateness and overrun."""
+    """A value is `constant`, the priced makespan and travel, and each task's priced wait, lateness and overrun."""
 
     instance: Instance
     ticks: Ticks

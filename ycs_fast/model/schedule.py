@@ -127,7 +127,7 @@ class Schedule:
         return (
             Schedule,
             (self.instance, self.crane, self.start),
-            self.stands is not None and {"stands": self.stands} or None,
+            (self.stands is not None and {"stands": self.stands}) or None,
         )
 
     def __eq__(self, other: object) -> bool:

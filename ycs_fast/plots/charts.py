@@ -49,9 +49,9 @@ def gantt(schedule: Schedule | Result, *, ax: Axes | None = None, window: Span |
         cranes, starts, ends = np.array([entry[:3] for entry in instance.breaks]).T
         _bars(ax, starts, ends, cranes + 1.0, 0.7, BREAK)
     if len(missed := np.flatnonzero(overruns(schedule))):
-        rows, deadlines = schedule.crane[missed] + 1.0, schedule.end[missed] - overruns(schedule)[missed]
-        _bars(ax, schedule.start[missed], schedule.end[missed], rows, 0.7, MISSED)
-        ax.hlines(rows - 0.42, deadlines, schedule.end[missed], "black", label="past its deadline")
+        own, deadlines = schedule.crane[missed] + 1.0, schedule.end[missed] - overruns(schedule)[missed]
+        _bars(ax, schedule.start[missed], schedule.end[missed], own, 0.7, MISSED)
+        ax.hlines(own - 0.42, deadlines, schedule.end[missed], "black", label="past its deadline")
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize=LABEL_POINTS, borderaxespad=0)
     _time_axis(ax, schedule, (first, last))
     ax.set_ylim(0.4, instance.cranes + 0.6)

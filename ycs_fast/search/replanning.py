@@ -7,7 +7,7 @@ from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -196,7 +196,7 @@ def _still_felt(fixed: list[Fixed], since: int) -> tuple[Fixed, ...]:
 
 
 def _with_promises(whole: Problem, settled: Settled, pairs: Array) -> Array:
-    """What a crane was told goes before all else that only it can do. Tasks that others can do too are not held back."""
+    """What a crane was told goes before all else that only it can do. Other tasks are not held back."""
     for k, told in enumerate(settled.promised):
         own = np.flatnonzero(~settled.begun & (whole.able == 1 << k)).tolist() if told else []
         more = [*pairwise(told), *((told[-1], task) for task in own if task not in told)]

@@ -57,7 +57,7 @@ class _Learner:
 
 
 def play_day(day: PlayedDay, live: Any, learn: Callable[[int, int, int], None]) -> None:
-    """`live` is anything with a dispatcher's methods. A crane starts its next order as soon as that is really possible."""
+    """`live` has a dispatcher's methods. A crane starts its next order as soon as that is really possible."""
     problem, real, scale = day.problem, day.real, day.problem.ticks.scale
     there = {
         task

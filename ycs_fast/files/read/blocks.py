@@ -13,7 +13,7 @@ ONLY_BLOCK = "block"  # the name of one that has none
 
 def split_into_blocks(listing: Listing) -> dict[str, dict[str, Any]]:
     if listing.cells is None or not listing.routes:
-        return {str(listing.cells and listing.cells.hints.block or ONLY_BLOCK): listing.arguments}
+        return {str((listing.cells and listing.cells.hints.block) or ONLY_BLOCK): listing.arguments}
     table, routes, arguments = listing.cells.table, list(listing.routes), listing.arguments
     names, rows_of = block_names(table, routes, needed=True) or {"": ONLY_BLOCK}, dict[str, list[int]]()
     note_crossings(table, routes)

@@ -55,7 +55,8 @@ def read_places(cells: Cells) -> dict[str, Any]:
     ]
     if len(kept) < len(routes):
         table.source.note(
-            f"left out {len(routes) - len(kept):,} of {len(routes):,} tasks, which are not in block {cells.hints.block!r}"
+            f"left out {len(routes) - len(kept):,} of {len(routes):,} tasks, "
+            f"which are not in block {cells.hints.block!r}"
         )
     table.lines, routes = [table.lines[i] for i in kept], [routes[i] for i in kept]
     note_crossings(table, routes)

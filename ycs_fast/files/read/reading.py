@@ -84,12 +84,10 @@ def read_blocks(path: Readable, **overrides: object) -> dict[str, Instance]:
 
 
 def read_listing(source: Source, overrides: dict[str, Any]) -> tuple[Instance, Listing]:
-    own, listing, overrides = _read(source, overrides, whole=False)
-    names = {str(name).casefold(): options for name, options in own.items()}
+    own, listing, options = _read(source, overrides, whole=False)
+    names = {str(name).casefold(): each for name, each in own.items()}
     wanted = listing.cells.hints.block if listing.cells else None
-    return _block(
-        source, listing, listing.arguments, overrides.of_block(names.get(str(wanted).casefold(), {}))
-    ), listing
+    return _block(source, listing, listing.arguments, options.of_block(names.get(str(wanted).casefold(), {}))), listing
 
 
 def read_terminal(source: Source, overrides: dict[str, Any]) -> tuple[dict[str, Instance], Listing]:

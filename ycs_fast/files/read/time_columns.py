@@ -358,18 +358,14 @@ def _one_of(cells: Cells, field: str, read: list[Times]) -> Times:
 
 
 def _earliest(cells: Cells, read: list[Times]) -> Times:
-    """For each row the one that is filled, or the earlier. Times of day within half a day of each other may span midnight."""
+    """For each row the one that is filled, or the earlier. Times of day may span midnight."""
 
     def earlier(first: Any, second: Any) -> Any:
         if isinstance(first, Amount) and isinstance(second, Amount):
             return min(first, second, key=lambda amount: amount.counted_in("s"))
-        return (
-            second
-            if isinstance(first, timedelta) and (first - second) % DAY < DAY / 2
-            else first
-            if isinstance(first, timedelta)
-            else min(first, second)
-        )
+        if isinstance(first, timedelta):
+            return second if (first - second) % DAY < DAY / 2 else first
+        return min(first, second)
 
     values = []
     for line, row in zip(cells.table.lines, zip(*(own.values for own in read), strict=True), strict=True):

@@ -59,7 +59,8 @@ def missed_lines(item: Timed | Solved) -> list[str]:
     ]
     if lines and least:
         lines.append(
-            f"It is proven that the deadlines cannot all be met: any plan misses them by {length_text(instance, least)} or more in all"
+            "It is proven that the deadlines cannot all be met: "
+            f"any plan misses them by {length_text(instance, least)} or more in all"
         )
     return lines
 
