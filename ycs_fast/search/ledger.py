@@ -23,7 +23,9 @@ class Account:
 
     def book(self, gain: int, steps: int) -> None:
         self.turns += 1
-        self.gain, self.steps = tuning.MEMORY * self.gain + gain, tuning.MEMORY * self.steps + steps
+        # A gain is soon forgotten whole, or the last operator that gained would keep its lead in a stall for ever.
+        self.gain = tuning.MEMORY * self.gain + gain if gain else self.gain // tuning.FORGETTING
+        self.steps = tuning.MEMORY * self.steps + steps
 
     def earns_a_turn(self, rivals: Sequence[Account]) -> bool:
         """One that gains nearly as fast as the best has a turn in every generation, and none waits for ever."""

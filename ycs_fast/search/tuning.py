@@ -16,6 +16,7 @@ LEAST_GAIN = 0.0005  # the share of the value that counts as a gain, for a run w
 LEAST_SHARE = 1 / 8  # of the generations, for an operator that gains nothing
 FULL_SHARE_FROM = 0.15  # of the best operator's gain a step
 MEMORY = 0.75  # the weight that an operator's earlier turns keep at each new one
+FORGETTING = 3  # what its gains are divided by after a turn that has none
 LARGEST_SCALE = 128  # of an operator's effort, which goes 1, 2, 1, 4, 1, 2, 1, 8, ...
 PATIENCE, MOST_GENERATIONS = 24, 127  # of a run with no limit
 
