@@ -4,6 +4,8 @@
 
 #include "play/rules.h"
 
+#define MOST_FETCHED 1024
+
 /* The choice at which a yard has stopped. */
 typedef struct {
     i64 crane, now, wakes; /* the last is the next event, or BLOCKED if nothing is left to wait for */
@@ -19,17 +21,18 @@ INLINE Zones zones_around(const Shift *shift, int c) { return (Zones){c - (c > 0
 
 INLINE i64 floor_for(const Place *place, int side)
 {
-    return place->handicap[side].all < BLOCKED ? place->floor[side].all : BLOCKED;
+    return larger(place->floor[side].all, (place->handicap[side].all >= BLOCKED) * BLOCKED);
 }
 
-static i64 first_floor(const Shift *shift, int c)
+/* When a crane that is free from `free` on first has a task waiting. */
+static i64 first_choice(const Shift *shift, int c, i64 free)
 {
     const Zones zones = zones_around(shift, c);
     i64 first = BLOCKED;
-    for (int zone = zones.low; zone <= zones.high; zone++)
-        for (int index = 0; index < RULE_VIEW; index++)
+    for (int index = 0; index < RULE_VIEW && first > free; index++)
+        for (int zone = zones.low; zone <= zones.high; zone++)
             first = smaller(first, floor_for(shift->places + zone * RULE_VIEW + index, c + OWN - zone));
-    return first;
+    return larger(first, free);
 }
 
 /* The crane whose turn comes first. Only those that might be first look at their tasks. */
@@ -47,7 +50,7 @@ static void find_turn(Shift *shift, Choice *choice)
         if (looked >> first & 1)
             return;
         looked |= 1ULL << first;
-        turn[first] = larger(turn[first], first_floor(shift, first));
+        turn[first] = first_choice(shift, first, turn[first]);
     }
 }
 
@@ -71,12 +74,17 @@ static int make_offer(Shift *shift, Choice *choice)
         const int side = c + OWN - zone;
         if (shift->cranes[zone].free.all > choice->now)
             choice->wakes = smaller(choice->wakes, shift->cranes[zone].free.all);
-        for (const Place *place = shift->places + zone * RULE_VIEW, *end = place + RULE_VIEW; place < end; place++) {
-            const i64 floor = floor_for(place, side), tag = place->tag.all | side << SIDE_SHIFT;
-            if (floor > choice->now) {
-                choice->wakes = smaller(choice->wakes, floor);
-                continue;
-            }
+        const Place *view = shift->places + zone * RULE_VIEW;
+        u32 present = 0; /* as bits, since a branch on each place would be mispredicted */
+        i64 wakes = choice->wakes;
+        for (int index = 0; index < RULE_VIEW; index++) {
+            const i64 floor = floor_for(view + index, side), is_present = floor <= choice->now;
+            present |= (u32)is_present << index;
+            wakes = smaller(wakes, floor + is_present * BLOCKED);
+        }
+        for (choice->wakes = wakes; present; present &= present - 1) {
+            const Place *place = view + trailing_zeros(present);
+            const i64 tag = place->tag.all | side << SIDE_SHIFT;
             if (real_time(shift, shift->play.days.length, 0, (i32)task_in_tag(tag)) < 0) {
                 take(shift, choice, tag);
                 return 0;
@@ -162,6 +170,11 @@ void ycs_step_yards(const Model *model, const Play *play, const Stepping *steppi
         if (action == NO_ACTION)
             continue;
         Choice *choice = (Choice *)(stepping->memory + yard * cells);
+#ifdef __GNUC__
+        /* A thousand yards do not fit the nearer caches. */
+        for (i64 cell = 0; yard + 1 < play->rows && cell < cells && cell < MOST_FETCHED; cell += 8)
+            __builtin_prefetch(stepping->memory + (yard + 1) * cells + cell);
+#endif
         open_shift(&shift, &model->terms, &block, play, RULE_VIEW, (Cell *)(choice + 1), yard);
         read_tally(&shift.tally, play->record.tallies + yard * MEASURES, 1);
         if (action == NEW_DAY)
