@@ -187,3 +187,17 @@ def test_a_time_of_day_follows_one_rule():
     for text, seconds in [("0820", 1200), ("8:20", 1200), ("05:30", 0), ("01:00", 61200)]:
         assert ycs.evolve(block, initial=plan, now=text, generations=0).schedule.stands[0, 0] == seconds
         assert ycs.Dispatcher(block).plan(text, generations=0).schedule.stands[0, 0] == seconds
+
+
+def test_a_past_that_was_too_fast_does_not_hold_up_the_plan():
+    live = ycs.Dispatcher(ycs.Instance([10] * 3, 1, slots=[0, 40, 41], travel_time=2))
+    for task in (0, 1):
+        live.started(task, 0, 10 * task)
+        live.finished(task, 10 * task + 9)
+    assert live.plan(20).schedule.start.tolist() == [0, 10, 22]
+
+
+def test_a_time_of_day_goes_on_through_a_shift_of_days():
+    live = ycs.Dispatcher(TWO.replace(clock=ycs.Clock("08:00", "s")))
+    starts = [live.orders(text)[0].start // 3600 for text in ("20:00", "08:00", "14:00", "01:00")]
+    assert starts == [12, 24, 30, 41]

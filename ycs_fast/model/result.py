@@ -139,7 +139,7 @@ def checked(problem: Problem, timing: Timing) -> Schedule:
     violations = impossibilities(schedule.instance, schedule.crane, schedule.start)
     if problem.past and problem.past.is_real:
         planned = set(problem.past.open.tolist())
-        violations = [each for each in violations if planned.issuperset(each.tasks[-1:]) and each.rule != "stand"]
+        violations = [each for each in violations if planned.issuperset(each.tasks) and each.rule != "stand"]
     if violations:
         raise RuntimeError(f"a fault in ycs_fast made an infeasible schedule: {violations[0]}")
     return schedule

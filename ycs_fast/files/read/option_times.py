@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -55,11 +56,15 @@ def time_on(name: str, value: Any, clock: Clock | None, *, near: Number = 0) -> 
     """The one rule for a moment of a shift. In a shift of days, a time of day is the first from just before `near`."""
     if clock is None and isinstance(value, time):
         raise TypeError(f"{name} is the time of day {value}, but the instance's times are plain numbers")
+    if isinstance(value, str) and value.endswith("]") and clock:
+        value = Clock(value, clock.unit).origin
     if isinstance(value, str | time) and clock:
-        moved = Clock(clock.at(near) if isinstance(clock.origin, datetime) else clock.at(near).time(), clock.unit)
-        value, by_then = (moment_on(name, value, clock.unit, each) for each in (clock, moved if near > 0 else clock))
-        day = DAY.total_seconds() / SECONDS_IN[clock.unit]
-        value += day * round((by_then + near - value) / day) if near > 0 and by_then != value else 0
+        given, value = value, moment_on(name, value, clock.unit, clock)
+        if near > 0 and (isinstance(given, time) or ":" in given or re.fullmatch(r"0\d{3}", given)):
+            then = clock.at(near) if isinstance(clock.origin, datetime) else clock.at(near).time()
+            later = near + moment_on(name, given, clock.unit, Clock(then, clock.unit))
+            # Where both are the same moment, the first has less rounding.
+            value = later if abs(later - value) * SECONDS_IN[clock.unit] > 1 else value
     if isinstance(value, datetime) and clock and isinstance(clock.origin, datetime) and not value.tzinfo:
         value = value.replace(tzinfo=clock.origin.tzinfo)
     return number(name, time_in(name, value, clock), least=None)
