@@ -4,6 +4,7 @@
    that the next one needs is in `memory`, which has `cells` numbers for each thread, and in the tallies. */
 #define YCS_DEVICE
 #define VECTOR_BYTES 0
+#define LEAST_BLOCKS 4 /* on a multiprocessor; left to itself, the compiler spills registers to fit more */
 
 namespace ycs {
 
@@ -40,7 +41,7 @@ INLINE void take_rounds(const i64 *given_terms, const unit *table, const i32 *li
     write_tally(&shift.tally, play->record.tallies + row * MEASURES, 1);
 }
 
-extern "C" __global__ void __launch_bounds__(THREADS)
+extern "C" __global__ void __launch_bounds__(THREADS, LEAST_BLOCKS)
 dispatch(const i64 *terms, const unit *table, const i32 *links, const i64 *guide, i64 rows, i64 *tallies, i32 key_kind,
          const void *keys, const i32 *assignments, const i32 *part_of, const i64 *prices, i64 *costs, i64 parts,
          unit *memory, i64 cells, i32 rounds, i32 *unfinished)
@@ -49,7 +50,7 @@ dispatch(const i64 *terms, const unit *table, const i32 *links, const i64 *guide
     take_rounds(terms, table, links, &play, BY_KEYS, memory, cells, rounds, unfinished);
 }
 
-extern "C" __global__ void __launch_bounds__(THREADS)
+extern "C" __global__ void __launch_bounds__(THREADS, LEAST_BLOCKS)
 play_rule(const i64 *terms, const unit *table, const i32 *links, const i64 *guide, i64 rows, i64 *tallies, i32 policy,
           const unit *arrival, const unit *length, const unit *pick, const i32 *queues,
           unit *memory, i64 cells, i32 rounds, i32 *unfinished)
@@ -59,7 +60,7 @@ play_rule(const i64 *terms, const unit *table, const i32 *links, const i64 *guid
 }
 
 /* The steps from `from` to before `to`. Row r of all is plan r / count on day r % count, and the first here is `first`. */
-extern "C" __global__ void __launch_bounds__(THREADS)
+extern "C" __global__ void __launch_bounds__(THREADS, LEAST_BLOCKS)
 follow_plans(const i64 *given_terms, const unit *table, const i32 *links, const i64 *scripts, const i64 *firsts,
              const unit *arrival, const unit *length, const unit *pick, i64 count, i64 first, i64 rows, i64 *tallies,
              unit *memory, i64 cells, i32 from, i32 to)
