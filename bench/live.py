@@ -122,8 +122,8 @@ def main() -> None:
     options = parser.parse_args()
     blocks = {
         "trucks": ("trucks", 200, 4, options.days),
-        "twin": ("twin", 200, 2, options.days),
-        "large": ("trucks", 2000, 16, 2),
+        "twin": ("twin", 200, 2, max(1, options.days // 4)),
+        "large": ("trucks", 2000, 16, 1),
     }
     print("| block | off by | days | mean wait | over nearest | over the loop | over hindsight | 99% of answers |")
     print("|---" * 8 + "|")

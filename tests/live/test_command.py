@@ -78,7 +78,7 @@ def test_a_journal_is_never_used_for_what_it_is_not(tmp_path):
 
 
 def test_a_planner_goes_on_from_a_log_of_real_times(root, tmp_path, capsys):
-    (tmp_path / "log.csv").write_text("Container,Crane,Start,End\nC101,2,08:00:00,08:02:14\nC102,2,08:02:20,\n")
+    (tmp_path / "log.csv").write_text("Container,Crane,Start,End\nC101,2.0,08:00:00,08:02:14\nC102,2,08:02:20,\n")
     options = ["--cranes", "2", "--travel-time", "4s", "--spacing", "2", "--objective", "waiting", "--generations", "1"]
     past = [
         "--done",

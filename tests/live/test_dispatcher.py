@@ -201,3 +201,12 @@ def test_a_time_of_day_goes_on_through_a_shift_of_days():
     live = ycs.Dispatcher(TWO.replace(clock=ycs.Clock("08:00", "s")))
     starts = [live.orders(text)[0].start // 3600 for text in ("20:00", "08:00", "14:00", "01:00")]
     assert starts == [12, 24, 30, 41]
+
+
+@pytest.mark.parametrize("stands", [None, [1, 10]])
+def test_a_crane_breaks_down_where_its_neighbour_has_pushed_it(stands):
+    live = ycs.Dispatcher(ycs.Instance([10] * 3, 2, slots=[38, 30, 1], crane_start=stands, travel_time=1, spacing=2))
+    live.started(0, 0, 50)
+    live.finished(0, 60)
+    live.broken(1, 70)
+    assert (live.stranded, live.orders(70)[0]) == ([], (1, 0, 78))

@@ -18,7 +18,7 @@ from .timing import Order, Present, present_of, timed
 from .view import View, is_expected, view_of
 
 # Tuned on trucks 200×4, off by 1 and by 5 minutes. Prices are in what a mean task costs by waiting a mean duration.
-EFFORT = 700  # steps for each task in view
+EFFORT = 450  # steps for each task in view
 HEAT, CALM = 1.5, 0.05  # the most that a step may lose; and the price of giving a crane another next task
 STILL = 0.5  # that price when nothing has been reported since the last answer
 HASTE = 0.1  # of a waiting task: the price of a crane's last end, for the tasks beyond the view

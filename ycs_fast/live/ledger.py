@@ -117,7 +117,7 @@ class Ledger:
         if not other or other.start is None or other.start <= time:
             crane.job = job
             if job.end is None or job.end >= crane.seen or crane.stop is None or job.end >= crane.stop[1]:
-                crane.stands(*((job.slot, time) if job.end is None else (job.to_slot, job.end)))
+                self._stood(k, *((job.slot, time) if job.end is None else (job.to_slot, job.end)))
             if crane.broken is not None:
                 self._interrupt(k, crane.broken)
         self.relist(job)
@@ -129,7 +129,7 @@ class Ledger:
             job.crane, job.start = job.attempt[:2]
         job.end, job.is_ended, job.is_cancelled = time, True, False
         if job.crane is not None and self.cranes[job.crane].job is job:
-            self.cranes[job.crane].stands(job.to_slot, time)
+            self._stood(job.crane, job.to_slot, time)
         self.relist(job)
 
     def cancel(self, job: Job, time: Number) -> None:
@@ -173,6 +173,16 @@ class Ledger:
         carried = time - (job.start or 0) - job.pick_share * job.duration
         slots = carried / self.block.travel_time if self.block.travel_time else math.inf * (1 if carried > 0 else -1)
         return job.slot + math.copysign(min(max(slots, 0), abs(job.to_slot - job.slot)), job.to_slot - job.slot)
+
+    def _stood(self, k: int, slot: int, time: Number) -> None:
+        """Idle cranes that were last seen in its way must have given way."""
+        self.cranes[k].stands(slot, time)
+        for v, other in enumerate(self.cranes):
+            side, clear = (v > k) - (v < k), slot + self.block.spacing * (v - k)
+            is_idle = not other.busy and other.broken is None and other.seen <= time
+            if is_idle and all(side * (at - clear) < 0 for at in (other.slot, other.heading) if at is not None):
+                other.home = clear
+                other.place, other.seen = (None, other.seen) if other.place is None else (clear, time)
 
     def _interrupt(self, k: int, time: Number) -> None:
         if job := self.cranes[k].busy:

@@ -42,7 +42,7 @@ class _Learner:
             stage.announced,
             live._foresight.futures,
             [0.0, 0.0],
-            [1, 1],
+            [0, 0],
         )
 
     def learn(self, kind: int, task: int, ticks: int) -> None:
@@ -53,7 +53,9 @@ class _Learner:
         )
         self.squares[which] += float(off) ** 2
         self.counts[which] += 1
-        self.futures.spread = Uncertainty(*np.sqrt(np.divide(self.squares, self.counts)).tolist())
+        # What is far off is seen last, so the first few count for more.
+        counts = np.maximum(self.counts, 1)
+        self.futures.spread = Uncertainty(*(np.sqrt(self.squares / counts) * (1 + 2 / counts)).tolist())
 
 
 def play_day(day: PlayedDay, live: Any, learn: Callable[[int, int, int], None]) -> None:
