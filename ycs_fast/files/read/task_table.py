@@ -164,6 +164,7 @@ def cranes_in(cell: Any, names: Iterable[object], cranes: int | None) -> list[in
     """Indexes from 0, for cranes that are listed by name or from 1."""
     known = {str(name).casefold(): k for k, name in enumerate(names)}
     text = ";".join(map(str, cell)) if isinstance(cell, list) else name_in(cell).casefold()
+    text = text if text in known else re.sub(r"^(\d\d?)[.,]0+$", r"\1", text)
     if text in ("any", "all", "both", "*"):
         return None
     found: list[int] = []

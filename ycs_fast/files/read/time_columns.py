@@ -102,7 +102,8 @@ def hard_deadlines(cells: Cells, timed: bool) -> Times | None:
     values = [
         None if wanted is None else read[wanted][i] for i, wanted in enumerate(by_kind(cells, given, "--deadline")[0])
     ]
-    return Times(Column(-1, "--deadline", None), values)
+    named = (column for role, column in table.used.items() if role.startswith("deadline "))
+    return Times(next(named, Column(-1, "--deadline", None)), values)
 
 
 def refuse_unread_times(cells: Cells, times: Mapping[str, Times]) -> None:
