@@ -16,7 +16,7 @@ Moment = date | timedelta
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 DATE_ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
-DAY = timedelta(days=1)
+DAY, HOUR = timedelta(days=1), timedelta(hours=1)
 MONTHS = "january february march april may june july august september october november december"
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 LONGEST_MOMENT = 80

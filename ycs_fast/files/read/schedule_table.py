@@ -21,13 +21,13 @@ from ..layout import STANDS_HEADING
 from .cells import Amount, Cells, Hints, is_blank, name_in
 from .grids import Grid, Line
 from .headers import SCHEDULE_FIELDS
+from .moment_columns import moments_in
 from .numerals import Unreadable, plain
 from .option_times import JUST_BEFORE, on_clock
 from .places import read_places
 from .source import Source
 from .table import OWN_HEADING, Column, find_table
 from .task_table import SEVERAL, Directory, cranes_in
-from .time_columns import moments_in
 from .totals import is_labelled_total
 
 CLOCK_GRAIN = 0.001  # seconds: a spreadsheet keeps no finer clock times

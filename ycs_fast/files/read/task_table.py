@@ -16,14 +16,16 @@ from .cells import Cells, Hints, is_blank, name_in
 from .grids import Grid, Uncalculated
 from .headers import TASK_FIELDS, UNITS, heading_of, rank_of
 from .kinds import as_mapping, by_kind
+from .length_columns import durations_in, lengths_in, reconsider_time_heading
 from .numerals import Unreadable, plain
 from .option_times import given_amount
 from .places import Route, read_places, read_routes, refuse_lookalikes
 from .source import Source
 from .table import Column, Table, find_table, with_choices
-from .time_columns import arrivals_and_deadlines, durations_in, lengths_in, reconsider_time_heading, refuse_unread_times
+from .time_columns import arrivals_and_deadlines
 from .timeline import in_numbers
 from .totals import drop_totals
+from .unread_times import refuse_unread_times
 
 SEVERAL = -1  # in place of a task, for a label that several have
 BOX_HEADINGS, BOX_SIZES = (

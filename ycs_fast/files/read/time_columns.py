@@ -1,80 +1,21 @@
-"""The columns of a table that hold times. What a cell means may show only beside the others in its column."""
+"""Arrivals, due times and deadlines, from the one or several columns that hold each."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import reduce
-from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..layout import OWN_HEADING
-from .cells import Amount, Cells, is_blank
-from .grids import WithoutSeconds
-from .headers import OTHER_TIMES, SCHEDULE_FIELDS, TASK_FIELDS, WINDOWS, heading_of, key_of, rank_of
+from .cells import Amount, Cells
+from .headers import heading_of, key_of
 from .kinds import as_mapping, by_kind
-from .moments import DAY, LONGEST_MOMENT, Moment, compact_clock, in_zone, moment_in, moment_in_digits, moment_or_hhmm
+from .moment_columns import Times, moments_in, window_in
+from .moments import DAY, Moment, in_zone
 from .numerals import Unreadable
 from .table import SEVERAL_HEADINGS, Column
 
-HOUR = timedelta(hours=1)
-DIGITS = re.compile(r"\d{1,14}(\.\d+)?")
 MOMENT_FIELDS = ("release", "due", "deadline")
-HALF_OF_DAY = re.compile(r"\d ?[ap]\.?m\.?$", re.IGNORECASE)
-CLOCK_IN_TEXT = re.compile(r"(?<![\d:.-])(?!00?:)[012]?\d[:h][0-5]\d(?!\d)|\d[ T](?!00:00)00:[0-5]\d|\d ?[AaPp][Mm]$")
-ENOUGH_CLOCKS = 8  # different numbers, which are unlikely all to be valid clock times by chance
-
-
-class Times(NamedTuple):
-    column: Column
-    values: list[Any]  # by line: an Amount, a Moment or None
-
-
-def lengths_in(cells: Cells, column: Column, *, optional: bool = False) -> Times:
-    """A spreadsheet takes a typed 2:30 for two and a half hours."""
-    typed = [
-        (line, cell, length)
-        for line, cell in cells.table.cells(column)
-        if isinstance(cell, time | timedelta | datetime) and isinstance(length := moment_in(cell, None), timedelta)
-    ]
-    values = cells.read(column, cells.length, optional=optional)
-    if not typed or column.unit in ("h", "h:mm") or any(length % timedelta(minutes=1) for *_, length in typed):
-        return Times(column, values)
-    if column.unit != "m:ss":
-        for line, *_ in typed[:1] if 2 * sum(length >= HOUR for *_, length in typed) >= len(typed) else ():
-            raise cells.table.error(
-                line,
-                column,
-                f"is stored as hours and minutes, but may be meant as minutes and seconds; "
-                f"{column.settling('duration', 'mm:ss', 'h:mm')}",
-            )
-    elif any(length >= HOUR or isinstance(cell, WithoutSeconds) for _, cell, length in typed):
-        cells.table.source.note(
-            f"column {column.heading!r} is stored as hours and minutes, and was read as minutes and seconds"
-        )
-        numbers = {line.number for line, *_ in typed}
-        lines = zip(cells.table.lines, values, strict=True)
-        values = [Amount(value.number / 60, "s") if line.number in numbers else value for line, value in lines]
-    return Times(column, values)
-
-
-def durations_in(cells: Cells, given: Mapping[str | None, Amount]) -> Times:
-    """`given` has a duration for each kind of move, and under None for any other, to fill the table's gaps."""
-    table, column = cells.table, cells.table.column("duration")
-    values = lengths_in(cells, column, optional=bool(given)).values if column else [None] * len(table.lines)
-    if given and None not in values:
-        table.source.note("every task has a duration of its own, so --duration was not used")
-    if None not in values:
-        return Times(column or Column(0, "", None), values)
-    by_line, kinds = by_kind(cells, given, "--duration")
-    values = [usual if value is None else value for value, usual in zip(values, by_line, strict=True)]
-    if None in values and kinds:
-        line = table.lines[values.index(None)]
-        options = f"give one for it (--duration {kinds.of(line) or 'KIND'}=2min) or for all others (--duration 2min)"
-        raise table.error(line, kinds, f"has no duration; {options}")
-    return Times(column or Column(-1, "--duration", None), values)
 
 
 def hard_deadlines(cells: Cells, timed: bool) -> Times | None:
@@ -86,7 +27,7 @@ def hard_deadlines(cells: Cells, timed: bool) -> Times | None:
     for wanted in given.values():
         if column := columns.get(key_of(str(wanted))):
             column = replace(column, unit=heading_of(column.heading).unit)
-            window = _window_in(cells, column)
+            window = window_in(cells, column)
             read[wanted] = _as_instants(
                 cells, "due", window[1] if window else moments_in(cells, column, "due", timed)
             ).values
@@ -106,47 +47,6 @@ def hard_deadlines(cells: Cells, timed: bool) -> Times | None:
     return Times(next(named, Column(-1, "--deadline", None)), values)
 
 
-def refuse_unread_times(cells: Cells, times: Mapping[str, Times]) -> None:
-    """A list has no arrivals, or only their days, unless no other column could hold them."""
-    table, arrivals = cells.table, times["release"].values if "release" in times else []
-    has_hours = any(
-        value is not None and not (isinstance(value, datetime) and value.time() == time()) for value in arrivals
-    )
-    if has_hours or "release" in cells.hints.columns or OWN_HEADING in table.header.cells:
-        return
-    ignored = table.ignored()
-    is_plan = any(rank_of(heading_of(column.heading).key, SCHEDULE_FIELDS["crane"]) is not None for column in ignored)
-    for column in ignored:
-        key, unit = heading_of(column.heading)
-        filled = list(islice(((line, cell) for line, cell in table.cells(column) if not is_blank(cell)), 200))
-        if OTHER_TIMES.search(key) or (is_plan and key.startswith(("start", "begin"))) or unit == "m:ss":
-            continue
-        if 2 * sum(_is_time_of_day(cell) for _, cell in filled) > len(filled):
-            fault = "is a time that was not understood, and the list has no arrivals"
-            options = (
-                f'if they are these, say --column "release={column.heading}", and if not, --ignore "{column.heading}"'
-            )
-            raise table.error(filled[0][0], column, f"{fault}; {options}")
-
-
-def _is_time_of_day(cell: Any) -> bool:
-    if isinstance(cell, datetime | time | timedelta):
-        moment = moment_in(cell, None)
-        return (
-            moment.time() != time()
-            if isinstance(moment, datetime)
-            else isinstance(moment, timedelta) and moment >= HOUR
-        )
-    text = str(cell)[:LONGEST_MOMENT]
-    if text.isdigit():
-        return (
-            len(text) in (10, 12, 13, 14)
-            and isinstance(stamp := moment_in_digits(text), datetime)
-            and 2020 <= stamp.year < 2040
-        )
-    return bool(CLOCK_IN_TEXT.search(text)) and len(re.findall(r"[^\W\d_]{3,}", text)) <= 3
-
-
 def arrivals_and_deadlines(cells: Cells, timed: bool) -> dict[str, Times]:
     """`timed` says that the durations have a unit."""
     table, times, ends = cells.table, {}, []
@@ -154,7 +54,7 @@ def arrivals_and_deadlines(cells: Cells, timed: bool) -> dict[str, Times]:
         read = []
         for column in table.candidates.get(field, ()):
             try:
-                own, last = _window_in(cells, column) or (moments_in(cells, column, field, timed), None)
+                own, last = window_in(cells, column) or (moments_in(cells, column, field, timed), None)
             except ValueError:
                 if table.is_likeliest(field, column):
                     raise
@@ -182,162 +82,12 @@ def arrivals_and_deadlines(cells: Cells, timed: bool) -> dict[str, Times]:
     return {field: _as_instants(cells, field, own) for field, own in times.items()}
 
 
-def moments_in(cells: Cells, column: Column, field: str, timed: bool) -> Times:
-    table = cells.table
-    digits = {
-        text: line
-        for line, cell in table.cells(column)
-        if isinstance(cell, str | int | float) and DIGITS.fullmatch(text := str(cell))
-    }
-    meanings = _meanings(cells, column, field, timed, list(digits)) if digits else {}
-    return Times(
-        column,
-        cells.read(
-            column,
-            lambda cell, _: meanings[str(cell)] if meanings and str(cell) in meanings else cells.time(cell, column),
-            optional=True,
-        ),
-    )
-
-
-def _meanings(cells: Cells, column: Column, field: str, timed: bool, digits: list[str]) -> Mapping[str, Any]:
-    """What each number stands for, if they are clock times or dates."""
-    table, named = cells.table, f"column {column.heading!r}"
-    if (
-        min(map(len, digits)) >= 8
-        and column.unit in (None, "s", "ms")
-        and all(stamps := list(map(moment_in_digits, digits)))
-    ):
-        is_unix = any(getattr(stamp, "tzinfo", None) for stamp in stamps)
-        if is_unix and not timed:
-            table.source.note(
-                f"{named} looks like Unix times, and the durations were taken to count alike; "
-                "if not, name their unit (--time-unit)"
-            )
-            return {}
-        table.source.note(f"{named} was read as {'Unix times' if is_unix else 'dates, year first'}")
-        return dict(zip(digits, stamps, strict=True))
-    if dotted := _dotted_clocks(cells, column, field, timed, digits):
-        return dotted
-    width = 6 if max(map(len, digits)) > 4 else 4
-    clocks = {text: compact_clock(text, width) for text in digits}
-    if column.unit not in (None, "h:mm") or None in clocks.values():
-        return {}
-    values = sorted(map(int, digits))
-    padded = any(len(text) == width and text[0] == "0" for text in digits)
-    # Plain numbers begin near 0, and a list of clock times in the morning or before midnight.
-    likely = values[0] >= 500 * 10 ** (width - 4) or (
-        width == 4 and values[-1] >= 2200 and not any(800 < value < 1800 for value in values) and len(values) > 2
-    )
-    telling = likely and timed and len(values) >= ENOUGH_CLOCKS and any(value % 50 for value in values)
-    if column.unit or padded or telling:
-        if not column.unit:
-            table.source.note(
-                f"{named} was read as clock times, such as {digits[0]}; "
-                f"{column.settling(field, 'min', 's')} if it counts from 0"
-            )
-        return clocks
-    doubt = f"may be a clock time or a plain number; {column.settling(field, 'hhmm', 'min', 's')}"
-    if likely and timed and not cells.hints.time_unit:
-        raise table.error(next(line for line, cell in table.cells(column) if not is_blank(cell)), column, doubt)
-    if likely and timed:
-        table.source.note(f"{named} was read as plain numbers, but {digits[0]} {doubt}")
-    return {}
-
-
-def _dotted_clocks(cells: Cells, column: Column, field: str, timed: bool, digits: list[str]) -> Mapping[str, Any]:
-    """Such as 07.55. A workbook keeps 8.30 as 8.3."""
-    parts = {text: text.partition(".")[::2] for text in digits}
-    if column.unit not in (None, "h:mm") or max(len(minutes) for _, minutes in parts.values()) != 2:
-        return {}
-    clocks = {
-        text: compact_clock(hours.zfill(2) + minutes.ljust(2, "0"), 4) if len(hours) < 3 else None
-        for text, (hours, minutes) in parts.items()
-    }
-    if None in clocks.values():
-        return {}
-    if column.unit or any(len(hours) == 2 and hours[0] == "0" for hours, _ in parts.values()):
-        cells.table.source.note(f"column {column.heading!r} was read as clock times, such as {digits[0]}")
-        return clocks
-    if timed and len(digits) > 2 and min(map(float, digits)) >= 5 and not cells.hints.time_unit:
-        line = next(line for line, cell in cells.table.cells(column) if not is_blank(cell))
-        raise cells.table.error(
-            line, column, f"may be a clock time or a plain number; {column.settling(field, 'hhmm', 'min', 's')}"
-        )
-    return {}
-
-
 def _dates_in(cells: Cells, column: Column) -> Times:
     """Nothing, if it holds anything else."""
     try:
         return moments_in(cells, column, "day", timed=False)
     except ValueError:
         return Times(column, [])
-
-
-def _window_in(cells: Cells, column: Column) -> tuple[Times, Times] | None:
-    """The starts and the ends, if the column has windows such as 08:00-09:00."""
-    texts = {cell for _, cell in cells.table.cells(column) if isinstance(cell, str) and 4 < len(cell) < LONGEST_MOMENT}
-    windows = {
-        text: window
-        for text in texts
-        if (re.search(r"(?:[-–—/]|to|bis) ?(?:.*[ T])?\d+:?\d\d", text[4:]) or HALF_OF_DAY.search(text))
-        and (window := _window(cells, text))
-    }
-    if not windows:
-        return None
-    # After a date, 08:00-09:00 is also a time with its offset.
-    doubtful = {
-        text: end
-        for text, (start, end) in windows.items()
-        if isinstance(start, datetime) and re.search(r"\d-(0\d|1[0-2]):?\d\d$", text)
-    }
-    is_named = rank_of(heading_of(column.heading).key, (WINDOWS,)) is not None
-    if len(doubtful) == len(windows) and len({text[-5:] for text in doubtful}) <= 2 and not is_named:
-        if any(
-            text.count(":") > 2 or "T" in text or end - windows[text][0] > DAY / 2 for text, end in doubtful.items()
-        ):
-            return None
-        line = next(line for line, cell in cells.table.cells(column) if cell in doubtful)
-        raise cells.table.error(
-            line,
-            column,
-            "may be a window, or a time with its offset; head the column Appointment, or write the offset as UTC-5",
-        )
-
-    def side(i: int) -> Times:
-        return Times(
-            column,
-            cells.read(
-                column,
-                lambda cell, _: windows[cell][i] if cell in windows else None if i else cells.time(cell, column),
-                optional=True,
-            ),
-        )
-
-    return side(0), side(1)
-
-
-def _window(cells: Cells, text: str) -> tuple[Any, Any] | None:
-    for mark in re.finditer(r" ?[-–—/] ?| to | bis ", text):
-        try:
-            first, last = text[: mark.start()], text[mark.end() :]
-            shares_half = HALF_OF_DAY.search(last) and re.search(r"(^|\s)(0?[1-9]|1[0-2])(:\d\d){0,2}$", first)
-            start, end = (moment_or_hhmm(part, cells.date_order) for part in (first + " am" * bool(shares_half), last))
-        except Unreadable:
-            continue
-        if shares_half and isinstance(start, datetime | timedelta) and isinstance(end, timedelta):
-            # Of the start in the morning and that in the afternoon, the one that comes shortly before the end.
-            since = (
-                start if isinstance(start, timedelta) else start - datetime.combine(start.date(), time(), start.tzinfo)
-            )
-            start += DAY / 2 * ((end - since) % DAY > DAY / 2)
-        if isinstance(start, datetime) and isinstance(end, timedelta):
-            end = datetime.combine(start.date(), time(), start.tzinfo) + end
-            return start, end + DAY * (end <= start)
-        if type(start) is type(end) and isinstance(start, datetime | timedelta):
-            return start, end % DAY if isinstance(end, timedelta) and end == DAY else end
-    return None
 
 
 def _kinds(times: Times) -> set[type]:
@@ -436,18 +186,3 @@ def _as_instants(cells: Cells, field: str, times: Times) -> Times:
             except Unreadable as fault:
                 raise table.error(table.lines[i], times.column, str(fault)) from None
     return times._replace(values=values)
-
-
-def reconsider_time_heading(cells: Cells) -> None:
-    """A column headed just Time holds durations, unless it holds the time of day."""
-    table, candidates = cells.table, cells.table.candidates.get("duration", [])
-    column = next((one for one in candidates if heading_of(one.heading) == ("time", None)), None)
-    if not column or "duration" in cells.hints.columns:
-        return
-    try:
-        moments = [moment_in(cell, cells.date_order or "dmy") for _, cell in table.cells(column)]
-    except Unreadable:
-        return
-    if 2 * sum(isinstance(moment, date) or (moment or timedelta(0)) >= HOUR for moment in moments) > len(moments):
-        candidates.remove(column)
-        table.candidates.setdefault("release", []).append(replace(column, rank=len(TASK_FIELDS["release"])))

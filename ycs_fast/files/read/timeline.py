@@ -12,10 +12,11 @@ from ...model.arguments import Number, shown
 from ...model.clock import ANY_DAY, SECONDS_IN, Clock
 from .cells import SECONDS, Amount, Cells
 from .grids import Line
+from .moment_columns import Times
 from .moments import DAY, Moment, in_zone, moment_or_hhmm
 from .numerals import Unreadable, plain
 from .table import Column, Table
-from .time_columns import MOMENT_FIELDS, Times
+from .time_columns import MOMENT_FIELDS
 
 MIDNIGHT, NO_TIME = datetime.combine(ANY_DAY, time()), timedelta(0)
 LONG_BREAK = timedelta(hours=8)  # a day's list with a longer one may really be a night's
