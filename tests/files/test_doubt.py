@@ -21,6 +21,10 @@ from .test_exports import column, read
     ("text", "words", "settled"),
     [
         (column("Einfahrt", "08:10|09:30"), '--ignore "Einfahrt"', {"ignore": "Einfahrt"}),
+        (column("Zeit", "0800|0915"), "release=Zeit", {"ignore": "Zeit"}),
+        (column("Gate time", "00:10|00:45"), "release=Gate time", {"ignore": "Gate time"}),
+        ("from bay,to bay,duration\n3,9,2\n4,T12,2\n", "fits no pattern", {"blank": "T12"}),
+        ("from bay,to bay,duration\n3,9,2\n4,380406,2\n", "fits no pattern", {"blank": "380406"}),
         (column("Stamp", "30 Okt 2026 08:10|30 Okt 2026 09:30"), "release=Stamp", {"columns": {"release": ""}}),
         (column("arrival", "7.55|8.05|8.30"), "clock time", {"columns": {"release": "arrival (hhmm)"}}),
         (column("arrival", "2026-10-30 08:00|2099-12-31 00:00"), "--blank 2099-12-31", {"blank": "2099-12-31"}),
@@ -52,6 +56,8 @@ def test_a_row_without_a_block_is_not_dropped():
             [0] * 3,
             [60, 90, 180],
         ),
+        (column("Appointment", "11:00 AM - 12:00|1:00 PM - 2:00"), {}, [0, 120], [60, 180]),
+        ("Here it is:\n```\n| duration | release |\n|---|---|\n| 2 | 5 |\n```\nThanks\n", {}, [5], None),
         ("```csv\nbay,duration,release\n1,2,5\n```\n", {}, [5], None),
     ],
 )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from .cells import Cells, is_blank
 from .headers import WINDOWS, heading_of, rank_of
-from .moments import DAY, LONGEST_MOMENT, compact_clock, moment_in_digits, moment_or_hhmm
+from .moments import DAY, HOUR, LONGEST_MOMENT, compact_clock, moment_in_digits, moment_or_hhmm
 from .numerals import Unreadable
 from .table import Column
 
@@ -151,6 +151,10 @@ def window_in(cells: Cells, column: Column) -> tuple[Times, Times] | None:
     return side(0), side(1)
 
 
+def _since_midnight(moment: Any) -> timedelta:
+    return moment if isinstance(moment, timedelta) else moment - datetime.combine(moment.date(), time(), moment.tzinfo)
+
+
 def _window(cells: Cells, text: str) -> tuple[Any, Any] | None:
     for mark in re.finditer(r" ?[-–—/] ?| to | bis ", text):
         try:
@@ -161,10 +165,14 @@ def _window(cells: Cells, text: str) -> tuple[Any, Any] | None:
             continue
         if shares_half and isinstance(start, datetime | timedelta) and isinstance(end, timedelta):
             # Of the start in the morning and that in the afternoon, the one that comes shortly before the end.
-            since = (
-                start if isinstance(start, timedelta) else start - datetime.combine(start.date(), time(), start.tzinfo)
-            )
-            start += DAY / 2 * ((end - since) % DAY > DAY / 2)
+            start += DAY / 2 * ((end - _since_midnight(start)) % DAY > DAY / 2)
+        if (
+            HALF_OF_DAY.search(first)
+            and not HALF_OF_DAY.search(last)
+            and isinstance(end, timedelta)
+            and end < 13 * HOUR
+        ):
+            end = end % (DAY / 2) + DAY / 2 * ((end % (DAY / 2) - _since_midnight(start)) % DAY > DAY / 2)
         if isinstance(start, datetime) and isinstance(end, timedelta):
             end = datetime.combine(start.date(), time(), start.tzinfo) + end
             return start, end + DAY * (end <= start)

@@ -30,7 +30,7 @@ VEHICLE = re.compile(
 )
 TYPED, TYPED_LAYOUT = re.compile(r"[A-Z]-"), "type-yard-block-bay-row-tier"  # Y is in the yard, T a truck, V a vessel
 # A position of one shape is in doubt among at least as many of these.
-STRANGERS = {"worded": ("plain", "packed", "parted"), "packed": ("parted",)}
+STRANGERS = {"worded": ("plain", "packed", "cell", "parted"), "packed": ("parted",), "cell": ("parted", "plain")}
 MOST_ROWS, MOST_TIERS, ON_DECK = 40, 20, 70  # a ship's tiers count anew on deck
 
 
@@ -166,7 +166,7 @@ def _places_in(cells: Cells, column: Column, texts: dict[Column, set[str]], *, l
     is_typed = not stated and any(
         TYPED.match(text) and text[0] == "Y" and len(_parts(text)) == 6 for text in neighbours
     )
-    shapes = Counter(_shape_of(text) for text in neighbours if not VEHICLE.match(text))
+    shapes = Counter(_shape_of(text, lenient) for text in neighbours if not VEHICLE.match(text))
     guessed: dict[str, str] = {}
 
     def is_off_the_yard(text: str) -> bool:
@@ -174,8 +174,8 @@ def _places_in(cells: Cells, column: Column, texts: dict[Column, set[str]], *, l
             return True
         if is_typed or (stated or "").lower().startswith("type"):
             return bool(TYPED.match(text)) and text[0] != "Y"
-        among_parted = len(SEPARATORS.split(stated)) > 1 if stated else shapes["parted"] > 0
-        return among_parted and _shape_of(text) == "packed" and (bool(stated) or int(text[-2:]) >= ON_DECK)
+        among_parted = len(SEPARATORS.split(stated)) > 1 if stated else shapes["parted"] + shapes["plain"] > 0
+        return among_parted and _shape_of(text, lenient) == "cell" and (bool(stated) or int(text[-2:]) >= ON_DECK)
 
     def place_in(cell: Any, column: Column) -> Place | None:
         refuse_uncalculated(cell)
@@ -187,7 +187,10 @@ def _places_in(cells: Cells, column: Column, texts: dict[Column, set[str]], *, l
             return None
         if not stated and (
             VEHICLE.match(text)
-            or any(shapes[other] >= shapes[_shape_of(text)] for other in STRANGERS.get(_shape_of(text), ()))
+            or any(
+                shapes[other] >= shapes[_shape_of(text, lenient)]
+                for other in STRANGERS.get(_shape_of(text, lenient), ())
+            )
         ):
             raise Unreadable(
                 f"fits no pattern of its neighbours; if it lies in the yard, {ASK}; and if not, say --blank {text!r}"
@@ -222,18 +225,15 @@ def _places_in(cells: Cells, column: Column, texts: dict[Column, set[str]], *, l
     return places
 
 
-def _shape_of(text: str) -> str:
+def _shape_of(text: str, lenient: bool) -> str:
+    """Beside a second position, even a short word or a valid cell on board may be the far end of a move."""
     text = BAY_WORD.sub("", text)
     if text.isdigit():
-        return "packed" if len(text) > 4 else "plain"
+        is_cell = lenient and len(text) > 5 and _packed_layout(Column(0, "", None), {text}) not in (None, "?")
+        return "cell" if is_cell else "packed" if len(text) > 4 else "plain"
     parts = _parts(text)
-    return (
-        "parted"
-        if len(parts) > 2
-        else "worded"
-        if len(parts) == 2 and parts[0].isalpha() and len(parts[0]) > 2
-        else "other"
-    )
+    is_worded = len(parts) == 2 and parts[0].isalpha() and (lenient or len(parts[0]) > 2)
+    return "parted" if len(parts) > 2 else "worded" if is_worded else "other"
 
 
 def _packed_layout(column: Column, digits: set[str]) -> str | None:

@@ -97,12 +97,7 @@ class Source:
             raise self.error(
                 "is a web page (HTML or XML), whatever its name; open it in a spreadsheet, and save it as xlsx or CSV"
             )
-        # Text that was pasted from a chat or a wiki. Its lines keep their numbers.
-        return (
-            re.sub(r"(?m)^[ \t]*(```|~~~)[\w-]*[ \t]*\r?$", "", text)
-            if text.lstrip().startswith(("```", "~~~"))
-            else text
-        )
+        return _within_fence(text) if "```" in text or "~~~" in text else text
 
     def _encoding(self) -> str:
         data = self.data
@@ -128,6 +123,14 @@ class Source:
             encoding = match.encoding if match else encoding
         self.note(f"is not UTF-8, and was read as {encoding}; if names look wrong, name the encoding (--encoding)")
         return encoding
+
+
+def _within_fence(text: str) -> str:
+    """What was pasted from a chat or a wiki, without the rule below a Markdown header. Lines keep their numbers."""
+    parts = re.split(r"(?m)^[ \t]*(?:```|~~~)[\w-]*[ \t]*\r?$", text)
+    if len(parts) != 3 or parts[0].count('"') % 2:
+        return text
+    return "\n" * parts[0].count("\n") + re.sub(r"(?m)^\|[-:| ]*-[-:| ]*\r?$", "", parts[1])
 
 
 def _is_text_in(data: bytes, encoding: str) -> bool:

@@ -10,15 +10,17 @@ from typing import Any
 
 from ..layout import OWN_HEADING
 from .cells import Cells, is_blank
-from .headers import OTHER_TIMES, SCHEDULE_FIELDS, heading_of, rank_of
+from .headers import HARMLESS, OTHER_TIMES, SCHEDULE_FIELDS, heading_of, rank_of
 from .moment_columns import Times
 from .moments import (
     HOUR,
     LONGEST_MOMENT,
+    compact_clock,
     moment_in,
     moment_in_digits,
 )
 
+ARRIVAL_WORDS = re.compile("gate|arriv|appt|appoint|book|eta$")
 CLOCK_IN_TEXT = re.compile(r"(?<![\d:.-])(?!00?:)[012]?\d[:h][0-5]\d(?!\d)|\d[ T](?!00:00)00:[0-5]\d|\d ?[AaPp][Mm]$")
 
 
@@ -37,7 +39,15 @@ def refuse_unread_times(cells: Cells, times: Mapping[str, Times]) -> None:
         filled = list(islice(((line, cell) for line, cell in table.cells(column) if not is_blank(cell)), 200))
         if OTHER_TIMES.search(key) or (is_plan and key.startswith(("start", "begin"))) or unit == "m:ss":
             continue
-        if 2 * sum(_is_time_of_day(cell) for _, cell in filled) > len(filled):
+        texts = [str(cell) for _, cell in filled]
+        is_compact = all(len(text) == 4 and compact_clock(text, 4) is not None for text in texts) and any(
+            text[0] == "0" and (text >= "0500" or ARRIVAL_WORDS.search(key)) for text in texts
+        )
+        is_named = ARRIVAL_WORDS.search(key) and any(
+            re.search(r"\d:\d\d", text) and re.search("[1-9]", text[-8:]) for text in texts
+        )
+        is_telling = is_named or (is_compact and rank_of(key, (HARMLESS,)) is None)
+        if is_telling or 2 * sum(_is_time_of_day(cell) for _, cell in filled) > len(filled):
             fault = "is a time that was not understood, and the list has no arrivals"
             options = (
                 f'if they are these, say --column "release={column.heading}", and if not, --ignore "{column.heading}"'
