@@ -18,7 +18,8 @@ from .timing import Order, Present, present_of, timed
 from .view import View, is_expected, view_of
 
 # Tuned on trucks 200×4, off by 1 and by 5 minutes. Prices are in what a mean task costs by waiting a mean duration.
-EFFORT = 450  # steps for each task in view
+EFFORT = 450  # steps for each of up to 20 tasks of a strip
+FULL_EFFORT_UP_TO, ONE_STRIP = 180, 5  # tasks in view; with more cranes than this, strips see each three times
 HEAT, CALM = 1.5, 0.05  # the most that a step may lose; and the price of giving a crane another next task
 STILL = 0.5  # that price when nothing has been reported since the last answer
 HASTE = 0.1  # of a waiting task: the price of a crane's last end, for the tasks beyond the view
@@ -174,7 +175,7 @@ class Foresight:
             stops=stops,
             stop_cranes=[stood.crane for stood in present.stops],
             pauses=np.array(pauses, np.float32).reshape(-1, 4),
-            effort=EFFORT,
+            effort=min(EFFORT, EFFORT * FULL_EFFORT_UP_TO // (len(jobs) * (1 if len(cranes) <= ONE_STRIP else 3))),
             spacing=block.spacing,
             travel=block.travel_time,
             travel_price=factors.get("travel", 0),
