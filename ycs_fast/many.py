@@ -57,11 +57,15 @@ def evolve_many(
     inspect.signature(evolve).bind(None, **options)
     if options.get("checkpoint") is not None:
         raise TypeError("a checkpoint holds one run, so evolve_many takes none; submit `evolve` with a file for each")
-    if executor is not None and not isinstance(executor, Executor):
-        raise TypeError(f"executor must be an Executor, such as Dask's client.get_executor(), not {shown(executor)}")
+    check_executor(executor)
     if executor is not None and options.get("threads") is None:
         options["threads"] = 1
     return run_all(_runs(instances, seeds, options), executor)
+
+
+def check_executor(executor: object) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(f"executor must be an Executor, such as Dask's client.get_executor(), not {shown(executor)}")
 
 
 def run_all(runs: list[Run], executor: Executor | None) -> list[Outcome]:

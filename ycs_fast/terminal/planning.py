@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from typing import Any
 
 from ..backends.threads import thread_count
-from ..many import Run, run_all
+from ..many import Run, check_executor, run_all
 from ..model.arguments import number, shown, whole_number
 from ..model.instance import MOST_CRANES, Instance
 from ..model.objective import Objective, factors_of
@@ -53,8 +53,7 @@ def plan_terminal(
     began = time.monotonic()
     if not isinstance(blocks, Mapping) or not blocks:
         raise TypeError(f"blocks must map names to instances, as read_blocks does, not {shown(blocks)}")
-    if executor is not None and not isinstance(executor, Executor):
-        raise TypeError(f"executor must be an Executor, such as Dask's client.get_executor(), not {shown(executor)}")
+    check_executor(executor)
     seconds = (
         max(LEAST_SECONDS, SECONDS_A_BLOCK * len(blocks)) if time_limit is None else number("time_limit", time_limit)
     )
