@@ -104,17 +104,17 @@ def _save_profile(options: Namespace, listing: Listing, blocks: dict[str, Instan
         raise ValueError("--save-profile needs a table with headings, and this file is none")
     profile, table, columns = _profile(options), listing.cells.table, dict[str, Any]()
     hints, cranes = profile.hints_with(_hints(options)), profile.cranes | _cranes(options)
-    for role, column in table.used.items():
+    for role, column in listing.cells.used.items():
         if (field := role.split()[0]) in TASK_FIELDS and (
             role == field or (role, field) == ("release date", "release")
         ):
             columns.setdefault(field, []).append(column.heading)
-    columns |= {"weight": [""]} if table.column("weight") and "weight" not in table.used else {}
+    columns |= {"weight": [""]} if table.column("weight") and "weight" not in listing.cells.used else {}
     chosen = {
         field: own[0] if isinstance(own, list) and len(own) == 1 else own
         for field, own in (columns | hints["columns"]).items()
     }
-    layouts, marks = {one for own in table.layouts.values() for one in own}, set(listing.cells.marks.values())
+    layouts, marks = {one for own in listing.cells.layouts.values() for one in own}, set(listing.cells.marks.values())
     guessed = {"date_order": listing.cells.date_order, "decimal": marks.pop() if len(listing.cells.marks) > 1 else None}
     guessed["position_format"] = layouts.pop() if len(layouts) == 1 and layouts != {"bay"} else None
     hints = guessed | hints | {"columns": chosen, "headings": [one.heading for one in table.columns() if one.heading]}

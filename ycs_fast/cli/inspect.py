@@ -51,7 +51,7 @@ def run_inspect(options: Namespace) -> int:
 
 
 def _roles(listing: Listing, column: Column) -> dict[str, Column]:
-    used = listing.cells.table.used if listing.cells else {}
+    used = listing.cells.used if listing.cells else {}
     return {role.removesuffix(f" {own.heading}"): own for role, own in used.items() if own == column}
 
 
@@ -70,7 +70,7 @@ def _columns(listing: Listing) -> list[dict[str, str]]:
             if is_moment and clock
             else ""
         )
-        layout = ", ".join(table.layouts.get(column, ())) or layout
+        layout = ", ".join(cells.layouts.get(column, ())) or layout
         unread = "ignored on purpose" if column in table.set_aside else "not read; kept for the work list"
         found.append(
             {

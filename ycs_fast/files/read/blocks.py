@@ -15,7 +15,7 @@ def split_into_blocks(listing: Listing) -> dict[str, dict[str, Any]]:
     if listing.cells is None or not listing.routes:
         return {str((listing.cells and listing.cells.hints.block) or ONLY_BLOCK): listing.arguments}
     table, routes, arguments = listing.cells.table, list(listing.routes), listing.arguments
-    names, rows_of = block_names(table, routes, needed=True) or {"": ONLY_BLOCK}, dict[str, list[int]]()
+    names, rows_of = block_names(listing.cells, routes, needed=True) or {"": ONLY_BLOCK}, dict[str, list[int]]()
     note_crossings(table, routes)
     for row, route in enumerate(routes):
         for block in {place.block.casefold() for place in route}:
@@ -31,7 +31,7 @@ def split_into_blocks(listing: Listing) -> dict[str, dict[str, Any]]:
         own["precedence"] = [(index[before], index[after]) for before, after in pairs]
         if not any(own.get("allowed_cranes", ())):
             own.pop("allowed_cranes", None)
-        blocks[name] = own | slots_in(table, [routes[row] for row in rows], block)
+        blocks[name] = own | slots_in(listing.cells, [routes[row] for row in rows], block)
     if loose := [after for before, after in arguments.get("precedence", ()) if (before, after) not in tied]:
         more = f" and {len(loose) - 1:,} more" * (len(loose) > 1)
         table.source.note(

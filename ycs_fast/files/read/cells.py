@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta, tzinfo
 from decimal import Decimal
 from operator import le, mul
@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ...model.arguments import choice, shown
 from ...model.clock import SECONDS_IN, standard_zone
-from .grids import Uncalculated
+from .grids import Line, Uncalculated
 from .headers import UNITS
 from .moments import DATE_ORDERS, DateOrder, Moment, date_order_of, moment_in
 from .numerals import Unreadable, decimal_mark, number_in, refuse_uncalculated, size_in
@@ -119,16 +119,58 @@ def amount_in(cell: Any, layout: str | None, marks: dict[str, str]) -> Amount:
     return Amount(size_in(cell, marks), layout if layout in SECONDS else None)
 
 
+@dataclass(frozen=True)
 class Cells:
-    def __init__(self, table: Table, hints: Hints, numeric: Iterable[Column | None]) -> None:
-        self.table, self.hints = table, hints
+    """Reads the values of a table, and records what it made of each column. The table itself never changes."""
+
+    table: Table
+    hints: Hints
+    marks: dict[str, str]
+    date_order: DateOrder | None
+    used: dict[str, Column] = field(default_factory=dict)  # by role
+    kept: set[Column] = field(default_factory=set)  # used, but with more in them than was read
+    layouts: dict[Column, list[str]] = field(default_factory=dict)  # in which positions were read
+
+    @classmethod
+    def of(cls, table: Table, hints: Hints, numeric: Iterable[Column | None]) -> Cells:
+        """The `numeric` columns together show how numbers and dates are written."""
         texts = {cell for column in numeric if column for _, cell in table.cells(column) if isinstance(cell, str)}
-        self.marks = decimal_mark(texts, table.grid.delimiter, hints.decimal)
-        self.date_order, guessed = (hints.date_order, False) if hints.date_order else date_order_of(texts)
+        marks = decimal_mark(texts, table.grid.delimiter, hints.decimal)
+        order, guessed = (hints.date_order, False) if hints.date_order else date_order_of(texts)
         if guessed:
-            table.source.note(
-                f"dates were read in the order {self.date_order}; if that is wrong, name it (--date-order)"
-            )
+            table.source.note(f"dates were read in the order {order}; if that is wrong, name it (--date-order)")
+        return cls(table, hints, marks, order)
+
+    def on(self, table: Table) -> Cells:
+        """The same reading so far, to go on with other rows or roles."""
+        return replace(self, table=table, used=dict(self.used), kept=set(self.kept), layouts=dict(self.layouts))
+
+    def on_lines(self, lines: Sequence[Line]) -> Cells:
+        return self.on(replace(self.table, lines=lines))
+
+    def take(self, role: str) -> Column | None:
+        if columns := self.table.candidates.get(role):
+            self.settle(role, columns)
+        return self.table.column(role)
+
+    def settle(self, role: str, columns: Sequence[Column]) -> None:
+        """The first is used. If another fits as well, that is an error; if it fits less well, it gets a note."""
+        table, (first, *others) = self.table, columns
+        self.used[role], option = first, f"(--column {role}=HEADING)"
+        if others and others[0].rank == first.rank:
+            both = f"the columns {first.heading!r} and {others[0].heading!r} may both be the {role}"
+            raise table.source.error(f"{table.place(table.header)}: {both}; rename one, or choose {option}")
+        if others and role != "name":
+            table.source.note(f"took column {first.heading!r} as the {role}, and not {others[0].heading!r} {option}")
+
+    def ignored(self) -> list[Column]:
+        accounted = {*self.used.values(), *self.table.set_aside}
+        return [column for column in self.table.columns() if column not in accounted]
+
+    def note_ignored(self) -> None:
+        names = [repr(one.heading) if one.heading else f"number {one.index + 1} (no heading)" for one in self.ignored()]
+        if names:
+            self.table.source.note(f"ignored the column{'s' * (len(names) > 1)} {', '.join(names)}")
 
     def read(self, column: Column, parse: Callable[[Any, Column], Value], *, optional: bool = False) -> list[Any]:
         """None for a blank cell in an `optional` column. `parse` gets each different text or whole number once."""

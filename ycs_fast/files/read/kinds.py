@@ -30,8 +30,8 @@ def by_kind(cells: Cells, given: Mapping[str | None, Any], option: str) -> tuple
         if values:
             table.source.note(fault)
         return [given.get(None)] * len(table.lines), None
-    table.used["kind"] = column
-    table.kept.add(column)
+    cells.used["kind"] = column
+    cells.kept.add(column)
     if unused := values.keys() - found[column]:
         table.source.note(f"column {column.heading!r} has no {', '.join(sorted(unused))}, which {option} names")
     return cells.read(column, lambda cell, _: values.get(key_of(str(cell)), given.get(None))), column

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time, timedelta
 
 from .cells import Amount, Cells
 from .grids import WithoutSeconds
-from .headers import TASK_FIELDS, heading_of
 from .kinds import by_kind
 from .moment_columns import Times
 from .moments import (
     HOUR,
     moment_in,
 )
-from .numerals import Unreadable
 from .table import Column
 
 
@@ -62,18 +59,3 @@ def durations_in(cells: Cells, given: Mapping[str | None, Amount]) -> Times:
         options = f"give one for it (--duration {kinds.of(line) or 'KIND'}=2min) or for all others (--duration 2min)"
         raise table.error(line, kinds, f"has no duration; {options}")
     return Times(column or Column(-1, "--duration", None), values)
-
-
-def reconsider_time_heading(cells: Cells) -> None:
-    """A column headed just Time holds durations, unless it holds the time of day."""
-    table, candidates = cells.table, cells.table.candidates.get("duration", [])
-    column = next((one for one in candidates if heading_of(one.heading) == ("time", None)), None)
-    if not column or "duration" in cells.hints.columns:
-        return
-    try:
-        moments = [moment_in(cell, cells.date_order or "dmy") for _, cell in table.cells(column)]
-    except Unreadable:
-        return
-    if 2 * sum(isinstance(moment, date) or (moment or timedelta(0)) >= HOUR for moment in moments) > len(moments):
-        candidates.remove(column)
-        table.candidates.setdefault("release", []).append(replace(column, rank=len(TASK_FIELDS["release"])))

@@ -46,10 +46,9 @@ class Route(NamedTuple):
     last: Place
 
 
-def read_places(cells: Cells) -> dict[str, Any]:
-    """The arguments `slots` and `to_slots`. It leaves only the lines of one block in the table."""
-    table, routes = cells.table, read_routes(cells)
-    block = _chosen_block(cells, routes)
+def one_block(cells: Cells, routes: list[Route]) -> tuple[Cells, dict[str, Any]]:
+    """The rows of the chosen block, and their `slots` and `to_slots`."""
+    table, block = cells.table, _chosen_block(cells, routes)
     kept = [
         i for i, route in enumerate(routes) if block is None or block in (place.block.casefold() for place in route)
     ]
@@ -58,15 +57,15 @@ def read_places(cells: Cells) -> dict[str, Any]:
             f"left out {len(routes) - len(kept):,} of {len(routes):,} tasks, "
             f"which are not in block {cells.hints.block!r}"
         )
-    table.lines, routes = [table.lines[i] for i in kept], [routes[i] for i in kept]
-    note_crossings(table, routes)
-    return slots_in(table, routes, block)
+    cells, routes = cells.on_lines([table.lines[i] for i in kept]), [routes[i] for i in kept]
+    note_crossings(cells.table, routes)
+    return cells, slots_in(cells, routes, block)
 
 
-def slots_in(table: Table, routes: list[Route], block: str | None) -> dict[str, Any]:
+def slots_in(cells: Cells, routes: list[Route], block: str | None) -> dict[str, Any]:
     """Of a move between two blocks, only the end that lies in this one."""
     bays = [[place.bay for place in route if block is None or place.block.casefold() == block] for route in routes]
-    count = len(table.used.keys() & {"slot", "to_slot"})
+    count = len(cells.used.keys() & {"slot", "to_slot"})
     return dict(list({"slots": [ends[0] for ends in bays], "to_slots": [ends[-1] for ends in bays]}.items())[:count])
 
 
@@ -92,7 +91,7 @@ def _rows(table: Table, lines: list[Line]) -> str:
 
 def read_routes(cells: Cells) -> list[Route]:
     table, nothing = cells.table, [None] * len(cells.table.lines)
-    columns = {field: column for field in ("slot", "to_slot") if (column := table.take(field))}
+    columns = {field: column for field in ("slot", "to_slot") if (column := cells.take(field))}
     texts = {column: _texts_in(table, column) for column in columns.values()}
     places = {
         field: _places_in(cells, column, texts, lenient="to_slot" in columns) for field, column in columns.items()
@@ -105,7 +104,7 @@ def read_routes(cells: Cells) -> list[Route]:
             f"{_rows(table, open_ended)}: with no position in column {columns['slot'].heading!r}, "
             f"a task is done at that in {columns['to_slot'].heading!r}"
         )
-    named = (table.take("block"), table.take("to_block") if "to_slot" in columns else None)
+    named = (cells.take("block"), cells.take("to_block") if "to_slot" in columns else None)
     blocks = (cells.read(column, name_in, optional=True) if column else nothing for column in named)
     routes, nowhere = [], Place("", 0)
     for line, first, last, block, to_block in zip(table.lines, firsts, lasts, *blocks, strict=True):
@@ -122,20 +121,20 @@ def read_routes(cells: Cells) -> list[Route]:
     return routes
 
 
-def block_names(table: Table, routes: list[Route], *, needed: bool) -> dict[str, str]:
+def block_names(cells: Cells, routes: list[Route], *, needed: bool) -> dict[str, str]:
     """By their folded spelling. Where it matters, each row must have one."""
     spellings = dict.fromkeys(place.block for route in routes for place in route)
     names = {name.casefold(): name for name in reversed(spellings) if name}
     if "" in spellings and names and needed:
-        line = next(line for line, route in zip(table.lines, routes, strict=True) if not route.first.block)
-        column = table.used.get("block") or table.used.get("slot") or table.used["to_slot"]
-        raise table.error(line, column, "names no block, as other rows do; fill it in, or delete the row")
+        line = next(line for line, route in zip(cells.table.lines, routes, strict=True) if not route.first.block)
+        column = cells.used.get("block") or cells.used.get("slot") or cells.used["to_slot"]
+        raise cells.table.error(line, column, "names no block, as other rows do; fill it in, or delete the row")
     return dict(reversed(names.items()))
 
 
 def _chosen_block(cells: Cells, routes: list[Route]) -> str | None:
     source, wanted = cells.table.source, cells.hints.block
-    names = block_names(cells.table, routes, needed=wanted is not None)
+    names = block_names(cells, routes, needed=wanted is not None)
     listed = ", ".join(map(repr, list(names.values())[:20])) + ", ..." * (len(names) > 20)
     if wanted is None and len(names) > 1:
         raise source.error(
@@ -217,11 +216,11 @@ def _places_in(cells: Cells, column: Column, texts: dict[Column, set[str]], *, l
             f"in column {column.heading!r}, {text!r} was read as {layout}"
             + " (--position-format)" * ("," not in layout)
         )
-    table.layouts[column] = (
+    cells.layouts[column] = (
         [stated] if stated else [one for one in guessed if "," not in one] + ["bay"] * (shapes["plain"] > 0)
     )
     if guessed or stated not in (None, "bay"):
-        table.kept.add(column)
+        cells.kept.add(column)
     return places
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -24,10 +25,11 @@ from .headers import SCHEDULE_FIELDS
 from .moment_columns import moments_in
 from .numerals import Unreadable, plain
 from .option_times import JUST_BEFORE, on_clock
-from .places import read_places
+from .places import one_block, read_routes
+from .predecessors import SEVERAL, Directory
 from .source import Source
 from .table import OWN_HEADING, Column, find_table
-from .task_table import SEVERAL, Directory, cranes_in
+from .task_table import cranes_in
 from .totals import is_labelled_total
 
 CLOCK_GRAIN = 0.001  # seconds: a spreadsheet keeps no finer clock times
@@ -54,7 +56,7 @@ def schedule_in(source: Source, grids: list[Grid], instance: Instance, hints: Hi
             source.note(f"{fault} {time_text(instance, due)}; ends are worked out from the starts")
             break
     if OWN_HEADING not in cells.table.header.cells:
-        cells.table.note_ignored()
+        cells.note_ignored()
     rows = np.argsort(tasks).tolist()
     return Schedule(
         instance, [cranes[row] for row in rows], [starts[row] for row in rows], stands=_stands(cells, instance.clock)
@@ -64,10 +66,10 @@ def schedule_in(source: Source, grids: list[Grid], instance: Instance, hints: Hi
 def earlier_plan_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> Schedule:
     """The plan for another version of the list. Its tasks are what the table says of them, and else the instance."""
     cells = _cells(source, grids, hints)
-    table = cells.table
-    if not (column := table.take("name")) or not instance.names:
+    if not (column := cells.take("name")) or not instance.names:
         raise source.error("is the plan of another list, and only names can match their tasks")
-    places, names = read_places(cells), cells.read(column, name_in)
+    cells, places = one_block(cells, read_routes(cells))
+    names = cells.read(column, name_in)
     cranes, starts, ends = _timing(cells, instance, JUST_BEFORE)
     known = {name: task for task, name in enumerate(instance.names)}
     rows = [row for row, name in enumerate(names) if name in known or (places and ends[row] is not None)]
@@ -110,8 +112,9 @@ def earlier_plan_in(source: Source, grids: list[Grid], instance: Instance, hints
 def log_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> list[Done]:
     """Rows without a start have not begun. A name that comes twice stands for its tasks in turn."""
     cells = _cells(source, grids, hints)
-    table, start = cells.table, cells.table.candidates["start"][0]
-    table.lines = [line for line in table.lines if not is_blank(start.of(line))]
+    start = cells.table.candidates["start"][0]
+    cells = cells.on_lines([line for line, cell in cells.table.cells(start) if not is_blank(cell)])
+    table = cells.table
     column = (
         (table.column("number") if OWN_HEADING in table.header.cells and not instance.names else None)
         or table.column("name")
@@ -169,8 +172,7 @@ def _cells(source: Source, grids: list[Grid], hints: Hints) -> Cells:
 
     if totals := [line for line in table.lines if not is_task(line) and is_labelled_total(line)]:
         source.note(f"left out as a total: row {', '.join(str(line.number) for line in totals[:20])}")
-    table.lines = list(filter(is_task, table.lines))
-    return Cells(table, hints, (start, table.column("end")))
+    return Cells.of(replace(table, lines=list(filter(is_task, table.lines))), hints, (start, table.column("end")))
 
 
 def _second(instance: Instance) -> float:
@@ -191,7 +193,7 @@ def _timing(cells: Cells, instance: Instance, lead: timedelta) -> tuple[list[int
         return listed[0]
 
     def times_in(field: str) -> list[Any]:
-        if not (column := table.take(field)):
+        if not (column := cells.take(field)):
             return [None] * len(table.lines)
         plain_numbers = is_own or not instance.clock
         values = (
@@ -208,7 +210,7 @@ def _timing(cells: Cells, instance: Instance, lead: timedelta) -> tuple[list[int
                 raise table.error(line, column, str(fault)) from None
         return values
 
-    cranes = cells.read(table.take("crane") or table.candidates["crane"][0], crane_in)
+    cranes = cells.read(cells.take("crane") or table.candidates["crane"][0], crane_in)
     # A start that was edited no longer agrees with the exact one beside it.
     pairs = zip(times_in("start"), times_in("exact_start"), strict=True)
     starts = [
@@ -247,7 +249,7 @@ def _tasks(cells: Cells, instance: Instance) -> Sequence[int]:
             except ValueError as fault:
                 faults.append(fault)
                 continue
-            table.used["task"] = column
+            cells.used["task"] = column
             break
     else:
         if faults:
@@ -256,7 +258,7 @@ def _tasks(cells: Cells, instance: Instance) -> Sequence[int]:
             raise table.source.error(f"has {len(table.lines):,} rows, but the instance has {instance.tasks:,} tasks")
         table.source.note("no column tells the tasks apart, so the rows were taken in the instance's order")
         tasks = list(range(instance.tasks))
-    if (slot := table.column("slot")) and (places := read_places(cells)):
+    if (slot := table.column("slot")) and (places := one_block(cells, read_routes(cells))[1]):
         for line, task, given in zip(table.lines, tasks, places["slots"], strict=True):
             if given != instance.slots[task]:
                 raise table.error(line, slot, f"is not the slot of {label(instance, task)}")

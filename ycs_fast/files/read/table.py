@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 from ...model.arguments import shown
 from ..layout import FORMULA_SIGNS, OWN_HEADING, OWN_VERSIONS
 from .grids import MOST_COLUMNS, TOP_ROWS, Grid, Line
-from .headers import UNITS, Vocabulary, heading_of, key_of, rank_of
+from .headers import TASK_FIELDS, UNITS, Vocabulary, heading_of, key_of, rank_of
 from .source import Source
 
 SEVERAL_HEADINGS = "\0"  # parts the headings that are chosen for one field
@@ -32,17 +31,16 @@ class Column:
         return f'put ({units[0]}) or {others} in the heading, or say --column "{name}={self.heading} ({units[0]})"'
 
 
-@dataclass
+@dataclass(frozen=True)
 class Table:
+    """The cells, and the roles that the columns may have."""
+
     source: Source
     grid: Grid
     header: Line
-    candidates: dict[str, list[Column]]  # by field, the likeliest first
-    lines: list[Line]
-    used: dict[str, Column] = field(default_factory=dict)
-    kept: set[Column] = field(default_factory=set)  # used, but with more in them than was read
-    layouts: dict[Column, list[str]] = field(default_factory=dict)  # in which positions were read
-    set_aside: set[Column] = field(default_factory=set)  # ignored on purpose
+    candidates: Mapping[str, Sequence[Column]]  # by field, the likeliest first
+    lines: Sequence[Line]
+    set_aside: frozenset[Column] = frozenset()  # ignored on purpose
 
     def column(self, field: str) -> Column | None:
         return next(iter(self.candidates.get(field, ())), None)
@@ -60,20 +58,12 @@ class Table:
     def is_likeliest(self, name: str, column: Column) -> bool:
         return column.rank == self.candidates[name][0].rank
 
-    def take(self, name: str) -> Column | None:
-        if columns := self.candidates.get(name):
-            self.settle(name, columns)
-        return self.column(name)
-
-    def settle(self, name: str, columns: list[Column]) -> None:
-        """The first is used. If another fits as well, that is an error; if it fits less well, it gets a note."""
-        first, *others = columns
-        self.used[name], option = first, f"(--column {name}=HEADING)"
-        if others and others[0].rank == first.rank:
-            both = f"the columns {first.heading!r} and {others[0].heading!r} may both be the {name}"
-            raise self.source.error(f"{self.place(self.header)}: {both}; rename one, or choose {option}")
-        if others and name != "name":
-            self.source.note(f"took column {first.heading!r} as the {name}, and not {others[0].heading!r} {option}")
+    def recast(self, column: Column, field: str, instead: str | None = None) -> Table:
+        """With a column that is no candidate for `field`, and the least likely one for the field `instead`."""
+        candidates = {**self.candidates, field: [one for one in self.candidates[field] if one != column]}
+        if instead:
+            candidates[instead] = [*candidates.get(instead, ()), replace(column, rank=len(TASK_FIELDS[instead]))]
+        return replace(self, candidates=candidates)
 
     def cells(self, column: Column) -> Iterator[tuple[Line, Any]]:
         return zip(self.lines, map(column.of, self.lines), strict=True)
@@ -85,40 +75,6 @@ class Table:
         value = column.of(line)
         what = "the empty cell" if value is None else shown(value if isinstance(value, int | float) else str(value))
         return self.source.error(f"{self.place(line)}, column {column.heading!r}: {what} {fault}")
-
-    def ignored(self) -> list[Column]:
-        return [
-            column for column in self.columns() if column not in self.used.values() and column not in self.set_aside
-        ]
-
-    def note_ignored(self) -> None:
-        if names := [
-            repr(one.heading) if one.heading else f"number {one.index + 1} (no heading)" for one in self.ignored()
-        ]:
-            self.source.note(f"ignored the column{'s' * (len(names) > 1)} {', '.join(names)}")
-
-
-def with_choices(table: Table, ignore: Sequence[str], blank: Sequence[str], headings: Sequence[str]) -> Table:
-    """Without the columns to `ignore`, and the cells that stand for a `blank`. It must have a profile's `headings`."""
-    known = {key_of(column.heading): column for column in table.columns() if column.heading}
-    lost, new = (
-        [one for one in headings if key_of(one) not in known],
-        known.keys() - set(map(key_of, (*headings, *ignore))),
-    )
-    if headings and (lost or new):
-        changes = [*(f"{one!r} is missing" for one in lost), *(f"{known[key].heading!r} is new" for key in sorted(new))]
-        raise table.source.error(
-            f"has other columns than its profile: {', '.join(changes)}; save the profile anew (--save-profile)"
-        )
-    for heading in ignore:
-        if key_of(heading) not in known:
-            raise table.source.error(f"{table.place(table.header)} has no column {heading!r} (--ignore)")
-    aside, lines = {known[key_of(heading)] for heading in ignore}, table.lines
-    if blank:
-        is_blank = re.compile(rf"({'|'.join(map(re.escape, blank))})([ T][\d:.+Z]+)?").fullmatch
-        lines = [Line(number, [None if is_blank(str(cell)) else cell for cell in cells]) for number, cells in lines]
-    candidates = {name: [one for one in columns if one not in aside] for name, columns in table.candidates.items()}
-    return replace(table, candidates=candidates, lines=lines, set_aside=aside)
 
 
 def find_table(
@@ -142,24 +98,26 @@ def find_table(
     units = _units_in(lines[0], header) if lines else {}
     # A task may be called M or S, and names have no unit.
     if units and not any(column.index in units for column in ranked.get("name", ())):
-        del lines[0]
-        for columns in ranked.values():
-            columns[:] = [replace(one, unit=units.get(one.index, one.unit)) for one in columns]
-    table = Table(source, grid, header, {}, lines)
+        lines = lines[1:]
+        ranked = {
+            name: [replace(one, unit=units.get(one.index, one.unit)) for one in columns]
+            for name, columns in ranked.items()
+        }
+    candidates = {
+        name: [one for one in columns if any(one.of(line) is not None for line in lines)] or columns[: name in needed]
+        for name, columns in ranked.items()
+    }
+    table = Table(source, grid, header, candidates, lines)
     if not lines:
         raise source.error(f"has no tasks below its header in {table.place(header)}")
     for name, heading in chosen.items():
         for one in heading.split(SEVERAL_HEADINGS) if heading else ():
             if name not in _ranked_columns(header, {name: ()}, {name: one}):
                 raise source.error(f"{table.place(header)} has no column {one!r}")
-    for name, columns in ranked.items():
-        filled = [column for column in columns if any(column.of(line) is not None for line in lines)]
-        table.candidates[name] = filled or (columns[:1] if name in needed else [])
     for note in grid.notes:
         source.note(note)
     _check_widths(table)
-    _undo_own_quoting(table)
-    return table
+    return _without_own_quoting(table) if OWN_HEADING in header.cells else table
 
 
 def _likelihood(ranked: Mapping[str, object], header: Line, grid: Grid) -> tuple[bool, int, int]:
@@ -224,15 +182,17 @@ def _check_widths(table: Table) -> None:
             )
 
 
-def _undo_own_quoting(table: Table) -> None:
-    if OWN_HEADING not in table.header.cells:
-        return
+def _without_own_quoting(table: Table) -> Table:
     column = Column(table.header.cells.index(OWN_HEADING), OWN_HEADING, None)
     for line, version in table.cells(column):
         if version not in (None, *OWN_VERSIONS, *map(str, OWN_VERSIONS)):
             raise table.error(
                 line, column, f"is a format version that this release cannot read; it reads up to {OWN_VERSIONS[-1]}"
             )
-        for i, cell in enumerate(line.cells if table.grid.delimiter else ()):
-            if cell and cell.startswith("'") and cell[1:].startswith(FORMULA_SIGNS):
-                line.cells[i] = cell[1:]
+    if not table.grid.delimiter:
+        return table
+
+    def unquoted(cell: str | None) -> str | None:
+        return cell[1:] if cell and cell.startswith("'") and cell[1:].startswith(FORMULA_SIGNS) else cell
+
+    return replace(table, lines=[Line(number, list(map(unquoted, cells))) for number, cells in table.lines])

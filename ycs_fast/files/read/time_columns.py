@@ -31,7 +31,7 @@ def hard_deadlines(cells: Cells, timed: bool) -> Times | None:
             read[wanted] = _as_instants(
                 cells, "due", window[1] if window else moments_in(cells, column, "due", timed)
             ).values
-            table.used[f"deadline {column.heading}"] = column
+            cells.used[f"deadline {column.heading}"] = column
             continue
         try:
             moment = cells.time(wanted, Column(-1, "", None))
@@ -43,7 +43,7 @@ def hard_deadlines(cells: Cells, timed: bool) -> Times | None:
     values = [
         None if wanted is None else read[wanted][i] for i, wanted in enumerate(by_kind(cells, given, "--deadline")[0])
     ]
-    named = (column for role, column in table.used.items() if role.startswith("deadline "))
+    named = (column for role, column in cells.used.items() if role.startswith("deadline "))
     return Times(next(named, Column(-1, "--deadline", None)), values)
 
 
@@ -68,7 +68,7 @@ def arrivals_and_deadlines(cells: Cells, timed: bool) -> dict[str, Times]:
         times["due"] = ends[0]
     if hard := hard_deadlines(cells, timed):
         times["deadline"] = _earliest(cells, [times["deadline"], hard]) if "deadline" in times else hard
-    days = table.column("day") or table.used.get("release date")
+    days = table.column("day") or cells.used.get("release date")
     for field, own in times.items() if days else ():
         if days and _kinds(own) == {timedelta} and _kinds(dates := _as_dates(_dates_in(cells, days))) == {date}:
             times[field] = _joined(cells, field, dates, own, times.get("release") if field != "release" else None)
@@ -99,12 +99,12 @@ def _one_of(cells: Cells, field: str, read: list[Times]) -> Times:
     dates = [own for own in map(_as_dates, read) if _kinds(own) == {date}]
     clocks = [own for own in read if _kinds(own) == {timedelta}]
     if dates and clocks and read[0].column in (dates[0].column, clocks[0].column):
-        cells.table.settle(field, [own.column for own in clocks])
+        cells.settle(field, [own.column for own in clocks])
         return _joined(cells, field, dates[0], clocks[0], None)
     if SEVERAL_HEADINGS in cells.hints.columns.get(field, ""):
-        cells.table.used |= {f"{field} {own.column.heading}" if i else field: own.column for i, own in enumerate(read)}
+        cells.used.update((f"{field} {own.column.heading}" if i else field, own.column) for i, own in enumerate(read))
         return _earliest(cells, [_as_instants(cells, field, own) for own in read])
-    cells.table.settle(field, [own.column for own in read])
+    cells.settle(field, [own.column for own in read])
     return read[0]
 
 
@@ -150,7 +150,7 @@ def _on_days_from(times: Times, first: datetime) -> Times:
 
 def _joined(cells: Cells, field: str, dates: Times, clocks: Times, earlier: Times | None) -> Times:
     """A time that would fall long before its row's `earlier` one is on the next day."""
-    cells.table.used[f"{field} date"] = dates.column
+    cells.used[f"{field} date"] = dates.column
     is_shared = earlier is not None or dates.column == cells.table.column(
         "day"
     )  # then a date alone says nothing of this field

@@ -20,9 +20,10 @@ SUSPECT = re.compile(rf"^[#Σ∑]|{WITHIN_LABEL.pattern}", re.IGNORECASE)
 LEAST_TO_DOUBT = 3  # rows whose sum the next one is unlikely to equal by chance
 
 
-def drop_totals(cells: Cells, duration: Column) -> None:
-    """`duration` is the column that every task fills. In a list without durations, that is some other."""
+def without_totals(cells: Cells) -> Cells:
     table, kept = cells.table, list[Line]()
+    # The column that every task fills. In a list without durations, that is some other.
+    duration = table.column("duration") or table.column("slot") or table.columns()[0]
     summed = duration == table.column("duration")
     lengths = cells.read(duration, lambda cell, _: _length(cells, cell, duration) if summed else None)
     sums = [0.0, 0.0]  # of all tasks so far, and of those since the last total
@@ -48,7 +49,7 @@ def drop_totals(cells: Cells, duration: Column) -> None:
         table.source.note(f"left out as a total or a remark: row {rows}")
     if not kept:
         raise table.source.error(f"has no tasks below its header in {table.place(table.header)}")
-    table.lines = kept
+    return cells.on_lines(kept)
 
 
 def _suspects(table: Table, duration: Column) -> set[int]:

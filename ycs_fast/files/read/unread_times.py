@@ -32,7 +32,7 @@ def refuse_unread_times(cells: Cells, times: Mapping[str, Times]) -> None:
     )
     if has_hours or "release" in cells.hints.columns or OWN_HEADING in table.header.cells:
         return
-    ignored = table.ignored()
+    ignored = cells.ignored()
     is_plan = any(rank_of(heading_of(column.heading).key, SCHEDULE_FIELDS["crane"]) is not None for column in ignored)
     for column in ignored:
         key, unit = heading_of(column.heading)
