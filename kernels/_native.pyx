@@ -681,7 +681,7 @@ cdef class Kernels:
         return arrays
 
     def sweep(self, route, bint mirrored, i64 target, i32 width, double lean, u64 seed, Halt halt not None):
-        """Returns the cranes and starts if it found any, and whether it had room for all states."""
+        """Returns the cranes and starts if it found any, whether it had room for all states, and how many it had."""
         cdef const i32[::1] tasks = self.own_order(route)
         cdef Outcome outcome = Outcome(False, False, 0)
         cdef Plan plan
@@ -691,7 +691,7 @@ cdef class Kernels:
         with nogil:
             status = ycs_sweep(&self.model, &tasks[0], mirrored, target, width, lean, seed, &halt.flag, &plan, &outcome)
         allocated(status)
-        return arrays[:2] if outcome.found else None, outcome.exhaustive != 0
+        return arrays[:2] if outcome.found else None, outcome.exhaustive != 0, outcome.tried
 
     def apportion(self, route, aim, Halt halt not None):
         """Returns the cranes and starts if it met the target, and the steps that it took."""

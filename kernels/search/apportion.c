@@ -3,8 +3,8 @@
    A slot's tasks keep the order of the route. A crane goes down the slots, and in each takes some of the first that
    are left for its way out, and some of the last for its way back. States are ranked by their outlook. Release times,
    breaks, and precedence between slots are left to the timetable. */
+#include "search/beam.h"
 #include "search/outlook.h"
-#include "search/pool.h"
 
 #define PRESSURE_WEIGHT 1e-4 /* it only tells twins apart */
 

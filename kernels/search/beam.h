@@ -1,6 +1,8 @@
-/* The bookkeeping of a beam search: choosing the best states, finding twins, and tracing back. */
+/* The bookkeeping of a beam search: keeping the best states of a layer, and of twins the better one. */
 #ifndef YCS_BEAM_H
 #define YCS_BEAM_H
+
+#include <float.h>
 
 #include "kernels.h"
 
@@ -66,41 +68,80 @@ INLINE Bucket *twins_find(const Twins *twins, u64 hash)
 
 INLINE u64 hash_more(u64 hash, u64 word) { return (hash ^ (hash >> 29) ^ word) * GOLDEN_STEP + 1; }
 
-/* Every task placed by a state that survived, each with a link to the one before. */
+/* The best of the states that are offered to a layer. It holds up to twice the width, and is thinned when full. */
 typedef struct {
-    i64 start;
-    i32 earlier, task_and_crane;
-} Step;
+    char *states;
+    size_t stride;
+    Ranked *ranked; /* those from `count` on hold the free indexes */
+    u64 *marks;     /* by index: what twins share */
+    Twins twins;
+    i32 count, width;
+    double bar; /* no score from here on has a chance */
+} Pool;
 
-typedef struct {
-    Step *steps;
-    i32 count, capacity;
-} Trail;
-
-INLINE int trail_reserve(Trail *trail, i32 more)
+static Pool pool_for(Arena *arena, i32 width, size_t stride)
 {
-    const i64 needed = (i64)trail->count + more;
-    if (needed <= trail->capacity)
-        return 1;
-    Step *grown = needed < 1 << 29 ? realloc(trail->steps, 2 * needed * sizeof(Step)) : NULL;
-    if (grown)
-        *trail = (Trail){grown, trail->count, 2 * needed};
-    return grown != NULL;
+    Pool pool = {.stride = stride, .width = width, .twins = twins_for(arena, 2 * width)};
+    pool.states = arena_reserve(arena, 2 * width, stride);
+    pool.ranked = arena_reserve(arena, 2 * width, sizeof(Ranked));
+    pool.marks = arena_reserve(arena, 2 * width, sizeof(u64));
+    for (i32 i = 0; i < 2 * width && pool.ranked; i++)
+        pool.ranked[i].index = i;
+    return pool;
 }
 
-INLINE i32 trail_add(Trail *trail, i32 earlier, i32 task, int crane, i64 start)
+INLINE void *pool_state(const Pool *pool, i32 rank) { return pool->states + pool->ranked[rank].index * pool->stride; }
+
+INLINE void pool_empty(Pool *pool)
 {
-    trail->steps[trail->count] = (Step){start, earlier, task << CRANE_BITS | crane};
-    return trail->count++;
+    pool->count = 0;
+    pool->bar = DBL_MAX;
+    pool->twins.era++;
 }
 
-INLINE void trail_write(const Trail *trail, i32 last, Plan *plan)
+INLINE void pool_swap(Pool *a, Pool *b)
 {
-    for (; last >= 0; last = trail->steps[last].earlier) {
-        const Step *step = trail->steps + last;
-        plan->start[step->task_and_crane >> CRANE_BITS] = step->start;
-        plan->crane[step->task_and_crane >> CRANE_BITS] = step->task_and_crane & (MAX_CRANES - 1);
+    const Pool spare = *a;
+    *a = *b;
+    *b = spare;
+}
+
+static void pool_thin(Pool *pool, i32 keep)
+{
+    if (pool->count <= keep)
+        return;
+    select_least(pool->ranked, pool->count, keep);
+    pool->count = keep;
+    pool->bar = pool->ranked[keep - 1].score;
+    pool->twins.era++;
+    for (i32 rank = 0; rank < keep; rank++) {
+        const u64 mark = pool->marks[pool->ranked[rank].index];
+        *twins_find(&pool->twins, mark) = (Bucket){mark, rank, pool->twins.era};
     }
+}
+
+/* The state that has this mark, if any. */
+INLINE const void *pool_twin(const Pool *pool, u64 mark)
+{
+    const Bucket *bucket = twins_find(&pool->twins, mark);
+    return bucket->era == pool->twins.era ? pool_state(pool, bucket->index) : NULL;
+}
+
+/* Where to write a state; or NULL if it has no chance, or a twin that is as good. */
+INLINE void *pool_admit(Pool *pool, u64 mark, double score)
+{
+    if (pool->count == 2 * pool->width)
+        pool_thin(pool, pool->width);
+    if (score >= pool->bar)
+        return NULL;
+    Bucket *bucket = twins_find(&pool->twins, mark);
+    if (bucket->era != pool->twins.era)
+        *bucket = (Bucket){mark, pool->count++, pool->twins.era};
+    else if (score >= pool->ranked[bucket->index].score)
+        return NULL;
+    pool->ranked[bucket->index].score = score;
+    pool->marks[pool->ranked[bucket->index].index] = mark;
+    return pool_state(pool, bucket->index);
 }
 
 #endif

@@ -47,13 +47,11 @@ typedef struct {
     i32 queue[MOST_QUEUED], turn[MOST_QUEUED], queued, met;
     i32 empty, tails; /* places in the view */
     i32 patience;     /* eighths of its length by which a task may start later than another could have */
-    float prices[MOST_GENES], price, typical, cutoff, least;
+    float prices[MOST_GENES], price, typical, cutoff;
     i32 overrun;
-    i32 width, count, move_count, state_bytes;
+    i32 count, state_bytes;
     char *states, *children;
-    Move *moves, *kept;
-    Ranked *ranked;
-    Twins twins;
+    Pool moves;
     i32 *trail; /* by layer and state: its parent, and its entry in the proposal */
 } Beam;
 
@@ -130,45 +128,36 @@ INLINE real cost_at(const Gene *gene, lane start)
            as_real(gene->field[G_WEIGHT]) * real_of(later(splat(0), late));
 }
 
-/* Keep the best `width` moves. */
-static void trim(Beam *beam)
+INLINE Move *move_in(const Beam *beam, i32 rank) { return pool_state(&beam->moves, rank); }
+
+/* States with the same tasks done and the same latest tasks count as twins. */
+INLINE void offer(Beam *beam, const Move *move)
 {
-    i32 count = 0;
-    for (i32 i = 0; i < beam->move_count; i++) {
-        beam->ranked[count] = (Ranked){beam->moves[i].score, i};
-        count += beam->moves[i].score <= beam->cutoff;
-    }
-    if (count > beam->width) {
-        select_least(beam->ranked, count, beam->width);
-        beam->cutoff = (float)beam->ranked[(count = beam->width) - 1].score;
-    }
-    Move *kept = beam->kept;
-    for (i32 i = 0; i < count; i++)
-        kept[i] = beam->moves[beam->ranked[i].index];
-    beam->kept = beam->moves;
-    beam->moves = kept;
-    beam->move_count = count;
+    Move *kept = pool_admit(&beam->moves, move->hash, move->score);
+    if (!kept)
+        return;
+    *kept = *move;
+    const float cutoff = move->score + MARGIN * beam->typical;
+    beam->cutoff = cutoff < beam->cutoff ? cutoff : beam->cutoff;
+    beam->cutoff = beam->moves.bar < beam->cutoff ? (float)beam->moves.bar : beam->cutoff;
 }
 
-/* States with the same tasks done and the same latest tasks count as twins, and the better one stays. */
-INLINE void offer(Beam *beam, const Move *move, Bucket *bucket)
+/* Keep the best moves that are within the cutoff, and put the very best first. */
+static void rank_moves(Beam *beam)
 {
-    if (move->score < beam->least) {
-        const float cutoff = (beam->least = move->score) + MARGIN * beam->typical;
-        beam->cutoff = cutoff < beam->cutoff ? cutoff : beam->cutoff;
+    Pool *moves = &beam->moves;
+    pool_thin(moves, moves->width);
+    i32 count = 0;
+    for (i32 i = 0; i < moves->count; i++) {
+        const Ranked move = moves->ranked[i];
+        if (move.score > beam->cutoff)
+            continue;
+        const i32 place = count && move.score < moves->ranked[0].score ? 0 : count;
+        moves->ranked[i] = moves->ranked[count];
+        moves->ranked[count++] = moves->ranked[place];
+        moves->ranked[place] = move;
     }
-    if (bucket->era == beam->twins.era) {
-        beam->moves[bucket->index] = *move;
-        return;
-    }
-    *bucket = (Bucket){move->hash, beam->move_count, beam->twins.era};
-    beam->moves[beam->move_count++] = *move;
-    if (beam->move_count < 3 * beam->width)
-        return;
-    trim(beam);
-    beam->twins.era++;
-    for (i32 i = 0; i < beam->move_count; i++)
-        *twins_find(&beam->twins, beam->moves[i].hash) = (Bucket){beam->moves[i].hash, i, beam->twins.era};
+    moves->count = count;
 }
 
 INLINE u64 hash_of(i32 name, int crane) { return scramble((u64)(name + 2) << 8 | crane); }
@@ -295,9 +284,7 @@ INLINE void expand(Beam *beam, int features, int cranes, i32 parent)
         const u64 turn = hash_of(IN_VIEW(beam, 0, move->place, G_NAME), move->crane) -
                          hash_of(state->latest[move->crane].name, move->crane);
         move->hash = state->hash + turn + (state->done | 1u << move->place) * GOLDEN_STEP;
-        Bucket *bucket = twins_find(&beam->twins, move->hash);
-        if (bucket->era != beam->twins.era || move->score < beam->moves[bucket->index].score)
-            offer(beam, move, bucket);
+        offer(beam, move);
     }
 }
 
@@ -320,18 +307,16 @@ EACH_MIX_OF_FEATURES(DEFINE_EXPAND)
    that lack the most usual one are dropped. */
 static void go_on(Beam *beam, int layer)
 {
-    i32 best = 0, votes[VIEW] = {0};
+    const Move first = *move_in(beam, 0);
+    i32 votes[VIEW] = {0};
     u32 by_all = ~0u, needed = 0;
-    for (i32 i = 0; i < beam->move_count; i++) {
-        const u32 done = state_in(beam, beam->states, beam->moves[i].parent)->done | 1u << beam->moves[i].place;
-        best = beam->moves[i].score < beam->moves[best].score ? i : best;
+    for (i32 i = 0; i < beam->moves.count; i++) {
+        const Move *move = move_in(beam, i);
+        const u32 done = state_in(beam, beam->states, move->parent)->done | 1u << move->place;
         by_all &= done;
         for (int place = 0; place < VIEW; place++)
             votes[place] += done >> place & 1;
     }
-    const Move first = beam->moves[best];
-    beam->moves[best] = beam->moves[0];
-    beam->moves[0] = first;
     if (beam->met < beam->queued && !by_all && layer + 1 - (beam->met - VIEW) > MOST_UNSETTLED) {
         int usual = first.place;
         for (u32 done = state_in(beam, beam->states, first.parent)->done; done; done &= done - 1)
@@ -339,7 +324,8 @@ static void go_on(Beam *beam, int layer)
         by_all = needed = 1u << usual;
     }
     beam->count = 0;
-    for (const Move *move = beam->moves; move < beam->moves + beam->move_count; move++) {
+    for (i32 i = 0; i < beam->moves.count; i++) {
+        const Move *move = move_in(beam, i);
         const State *parent = state_in(beam, beam->states, move->parent);
         if (needed & ~(parent->done | 1u << move->place))
             continue;
@@ -351,7 +337,7 @@ static void go_on(Beam *beam, int layer)
         child->last = move->start;
         child->top = latest.end > child->top ? latest.end : child->top;
         child->work += (float)(latest.end - move->start);
-        i32 *step = beam->trail + 2 * (layer * beam->width + beam->count++);
+        i32 *step = beam->trail + 2 * (layer * beam->moves.width + beam->count++);
         step[0] = move->parent;
         step[1] = latest.name << NAME_SHIFT | move->crane;
     }
@@ -426,21 +412,20 @@ static void search_window(Beam *beam, float price, u64 lot, const i32 *halt, i32
     beam->patience = 4 + (lot >> 40 & 3);
     set_prices(beam, layers, price, lot);
     for (int layer = 0; layer < layers; layer++) {
-        beam->move_count = 0;
-        beam->cutoff = beam->least = 1e30f;
+        pool_empty(&beam->moves);
+        beam->cutoff = 1e30f;
         beam->price = beam->prices[layer];
-        beam->twins.era++;
         expand_all[beam->round.features](beam);
-        trim(beam);
-        if (!beam->move_count || READ_FLAG(halt))
+        rank_moves(beam);
+        if (!beam->moves.count || READ_FLAG(halt))
             return;
         go_on(beam, layer);
     }
     for (int i = layers; i < beam->round.genes + beam->round.cranes; i++)
         proposal[i] =
             beam->sheet[SHEET_HEAD + i * GENE + G_NAME] << NAME_SHIFT | beam->sheet[SHEET_HEAD + i * GENE + G_CRANE];
-    for (int layer = layers, state = 0; layer--; state = beam->trail[2 * (layer * beam->width + state)])
-        proposal[layer] = beam->trail[2 * (layer * beam->width + state) + 1];
+    for (int layer = layers, state = 0; layer--; state = beam->trail[2 * (layer * beam->moves.width + state)])
+        proposal[layer] = beam->trail[2 * (layer * beam->moves.width + state) + 1];
 }
 
 int ENTRY(lookahead)(const Round *round, const i32 *sheets, const Chain *chains, i32 first, i32 last, const i32 *halt,
@@ -450,18 +435,13 @@ int ENTRY(lookahead)(const Round *round, const i32 *sheets, const Chain *chains,
     Beam *beam = arena_take_aligned(&arena, sizeof(Beam));
     if (!beam)
         return arena_free(&arena);
-    const size_t width = beam->width = round->effort < 1                  ? 1
-                                       : round->effort < WIDEST_LOOKAHEAD ? round->effort
-                                                                          : WIDEST_LOOKAHEAD;
+    const size_t width = round->effort < 1 ? 1 : round->effort < WIDEST_LOOKAHEAD ? round->effort : WIDEST_LOOKAHEAD;
     beam->round = *round;
     beam->state_bytes = sizeof(State) + round->cranes * sizeof(Latest);
     beam->states = arena_reserve(&arena, width, beam->state_bytes);
     beam->children = arena_reserve(&arena, width, beam->state_bytes);
-    beam->moves = arena_reserve(&arena, 3 * width, sizeof(Move));
-    beam->kept = arena_reserve(&arena, 3 * width, sizeof(Move));
-    beam->ranked = arena_reserve(&arena, 3 * width, sizeof(Ranked));
+    beam->moves = pool_for(&arena, (i32)width, sizeof(Move));
     beam->trail = arena_reserve(&arena, 2 * width * round->genes, sizeof(i32));
-    beam->twins = twins_for(&arena, 4 * (i32)width);
     for (int place = 0; place < VIEW; place++)
         beam->own_bit.each[place] = 1u << place;
     for (; !arena.failed && first < last; first++) {

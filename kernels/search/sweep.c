@@ -9,8 +9,46 @@
 
 #define CLOSED (NEVER / 2) /* the level of a crane that can take nothing more */
 
+/* Every task placed by a state that survived, each with a link to the one before. */
+typedef struct {
+    i64 start;
+    i32 earlier, task_and_crane;
+} Step;
+
+typedef struct {
+    Step *steps;
+    i32 count, capacity;
+} Trail;
+
+INLINE int trail_reserve(Trail *trail, i32 more)
+{
+    const i64 needed = (i64)trail->count + more;
+    if (needed <= trail->capacity)
+        return 1;
+    Step *grown = needed < 1 << 29 ? realloc(trail->steps, 2 * needed * sizeof(Step)) : NULL;
+    if (grown)
+        *trail = (Trail){grown, trail->count, 2 * needed};
+    return grown != NULL;
+}
+
+INLINE i32 trail_add(Trail *trail, i32 earlier, i32 task, int crane, i64 start)
+{
+    trail->steps[trail->count] = (Step){start, earlier, task << CRANE_BITS | crane};
+    return trail->count++;
+}
+
+INLINE void trail_write(const Trail *trail, i32 last, Plan *plan)
+{
+    for (; last >= 0; last = trail->steps[last].earlier) {
+        const Step *step = trail->steps + last;
+        plan->start[step->task_and_crane >> CRANE_BITS] = step->start;
+        plan->crane[step->task_and_crane >> CRANE_BITS] = step->task_and_crane & (MAX_CRANES - 1);
+    }
+}
+
 /* A state is `stride` words: a level a crane; one bit for each open task that is done; the work
-   for which each crane is the next chance; and its place in the trail. Twins agree in the first two. */
+   for which each crane is the next chance; when it started the layer's task, or -1; and its place in the
+   trail. Twins agree in the first two. */
 typedef struct {
     Block block;
     const i32 *route;
@@ -25,11 +63,9 @@ typedef struct {
     /* By crane, for the present layer: its spare time is `top` less its level, but at most `most`.
        The likely values also charge the travel to cover its zone. */
     i64 top[MAX_CRANES], most[MAX_CRANES], likely_top[MAX_CRANES], likely_most[MAX_CRANES], least[MAX_CRANES];
-    i64 *states, *children;
-    Ranked *ranked;
-    i64 *started;                                     /* by child: when it started the task, or -1 */
-    i32 count, child_count;
-    Twins twins;
+    Pool going, next_layer;
+    i64 *child; /* the one in hand */
+    int exhaustive;
     Trail trail;
 } Sweep;
 
@@ -109,7 +145,7 @@ static void update_limits(Sweep *sweep, int k)
 static void offer(Sweep *sweep, i64 started)
 {
     const int cranes = sweep->cranes;
-    i64 *child = sweep->children + (size_t)sweep->child_count * sweep->stride;
+    i64 *child = sweep->child;
     const i64 *work = child + cranes + sweep->done_words;
     i64 slack = 0, likely_slack = 0;
     double behind = 0;
@@ -131,23 +167,23 @@ static void offer(Sweep *sweep, i64 started)
     for (int w = 0; w < sweep->done_words; w++)
         hash = hash_more(hash, child[cranes + w]);
     hash = scramble(hash);
-    Bucket *bucket = twins_find(&sweep->twins, hash);
-    if (bucket->era == sweep->twins.era
-        && !memcmp(child, sweep->children + (size_t)bucket->index * sweep->stride,
-            (cranes + sweep->done_words) * sizeof(i64)))
+    const i64 *twin = pool_twin(&sweep->next_layer, hash);
+    if (twin) {
+        /* A proof must not rest on a hash. */
+        sweep->exhaustive = sweep->exhaustive && !memcmp(child, twin, (cranes + sweep->done_words) * sizeof(i64));
         return;
-    *bucket = (Bucket){hash, sweep->child_count, sweep->twins.era};
+    }
     /* Spare time is worth more on the cranes ahead, since what they do holds up the cranes behind. */
     const double lot = sweep->seed ? (u32)hash / 4294967296.0 : 0;
-    sweep->started[sweep->child_count] = started;
-    sweep->ranked[sweep->child_count] =
-        (Ranked){sweep->lean * behind / cranes - likely_slack + lot, sweep->child_count};
-    sweep->child_count++;
+    child[sweep->stride - 2] = started;
+    /* A state has two children at most, so the pool has room for all. */
+    memcpy(pool_admit(&sweep->next_layer, hash, sweep->lean * behind / cranes - likely_slack + lot), child,
+           sweep->next_layer.stride);
 }
 
 INLINE i64 *copy_to_child(const Sweep *sweep, const i64 *state)
 {
-    return memcpy(sweep->children + (size_t)sweep->child_count * sweep->stride, state, sweep->stride * sizeof(i64));
+    return memcpy(sweep->child, state, sweep->going.stride);
 }
 
 /* Only predecessors in the same slot are kept here; the decoder sees to the others. */
@@ -173,10 +209,9 @@ static void expand(Sweep *sweep, i32 place, int k)
     const int crane = real_crane(sweep, k);
     const i64 head = after_stands(block, task_on(block, task, crane), crane, release_of(block, task));
     const int may_leave = may_be_left_by(sweep, task, k);
-    sweep->child_count = 0;
-    sweep->twins.era++;
-    for (i32 i = 0; i < sweep->count; i++) {
-        const i64 *state = sweep->states + (size_t)i * sweep->stride;
+    pool_empty(&sweep->next_layer);
+    for (i32 i = 0; i < sweep->going.count; i++) {
+        const i64 *state = pool_state(&sweep->going, i);
         if (is_done(sweep, state, place)) {
             i64 *child = copy_to_child(sweep, state);
             if (k == 0)
@@ -203,35 +238,32 @@ static void expand(Sweep *sweep, i32 place, int k)
     }
 }
 
-static int run(Sweep *sweep, i32 width, const i32 *halt, Plan *plan, Outcome *outcome)
+static int run(Sweep *sweep, const i32 *halt, Plan *plan, Outcome *outcome)
 {
-    const int link = sweep->stride - 1;
-    int exhaustive = 1;
-    for (int k; sweep->count && (k = next_crane(sweep)) >= 0;) {
+    const int started = sweep->stride - 2, link = sweep->stride - 1;
+    Pool *going = &sweep->going;
+    for (int k; going->count && (k = next_crane(sweep)) >= 0;) {
         if (READ_FLAG(halt))
             return DONE;
         const i32 place = sweep->next[k]++;
         update_limits(sweep, k);
         expand(sweep, place, k);
-        sweep->count = smaller(sweep->child_count, width);
-        if (sweep->child_count > width) {
-            select_least(sweep->ranked, sweep->child_count, width);
-            exhaustive = 0;
-        }
-        if (!trail_reserve(&sweep->trail, sweep->count))
+        outcome->tried += going->count;
+        pool_swap(going, &sweep->next_layer);
+        sweep->exhaustive &= going->count <= going->width;
+        pool_thin(going, going->width);
+        if (!trail_reserve(&sweep->trail, going->count))
             return NO_MEMORY;
-        for (i32 i = 0; i < sweep->count; i++) {
-            const i32 child = sweep->ranked[i].index;
-            i64 *state = sweep->states + (size_t)i * sweep->stride;
-            memcpy(state, sweep->children + (size_t)child * sweep->stride, sweep->stride * sizeof(i64));
-            if (sweep->started[child] >= 0)
+        for (i32 i = 0; i < going->count; i++) {
+            i64 *state = pool_state(going, i);
+            if (state[started] >= 0)
                 state[link] = trail_add(&sweep->trail, state[link], sweep->route[place], real_crane(sweep, k),
-                                        sweep->started[child]);
+                                        state[started]);
         }
     }
-    outcome->exhaustive = exhaustive;
-    if ((outcome->found = sweep->count > 0))
-        trail_write(&sweep->trail, (i32)sweep->states[link], plan);
+    outcome->exhaustive = sweep->exhaustive;
+    if ((outcome->found = going->count > 0))
+        trail_write(&sweep->trail, (i32)((i64 *)pool_state(going, 0))[link], plan);
     return DONE;
 }
 
@@ -252,7 +284,7 @@ static void begin(Sweep *sweep)
 {
     const Block *block = &sweep->block;
     const int cranes = sweep->cranes;
-    i64 work = 0, before = 0, shortest = NEVER;
+    i64 *root = memset(pool_state(&sweep->going, 0), 0, sweep->going.stride), work = 0, before = 0, shortest = NEVER;
     for (i32 place = block->tasks - 1; place >= 0; place--) {
         sweep->rank[sweep->route[place]] = place;
         work += block->length[sweep->route[place]];
@@ -265,11 +297,11 @@ static void begin(Sweep *sweep)
             before += block->length[sweep->route[place++]];
         sweep->zone_last[k] = key_of(sweep, place, k) & block->rail.moving;
         update_limits(sweep, k);
-        sweep->states[k] = -CLOSED;
+        root[k] = -CLOSED;
     }
-    sweep->states[sweep->stride - 2] = work;
-    sweep->states[sweep->stride - 1] = -1;
-    sweep->count = 1;
+    root[sweep->stride - 3] = work;
+    root[sweep->stride - 1] = -1;
+    sweep->going.count = sweep->exhaustive = 1;
 }
 
 int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, double lean, u64 seed,
@@ -279,18 +311,16 @@ int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i3
                    .mirrored = mirrored, .target = target, .lean = lean, .seed = seed};
     Arena arena = {0};
     sweep.done_words = words_for_open_tasks(&sweep);
-    sweep.stride = 2 * sweep.cranes + sweep.done_words + 1;
+    sweep.stride = 2 * sweep.cranes + sweep.done_words + 2;
     sweep.rank = arena_take(&arena, model->terms.tasks, sizeof(i32));
     sweep.shortest = arena_take(&arena, model->terms.tasks, sizeof(i64));
-    sweep.states = arena_take(&arena, width, sweep.stride * sizeof(i64));
-    sweep.children = arena_take(&arena, 2 * width, sweep.stride * sizeof(i64));
-    sweep.ranked = arena_take(&arena, 2 * width, sizeof(Ranked));
-    sweep.started = arena_take(&arena, 2 * width, sizeof(i64));
-    sweep.twins = twins_for(&arena, 2 * width);
+    sweep.child = arena_take(&arena, sweep.stride, sizeof(i64));
+    sweep.going = pool_for(&arena, width, sweep.stride * sizeof(i64));
+    sweep.next_layer = pool_for(&arena, width, sweep.stride * sizeof(i64));
     int status = NO_MEMORY;
     if (!arena.failed) {
         begin(&sweep);
-        status = run(&sweep, width, halt, plan, outcome);
+        status = run(&sweep, halt, plan, outcome);
     }
     free(sweep.trail.steps);
     arena_free(&arena);

@@ -62,7 +62,7 @@ def test_its_tours_end_by_the_target(seed):
 def test_cranes_turn_back_where_no_sweep_is_as_good():
     block = vessel(66, 16, 3, 8)
     timetables, least = timetables_of(block), ycs.solve_exact(block).value
-    assert [timetables.sweep(mirrored, least, 10_000, 0.1, 0) for mirrored in EITHER] == [(None, True)] * 2
+    assert [timetables.sweep(mirrored, least, 10_000, 0.1, 0)[:2] for mirrored in EITHER] == [(None, True)] * 2
     assert timetables.apportion(aim(least))[0].value == least
 
 

@@ -143,11 +143,11 @@ class Timetables:
         duty, able = duty_of(problem)
         return replace(problem, ready=np.minimum(problem.ready + duty, problem.ticks.horizon), able=able, fixed=())
 
-    def sweep(self, mirrored: bool, target: int, width: int, lean: float, seed: int) -> tuple[Timing | None, bool]:
-        """A one-way sweep that ends by `target`, if the beam finds one; and whether it had room for all states."""
+    def sweep(self, mirrored: bool, target: int, width: int, lean: float, seed: int) -> tuple[Timing | None, bool, int]:
+        """A one-way sweep that ends by `target`, if the beam finds one; whether it kept all states; and how many."""
         kernels, route = kernels_of(self.for_sweeps), self.routes[mirrored]
-        found, exhaustive = kernels.sweep(route, mirrored, target, width, lean, seed, self.halt)
-        return found and self.in_order_of(*found), exhaustive
+        found, exhaustive, states = kernels.sweep(route, mirrored, target, width, lean, seed, self.halt)
+        return found and self.in_order_of(*found), exhaustive, states
 
     def apportion(self, aim: Apportioning) -> tuple[Timing | None, int]:
         """Tours out and back that seem to end by the target, if the beam finds any; and the steps that it took."""

@@ -40,7 +40,7 @@ class Sweeps(Operator):
         low, high, step = -(-run.bound // unit), -(-run.best.value // unit), 0
         found, bound, target, sweeps, timed = None, 0, high - 1 if scale else low, 0, 0
         while low < high and sweeps < tuning.MOST_SWEEPS and not run.stop.halt.is_set():
-            timing, exhaustive = run.timetables.sweep(mirrored, target * grain, width, lean, lots)
+            timing, exhaustive, _ = run.timetables.sweep(mirrored, target * grain, width, lean, lots)
             sweeps, timed = sweeps + 1, timed + bool(timing)
             if timing:
                 found = timing if not found or timing.value < found.value else found
