@@ -694,7 +694,7 @@ cdef class Kernels:
         return arrays[:2] if outcome.found else None, outcome.exhaustive != 0, outcome.tried
 
     def apportion(self, route, aim, Halt halt not None):
-        """Returns the cranes and starts if it met the target, and the steps that it took."""
+        """Returns the cranes and starts if it met the target, whether it had room for all states, and its steps."""
         cdef const i32[::1] tasks = self.own_order(route)
         cdef Apportioning own = aim._asdict()
         cdef Outcome outcome = Outcome(False, False, 0)
@@ -706,7 +706,7 @@ cdef class Kernels:
         with nogil:
             status = ycs_apportion(&self.model, &tasks[0], &own, &halt.flag, &plan, &outcome)
         allocated(status)
-        return arrays[:2] if outcome.found else None, outcome.tried
+        return arrays[:2] if outcome.found else None, outcome.exhaustive != 0, outcome.tried
 
     def reroute(self, order, assignment, i64 target, i64 effort, double temperature, u64 stream, Halt halt not None):
         """Returns the cranes and starts if it met the target, and how many moves it tried."""

@@ -227,7 +227,7 @@ static void write_plan(Search *search, int k, const State *state, Plan *plan)
     floors_behind(search, k, state, cells, cells);
 }
 
-static int run(Search *search, Plan *plan)
+static void run(Search *search, Plan *plan, Outcome *outcome)
 {
     const Stretch *stretch = &search->stretch;
     const int foremost = search->block.cranes - 1;
@@ -248,10 +248,11 @@ static int run(Search *search, Plan *plan)
         }
         choose(search, k - 1, search->finished.count);
     }
+    outcome->exhaustive = !(search->going.crowded || search->next.crowded || search->finished.crowded);
+    outcome->tried = stretch->steps;
     pool_thin(&search->finished, 1);
-    if (search->finished.count)
+    if ((outcome->found = search->finished.count))
         write_plan(search, 0, pool_state(&search->finished, 0), plan);
-    return search->finished.count;
 }
 
 INLINE i64 position_at(const Search *search, i32 slot)
@@ -329,8 +330,7 @@ int ycs_apportion(const Model *model, const i32 *route, const Apportioning *aim,
     if (!arena.failed) {
         describe_slots(&search);
         stretch->steps = width + cranes * (n + slots); /* of setting up */
-        outcome->found = run(&search, plan);
-        outcome->tried = stretch->steps;
+        run(&search, plan, outcome);
     }
     return arena_free(&arena);
 }

@@ -76,7 +76,8 @@ typedef struct {
     u64 *marks;     /* by index: what twins share */
     Twins twins;
     i32 count, width;
-    double bar; /* no score from here on has a chance */
+    double bar;  /* no score from here on has a chance */
+    int crowded; /* whether it has ever dropped a state for want of room */
 } Pool;
 
 static Pool pool_for(Arena *arena, i32 width, size_t stride)
@@ -112,6 +113,7 @@ static void pool_thin(Pool *pool, i32 keep)
         return;
     select_least(pool->ranked, pool->count, keep);
     pool->count = keep;
+    pool->crowded = 1;
     pool->bar = pool->ranked[keep - 1].score;
     pool->twins.era++;
     for (i32 rank = 0; rank < keep; rank++) {

@@ -65,7 +65,7 @@ typedef struct {
     i64 top[MAX_CRANES], most[MAX_CRANES], likely_top[MAX_CRANES], likely_most[MAX_CRANES], least[MAX_CRANES];
     Pool going, next_layer;
     i64 *child; /* the one in hand */
-    int exhaustive;
+    int confused; /* whether two states that differ have had one hash, on which no proof may rest */
     Trail trail;
 } Sweep;
 
@@ -169,8 +169,7 @@ static void offer(Sweep *sweep, i64 started)
     hash = scramble(hash);
     const i64 *twin = pool_twin(&sweep->next_layer, hash);
     if (twin) {
-        /* A proof must not rest on a hash. */
-        sweep->exhaustive = sweep->exhaustive && !memcmp(child, twin, (cranes + sweep->done_words) * sizeof(i64));
+        sweep->confused |= memcmp(child, twin, (cranes + sweep->done_words) * sizeof(i64)) != 0;
         return;
     }
     /* Spare time is worth more on the cranes ahead, since what they do holds up the cranes behind. */
@@ -250,7 +249,6 @@ static int run(Sweep *sweep, const i32 *halt, Plan *plan, Outcome *outcome)
         expand(sweep, place, k);
         outcome->tried += going->count;
         pool_swap(going, &sweep->next_layer);
-        sweep->exhaustive &= going->count <= going->width;
         pool_thin(going, going->width);
         if (!trail_reserve(&sweep->trail, going->count))
             return NO_MEMORY;
@@ -261,7 +259,7 @@ static int run(Sweep *sweep, const i32 *halt, Plan *plan, Outcome *outcome)
                                         state[started]);
         }
     }
-    outcome->exhaustive = sweep->exhaustive;
+    outcome->exhaustive = !(sweep->confused || going->crowded || sweep->next_layer.crowded);
     if ((outcome->found = going->count > 0))
         trail_write(&sweep->trail, (i32)((i64 *)pool_state(going, 0))[link], plan);
     return DONE;
@@ -301,7 +299,7 @@ static void begin(Sweep *sweep)
     }
     root[sweep->stride - 3] = work;
     root[sweep->stride - 1] = -1;
-    sweep->going.count = sweep->exhaustive = 1;
+    sweep->going.count = 1;
 }
 
 int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, double lean, u64 seed,

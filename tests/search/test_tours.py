@@ -41,7 +41,7 @@ def test_whatever_it_finds_is_feasible(drawn, width, mirrored, leg, turns):
     loose = timetables.decode(timetables.routes[0]).value // timetables.problem.pricing.makespan
     for target in (-(2**63), 0, int(rng.integers(loose + 1)), loose, 2 * loose, 2**63 - 1):
         wish = aim(target, effort=10**5, width=width, mirrored=mirrored, usual_leg=leg, turns=turns)
-        timing, steps = timetables.apportion(wish)
+        timing, _, steps = timetables.apportion(wish)
         assert steps < 2 * wish.effort
         if timing:
             checked(timetables.problem, timing)
@@ -53,7 +53,7 @@ def test_its_tours_end_by_the_target(seed):
     timetables, near = timetables_of(block), ycs.evolve(block, generations=0).value
     found = 0
     for target, mirrored, leg, turns in product((near, near + 30, 4 * near), EITHER, (0, 1), EITHER):
-        timing, _ = timetables.apportion(aim(target, mirrored=mirrored, usual_leg=leg, turns=turns))
+        timing, *_ = timetables.apportion(aim(target, mirrored=mirrored, usual_leg=leg, turns=turns))
         found += bool(timing)
         assert not timing or checked(timetables.problem, timing).makespan <= target
     assert found >= 16

@@ -149,10 +149,10 @@ class Timetables:
         found, exhaustive, states = kernels.sweep(route, mirrored, target, width, lean, seed, self.halt)
         return found and self.in_order_of(*found), exhaustive, states
 
-    def apportion(self, aim: Apportioning) -> tuple[Timing | None, int]:
-        """Tours out and back that seem to end by the target, if the beam finds any; and the steps that it took."""
-        found, tried = kernels_of(self.for_sweeps).apportion(self.routes[aim.mirrored], aim, self.halt)
-        return found and self.in_order_of(*found), tried
+    def apportion(self, aim: Apportioning) -> tuple[Timing | None, bool, int]:
+        """Tours out and back that seem to end by the target, if any; whether the beam kept all states; its steps."""
+        found, exhaustive, steps = kernels_of(self.for_sweeps).apportion(self.routes[aim.mirrored], aim, self.halt)
+        return found and self.in_order_of(*found), exhaustive, steps
 
     def swept(self, crane: Array, mirrored: bool) -> Timing:
         """All cranes pass over the block one way, and those ahead go first."""

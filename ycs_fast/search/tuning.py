@@ -48,11 +48,15 @@ MOST_TASKS_TO_TIDY, TIDYING_PASSES = 2000, 40
 CHANGE_STEPS = 15  # of one change to one chain
 
 # Sweeps and tours: the paper's model up to 5,000 slots, Kim & Park, Meisel & Bierwirth, and real vessels.
-SWEEP_STEPS, TASKS_FOR_FULL_SWEEPS, MOST_SWEEPS = 6_000_000, 50, 12
+STRIDES = 8, 32  # into which the gap to the bound is cut at first, downwards and upwards
+SWEEP_STEPS, TASKS_FOR_FULL_SWEEPS = 6_000_000, 50
+SWEEP_TRIES, SWEEP_LEAN = 6, (0.2, 1.3)  # the root of a lean: another one does more for a failed beam than width
+FIRST_LEANS = 0.7, 0.1  # without and with travel
+FULL_SWEEPS = 12  # a turn has the steps of so many beams that get to the end
 FIRST_SWEEP_STRETCH = 60  # a first beam of the least width may cost this many times the steps
 MOST_TASKS_TO_TOUR = 3000
 TOUR_EFFORT, TOUR_CELLS = 1_000_000, 1_000_000  # of the beams over tours, and the most that one holds
-FIRST_TOUR_WIDTH, TOUR_WIDENING = 4, 6
+TOUR_WIDTHS = tuple(4 * 6**i for i in range(8))
 TOUR_LEEWAY, TOUR_BLUR = (0, 0.6), (0.005, 0.25)
 TOUR_STEPS = 6  # of one unit of their effort
 MOST_TASKS_TO_ROUTE, ROUTE_EFFORT, ROUTE_WARMTH = 120, 4_000_000, (0.5, 1.5)  # the last is the root of a temperature

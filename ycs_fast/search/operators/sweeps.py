@@ -9,6 +9,7 @@ import numpy as np
 from ...backends.stream import Stream
 from ...model.problem import Problem
 from .. import tuning
+from .closing import Answer, close_in
 from .operator import Find, Operator, Turn, in_parallel
 
 
@@ -25,31 +26,25 @@ class Sweeps(Operator):
         )
 
     def _close_in(self, scale: int, mirrored: bool, random: Stream) -> Find:
-        """On the least makespan that the beams can meet."""
         run, problem = self.run, self.run.problem
-        steps_of_one = problem.tasks * problem.cranes * (60 + 8 * problem.cranes)
+        steps_a_state = 60 + 8 * problem.cranes
+        steps_of_one = problem.tasks * problem.cranes * steps_a_state
         if problem.penalty_of(run.best) or not (width := _width(problem.tasks, scale, steps_of_one)):
             return Find(None)
         # With no travel and nothing but cranes to wait for, some sweep is optimal, and it ends at a sum of lengths.
         waits = problem.release.any() or problem.ready.any() or len(problem.pairs) or problem.fixed
         proves = not (problem.travel or waits)
         grain = (int(np.gcd.reduce(problem.length)) or 1) if proves else 1
-        lean = random.between(0, 2) if scale else 0.1 if problem.travel else 0.7
-        lots, unit = random.draw() if scale else 0, grain * problem.pricing.makespan
 
-        low, high, step = -(-run.bound // unit), -(-run.best.value // unit), 0
-        found, bound, target, sweeps, timed = None, 0, high - 1 if scale else low, 0, 0
-        while low < high and sweeps < tuning.MOST_SWEEPS and not run.stop.halt.is_set():
-            timing, exhaustive, _ = run.timetables.sweep(mirrored, target * grain, width, lean, lots)
-            sweeps, timed = sweeps + 1, timed + bool(timing)
-            if timing:
-                found = timing if not found or timing.value < found.value else found
-                high = min(target, timing.value // unit)
-            else:
-                low, step = target + 1, max(2 * step, (high - low) >> 5, 1)
-                bound = low * unit if proves and exhaustive else bound
-            target = low + min(step, (high - low) // 2)
-        return Find(found, bound, sweeps * width * steps_of_one, timed)
+        def ask(target: int, width: int, _: int) -> Answer:
+            lean = random.between(*tuning.SWEEP_LEAN) ** 2 if scale else tuning.FIRST_LEANS[bool(problem.travel)]
+            lots = random.draw() if scale else 0
+            timing, exhaustive, states = run.timetables.sweep(mirrored, target, width, lean, lots)
+            return Answer(timing, exhaustive, (states + problem.tasks) * steps_a_state)
+
+        effort = tuning.FULL_SWEEPS * width * steps_of_one
+        widths = [width] * (tuning.SWEEP_TRIES if scale else 1)
+        return close_in(run, ask, effort, widths, proves=proves, upwards=not scale, grain=grain)
 
 
 def _width(tasks: int, scale: int, steps_of_one: int) -> int:

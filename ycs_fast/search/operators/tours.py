@@ -11,6 +11,7 @@ from ...backends.stream import Stream
 from ...backends.timetables import Apportioning
 from ...model.problem import Problem
 from .. import tuning
+from .closing import Answer, close_in
 from .operator import Find, Operator, Turn, in_parallel
 
 
@@ -28,27 +29,17 @@ class Tours(Operator):
         return in_parallel(self.run, turn, jobs)
 
     def _close_in(self, scale: int, usual_leg: int, mirrored: bool, random: Stream) -> Find:
-        """The beams stay narrow while they gain, and widen when they fail."""
-        run, problem = self.run, self.run.problem
-        price, typical = problem.pricing.makespan, problem.typical_length
-        effort = given = min(tuning.TOUR_EFFORT, 500 * problem.tasks**2) * min(scale, 32)
-        widest = tuning.TOUR_CELLS // (len(np.unique(problem.slot)) * problem.cranes)
-        low, high = -(-run.bound // price), run.best.value // price
-        found, width, step, timed = None, tuning.FIRST_TOUR_WIDTH, (high - low) * random.below(16) // 16, 0
-        while effort > 0 and low < high and not run.stop.halt.is_set():
-            target = max(low, high - 1 - step)
+        run, problem, typical = self.run, self.run.problem, self.run.problem.typical_length
+
+        def ask(target: int, width: int, steps: int) -> Answer:
             leeway = round(typical * random.between(*tuning.TOUR_LEEWAY))
             blur, turns = typical * random.between(*tuning.TOUR_BLUR), random.below(4) > 0
+            effort = -(-steps // tuning.TOUR_STEPS)
             aim = Apportioning(target, effort, leeway, blur, random.draw(), width, mirrored, usual_leg, turns)
-            timing, spent = run.timetables.apportion(aim)
-            effort, timed = effort - spent, timed + bool(timing)
-            wider = min(tuning.TOUR_WIDENING * width, width * effort // (spent + 1), widest)
-            if timing and timing.value < high * price:
-                found, high, step = timing, timing.value // price, max(2 * step, 1, (high - low) // 8)
-            elif not timing and target < high - 1:
-                step //= 4
-            elif not timing and wider > width:
-                width, step = wider, 0
-            else:  # no effort is left; or what the beam ignores has spoilt its tours, and no width mends that
-                break
-        return Find(found, 0, (given - effort) * tuning.TOUR_STEPS, timed)
+            timing, exhaustive, spent = run.timetables.apportion(aim)
+            return Answer(timing, exhaustive, spent * tuning.TOUR_STEPS)
+
+        effort = min(tuning.TOUR_EFFORT, 500 * problem.tasks**2) * min(scale, 32) * tuning.TOUR_STEPS
+        widest = tuning.TOUR_CELLS // (len(np.unique(problem.slot)) * problem.cranes)
+        stride = (run.best.value - run.bound) // problem.pricing.makespan * random.below(16) // 16
+        return close_in(run, ask, effort, sorted({min(width, widest) for width in tuning.TOUR_WIDTHS}), stride=stride)
