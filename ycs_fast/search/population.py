@@ -83,9 +83,7 @@ class PopulationSearch:
         scores[:, :, :-1] += own[:, :, 1:] * tuning.SIDE_PART_SHARE
         size = max(1, min(round(tuning.ELITE_SHARE * len(keys)), tuning.MOST_ELITE_KEYS // keys.shape[1]))
         scores = scores.reshape(len(keys), -1)
-        ranked = (np.argsort(scores, axis=0, kind="stable") if xp is np else xp.argsort(scores, axis=0))[
-            :size
-        ]  # as stable
+        ranked = xp.argsort(scores, axis=0, kind="stable")[:size]
         return xp.ascontiguousarray(keys[ranked[:, self.part_of], xp.arange(keys.shape[1])])
 
     def _parts(self, generation: int) -> tuple[Array, tuple[int, int]]:
