@@ -46,12 +46,14 @@ def textbook() -> None:
 
 def population() -> None:
     rows = []
-    for tasks, cranes, seconds in (100, 4, 2), (1000, 8, 10), (10_000, 32, 30):
-        run = partial(
-            ycs.evolve, ycs.generate(tasks, cranes, kind="trucks", seed=SEED), objective="waiting", time_limit=seconds
-        )
-        rows.append([f"{tasks:,}×{cranes}", f"{seconds} s", f"{run(method='population').value / run().value:.3f}"])
-    print_table('method="population" over the default search, at equal time', ["trucks", "limit", "value"], rows)
+    # One rush can make a small block a tenth worse, so those take several.
+    for tasks, cranes, seconds, count in (100, 4, 2, 10), (1000, 8, 10, 1), (10_000, 32, 30, 1):
+        run = partial(ycs.evolve, objective="waiting", time_limit=seconds)
+        blocks = (ycs.generate(tasks, cranes, kind="trucks", seed=SEED + i) for i in range(count))
+        ratios = [run(block, method="population").value / run(block).value for block in blocks]
+        rows.append([f"{tasks:,}×{cranes}", f"{seconds} s", count, f"{np.mean(ratios):.3f}", f"{max(ratios):.3f}"])
+    title = 'method="population" over the default search, at equal time'
+    print_table(title, ["trucks", "limit", "blocks", "mean", "worst"], rows)
 
 
 def speed() -> None:
