@@ -29,12 +29,11 @@ int ENTRY(play)(const Model *model, const Play *play)
     Arena arena = {0};
     Cell *memory = arena_take_aligned(&arena, cells * sizeof(Cell));
     const u32 mode = enter_lanes();
-    if (memory && !keyed)
-        play_rows(model, *play, FIRST_COME, 0, memory);
-    else if (memory && (assigned || model->terms.pairs))
-        play_rows(model, *play, BY_KEYS, 0, memory);
+    const int is_plain = !(assigned || model->terms.pairs);
+    if (memory && keyed)
+        is_plain ? play_rows(model, *play, BY_KEYS, 1, memory) : play_rows(model, *play, BY_KEYS, 0, memory);
     else if (memory)
-        play_rows(model, *play, BY_KEYS, 1, memory);
+        is_plain ? play_rows(model, *play, FIRST_COME, 1, memory) : play_rows(model, *play, FIRST_COME, 0, memory);
     leave_lanes(mode);
     return arena_free(&arena);
 }

@@ -21,17 +21,19 @@ INLINE void choose_by_rule(Shift *shift, int c)
     Crane *crane = shift->cranes + c;
     const Place *view = shift->places + c * RULE_VIEW;
     const lane here = crane->key.all + c * shift->block.spacing;
-    lane now = splat(BLOCKED), best = splat(NEVER), best_tag = splat(0);
+    lane now = splat(BLOCKED), best = splat(NEVER), best_tag = splat(NEVER);
     UNROLL_BY(4) for (int index = 0; index < RULE_VIEW; index++)
         now = smaller(now, view[index].floor[OWN].all);
     now = larger(now, larger(crane->free.all, crane->rests.all));
+    /* The least rank first and then the least tag, since minima are quicker than a chain of comparisons. */
+    lane ranks[RULE_VIEW];
     UNROLL_BY(4) for (int index = 0; index < RULE_VIEW; index++) {
-        const lane known = view[index].floor[OWN].all, tag = view[index].tag.all;
+        const lane known = view[index].floor[OWN].all;
         const lane rank = shift->play.policy == FIRST_COME ? known : magnitude(view[index].position.all - here);
-        const mask better = without(above(best, rank) | (equal(best, rank) & above(best_tag, tag)), above(known, now));
-        best = pick(better, rank, best);
-        best_tag = pick(better, tag, best_tag);
+        best = smaller(best, ranks[index] = pick(above(known, now), splat(NEVER), rank));
     }
+    UNROLL_BY(4) for (int index = 0; index < RULE_VIEW; index++)
+        best_tag = smaller(best_tag, pick(equal(ranks[index], best), view[index].tag.all, splat(NEVER)));
     crane->score.all = now;
     crane->tag.all = best_tag | OWN << SIDE_SHIFT;
 }
