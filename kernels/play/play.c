@@ -38,21 +38,33 @@ int ENTRY(play)(const Model *model, const Play *play)
     return arena_free(&arena);
 }
 
+/* The vectors of a tile take turns at short stretches of the script, which then stay in the cache and the predictor. */
 int ENTRY(follow)(const Model *model, const Following *following)
 {
+    enum { VECTORS = DAY_TILE / LANES, STRETCH = 64 };
     const Block block = block_in(model);
+    const i64 cells = follow_cells(&model->terms), steps = block.tasks + block.fixed_count;
     Arena arena = {0};
-    Cell *memory = arena_take_aligned(&arena, sizeof(Cell) * follow_cells(&model->terms));
+    Cell *memory = arena_take_aligned(&arena, VECTORS * cells * sizeof(Cell));
     for (i64 plan = 0; memory && plan < following->plans; plan++)
-        for (i64 day = 0; day < following->count; day += LANES) {
-            const int used = following->count - day < LANES ? (int)(following->count - day) : LANES;
-            const i64 row = plan * following->count + day;
-            Tally tally;
-            read_tally(&tally, NULL, 0);
-            begin_following(&model->terms, &block, memory);
-            follow(&model->terms, &block, following->scripts + following->firsts[plan], block.tasks + block.fixed_count,
-                   &following->days, day, used, &following->record, row, memory, &tally);
-            write_tally(&tally, following->record.tallies + row * MEASURES, used);
+        for (i64 first = 0; first < following->count; first += DAY_TILE) {
+            Tally tallies[VECTORS];
+            for (i64 done = 0; done < steps; done += STRETCH)
+                for (i64 v = 0, day = first; v < VECTORS && day < following->count; v++, day += LANES) {
+                    const int used = following->count - day < LANES ? (int)(following->count - day) : LANES;
+                    const i64 row = plan * following->count + day, left = steps - done;
+                    if (!done) {
+                        read_tally(tallies + v, NULL, 0);
+                        begin_following(&model->terms, &block, memory + v * cells);
+                    }
+                    Tally tally = tallies[v];
+                    follow(&model->terms, &block, following->scripts + following->firsts[plan],
+                           (i32)(left < STRETCH ? left : STRETCH), &following->days, day, used, &following->record, row,
+                           memory + v * cells, &tally);
+                    tallies[v] = tally;
+                    if (left <= STRETCH)
+                        write_tally(&tally, following->record.tallies + row * MEASURES, used);
+                }
         }
     return arena_free(&arena);
 }
