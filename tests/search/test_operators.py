@@ -91,3 +91,12 @@ def test_an_operator_that_gains_nothing_keeps_only_the_least_share():
         for account in [each for each in accounts if each.earns_a_turn(accounts)]:
             account.book(5 * (account is busy), 1000)
     assert (busy.turns, idle.turns) == (80, 80 * tuning.LEAST_SHARE)
+
+
+def test_chains_go_to_the_windows_in_which_tasks_are_late():
+    block = ycs.generate(2000, 4, kind="trucks")
+    run = run_from_a_rule(block.replace(due=[0] * 10 + [None] * 1990), "tardiness")
+    windows = Windows.of_best(run, 4, 100, 1, random := Stream(0, 0, 0))
+    windows.aim = windows.aim._replace(thrift=0)
+    late = np.isin(windows.layout.members, range(10)).any(axis=1)
+    assert late.mean() < 0.2 and late[windows.chains(100, (0, 1), random)[:, 0]].mean() > 0.6

@@ -32,6 +32,7 @@ STRIP_CRANES, MOST_STRIP_CRANES = (3, 5), 12
 CAUTION = 0.01, 0.1  # the price of any later start, in typical weights
 THRIFTY_ROUNDS = 16  # one in so many also puts a price on empty travel
 LONG_QUEUE = 1.3  # the mean wait from which on it pays to leave a window early
+LEAST_NEED = 0.02  # the chains of a window in which no task costs anything, over those of another
 TASKS_A_CUT = 400, 5000  # enough to pay for a thread, and few enough to stop soon
 
 # Beams through windows: the same.

@@ -70,11 +70,20 @@ class Windows:
         """
         dice = np.random.RandomState(random.below(1 << 32)).randint(0, 1 << 16, (3, count)) / (1 << 16)
         drawn = (between[0] + (between[1] - between[0]) * dice[0] * dice[0]) * (dice[1] < rate)
-        window, whole = (
-            (np.arange(count) + random.below(self.count)) % self.count,
-            dice[2] >= self.run.settings.crossover_rate,
-        )
+        window, whole = self._by_need(count, random), dice[2] >= self.run.settings.crossover_rate
         return np.column_stack([window, whole, drawn.astype(np.float32).view(np.int32)])
+
+    def _by_need(self, count: int, random: Stream) -> Array:
+        """So many windows, with few of those that cost nothing: a day's delays may all be in one rush."""
+        problem, start, need = self.run.problem, self.run.best.start, np.ones(self.count)
+        if not (problem.pricing.makespan or problem.pricing.travel or self.aim.thrift):
+            end = start + problem.length
+            costs = (problem.wait_price > 0) & (start > problem.release)
+            costs |= ((problem.late_price > 0) & (end > problem.due)) | (end > problem.deadline)
+            need[~np.append(costs, False)[self.layout.members].any(axis=1)] = tuning.LEAST_NEED
+        shares = np.cumsum(need)
+        chosen = shares[:-1].searchsorted((np.arange(count) + random.between(0, 1)) * shares[-1] / count)
+        return np.roll(chosen, random.below(count))
 
     def bred(self, chains: Array, *, by_beam: bool) -> Array:
         """A proposal for each chain. That of a chain which a stop left out is all zeros."""
