@@ -11,11 +11,11 @@ import numpy as np
 import ycs_fast as ycs
 from ycs_fast.terminal.sharing import best_counts
 
-from .measure import peak_memory
+from .measure import peak_memory, run_parts
 
 KINDS = np.array(["Truck", "Load", "Discharge", "Housekeeping", "Dig"])
 WEIGHTS, SECONDS = np.array([2, 5, 3, 0, 0]), np.array([120, 120, 120, 150, 90])
-BAYS, HOUR = 40, 3600
+BAYS, HOUR, SMALL_BLOCKS = 40, 3600, 50
 
 
 def shift(tasks: int, cranes: int, seed: int = 0, stay: float = 3.8) -> ycs.Instance:
@@ -83,7 +83,7 @@ def read_export(blocks: int, jobs: int) -> dict[str, ycs.Instance]:
         return ycs.read_blocks(text, time_unit="s", deadline="Vessel Closing", travel_time=4, spacing=2, **by_kind)
 
 
-def main() -> None:
+def cut_offs() -> None:
     for tasks, cranes in ((260, 1), (480, 2), (700, 3)):
         runs = [
             ycs.evolve(shift(tasks, cranes, seed), objective=name, time_limit=1)
@@ -94,6 +94,22 @@ def main() -> None:
             f"{tasks}×{cranes}, {len(runs)} runs of 1 s: {sum(len(run.missed) for run in runs)} cut-offs missed",
             flush=True,
         )
+
+
+def small_blocks() -> None:
+    """Ten tasks of a shift, pressed into a tenth of an hour, so that some cut-offs cannot be met."""
+    equal = missing = 0
+    for seed in range(SMALL_BLOCKS):
+        block, random = shift(10, 2, seed), np.random.default_rng(seed)
+        deadlines = np.where(random.random(10) < 0.4, random.integers(200, 1000, 10), np.inf)
+        block = block.replace(release=block.release // 80, due=None, deadlines=deadlines)
+        exact, ours = (solve(block, objective="waiting") for solve in (ycs.solve_exact, ycs.evolve))
+        equal += (ours.schedule.value("overrun"), ours.value) == (exact.schedule.value("overrun"), exact.value)
+        missing += bool(exact.missed)
+    print(f"overrun and value equal CP-SAT's on {equal} of {SMALL_BLOCKS} small blocks; {missing} must miss a cut-off")
+
+
+def terminals() -> None:
     blocks = read_export(12, 2400)
     plan = ycs.plan_terminal(blocks, 20, objective="waiting", time_limit=10)
     tried = {
@@ -111,4 +127,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, cut_offs, small_blocks, terminals)
