@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import importlib.util
-import sys
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +16,7 @@ from ycs_fast.backends.native import AVAILABLE, instruction_set
 from ycs_fast.model.objective import Measure
 
 from .evaluator_peers import numba_rows, numpy_columns, scalar_c
-from .measure import OUTPUT, forced, print_machine, print_table, race, random_population
+from .measure import OUTPUT, forced, print_machine, print_table, race, random_population, release_in
 
 GENES, SLOW_PEER_SHARE = 2_000_000, 4  # slow peers get this fraction of the rows
 UNIX_TIME, CALLS = 1_793_346_900, 200
@@ -55,14 +52,6 @@ def cases() -> dict[str, Case]:
         "twin 200×2": Case(ycs.generate(200, 2, kind="twin"), "waiting"),
         "hall 200×4": Case(ycs.generate(200, 4, kind="hall").replace(breaks=None), "waiting"),
     }
-
-
-def release_in(checkout: str) -> Any:
-    """Another build of the package, under another name."""
-    spec: Any = importlib.util.spec_from_file_location("earlier_release", Path(checkout, "ycs_fast/__init__.py"))
-    sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
 
 
 def on(name: str, run: Callable[[np.ndarray], np.ndarray], rows: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import importlib.util
 import json
 import os
 import platform
@@ -43,6 +44,14 @@ def race(rivals: Mapping[Key, Callable[[], object]], rounds: int) -> dict[Key, f
 def peak_memory() -> int:
     """Of this process so far, in bytes."""
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def release_in(checkout: str) -> Any:
+    """Another build of the package, under another name."""
+    spec: Any = importlib.util.spec_from_file_location("earlier_release", Path(checkout, "ycs_fast/__init__.py"))
+    sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 def cases_in(path: str | Path) -> list[dict[str, Any]]:
