@@ -91,7 +91,7 @@ class CuPy:
             np.where,
         )
     )
-    argsort = staticmethod(on_device(lambda keys, axis: np.argsort(keys, axis, kind="stable")))
+    argsort = staticmethod(on_device(lambda keys, axis, kind=None: np.argsort(keys, axis, kind="stable")))
 
     def __init__(self):
         self.free_bytes, self.status, self.driver, self.edit_source = 1 << 33, 0, 12090, lambda source: source
