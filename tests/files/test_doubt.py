@@ -29,6 +29,7 @@ from .test_exports import column, read
         (column("arrival", "7.55|8.05|8.30"), "clock time", {"columns": {"release": "arrival (hhmm)"}}),
         (column("arrival", "2026-10-30 08:00|2099-12-31 00:00"), "--blank 2099-12-31", {"blank": "2099-12-31"}),
         ("from bay,to bay,duration\n3,9,2\n4,Shed 12,2\n", "fits no pattern", {"blank": ["Shed 12"]}),
+        ("from,to,duration\n030301,220682,2\n", "fits no pattern", {"blank": "220682"}),
         ("from,to,duration\nB1-23-04-2,380406,2\n", "fits no pattern", {"position_format": "block-bay-row-tier"}),
     ],
 )
@@ -36,6 +37,14 @@ def test_doubt_stops_the_reading_until_it_is_settled(text, words, settled):
     with pytest.raises(ValueError, match=words):
         read(text)
     assert read(text, **settled)[0].slots[0] in (3, 23)
+
+
+def test_no_time_hides_in_a_nested_object():
+    trucks = [{"container": {"id": "A", "visit": {"gate": f"2026-01-01T0{hour}:00"}}, "duration": 60} for hour in (8, 9)]
+    with pytest.raises(ValueError, match="release=container visit gate"):
+        read(json.dumps(trucks))
+    block = read(json.dumps(trucks), columns={"release": "container visit gate"}, time_unit="s")[0]
+    assert (block.release.tolist(), list(block.names)) == ([0, 3600], ["A", "A"])
 
 
 def test_a_row_without_a_block_is_not_dropped():

@@ -26,6 +26,7 @@ TOO_LONG = f"has more rows than the limit of {MOST_TASKS:,} tasks"
 MOST_COLUMNS = 1000
 TOP_ROWS = 100  # in which the header must be
 _PLACE = "(yard|stack|current)?(position|pos|location|loc|slot)"
+DEEPEST, MOST_PARTS = 3, 40  # of objects that are spread into columns
 NESTED = {
     _PLACE: "",
     f"(from|origin|source)({_PLACE})?": "from ",
@@ -153,17 +154,21 @@ def frame_grid(source: Source, frame: Any) -> Grid:
 
 
 def columns_grid(source: Source, columns: list[tuple[str, list[Any]]], first: int) -> Grid:
-    """A position or a window that is an object becomes a column for each of its parts."""
-    spread = []
-    for heading, cells in columns:
-        prefix = next((own for pattern, own in NESTED.items() if re.fullmatch(pattern, key_of(heading))), None)
-        if prefix is None or not all(isinstance(cell, dict | None) for cell in cells) or not any(cells):
-            spread.append([heading, *cells])
-            continue
-        for key in dict.fromkeys(key for cell in cells for key in cell or ()):
-            own = f"{prefix}{key}" if key_of(str(key)) in PARTS else f"{heading} {key}"
-            spread.append([own, *(cell.get(key) if cell else None for cell in cells)])
+    spread = [[heading, *cells] for column in columns for heading, cells in _spread(*column)]
     return grid_of(source, enumerate(zip(*spread, strict=True), first))
+
+
+def _spread(heading: str, cells: list[Any], depth: int = 0) -> Iterator[tuple[str, list[Any]]]:
+    """A column of objects becomes one for each of their parts, so that no time or position hides in it."""
+    are_objects = depth < DEEPEST and all(isinstance(cell, dict | None) for cell in cells)
+    keys = dict.fromkeys(key for cell in cells for key in cell or ()) if are_objects else {}
+    if not 0 < len(keys) <= MOST_PARTS:
+        yield heading, cells
+        return
+    prefix = next((own for pattern, own in NESTED.items() if re.fullmatch(pattern, key_of(heading))), None)
+    for key in keys:
+        own = f"{prefix}{key}" if prefix is not None and key_of(str(key)) in PARTS else f"{heading} {key}"
+        yield from _spread(own, [cell.get(key) if cell else None for cell in cells], depth + 1)
 
 
 def _plain_cells(values: list[Any]) -> list[Any]:

@@ -166,6 +166,9 @@ def _places_in(cells: Cells, column: Column, texts: dict[Column, set[str]], *, l
         TYPED.match(text) and text[0] == "Y" and len(_parts(text)) == 6 for text in neighbours
     )
     shapes = Counter(_shape_of(text, lenient) for text in neighbours if not VEHICLE.match(text))
+    # A ship has even tiers only, so beside an odd one a cell on deck shows that the list mixes ship and yard.
+    tiers = {int(text[-2:]) for text in neighbours if lenient and text.isdigit() and _shape_of(text, lenient) == "cell"}
+    mixes_ship_in = not stated and any(tier % 2 for tier in tiers)
     guessed: dict[str, str] = {}
 
     def is_off_the_yard(text: str) -> bool:
@@ -186,6 +189,7 @@ def _places_in(cells: Cells, column: Column, texts: dict[Column, set[str]], *, l
             return None
         if not stated and (
             VEHICLE.match(text)
+            or (mixes_ship_in and _shape_of(text, lenient) == "cell" and int(text[-2:]) >= ON_DECK)
             or any(
                 shapes[other] >= shapes[_shape_of(text, lenient)]
                 for other in STRANGERS.get(_shape_of(text, lenient), ())
