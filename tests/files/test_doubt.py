@@ -3,6 +3,7 @@
 import io
 import json
 from datetime import datetime, timedelta
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -40,7 +41,9 @@ def test_doubt_stops_the_reading_until_it_is_settled(text, words, settled):
 
 
 def test_no_time_hides_in_a_nested_object():
-    trucks = [{"container": {"id": "A", "visit": {"gate": f"2026-01-01T0{hour}:00"}}, "duration": 60} for hour in (8, 9)]
+    trucks = [
+        {"container": {"id": "A", "visit": {"gate": f"2026-01-01T0{hour}:00"}}, "duration": 60} for hour in (8, 9)
+    ]
     with pytest.raises(ValueError, match="release=container visit gate"):
         read(json.dumps(trucks))
     block = read(json.dumps(trucks), columns={"release": "container visit gate"}, time_unit="s")[0]
@@ -154,3 +157,13 @@ def test_a_profile_reads_tomorrows_export_as_todays(tmp_path, capsys):
     ]:
         with pytest.raises(ValueError, match=words):
             read(tomorrow, profile=io.StringIO(profile.read_text().replace(*change)))
+
+
+def test_a_work_list_of_ours_still_reads_after_saving_with_points():
+    folder = Path(__file__).parent / "version_3"
+    block, frame = ycs.read(folder / "instance.json"), pd.read_csv(folder / "schedule.csv")
+    edited = frame[::-1].astype(dict.fromkeys(["ycs_fast_format", "number", "crane"], float))
+    plan = ycs.read_schedule(folder / "schedule.csv", block)
+    for layout in ("%.1f", "%.6E"):
+        again = ycs.read_schedule(io.StringIO(edited.to_csv(index=False, float_format=layout)), block)
+        assert again == plan

@@ -97,3 +97,10 @@ def is_numeral(cell: Any) -> bool:
 
 def plain(value: Decimal) -> int | float:
     return int(value) if value == int(value) else float(value)
+
+
+def without_point(text: str) -> str:
+    """A whole number as it was before a spreadsheet wrote it as 4.0 or 4E+00; any other text as it is."""
+    match = re.fullmatch(r"\d{1,15}[.,]0+|\d([.,]\d{1,15})?[Ee]\+[01]\d", text)
+    number = Decimal(text.replace(",", ".")) if match else None
+    return str(int(number)) if number is not None and number == int(number) else text

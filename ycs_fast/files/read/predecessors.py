@@ -10,6 +10,7 @@ import numpy as np
 from ...model.arguments import shown
 from ...model.precedence import find_cycle
 from .cells import Cells, is_blank, name_in
+from .numerals import without_point
 from .table import Column, Table
 
 SEVERAL = -1  # in place of a task, for a label that several have
@@ -30,7 +31,7 @@ class Directory:
 
     @staticmethod
     def _loosened(label: str) -> str:
-        return label.strip().casefold().lstrip("0")
+        return without_point(label.strip()).casefold().lstrip("0")
 
 
 def precedence_in(cells: Cells, column: Column, slots: list[int] | None) -> list[tuple[int, int]]:

@@ -10,6 +10,7 @@ from ...model.arguments import shown
 from ..layout import FORMULA_SIGNS, OWN_HEADING, OWN_VERSIONS
 from .grids import MOST_COLUMNS, TOP_ROWS, Grid, Line
 from .headers import TASK_FIELDS, UNITS, Vocabulary, heading_of, key_of, rank_of
+from .numerals import without_point
 from .source import Source
 
 SEVERAL_HEADINGS = "\0"  # parts the headings that are chosen for one field
@@ -185,7 +186,7 @@ def _check_widths(table: Table) -> None:
 def _without_own_quoting(table: Table) -> Table:
     column = Column(table.header.cells.index(OWN_HEADING), OWN_HEADING, None)
     for line, version in table.cells(column):
-        if version not in (None, *OWN_VERSIONS, *map(str, OWN_VERSIONS)):
+        if version is not None and without_point(str(version)) not in map(str, OWN_VERSIONS):
             raise table.error(
                 line, column, f"is a format version that this release cannot read; it reads up to {OWN_VERSIONS[-1]}"
             )

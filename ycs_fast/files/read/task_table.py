@@ -10,7 +10,7 @@ from .cells import Cells, Hints, name_in
 from .grids import Grid, Uncalculated
 from .kinds import as_mapping
 from .length_columns import durations_in, lengths_in
-from .numerals import Unreadable
+from .numerals import Unreadable, without_point
 from .option_times import given_amount
 from .places import Route, one_block, read_routes, refuse_lookalikes
 from .predecessors import precedence_in
@@ -85,7 +85,7 @@ def cranes_in(cell: Any, names: Iterable[object], cranes: int | None) -> list[in
     """Indexes from 0, for cranes that are listed by name or from 1."""
     known = {str(name).casefold(): k for k, name in enumerate(names)}
     text = ";".join(map(str, cell)) if isinstance(cell, list) else name_in(cell).casefold()
-    text = text if text in known else re.sub(r"^(\d\d?)[.,]0+$", r"\1", text)
+    text = text if text in known else without_point(text)
     if text in ("any", "all", "both", "*"):
         return None
     found: list[int] = []
