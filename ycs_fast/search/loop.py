@@ -14,7 +14,6 @@ from .ledger import Account
 from .operators import OPERATORS
 from .operators.annealing import anneal
 from .operators.operator import Operator, Turn
-from .operators.sweeps import Sweeps
 from .rules_of_thumb import first_schedules
 from .run import Run
 from .windows import cross
@@ -34,7 +33,7 @@ class DefaultSearch:
         run.rehearse_the_end()
         run.raise_bound(lower_bound(run.problem, run.stop))
         for operator in self.operators:
-            if isinstance(operator, Sweeps) and run.goes_on():
+            if operator.begins and run.goes_on():
                 self._give_turn(operator, 0)
         for drafted in drafts(run) if run.goes_on() else ():
             run.offer(drafted, timed=True)

@@ -37,6 +37,7 @@ class Operator(ABC):
     """It keeps nothing from turn to turn but what it derives from the problem, so a checkpoint need not know it."""
 
     name: str
+    begins = False  # whether it has a turn 0, among the first schedules
     competes = True  # for effort, by its gains. One that raises the bound has a turn in every generation
 
     def __init__(self, run: Run) -> None:

@@ -14,7 +14,7 @@ from .operator import Find, Operator, Turn, in_parallel
 
 
 class Sweeps(Operator):
-    name = "sweeps"
+    name, begins = "sweeps", True
 
     @staticmethod
     def supports(problem: Problem) -> bool:
