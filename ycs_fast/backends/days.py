@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.arguments import Array
-from ..model.precedence import predecessors_first
+from ..model.precedence import order_of_pairs
 from ..model.problem import Problem
 from .batch import DAY_TILE, Tiles
 from .guide import Guide
@@ -39,8 +39,8 @@ def announced_tiles(problem: Problem) -> Tiles:
 def queues_for(problem: Problem, guide: Guide, arrival: Array) -> Array:
     """For each day the tasks zone by zone, each zone's as they come; and none before its predecessors."""
     if len(problem.pairs):
-        arrival, rank = arrival.T.copy(), np.argsort(predecessors_first(np.arange(problem.tasks), problem.pairs))
-        for before, after in problem.pairs[np.argsort(rank[problem.pairs[:, 0]], kind="stable")].tolist():
+        arrival = arrival.T.copy()
+        for before, after in problem.pairs[order_of_pairs(problem.tasks, problem.pairs)].tolist():
             np.maximum(arrival[after], arrival[before], out=arrival[after])
         arrival = arrival.T
     queues, first = np.empty(arrival.shape, np.int32), 0

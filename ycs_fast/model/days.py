@@ -42,6 +42,10 @@ class Uncertainty:
         """Of the logarithm of a duration."""
         return math.sqrt(math.log1p(self.duration_spread**2))
 
+    def absences(self, instance: Instance, draws: Array) -> Array:
+        """From uniform draws. What is there from the start cannot stay away."""
+        return (draws < self.no_shows) & (instance.release > 0)
+
     def times(self, instance: Instance, errors: Array, spreads: Array) -> tuple[Array, Array]:
         """Arrivals and durations from normal draws, as fine as the block's own."""
         errors, spreads = (draws.clip(-MOST_SIGMAS, MOST_SIGMAS) for draws in (errors, spreads))
@@ -131,7 +135,7 @@ class Days:
         parts, step = [], max(1, SAMPLED_TOGETHER // instance.tasks)
         for first in range(0, count, step):
             shape = min(step, count - first), instance.tasks
-            absent = (streams[2].random_sample(shape) < spread.no_shows) & (instance.release > 0)
+            absent = spread.absences(instance, streams[2].random_sample(shape))
             parts.append((*spread.times(instance, *(stream.standard_normal(shape) for stream in streams[:2])), absent))
         return cls(
             *map(np.concatenate, zip(*parts, strict=True)), patience=time_in("patience", patience, instance.clock)

@@ -53,12 +53,17 @@ def find_cycle(tasks: int, pairs: Array) -> list[int]:
     return cycle[first:] + cycle[:first]
 
 
+def order_of_pairs(tasks: int, pairs: Array) -> Array:
+    """In which every pair comes after those that lead to its first task."""
+    rank = np.argsort(predecessors_first(np.arange(tasks), pairs))
+    return np.argsort(rank[pairs[:, 0]], kind="stable")
+
+
 def carried_on(times: Array, pairs: Array, lags: Array) -> Array:
     """Each time raised until it is at least a pair's lag after that of the pair's first."""
     if not len(pairs):
         return times
-    rank = np.argsort(predecessors_first(np.arange(len(times)), pairs))
-    raised, in_order = times.tolist(), np.argsort(rank[pairs[:, 0]], kind="stable")
+    raised, in_order = times.tolist(), order_of_pairs(len(times), pairs)
     for before, after, lag in zip(*pairs[in_order].T.tolist(), lags[in_order].tolist(), strict=True):
         if raised[after] < raised[before] + lag:
             raised[after] = raised[before] + lag

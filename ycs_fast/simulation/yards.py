@@ -54,7 +54,7 @@ class SteppedYards:
             self.instance, *random.standard_normal((2, *shape))
         )
         if self.spread.no_shows:
-            self.absent[yards] = (random.random(shape) < self.spread.no_shows) & (self.instance.release > 0)
+            self.absent[yards] = self.spread.absences(self.instance, random.random(shape))
         self._lay_out(yards)
 
     def _lay_out(self, yards: Array) -> None:
