@@ -105,6 +105,15 @@ def client(tmp_path):
         yield client
 
 
+def test_a_terminal_on_a_dask_cluster(client):
+    blocks = {name: ycs.generate(tasks, 1, kind="trucks") for name, tasks in (("A", 6), ("B", 8))}
+    far, near = (
+        ycs.plan_terminal(blocks, 3, objective="waiting", time_limit=10, executor=executor)
+        for executor in (client.get_executor(), None)
+    )
+    assert (far.value, far.cranes, far.failed) == (near.value, near.cranes, {})
+
+
 def once_it_runs(marker, action):
     """A callback for the workers, and a thread here that acts on its first call."""
     threading.Thread(target=lambda: (wait_until(marker.exists), action()), daemon=True).start()
