@@ -50,13 +50,16 @@ CHANGE_STEPS = 15  # of one change to one chain
 
 # Sweeps and tours: the paper's model up to 5,000 slots, Kim & Park, Meisel & Bierwirth, and real vessels.
 STRIDES = 8, 32  # into which the gap to the bound is cut at first, downwards and upwards
-SWEEP_STEPS, TASKS_FOR_FULL_SWEEPS = 6_000_000, 50
+SWEEP_STEPS, TASKS_FOR_FULL_SWEEPS = 16_000_000, 50
 SWEEP_TRIES, SWEEP_LEAN = 6, (0.2, 1.3)  # the root of a lean: another one does more for a failed beam than width
 FIRST_LEANS = 0.7, 0.1  # without and with travel
 FULL_SWEEPS = 12  # a turn has the steps of so many beams that get to the end
-FIRST_SWEEP_STRETCH = 60  # a first beam of the least width may cost this many times the steps
+FIRST_SWEEP_STEPS, FIRST_SWEEP_STRETCH = (
+    3_000_000,
+    60,
+)  # the least width may cost so many times these steps
 MOST_TASKS_TO_TOUR = 3000
-TOUR_EFFORT, TOUR_CELLS = 1_000_000, 1_000_000  # of the beams over tours, and the most that one holds
+TOUR_EFFORT, TOUR_CELLS = 3_000_000, 1_000_000  # of the beams over tours, and the most that one holds
 TOUR_WIDTHS = tuple(4 * 6**i for i in range(8))
 TOUR_LEEWAY, TOUR_BLUR = (0, 0.6), (0.005, 0.25)
 TOUR_STEPS = 6  # of one unit of their effort
@@ -68,6 +71,7 @@ NEAR_DEADLINE = 3
 
 # Proofs and bounds: the README's trucks, trucks 60×3 to 5,000×16, and the published sets.
 MOST_TO_PROVE, PROOF_EFFORT = 14, 3_000_000
-MOST_TO_COVER, COVER_EFFORT = 128, 2_000_000
+MOST_TO_COVER, COVER_EFFORT = 128, 4_000_000
+FULL_COVER_UP_TO = 280  # tasks times cranes: beyond, it seldom ends, and its effort falls by the square
 MOST_TO_GROUP, GROUP_EFFORT, FIRST_GROUP = 120, 1_500_000, 9
 PRICE_STEPS = {24: 9000, 4: 1000, 0: 0}  # for each task, from the generation given on: the schedule comes first

@@ -21,7 +21,9 @@ class Cover(Operator):
         return suits and is_coverable(problem) and not (problem.is_blurred or problem.penalty)
 
     def apply(self, turn: Turn) -> int:
-        jobs = [partial(self._close_in, tuning.COVER_EFFORT * turn.scale, upwards) for upwards in (True, False)]
+        size = max(self.run.problem.tasks * self.run.problem.cranes, tuning.FULL_COVER_UP_TO)
+        effort = tuning.COVER_EFFORT * tuning.FULL_COVER_UP_TO**2 // size**2 * turn.scale
+        jobs = [partial(self._close_in, effort, upwards) for upwards in (True, False)]
         return in_parallel(self.run, turn, jobs * turn.doubles)
 
     def _close_in(self, effort: int, upwards: bool, _: Stream) -> Find:

@@ -48,7 +48,8 @@ class Sweeps(Operator):
 
 
 def _width(tasks: int, scale: int, steps_of_one: int) -> int:
-    steps, full = tuning.SWEEP_STEPS, tuning.TASKS_FOR_FULL_SWEEPS
     if scale:
-        return steps * min(tasks, full) ** 2 // full**2 * scale // steps_of_one
-    return max(steps // (2 * steps_of_one), min(4, steps * tuning.FIRST_SWEEP_STRETCH // (2 * steps_of_one)))
+        full = tuning.TASKS_FOR_FULL_SWEEPS
+        return tuning.SWEEP_STEPS * min(tasks, full) ** 2 // full**2 * scale // steps_of_one
+    first = tuning.FIRST_SWEEP_STEPS
+    return max(first // steps_of_one, min(4, first * tuning.FIRST_SWEEP_STRETCH // steps_of_one))
