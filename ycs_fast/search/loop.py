@@ -57,7 +57,8 @@ class DefaultSearch:
         return True
 
     def is_over(self, limited: bool) -> StopReason | None:
-        return self.run.reason_to_end(limited, tuning.PATIENCE, tuning.MOST_GENERATIONS)
+        patience = tuning.MAKESPAN_PATIENCE if self.run.problem.only_makespan else tuning.PATIENCE
+        return self.run.reason_to_end(limited, patience, tuning.MOST_GENERATIONS)
 
     def _account(self, operator: Operator) -> Account:
         return self.run.accounts.setdefault(operator.name, Account())

@@ -19,6 +19,7 @@ MEMORY = 0.75  # the weight that an operator's earlier turns keep at each new on
 FORGETTING = 3  # what its gains are divided by after a turn that has none
 LARGEST_SCALE = 128  # of an operator's effort, which goes 1, 2, 1, 4, 1, 2, 1, 8, ...
 PATIENCE, MOST_GENERATIONS = 24, 127  # of a run with no limit
+MAKESPAN_PATIENCE = 12  # its generations take twice as long
 
 # First schedules and the draft: trucks and halls of 300×4 to 20,000×64.
 HASTE = 3.0  # how many times the way to a task counts, in a long queue
