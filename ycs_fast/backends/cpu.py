@@ -52,6 +52,8 @@ class CpuBackend:
         """The value of each of a caller's rows under the order decoder, or WRONG_ROW; and whether any is wrong."""
         values = np.empty(len(orders), np.int64)
         if orders.size * self.tables.cranes < LEAST_CHUNK:
+            if assignments is None and not keys:  # where a microsecond counts
+                return values, self._evaluate(readable(orders), None, values, checked=True) < 0
             return values, self._in_order(Batch(orders, assignments, keys), values) < 0
 
         def work(rows: slice) -> int:

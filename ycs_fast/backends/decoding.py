@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +28,7 @@ from .threads import spread, thread_count
 
 PLAYED_TOGETHER = 1 << 13, 1 << 17  # rows times days, on the host and on a device
 MOST_SCRIPTED = 1 << 17  # tasks of all the plans that are followed together
+LISTS = list, tuple  # of objectives
 
 
 def evaluate(
@@ -81,9 +82,15 @@ def evaluate(
     ValueError
         For the first row that is no permutation, has a NaN, or gives a task to a crane that cannot take it.
     """
-    listed, priced = isinstance(objective, list | tuple), _priced(instance, objective)
-    plainly = decoder == "order" and not listed
-    problem = priced[0] if plainly else problem_of(instance, "makespan")
+    if decoder == "order" and days is None and not isinstance(objective, LISTS):
+        return _in_order(
+            problem_of(instance, cast("Objective", objective)), population, assignment, keys, backend, threads
+        )
+    listed, priced, problem = (
+        isinstance(objective, LISTS),
+        _priced(instance, objective),
+        problem_of(instance, "makespan"),
+    )
     batch, single = _batch(problem, population, assignment, keys, decoder)
     resident = on_device(batch.rows)
     if days is not None:
@@ -92,18 +99,30 @@ def evaluate(
         return (load_cupy().asarray if resident else np.asarray)(values[0] if single else values)
     chosen = backend_for(backend, problem, threads, batch.decoder, rows=None if resident else len(batch.rows))
     given = _on_host(batch) if resident and chosen.arrays is np else batch
-    if plainly:
-        values, any_wrong = chosen.evaluate(given.rows, given.assignments, keys=keys)
-    else:
-        xp = chosen.arrays if on_device(given.rows) else np
-        values, price = xp.empty((len(given.rows), len(priced)), np.int64), price_of(priced)
-        chosen.measure(given, price, values, travel=any(each.pricing.travel for each in priced))
-        any_wrong = len(values) > 0 and int(values.min()) < 0
-    if any_wrong:
-        raise _refusal(problem, batch, int((values if plainly else values[:, 0]).argmin()))
-    if resident and given is not batch:
+    values = (chosen.arrays if on_device(given.rows) else np).empty((len(given.rows), len(priced)), np.int64)
+    chosen.measure(given, price_of(priced), values, travel=any(each.pricing.travel for each in priced))
+    if len(values) and int(values.min()) < 0:
+        raise _refusal(problem, batch, int(values[:, 0].argmin()))
+    values = _scaled(values if listed else values[:, 0], priced)
+    values = values if given is batch else load_cupy().asarray(values)
+    return values[0] if single else values
+
+
+def _in_order(
+    problem: Problem, population: Any, assignment: Any, keys: bool, backend: BackendName, threads: int | None
+) -> Array:
+    """One objective under the order decoder, which the kernels price themselves."""
+    rows, cranes, single = _rows(problem, population, assignment, keys)
+    resident = on_device(rows)
+    chosen = backend_for(backend, problem, threads, "order", rows=None if resident else len(rows))
+    if resident and chosen.arrays is np:
+        values, any_wrong = chosen.evaluate(*_on_host(Batch(rows, cranes))[:2], keys=keys)
         values = load_cupy().asarray(values)
-    values = _scaled(values if plainly or listed else values[:, 0], priced)
+    else:
+        values, any_wrong = chosen.evaluate(rows, cranes, keys=keys)
+    if any_wrong:
+        raise _refusal(problem, Batch(rows, cranes, bool(keys)), int(values.argmin()))
+    values = values if problem.pricing.scale == 1 else values / float(problem.pricing.scale)
     return values[0] if single else values
 
 
@@ -130,7 +149,7 @@ def _on_days(priced: list[Problem], batch: Batch, days: Days, backend: BackendNa
 
 
 def _priced(instance: Instance, objectives: Any) -> list[Problem]:
-    if not isinstance(objectives, list | tuple):
+    if not isinstance(objectives, LISTS):
         return [problem_of(instance, objectives)]
     if not objectives:
         raise ValueError("objective is an empty list; it needs a name or a mapping for each column")
@@ -147,6 +166,11 @@ def _scaled(values: Any, priced: list[Problem]) -> Any:
 
 def _batch(problem: Problem, population: Any, assignment: Any, keys: bool, decoder: Any) -> tuple[Batch, bool]:
     """And whether it was given as a single row."""
+    rows, cranes, single = _rows(problem, population, assignment, keys)
+    return Batch(rows, cranes, bool(keys), choice("decoder", decoder, DECODERS)), single
+
+
+def _rows(problem: Problem, population: Any, assignment: Any, keys: bool) -> tuple[Any, Any, bool]:
     if on_device(assignment) and not on_device(population):
         raise TypeError("assignment is on a CUDA device and population is not; put both in one place")
     rows, cranes = _array("population", population), None
@@ -157,7 +181,7 @@ def _batch(problem: Problem, population: Any, assignment: Any, keys: bool, decod
         xp, cranes = load_cupy() if on_device(rows) else np, _array("assignment", assignment)
         check_layout("assignment", cranes, rows.shape[-1 if cranes.ndim == 1 else 0 :])
         cranes = xp.broadcast_to(xp.asarray(cranes), rows.shape)
-    return Batch(rows, cranes, bool(keys), choice("decoder", decoder, DECODERS)), single
+    return rows, cranes, single
 
 
 def _array(name: str, values: Any) -> Any:
