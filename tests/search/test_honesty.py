@@ -132,3 +132,8 @@ def test_fractions_that_just_fit_go_before_a_break(count, parts):
 def test_the_least_travel_of_tasks_that_stay_in_place_is_proven_at_once(stands):
     block = ycs.generate(500, 4, kind="trucks").replace(crane_start=stands)
     assert ycs.evolve(block, objective="travel", generations=0).optimal
+
+
+def test_the_baseline_serves_tasks_that_are_there_together_by_their_due_times():
+    block = ycs.Instance([10] * 4, 1, slots=[1, 2, 3, 4], due=[40, 30, 20, 10])
+    assert ycs.evolve(block, objective="tardiness").baseline == 0

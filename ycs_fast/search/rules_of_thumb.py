@@ -15,6 +15,7 @@ from ..backends.rows import NEUTRAL_LEVEL
 from ..backends.timetables import Timetables
 from ..bounds.travel import least_cover
 from ..model.arguments import Array
+from ..model.precedence import predecessors_first
 from ..model.problem import NO_STAND, Timing
 from . import tuning
 from .urgency import as_it_presses, deadlines_alone
@@ -52,9 +53,18 @@ def _rules_for(timetables: Timetables) -> Iterator[Callable[[], Timing]]:
 
 
 def first_come_first_served(timetables: Timetables) -> Timing:
-    """In zones that share out the work of the cranes on duty. Tasks that are there together go by slot."""
-    guide = rule_guide(timetables.problem)
-    return timetables.problem.kept("first come", lambda: timetables.by_priority(guide.order, guide.zone))
+    """In zones that share out the work of the cranes on duty.
+
+    Tasks that are there together go by deadline, by due time where lateness counts, and then by slot.
+    """
+    problem, guide = timetables.problem, rule_guide(timetables.problem)
+
+    def served() -> Timing:
+        due = np.where(problem.late_price > 0, problem.due, problem.ticks.horizon)
+        order = guide.order[np.lexsort((np.minimum(due, problem.deadline)[guide.order], guide.turn))]
+        return timetables.by_priority(predecessors_first(order, problem.pairs), guide.zone)
+
+    return problem.kept("first come", served)
 
 
 def shortest_ways(timetables: Timetables) -> Timing:
