@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from .cells import Cells, is_blank
 from .headers import WINDOWS, heading_of, rank_of
-from .moments import DAY, HOUR, LONGEST_MOMENT, compact_clock, moment_in_digits, moment_or_hhmm
+from .moments import DAY, HOUR, LONGEST_MOMENT, PLAIN_ISO, compact_clock, moment_in_digits, moment_or_hhmm
 from .numerals import Unreadable
 from .table import Column
 
@@ -114,7 +114,8 @@ def window_in(cells: Cells, column: Column) -> tuple[Times, Times] | None:
     windows = {
         text: window
         for text in texts
-        if (re.search(r"(?:[-–—/]|to|bis) ?(?:.*[ T])?\d+:?\d\d", text[4:]) or HALF_OF_DAY.search(text))
+        if not PLAIN_ISO.fullmatch(text)
+        and (re.search(r"(?:[-–—/]|to|bis) ?(?:.*[ T])?\d+:?\d\d", text[4:]) or HALF_OF_DAY.search(text))
         and (window := _window(cells, text))
     }
     if not windows:
