@@ -1,5 +1,7 @@
 import pickle
+import threading
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 import ycs_fast as ycs
 from ycs_fast.model.check import impossibilities
+from ycs_fast.model.problem import problem_of
 
 from ..support.blocks import ALL_OBJECTIVES, blocks, random_rows, with_deadlines
 
@@ -165,3 +168,10 @@ def test_every_path_gives_the_same_values(backend, kind):
         twin = ycs.simulate(block, policy, days, backend="reference")
         assert run.values.tolist() == [twin.schedule(day).value("waiting") for day in range(37)]
     assert ycs.evaluate(block, rows, days=days, objective="waiting", backend=backend)[0].tolist() == run.values.tolist()
+
+
+def test_threads_that_derive_one_thing_at_once_get_the_same_one():
+    problem, both = problem_of(ycs.generate(5, 2), "makespan"), threading.Barrier(2, timeout=30)
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(lambda _: problem.kept("thing", lambda: [both.wait()]), range(2))
+    assert first is second

@@ -89,7 +89,7 @@ class Problem:
     def kept(self, name: object, make: Callable[[], Derived]) -> Derived:
         """For the layers above, to work out only once what they derive from it."""
         if name not in self._kept:
-            self._kept[name] = make()
+            self._kept.setdefault(name, make())  # of two threads that both made it, both get the first one's
         return self._kept[name]
 
     @property
