@@ -4,6 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import ycs_fast as ycs
+from ycs_fast.model.features import features_of
 from ycs_fast.model.instance import able_cranes
 
 PAPER_DURATIONS = [30, 50, 20, 62, 44, 50, 38, 26, 28, 70, 36, 22, 46, 60, 30, 40, 28, 72, 64, 32]
@@ -99,3 +100,34 @@ def blocks(draw, most_tasks=70, most_cranes=64, units=(1, 1, 1, 10**9, 0.25, 0.1
     if yard and draw(st.booleans()):
         features |= {name for name in yard if rng.random() < 0.5}
     return random_block(rng, tasks, cranes, features, draw(st.sampled_from(units))), rng
+
+
+# By argument of `Instance`: what `random_block` must be asked for, so that a block may have that feature.
+DRAWN_BY = {
+    "release": {"release"},
+    "due": set(),
+    "weights": {"weights"},
+    "precedence": {"precedence"},
+    "crane_start": {"stands"},
+    "crane_ready": {"ready"},
+    "travel_time": {"travel"},
+    "spacing": {"spacing"},
+    "rail": {"rail"},
+    "to_slots": {"moves"},
+    "pick_durations": {"picks"},
+    "allowed_cranes": {"allowed"},
+    "breaks": {"breaks"},
+    "deadlines": set(),
+}
+
+
+def block_with(rng, tasks, cranes, features, unit=1):
+    """One that really uses each of some features, which are named as the arguments of `Instance`."""
+    assert set(features) <= DRAWN_BY.keys(), "a new feature needs a way to draw it, in random_block and DRAWN_BY"
+    asked = set().union(*(DRAWN_BY[name] for name in features), ["slots"] * bool(features))
+    for _ in range(200):
+        block = random_block(rng, tasks, cranes, asked, unit)
+        block = with_deadlines(block, rng) if "deadlines" in features else block
+        if set(features_of(block)) >= set(features):
+            return block if "due" in features else block.replace(due=None)
+    raise AssertionError(f"no block with {features} was drawn")

@@ -19,6 +19,7 @@ from ..atomic import Location, check_writable, replacing
 from ..backends.rows import fault_in
 from ..model.arguments import Array
 from ..model.check import impossibilities
+from ..model.features import LABELS
 from ..model.problem import Problem
 from ..model.result import true_bound
 from .ledger import Account
@@ -194,7 +195,7 @@ def _parts(run: Run, method: SearchMethod) -> Iterator[Any]:
 def _fingerprint(problem: Problem) -> str:
     """Of all that bears on a schedule. Part of the file format: a new field may count only when it is used."""
     digest, instance = hashlib.sha256(), problem.instance
-    for name in sorted({field.name for field in fields(instance)} - {"names", "clock", "crane_names", "details"}):
+    for name in sorted({field.name for field in fields(instance)} - LABELS):
         if (value := getattr(instance, name)) is None:
             continue
         if name in ("allowed_cranes", "breaks"):
