@@ -18,11 +18,11 @@ from setuptools.command.build_py import build_py
 
 # The sources that run on the lanes, and the widths of lane that each is built for.
 LANE_SOURCES = {
-    "kernels/evaluation/evaluate.c": (32, 64),
-    "kernels/evaluation/sort_keys.c": (32,),
-    "kernels/play/play.c": (32, 64),
-    "kernels/search/anneal.c": (32,),
-    "kernels/search/lookahead.c": (32,),
+    "kernels/order/evaluate.c": (32, 64),
+    "kernels/order/sort_keys.c": (32,),
+    "kernels/shift/play.c": (32, 64),
+    "kernels/windows/anneal.c": (32,),
+    "kernels/windows/lookahead.c": (32,),
 }
 # Fused multiply-adds would let a search take another path on another processor.
 # Times may wrap in a row that is no permutation, whose value is thrown away.
@@ -109,8 +109,8 @@ class BuildPackage(build_py):
 
 C_SOURCES = sorted(Path(path).as_posix() for path in glob("kernels/**/*.c", recursive=True))
 native = Extension(
-    "ycs_fast.backends._native",
-    sources=["kernels/_native.pyx"],
+    "ycs_fast.native._kernels",
+    sources=["ycs_fast/native/_kernels.pyx"],
     depends=[*C_SOURCES, *sorted(glob("kernels/**/*.h", recursive=True))],
     include_dirs=["kernels"],
 )

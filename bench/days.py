@@ -11,8 +11,8 @@ import numpy as np
 import simpy
 
 import ycs_fast as ycs
-from ycs_fast.backends.guide import rule_guide
 from ycs_fast.model.problem import problem_of
+from ycs_fast.native.guide import rule_guide
 
 from .measure import print_table, race, random_population, run_parts
 

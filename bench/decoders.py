@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import ycs_fast as ycs
-from ycs_fast.backends.native import AVAILABLE
+from ycs_fast.native import AVAILABLE
 
 from .measure import OUTPUT, forced, print_table, race, random_population, run_parts
 from .textbook import textbook_ga

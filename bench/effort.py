@@ -11,7 +11,7 @@ from unittest.mock import patch
 import numpy as np
 
 import ycs_fast as ycs
-from ycs_fast.backends.native import AVAILABLE
+from ycs_fast.native import AVAILABLE
 from ycs_fast.search import loop as default
 from ycs_fast.search.operators import OPERATORS
 

@@ -12,8 +12,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import ycs_fast as ycs
-from ycs_fast.backends.native import AVAILABLE, instruction_set
 from ycs_fast.model.objective import Measure
+from ycs_fast.native import AVAILABLE, instruction_set
 
 from .evaluator_peers import numba_rows, numpy_columns, scalar_c
 from .measure import OUTPUT, forced, print_machine, print_table, race, random_population, release_in

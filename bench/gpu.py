@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import ycs_fast as ycs
-from ycs_fast.backends.cuda_setup import CudaUnavailable, device_name, load_cupy
+from ycs_fast.backends.cuda.device import CudaUnavailable, device_name, load_cupy
 
 from .measure import print_machine, print_table, race, random_population
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any, NamedTuple
 
-from ycs_fast.backends import cuda_source
-from ycs_fast.backends.cuda_source import OPTIONS, THREADS, TILE_BYTES, USUAL_KIND, WARP, YARD_KIND, Variant
+from ycs_fast.backends.cuda import source as cuda_source
+from ycs_fast.backends.cuda.source import OPTIONS, THREADS, TILE_BYTES, USUAL_KIND, WARP, YARD_KIND, Variant
 
 from .measure import print_table
 

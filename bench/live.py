@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 import ycs_fast as ycs
-from ycs_fast.backends.batch import Real, Record
-from ycs_fast.backends.reference_days import PlayedDay
-from ycs_fast.backends.stage import stage_for
+from ycs_fast.backends.reference.days import PlayedDay
 from ycs_fast.live.foresight import Foresight
 from ycs_fast.live.rail import head_for
 from ycs_fast.live.timing import Order, present_of, timed
 from ycs_fast.live.view import is_expected
+from ycs_fast.native.batch import Real, Record
 from ycs_fast.simulation.live_days import play_day
+from ycs_fast.simulation.stage import stage_for
 
 SPREAD = 0.25
 FIRST_SEED = 100  # tuning used the seeds below

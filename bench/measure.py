@@ -19,10 +19,10 @@ from unittest.mock import patch
 import numpy as np
 
 import ycs_fast as ycs
-from ycs_fast.backends.native import Halt
-from ycs_fast.backends.timetables import Timetables
 from ycs_fast.model.objective import Objective
 from ycs_fast.model.problem import problem_of
+from ycs_fast.native import Halt
+from ycs_fast.native.timetables import Timetables
 from ycs_fast.search.rules_of_thumb import equal_zones, first_come_first_served
 
 Key = TypeVar("Key")

@@ -1,14 +1,14 @@
-/* The functions that _native.pyx calls. */
+/* The functions that ycs_fast/native calls. */
 #ifndef YCS_KERNELS_H
 #define YCS_KERNELS_H
 
 #include "breeding/keys.h"
 #include "breeding/operators.h"
-#include "lanes/arena.h"
-#include "play/live.h"
-#include "play/play.h"
+#include "support/arena.h"
+#include "live/live.h"
+#include "shift/play.h"
 #include "rule/model.h"
-#include "search/sheet.h"
+#include "windows/sheet.h"
 
 /* Rows to evaluate. Their genes have 4 or 8 bytes. */
 typedef struct {

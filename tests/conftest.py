@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from ycs_fast.backends.cuda_setup import CudaUnavailable, load_cupy
-from ycs_fast.backends.native import AVAILABLE, LANES
+from ycs_fast.backends.cuda.device import CudaUnavailable, load_cupy
+from ycs_fast.native import AVAILABLE, LANES
 
 from .support import cuda_kernels, cupy_stand_in
 

@@ -10,11 +10,11 @@ import sys
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from .backends import native as _native  # noqa: F401  (so that an unbuilt checkout says so at once)
+from . import native as _native  # noqa: F401  (so that an unbuilt checkout says so at once)
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .backends.decoding import decode, decode_many, evaluate
+    from .evaluate import decode, decode_many, evaluate
     from .evolve import evolve
     from .exact import solve_exact
     from .files.read.reading import read, read_blocks, read_result, read_schedule
@@ -72,7 +72,7 @@ __all__ = [
 
 # Loaded on first use, to keep the import quick.
 _NAMES_IN = {
-    ".backends.decoding": "decode decode_many evaluate",
+    ".evaluate": "decode decode_many evaluate",
     ".evolve": "evolve",
     ".exact": "solve_exact",
     ".files.read.reading": "read read_blocks read_result read_schedule",
@@ -112,8 +112,9 @@ def __dir__() -> list[str]:
 
 class _Package(ModuleType):
     def __setattr__(self, name: str, value: Any) -> None:
-        # Importing the module `evolve` would otherwise hide the function of that name.
-        super().__setattr__(name, value.evolve if name == "evolve" and isinstance(value, ModuleType) else value)
+        # Importing the module `evolve` or `evaluate` would otherwise hide the function of that name.
+        hides = name in __all__ and isinstance(value, ModuleType)
+        super().__setattr__(name, getattr(value, name) if hides else value)
 
 
 sys.modules[__name__].__class__ = _Package

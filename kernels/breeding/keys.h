@@ -2,7 +2,7 @@
 #ifndef YCS_KEYS_H
 #define YCS_KEYS_H
 
-#include "lanes/random.h"
+#include "support/random.h"
 
 #define STRONGEST_MUTATION 3 /* a child changes one key in 2^3 to one in 2^7 */
 #define MUTATION_STRENGTHS 5

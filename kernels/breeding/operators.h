@@ -2,7 +2,7 @@
 #ifndef YCS_OPERATORS_H
 #define YCS_OPERATORS_H
 
-#include "lanes/random.h"
+#include "support/random.h"
 
 #define NEAR_ROWS 16
 

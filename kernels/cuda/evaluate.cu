@@ -1,6 +1,6 @@
 /* The order decoder on a CUDA device: one thread decodes one row.
 
-   ycs_fast/backends/cuda_source.py defines CRANES, UNIT_BITS, KIND and IS_ASSIGNED, and the sizes of a
+   ycs_fast/backends/cuda/source.py defines CRANES, UNIT_BITS, KIND and IS_ASSIGNED, and the sizes of a
    block of threads and of its tile. With CRANES known, the loops unroll and crane state stays in registers. */
 #define YCS_DEVICE
 #define CRANE_SLOTS CRANES
@@ -17,7 +17,7 @@ extern __shared__ long long shared_memory[];
 namespace ycs {
 
 #include "rule/decoder.h"
-#include "rule/deferral.h"
+#include "rule/precedence.h"
 
 #define TILE_PITCH (TILE + 1) /* odd, so that the threads of a warp read different banks */
 
@@ -27,7 +27,7 @@ typedef struct {
     int wrong;
 } Kept;
 
-static_assert(sizeof(Kept) <= 8 * KEPT_WORDS, "ycs_fast/backends/cuda_source.py must allow more for each row");
+static_assert(sizeof(Kept) <= 8 * KEPT_WORDS, "ycs_fast/backends/cuda/source.py must allow more for each row");
 
 /* Neighbouring threads read neighbouring genes, and leave each row where its own thread finds it. */
 INLINE void load_tile(const i32 *genes, i64 tasks, int rows, int count, i32 *tile)

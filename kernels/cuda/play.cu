@@ -1,6 +1,6 @@
 /* Playing shifts on a CUDA device: one thread plays one row, or one day.
 
-   ycs_fast/backends/cuda_source.py defines UNIT_BITS and THREADS. A launch takes only so many rounds or steps; all
+   ycs_fast/backends/cuda/source.py defines UNIT_BITS and THREADS. A launch takes only so many rounds or steps; all
    that the next one needs is in `memory`, which has `cells` numbers for each thread, and in the tallies. */
 #define YCS_DEVICE
 #define VECTOR_BYTES 0
@@ -8,9 +8,9 @@
 
 namespace ycs {
 
-#include "play/dispatch.h"
-#include "play/follow.h"
-#include "play/rules.h"
+#include "shift/dispatch.h"
+#include "shift/follow.h"
+#include "shift/rules.h"
 
 INLINE i64 own_row() { return (i64)blockIdx.x * THREADS + threadIdx.x; }
 

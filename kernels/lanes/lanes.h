@@ -3,7 +3,7 @@
 #ifndef YCS_LANES_H
 #define YCS_LANES_H
 
-#include "lanes/portable.h"
+#include "support/portable.h"
 
 #if UNIT_BITS == 32
 typedef i32 unit;

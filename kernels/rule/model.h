@@ -1,8 +1,8 @@
-/* A problem as the kernels receive it. ycs_fast/backends/tables.py is the other side. */
+/* A problem as the kernels receive it. ycs_fast/native/tables.py is the other side. */
 #ifndef YCS_MODEL_H
 #define YCS_MODEL_H
 
-#include "lanes/portable.h"
+#include "support/portable.h"
 
 #define CRANE_BITS 6
 #define MAX_CRANES (1 << CRANE_BITS)

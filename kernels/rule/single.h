@@ -5,7 +5,7 @@
 #define UNIT_BITS 64
 #define VECTOR_BYTES 0
 #include "rule/decoder.h"
-#include "rule/deferral.h"
+#include "rule/precedence.h"
 
 INLINE int has_stand(const Block *block, int crane) { return block->first_free[crane] != block->no_stand; }
 INLINE i64 stand_of(const Block *block, int crane) { return block->first_key[crane] + crane * block->spacing; }

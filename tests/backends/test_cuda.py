@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 
 import ycs_fast as ycs
-from ycs_fast.backends import choice, cuda, cuda_setup, cuda_source
+from ycs_fast.backends import choice
+from ycs_fast.backends.cuda import backend as cuda
+from ycs_fast.backends.cuda import device as cuda_setup
+from ycs_fast.backends.cuda import source as cuda_source
 from ycs_fast.model.problem import problem_of
 from ycs_fast.search import stop
 

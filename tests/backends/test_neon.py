@@ -28,7 +28,7 @@ def program(tmp_path_factory):
 
     def evaluator(bits):
         defines = [f"-DBUILD=neon_{bits}", f"-DUNIT_BITS={bits}", "-DVECTOR_BYTES=16"]
-        build(*defines, "-c", ROOT / "kernels/evaluation/evaluate.c", "-o", f"{bits}.o")
+        build(*defines, "-c", ROOT / "kernels/order/evaluate.c", "-o", f"{bits}.o")
 
     with ThreadPoolExecutor() as pool:
         list(pool.map(evaluator, (32, 64)))

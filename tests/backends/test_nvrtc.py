@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 from bench.gpu_code import assembler_report
-from ycs_fast.backends.cuda_source import YARD_KIND, Variant, breeder_source, evaluator_source, player_source_for
+from ycs_fast.backends.cuda.source import YARD_KIND, Variant, breeder_source, evaluator_source, player_source_for
 
 ALL = bool(os.environ.get("YCS_ALL_VARIANTS"))
 

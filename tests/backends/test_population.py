@@ -5,7 +5,7 @@ from hypothesis import given
 import ycs_fast as ycs
 from ycs_fast.backends.choice import backend_for
 from ycs_fast.backends.population import Draws, Population
-from ycs_fast.backends.reference_operators import order_crossover
+from ycs_fast.backends.reference.operators import order_crossover
 from ycs_fast.model.problem import problem_of
 
 from ..support.blocks import blocks

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 
 import ycs_fast as ycs
-from ycs_fast.backends.native import Halt
-from ycs_fast.backends.timetables import Timetables
 from ycs_fast.bounds import lower_bound, without_delays
 from ycs_fast.bounds.routes import RouteBound
 from ycs_fast.model.problem import problem_of
+from ycs_fast.native import Halt
+from ycs_fast.native.timetables import Timetables
 from ycs_fast.search.operators import Cover
 
 from ..support.blocks import ALL_OBJECTIVES, MIXED, blocks, random_block

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ycs_fast.backends.native import Halt
+from ycs_fast.native import Halt
 from ycs_fast.search.operators.closing import Answer, close_in
 
 PRICE = 3

@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given
 
 import ycs_fast as ycs
-from ycs_fast.backends.stream import Stream
-from ycs_fast.backends.timetables import NAME_SHIFT
 from ycs_fast.model.result import checked
+from ycs_fast.native.timetables import NAME_SHIFT
 from ycs_fast.search import tuning
-from ycs_fast.search.ledger import Account
+from ycs_fast.search.accounts import Account
 from ycs_fast.search.operators import Annealing, Beams, Groups
 from ycs_fast.search.operators.operator import Turn
 from ycs_fast.search.rules_of_thumb import first_come_first_served
 from ycs_fast.search.windows import Windows, cross
+from ycs_fast.stream import Stream
 
 from ..support.blocks import ALL_OBJECTIVES, blocks
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 import ycs_fast as ycs
 from bench.vessels import stacked_vessel
-from ycs_fast.backends.native import Halt
-from ycs_fast.backends.timetables import Apportioning, Timetables
 from ycs_fast.model.problem import problem_of
 from ycs_fast.model.result import checked
+from ycs_fast.native import Halt
+from ycs_fast.native.timetables import Apportioning, Timetables
 
 from ..support.blocks import blocks
 

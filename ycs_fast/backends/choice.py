@@ -9,10 +9,10 @@ import numpy as np
 
 from ..model.arguments import choice
 from ..model.problem import Problem
+from ..threads import thread_count
 from .cpu import CpuBackend, ReferenceBackend
-from .cuda_setup import CudaUnavailable
+from .cuda.device import CudaUnavailable
 from .population import Backend, Work, population_bytes
-from .threads import thread_count
 
 BackendName = Literal["auto", "cpu", "cuda", "reference"]
 BACKENDS: tuple[BackendName, ...] = get_args(BackendName)
@@ -41,7 +41,7 @@ def backend_for(
     if name == "cpu" or (name == "auto" and rows is not None and not _worth_a_device(cpu, work, rows, generations)):
         return cpu
 
-    from .cuda_trial import tried
+    from .cuda.trial import tried
 
     if name == "cuda":
         return tried(cpu, work)

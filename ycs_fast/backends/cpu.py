@@ -13,15 +13,16 @@ from ..model.objective import MEASURES
 from ..model.problem import Problem
 from ..model.resources import host_memory
 from ..model.result import Worker
-from . import reference, reference_operators, reference_play
-from .batch import DAY_TILE, WRONG_TALLY, Batch, Price, Record, Tiles, has_ties, measures_from, played_kernels
-from .guide import decoder_guide
-from .native import AVAILABLE, LANES, Halt, Scripts, instruction_set
+from ..native import AVAILABLE, LANES, Halt, Scripts, instruction_set
+from ..native.batch import DAY_TILE, WRONG_TALLY, Batch, Price, Record, Tiles, has_ties, measures_from, played_kernels
+from ..native.guide import decoder_guide
+from ..native.rows import WRONG_ROW, as_int32, fault_in, levels_of, playable, readable
+from ..native.tables import Features, kernels_of, tables_of
+from ..native.timetables import Timetables
+from ..threads import spread, thread_count
 from .population import Brood, Draws, Stopped, never
-from .rows import WRONG_ROW, as_int32, fault_in, levels_of, playable, readable
-from .tables import Features, kernels_of, tables_of
-from .threads import spread, thread_count
-from .timetables import Timetables
+from .reference import dispatch, operators
+from .reference import order as order_decoder
 
 # A chunk's cost, in steps of about a nanosecond: enough to pay for a thread, little enough to stop soon.
 LEAST_CHUNK, MOST_CHUNK = 100_000, 2_000_000
@@ -239,14 +240,14 @@ class ReferenceBackend(CpuBackend):
                 continue
             named = [-1] * problem.tasks if cranes is None else cranes.tolist()
             if batch.decoder == "dispatch":
-                found = reference_play.decode(problem, levels_of(row, batch.keys).tolist(), named)
+                found = dispatch.decode(problem, levels_of(row, batch.keys).tolist(), named)
             else:
-                found = reference.decode(
+                found = order_decoder.decode(
                     problem, (np.argsort(row, kind="stable") if batch.keys else row).tolist(), named
                 )
             record.crane[i], record.start[i] = found
             if batch.credit:
-                batch.credit.costs[i] = reference_play.credit(problem, *found, batch.credit)
+                batch.credit.costs[i] = dispatch.credit(problem, *found, batch.credit)
         return wrong
 
     def _evaluate(self, orders: Array, assignments: Array | None, values: Array, *, checked: bool) -> int:
@@ -255,20 +256,20 @@ class ReferenceBackend(CpuBackend):
             if checked and fault_in(self.problem, order, cranes):
                 values[i] = WRONG_ROW
             else:
-                values[i] = reference.value(
+                values[i] = order_decoder.value(
                     self.problem, order.tolist(), [-1] * len(order) if cranes is None else cranes.tolist()
                 )
         return int(values.min(initial=0))
 
     def _shuffle(self, seed: int, first: int, orders: Array) -> None:
         for i in range(len(orders)):
-            orders[i] = reference_operators.shuffled(seed, first + i, self.tables.tasks)
+            orders[i] = operators.shuffled(seed, first + i, self.tables.tasks)
 
     def _breed(self, draws: Draws, wheel: Array, parents: Array, first: int, children: Array) -> None:
         for i in range(len(children)):
-            children[i] = reference_operators.child(draws, first + i, wheel, parents)
+            children[i] = operators.child(draws, first + i, wheel, parents)
 
     def _mix(self, draws: Draws, elite: Array, first: int, children: Array) -> int:
         for i in range(len(children)):
-            children[i] = reference_operators.mixed(draws, first + i, elite)
+            children[i] = operators.mixed(draws, first + i, elite)
         return 0

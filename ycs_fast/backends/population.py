@@ -9,8 +9,8 @@ import numpy as np
 
 from ..model.arguments import Array
 from ..model.result import Worker
-from .batch import Batch, Price, Tiles
-from .native import Scripts
+from ..native import Scripts
+from ..native.batch import Batch, Price, Tiles
 
 Work = Literal["order", "dispatch", "paper", "population", "days"]
 Stopped = Callable[[], bool]

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..backends.native import Halt
-from ..backends.tables import kernels_of
 from ..model.arguments import Array
 from ..model.problem import Problem
+from ..native import Halt
+from ..native.tables import kernels_of
 from .heads import free_from, heads
 from .travel import least_travel
 

@@ -6,11 +6,11 @@ from collections import deque
 
 import numpy as np
 
-from ..backends.native import Halt, price_routes
 from ..backends.population import Stopped
-from ..backends.threads import spread
 from ..model.arguments import Array
 from ..model.problem import Problem
+from ..native import Halt, price_routes
+from ..threads import spread
 from .heads import heads
 
 TASKS_A_CRANE = 200  # in a group; the bounds of groups add up

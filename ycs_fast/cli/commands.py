@@ -14,10 +14,8 @@ import numpy as np
 
 from .. import plots
 from ..backends.choice import backend_for
-from ..backends.cuda_setup import CudaUnavailable, device_name
-from ..backends.native import AVAILABLE, instruction_set
+from ..backends.cuda.device import CudaUnavailable, device_name
 from ..backends.population import Work
-from ..backends.threads import thread_count
 from ..files.layout import CRANE_OPTIONS
 from ..files.read.reading import read_schedule
 from ..files.read.task_table import Listing
@@ -28,6 +26,8 @@ from ..model.objective import MEASURES
 from ..model.problem import problem_of
 from ..model.text import number_text, printable
 from ..model.views.document import json_text
+from ..native import AVAILABLE, instruction_set
+from ..threads import thread_count
 from ..version import __version__
 from .arguments import DONE, INFEASIBLE, SCHEDULE_HINTS, check_targets, given, instance_of
 from .dispatch import run_dispatch

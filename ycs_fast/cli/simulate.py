@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from ..atomic import replacing
-from ..backends.threads import thread_count
 from ..evolve import evolve
 from ..files.read.option_times import length_in
 from ..files.read.reading import read_schedule
@@ -27,6 +26,7 @@ from ..model.timed import waits
 from ..plots.days import save_spread
 from ..simulation.figures import FIGURES, figures_by_day, summary_of
 from ..simulation.simulate import simulate
+from ..threads import thread_count
 from .arguments import DONE, SCHEDULE_HINTS, check_targets, given, instance_of
 from .report import understanding
 

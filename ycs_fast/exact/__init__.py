@@ -7,17 +7,17 @@ from typing import Literal
 
 import numpy as np
 
-from ..backends.threads import spread, thread_count
-from ..backends.timetables import Timetables
 from ..bounds.deadlines import proven_of
 from ..model.arguments import choice
 from ..model.instance import Instance
 from ..model.objective import Objective, recorded
 from ..model.problem import problem_of, with_deadlines_first
 from ..model.result import Result, StopReason, TraceRow, checked, value_and_bound
+from ..native.timetables import Timetables
 from ..search.rules_of_thumb import first_come_first_served
 from ..search.settings import checked_seed
 from ..search.stop import Stop
+from ..threads import spread, thread_count
 from .cp_sat import ConstraintProgramme, Found
 from .paper_mip import PaperProgramme
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..backends.timetables import Timetables
 from ..extras import require
 from ..model.arguments import Array
 from ..model.problem import NO_STAND, Problem
+from ..native.timetables import Timetables
 from ..search.rules_of_thumb import equal_zones, first_come_first_served
 from ..search.stop import Stop
 

@@ -10,7 +10,6 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from ..atomic import Location
-from ..backends.threads import thread_count
 from ..evolve import evolve
 from ..files.read.option_times import time_on
 from ..model.days import Uncertainty
@@ -18,6 +17,7 @@ from ..model.instance import Instance
 from ..model.objective import Objective, factors_of
 from ..model.result import Result
 from ..search.settings import checked_seed
+from ..threads import thread_count
 from .events import checked_event
 from .foresight import Foresight
 from .futures import Futures

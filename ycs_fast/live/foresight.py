@@ -1,4 +1,4 @@
-"""Choosing the orders, by playing candidates over sampled futures. kernels/play/foresee.c is the other side."""
+"""Choosing the orders, by playing candidates over sampled futures. kernels/live/foresee.c is the other side."""
 
 from __future__ import annotations
 
@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..backends.native import foresee
 from ..model.arguments import Array, Number
 from ..model.objective import Objective, factors_of
 from ..model.precedence import predecessors_first
+from ..native import foresee
 from .futures import FUTURES, Futures
 from .jobs import Job
 from .ledger import Ledger
@@ -29,7 +29,7 @@ MOST_PAUSES = 3  # for each crane
 
 
 class Prospect(NamedTuple):
-    """kernels/play/live.h says what each means."""
+    """kernels/live/live.h says what each means."""
 
     tasks: Array
     able: Array

@@ -16,13 +16,13 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..atomic import Location, check_writable, replacing
-from ..backends.rows import fault_in
 from ..model.arguments import Array
 from ..model.check import impossibilities
 from ..model.features import LABELS
 from ..model.problem import Problem
 from ..model.result import true_bound
-from .ledger import Account
+from ..native.rows import fault_in
+from .accounts import Account
 from .run import Mark, Run, SearchMethod
 
 FORMAT, VERSION = "ycs_fast checkpoint", 3

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..backends.stream import Stream
-from ..backends.timetables import NAME_SHIFT
 from ..model.arguments import Array
 from ..model.problem import Problem, Timing
 from ..model.zones import zones_of
+from ..native.timetables import NAME_SHIFT
+from ..stream import Stream
 from . import tuning
 from .run import Run
 from .urgency import as_it_presses, by_urgency, deadlines_alone

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..backends.stream import Stream
 from ..bounds import lower_bound
 from ..model.problem import Timing
 from ..model.result import StopReason
+from ..stream import Stream
 from . import tuning
+from .accounts import Account
 from .draft import drafts
-from .ledger import Account
 from .operators import OPERATORS
 from .operators.annealing import anneal
 from .operators.operator import Operator, Turn

@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from ..backends.batch import Batch, Credit
-from ..backends.guide import decoder_guide
 from ..backends.population import UNBORN, Brood
-from ..backends.rows import LEVELS, NEUTRAL_LEVEL
-from ..backends.stream import Stream
 from ..bounds import lower_bound
 from ..model.arguments import Array
 from ..model.objective import MEASURES
 from ..model.problem import Timing
 from ..model.result import StopReason
+from ..native.batch import Batch, Credit
+from ..native.guide import decoder_guide
+from ..native.rows import LEVELS, NEUTRAL_LEVEL
+from ..stream import Stream
 from . import tuning
 from .run import Run
 

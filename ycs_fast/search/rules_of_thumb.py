@@ -8,15 +8,15 @@ from functools import partial
 
 import numpy as np
 
-from ..backends.batch import is_playable
-from ..backends.guide import rule_guide
 from ..backends.population import Stopped
-from ..backends.rows import NEUTRAL_LEVEL
-from ..backends.timetables import Timetables
 from ..bounds.travel import least_cover
 from ..model.arguments import Array
 from ..model.precedence import predecessors_first
 from ..model.problem import NO_STAND, Timing
+from ..native.batch import is_playable
+from ..native.guide import rule_guide
+from ..native.rows import NEUTRAL_LEVEL
+from ..native.timetables import Timetables
 from . import tuning
 from .urgency import as_it_presses, deadlines_alone
 

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ..backends.population import UNBORN, Backend
-from ..backends.timetables import Timetables
 from ..bounds.deadlines import proven_of
 from ..model.arguments import Number
 from ..model.problem import Problem, Timing
 from ..model.result import Result, StopReason, TraceRow, checked, true_bound, value_and_bound
 from ..model.schedule import Schedule
+from ..native.timetables import Timetables
 from . import tuning
-from .ledger import Account
+from .accounts import Account
 from .settings import Settings
 from .stop import Stop
 

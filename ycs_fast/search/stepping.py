@@ -8,14 +8,14 @@ from datetime import datetime, time, timedelta
 from ..atomic import Location
 from ..backends.choice import BACKENDS, BackendName, backend_for
 from ..backends.cpu import CpuBackend
-from ..backends.cuda_setup import load_cupy
+from ..backends.cuda.device import load_cupy
 from ..backends.population import Backend, check_fits
-from ..backends.threads import thread_count
 from ..model.arguments import Number, choice, whole_number
 from ..model.instance import Instance
 from ..model.objective import Objective
 from ..model.problem import Problem
 from ..model.result import Result, StopReason
+from ..threads import thread_count
 from .checkpoint import Checkpoint
 from .loop import DefaultSearch
 from .paper import PaperSearch

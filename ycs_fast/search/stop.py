@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from time import perf_counter
 from typing import Any
 
-from ..backends.native import Halt
 from ..model.arguments import number
 from ..model.result import StopReason
+from ..native import Halt
 
 RESERVE = 1.5  # times what winding up took before
 

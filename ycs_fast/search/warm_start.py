@@ -8,9 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..backends.native import Halt
-from ..backends.rows import checked_row
-from ..backends.timetables import Timetables
 from ..files.read.option_times import time_on
 from ..model.arguments import Array, sequence
 from ..model.calendar import times_on
@@ -21,6 +18,9 @@ from ..model.problem import Problem, Timing, problem_of, with_deadlines_first
 from ..model.result import Result
 from ..model.schedule import Schedule
 from ..model.ticks import scaled
+from ..native import Halt
+from ..native.rows import checked_row
+from ..native.timetables import Timetables
 from .replanning import UNMATCHED, Settled, matched_tasks, problem_after, problem_from
 
 _One = Schedule | Result | Iterable[int]

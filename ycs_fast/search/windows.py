@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..backends.native import AVAILABLE, LANES, Sheets, instruction_set
-from ..backends.stream import Stream
-from ..backends.tables import kernels_of
-from ..backends.threads import spread
-from ..backends.timetables import NAME_SHIFT, Aim, Round, features_of
 from ..model.arguments import Array
 from ..model.problem import Problem, Timing
+from ..native import AVAILABLE, LANES, Sheets, instruction_set
+from ..native.tables import kernels_of
+from ..native.timetables import NAME_SHIFT, Aim, Round, features_of
+from ..stream import Stream
+from ..threads import spread
 from . import tuning
 from .run import Run
 from .settings import default_rows

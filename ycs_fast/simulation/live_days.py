@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..backends.batch import ABSENT, Real, Record
-from ..backends.reference_days import PlayedDay
-from ..backends.stage import Stage
-from ..backends.threads import spread
+from ..backends.reference.days import PlayedDay
 from ..live.dispatcher import Dispatcher
 from ..model.days import Uncertainty
 from ..model.objective import Objective
+from ..native.batch import ABSENT, Real, Record
+from ..threads import spread
+from .stage import Stage
 
 PATIENCE = 0.25  # in typical lengths: how soon it is asked again while a truck that it expected stays away
 ARRIVED, GIVEN_UP, FINISHED = range(3)

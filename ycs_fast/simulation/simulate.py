@@ -8,10 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..backends.batch import FIRST_COME, NEAREST_FIRST, Record
 from ..backends.choice import BackendName, backend_for
-from ..backends.stage import Followed, Policy, Stage, stage_for
-from ..backends.threads import thread_count
 from ..model.arguments import Array, choice, frozen, shown, whole_number
 from ..model.check import impossibilities
 from ..model.days import Days
@@ -22,7 +19,10 @@ from ..model.resources import check_memory
 from ..model.result import Result
 from ..model.schedule import Schedule
 from ..model.views.solved import schedule_in
+from ..native.batch import FIRST_COME, NEAREST_FIRST, Record
+from ..threads import thread_count
 from .live_days import play_live
+from .stage import Followed, Policy, Stage, stage_for
 
 PolicyName = Literal["fcfs", "nearest", "live"]
 RULES = {"fcfs": FIRST_COME, "nearest": NEAREST_FIRST}

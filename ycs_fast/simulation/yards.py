@@ -1,4 +1,4 @@
-"""Many days that stop at each choice of a crane. kernels/play/yard.c is the other side."""
+"""Many days that stop at each choice of a crane. kernels/shift/yard.c is the other side."""
 
 from __future__ import annotations
 
@@ -7,11 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..backends.batch import Real, Record, Tiles, played_kernels
-from ..backends.days import queues_for
-from ..backends.guide import rule_guide
-from ..backends.native import Yards
-from ..backends.stage import Stage
 from ..model.arguments import Array
 from ..model.days import MOST_SIGMAS, Days, Uncertainty
 from ..model.instance import Instance
@@ -19,6 +14,11 @@ from ..model.objective import MEASURES, Objective
 from ..model.problem import problem_of
 from ..model.resources import check_memory
 from ..model.schedule import Schedule
+from ..native import Yards
+from ..native.batch import Real, Record, Tiles, played_kernels
+from ..native.guide import rule_guide
+from ..native.tiles import queues_for
+from .stage import Stage
 
 OFFERED, OBSERVED, MOST_SEEN = 8, 9, 100
 NO_ACTION, NEW_DAY = -1, -2

@@ -8,7 +8,6 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import nullcontext
 from typing import Any
 
-from ..backends.threads import thread_count
 from ..many import Run, check_executor, run_all
 from ..model.arguments import number, shown, whole_number
 from ..model.instance import MOST_CRANES, Instance
@@ -16,6 +15,7 @@ from ..model.objective import Objective, factors_of
 from ..model.result import Result
 from ..model.terminal_plan import TerminalPlan
 from ..search.settings import checked_seed
+from ..threads import thread_count
 from .sharing import best_counts, by_work, keeps_its_cranes, with_cranes
 
 # Of the time that is left: for the first guess and its neighbours; for each round of further numbers; for the plans.

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...backends.stream import Stream
 from ...model.problem import Problem
+from ...stream import Stream
 from .. import tuning
 from ..windows import Windows, rounds_of
 from .operator import Operator, Turn

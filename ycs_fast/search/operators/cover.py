@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import partial
 
-from ...backends.stream import Stream
 from ...bounds.makespan import is_coverable
 from ...model.problem import Problem
+from ...stream import Stream
 from .. import tuning
 from .closing import Answer, close_in
 from .operator import Find, Operator, Turn, in_parallel

@@ -10,11 +10,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...backends.threads import spread
-from ...backends.timetables import Timetables
 from ...bounds import lower_bound, without_delays
 from ...model.arguments import Array
 from ...model.problem import Problem
+from ...native.timetables import Timetables
+from ...threads import spread
 from .. import tuning
 from .operator import Operator, Turn
 from .proofs import prove

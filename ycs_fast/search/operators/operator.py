@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ...backends.stream import Stream
-from ...backends.threads import spread
 from ...model.problem import Problem, Timing
+from ...stream import Stream
+from ...threads import spread
 from .. import tuning
 from ..run import Run
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...backends.timetables import Timetables
 from ...model.problem import Problem
+from ...native.timetables import Timetables
 from .. import tuning
 from .operator import Find, Operator, Turn, in_parallel
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import partial
 
-from ...backends.stream import Stream
 from ...model.problem import Problem
+from ...stream import Stream
 from .. import tuning
 from ..rules_of_thumb import equal_zones
 from .operator import Find, Operator, Turn, in_parallel

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ...backends.stream import Stream
 from ...model.problem import Problem
+from ...stream import Stream
 from .. import tuning
 from .closing import Answer, close_in
 from .operator import Find, Operator, Turn, in_parallel

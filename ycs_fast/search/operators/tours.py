@@ -7,9 +7,9 @@ from itertools import product
 
 import numpy as np
 
-from ...backends.stream import Stream
-from ...backends.timetables import Apportioning
 from ...model.problem import Problem
+from ...native.timetables import Apportioning
+from ...stream import Stream
 from .. import tuning
 from .closing import Answer, close_in
 from .operator import Find, Operator, Turn, in_parallel

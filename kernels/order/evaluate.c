@@ -1,0 +1,255 @@
+/* The batch evaluator. setup.py compiles it once for each instruction set and lane width. */
+#include <stdlib.h>
+
+#include "kernels.h"
+
+#define UNROLL UNROLL_BY(16)
+#include "order/advance.h"
+#include "order/going_order.h"
+#include "order/row_check.h"
+
+typedef struct {
+    Block block;
+    const Terms *terms;
+    Advance *advance;
+    Marks marks;
+    Sorter sorter;
+    i32 *rows;  /* LANES rows of our own, for those that cannot be read in place */
+    i32 *went;  /* by lane and task: its place in the going order */
+    unit *ends; /* by place and lane */
+} Workspace;
+
+/* Genes are always clamped, since another thread may write to the caller's array at any time.
+   Returns a lane that is not 0 where that changed one. */
+INLINE lane transpose(const i32 *genes, i64 tasks, i64 pitch, int count, Lanes *out)
+{
+    const lane top = splat((unit)tasks - 1);
+    lane changed = splat(0);
+#ifdef HAS_GENE_TRANSPOSE
+    if (count >= 4) {
+        for (int i = 0; i < count; i += 4) {
+            const int first = i + 4 <= count ? i : count - 4;
+            const i32 *quads[LANES], *row = genes + first;
+            lane four[4];
+            EACH_LANE {
+                if (l % 4 == 0)
+                    FORGET(row);
+                quads[l] = row + l % 4 * pitch;
+                row += l % 4 == 3 ? 4 * pitch : 0;
+            }
+            transpose_genes(quads, four);
+            for (int j = 0; j < 4; j++)
+                changed |= four[j] ^ (out[first + j].all = clamp_index(four[j], top));
+        }
+        return changed;
+    }
+#endif
+    for (int i = 0; i < count; i++) {
+        Lanes column;
+        EACH_LANE column.each[l] = genes[l * pitch + i];
+        changed |= column.all ^ (out[i].all = clamp_index(column.all, top));
+    }
+    return changed;
+}
+
+/* The spare lanes of a short group repeat its last row. */
+INLINE void read_cranes(const Block *block, const i32 *assignment, int used, int count, Group *group)
+{
+    for (int l = 0; l < LANES; l++, assignment += l < used ? block->tasks : 0)
+        UNROLL_BY(4) for (int i = 0; i < count; i++)
+            group->crane[i].each[l] = assignment[group->task[i].each[l]];
+    for (int i = 0; i < count; i++)
+        group->crane[i].all = clamp_index(group->crane[i].all + group->partly, splat(block->cranes - 1 + group->partly))
+                              - group->partly;
+}
+
+/* The lanes run on to the next gene that has to wait for the ends of its predecessors. */
+static void advance_with_precedence(const Workspace *work, Group *group, i32 first, int count)
+{
+    const Block *block = &work->block;
+    const unsigned short *waits = work->sorter.waits + first;
+    for (int from = 0, to; from < count; from = to) {
+        Lanes floor = {group->last};
+        for (u32 lanes = waits[from]; lanes; lanes &= lanes - 1) {
+            const int l = trailing_zeros(lanes);
+            const i32 task = (i32)group->task[from].each[l], *went = work->went + (i64)l * block->tasks;
+            for (i32 i = block->predecessor_start[task]; i < block->predecessor_start[task + 1]; i++) {
+                const unit end = work->ends[(i64)went[block->predecessors[i]] * LANES + l];
+                floor.each[l] = end > floor.each[l] ? end : floor.each[l];
+            }
+        }
+        group->last = floor.all;
+        for (to = from + 1; to < count && !waits[to]; to++)
+            ;
+        work->advance(block, group, from, to);
+        memcpy(work->ends + (i64)(first + from) * LANES, group->end + from, (to - from) * sizeof(Lanes));
+    }
+}
+
+/* Add up a tile's amounts, each times its task's entry in `prices` if there are any. */
+INLINE void add_up(const Group *group, const Lanes *amounts, const unit *prices, int count, i64 *restrict total)
+{
+    for (int i = 0; i < count; i++) {
+        if (prices) {
+            const Lanes price = {look_up(prices, group->task[i].each)};
+            for (int l = 0; l < LANES; l++)
+                total[l] += (i64)amounts[i].each[l] * price.each[l];
+        } else {
+            for (int l = 0; l < LANES; l++)
+                total[l] += amounts[i].each[l];
+        }
+    }
+}
+
+INLINE void add_up_overruns(const Block *block, const Group *group, int count, i64 *total)
+{
+    for (int i = 0; i < count; i++)
+        add_products(total, larger(group->end[i].all - look_up(block->deadline, group->task[i].each), splat(0)), splat(1));
+}
+
+INLINE void write_tile(const Workspace *work, const Group *group, const Record *record, i64 row, int used, int count)
+{
+    const i64 origin = time_origin(work->terms), n = work->block.tasks;
+    const unit *length = work->block.length;
+    for (int l = 0; l < used; l++) {
+        i32 *restrict crane = record->crane + (row + l) * n;
+        i64 *restrict start = record->start + (row + l) * n;
+        UNROLL_BY(4) for (int i = 0; i < count; i++) {
+            const unit task = group->task[i].each[l];
+            crane[task] = (i32)group->crane[i].each[l];
+            start[task] = origin + group->end[i].each[l] - length[task];
+        }
+    }
+}
+
+/* Decode LANES rows, of which the first `used` are real; one alone is read by every lane.
+   Returns a lane that is not 0 where a row is wrong. */
+INLINE lane decode_group(const Workspace *work, Group *group, const i32 *rows, const i32 *assignment, int used,
+                         int in_bits, const Batch *batch, i64 row)
+{
+    const Block *block = &work->block;
+    const i32 n = block->tasks;
+    Tally tally = {0};
+    lane wrong = splat(0), met[MOST_WORDS];
+    if (in_bits)
+        clear_bits(met, n);
+    reset_cranes(block, block->cranes, &group->state);
+    group->last = group->makespan = splat(0);
+    for (i32 first = 0; first < n; first += TILE) {
+        const int count = n - first < TILE ? n - first : TILE;
+        wrong |= transpose(rows + first, n, used > 1 ? n : 0, count, group->task);
+        if (in_bits)
+            set_bits(met, n, group->task, count);
+        if (assignment)
+            read_cranes(block, assignment, used, count, group);
+        if (block->features & TIMED_PRECEDENCE)
+            advance_with_precedence(work, group, first, count);
+        else
+            work->advance(block, group, 0, count);
+        if (block->features & HAS_WEIGHTS)
+            add_up(group, group->late, block->weight, count, tally.of[TARDINESS]);
+        else if (block->features & HAS_DELAYS)
+            add_up(group, group->late, NULL, count, tally.of[TARDINESS]);
+        if (block->features & HAS_SLOPES)
+            add_up(group, group->end, block->slope, count, tally.of[WAITING]);
+        if (block->features & HAS_DEADLINES)
+            add_up_overruns(block, group, count, tally.of[OVERRUN]);
+        if (group->counts_travel)
+            add_up(group, group->way, NULL, count, tally.of[TRAVEL]);
+        if (batch->record.start)
+            write_tile(work, group, &batch->record, row, used, count);
+    }
+    const Lanes makespan = {group->makespan};
+    for (int l = 0; l < used; l++) {
+        tally.of[MAKESPAN][l] = makespan.each[l];
+        batch->values[row + l] = batch->record.tallies ? 0 : value_of_tally(work->terms, &tally, l);
+    }
+    if (batch->record.tallies)
+        write_tally(&tally, batch->record.tallies + row * MEASURES, used);
+    return in_bits ? wrong | missing_bits(met, n) : wrong;
+}
+
+/* Make our own copy of a group's rows, with precedence applied. Returns a bit for each row that proved wrong. */
+static u32 copy_rows(const Workspace *work, const char *rows, int gene_bytes, int used)
+{
+    const Block *block = &work->block;
+    const i64 n = block->tasks;
+    const int deferred = block->features & HAS_PRECEDENCE, placed = !has_few_links(block);
+    u32 wrong = 0;
+    if (deferred)
+        memset(work->sorter.waits, 0, n * sizeof *work->sorter.waits);
+    for (int l = 0; l < used; l++, rows += n * gene_bytes) {
+        i32 *out = work->rows + l * n, *copy = block->features & IN_CHAINS ? work->sorter.row : out;
+        if (!copy_in_range(rows, gene_bytes, (i32)n, placed, copy)
+            || !(placed ? note_places(copy, (i32)n, work->sorter.place) : find_places(block, copy, work->sorter.place)))
+            wrong |= 1u << l;
+        else if (block->features & IN_CHAINS)
+            order_chains(block, &work->sorter, out);
+        else if (deferred)
+            order_linked(block, &work->sorter, l, work->went + l * n, out);
+    }
+    for (int l = used; used > 1 && l < LANES; l++)
+        memcpy(work->rows + l * n, work->rows + (used - 1) * n, n * sizeof(i32));
+    return wrong;
+}
+
+static void evaluate_rows(Workspace *work, const Batch *batch)
+{
+    const Block *block = &work->block;
+    const i64 n = block->tasks, row_bytes = n * batch->gene_bytes;
+    const int deferred = block->features & HAS_PRECEDENCE, to_check = batch->checked && has_few_links(block);
+    const int in_bits = to_check && n <= MOST_IN_BITS, by_marks = to_check && !in_bits;
+    Group group;
+    group.gene_bytes = batch->gene_bytes;
+    group.counts_travel = work->terms->travel_price != 0;
+    group.partly = batch->partly && batch->assignments;
+    group.time_shift = batch->record.start ? 0 : time_shift_for(block, work->terms->longest);
+    work->advance = advance_for(block, batch->assignments && !group.partly, group.time_shift);
+#ifdef MOST_PACKED
+    group.is_packed = group.time_shift && batch->rows > LANES && pack(block->length, n, group.lengths);
+#endif
+    if (block->features & IN_CHAINS)
+        prepare_chains(block, &work->sorter);
+    for (i64 first = 0; first < batch->rows; first += LANES) {
+        const int used = batch->rows - first < LANES ? (int)(batch->rows - first) : LANES;
+        const char *given = (const char *)batch->orders + first * row_bytes;
+        const int in_place = !deferred && (used == LANES || used == 1) && batch->gene_bytes == sizeof(i32);
+        const u32 refused = in_place ? 0 : copy_rows(work, given, batch->gene_bytes, used);
+        const i32 *rows = in_place ? (const i32 *)given : work->rows;
+        const i32 *cranes = batch->assignments ? batch->assignments + first * n : NULL;
+        group.upcoming = given + used * row_bytes;
+        const Lanes wrong = {decode_group(work, &group, rows, cranes, used, in_bits, batch, first)};
+        if (!batch->checked ||
+            !(refused || by_marks || cranes || any(above(wrong.all, splat(0)) | above(splat(0), wrong.all))))
+            continue;
+        for (int l = 0; l < used; l++)
+            if (refused >> l & 1 || wrong.each[l] || (by_marks && !names_every_task(&work->marks, rows + l * n, (i32)n))
+                || (cranes && !cranes_are_able(block, cranes + l * n, group.partly)))
+                batch->values[first + l] = WRONG_ROW;
+    }
+}
+
+int ENTRY(evaluate)(const Model *model, const Batch *batch)
+{
+    Workspace work = {.block = block_in(model), .terms = &model->terms};
+    const size_t n = work.block.tasks, linked = work.block.features & HAS_PRECEDENCE ? n : 0;
+    const int copied = linked || batch->rows % LANES > 1 || batch->gene_bytes != sizeof(i32);
+    Arena arena = {0};
+    work.marks = marks_for(&arena, batch->checked && has_few_links(&work.block) && n > MOST_IN_BITS ? (i32)n : 0);
+    work.rows = arena_take(&arena, copied ? LANES * n + COPIED : 0, sizeof(i32));
+    if (linked) {
+        i32 *columns = arena_take(&arena, (3 + DEFERRAL_COLUMNS) * n, sizeof(i32));
+        if (columns)
+            work.sorter = (Sorter){columns, columns + n, columns + 2 * n, columns + 3 * n, NULL, NULL};
+        work.sorter.linked_places = arena_take(&arena, n / 64 + 1, sizeof(u64));
+        work.sorter.waits = arena_take(&arena, n, sizeof(unsigned short));
+        work.went = arena_take(&arena, work.block.features & IN_CHAINS ? 0 : LANES * n, sizeof(i32));
+        work.ends = arena_take(&arena, work.block.features & TIMED_PRECEDENCE ? LANES * n : 0, sizeof(unit));
+    }
+    if (!arena.failed) {
+        const u32 mode = enter_lanes();
+        evaluate_rows(&work, batch);
+        leave_lanes(mode);
+    }
+    return arena_free(&arena);
+}

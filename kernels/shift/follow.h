@@ -1,0 +1,81 @@
+/* One plan, followed on a day in each lane. ycs_fast/backends/reference/days.py is its twin. */
+#ifndef YCS_FOLLOW_H
+#define YCS_FOLLOW_H
+
+#include "shift/cell.h"
+
+/* Where the script has got to; where each crane is; and the ends. */
+INLINE i64 follow_cells(const Terms *terms) { return 2 + terms->cranes + 2 * (terms->tasks + terms->fixed); }
+
+INLINE lane lanes_at(const unit *numbers)
+{
+    lane all;
+    memcpy(&all, numbers, sizeof all);
+    return all;
+}
+
+INLINE lane after_links(const Cell *ends, const i64 *links, i64 count, lane time)
+{
+    for (i64 i = 0; i < count; i++)
+        time = larger(time, ends[links[2 * i]].all + (unit)links[2 * i + 1]);
+    return time;
+}
+
+INLINE void begin_following(const Terms *terms, const Block *block, Cell *memory)
+{
+    memory->all = splat(0);
+    for (int c = 0; c < block->cranes; c++)
+        memory[1 + c].all =
+            splat(block->first_free[c] == block->no_stand ? NOWHERE : block->first_key[c] + c * block->spacing);
+    memory[1 + block->cranes].all = splat(-(unit)time_origin(terms));
+}
+
+/* Take so many more steps, on the days from `day` on. `row` is the first of these among the rows of the record. */
+INLINE void follow(const Terms *terms, const Block *block, const i64 *script, i32 steps, const Days *days, i64 day,
+                   int used, const Record *record, i64 row, Cell *memory, Tally *tally)
+{
+    const i32 n = block->tasks, moves = block->features & HAS_MOVES;
+    const i64 origin = time_origin(terms), *step = script + memory->each[0];
+    Cell *at = memory + 1, *ends = at + block->cranes;
+    for (; steps--; step += STEP_HEAD + 2 * (step[PICK_LINKS] + step[DROP_LINKS])) {
+        const i32 task = (i32)step[STEP_TASK];
+        const i64 *links = step + STEP_HEAD;
+        if (task >= n) {
+            const unit *fixed = block->fixed + RECORD * (task - n);
+            const Lanes start = {after_links(ends, links, step[PICK_LINKS], splat(fixed[FIXED_START]))};
+            ends[2 * task + 2].all = start.all + (fixed[FIXED_END] - fixed[FIXED_START]);
+            for (int l = 0; record->breaks && l < used; l++)
+                record->breaks[(row + l) * block->fixed_count + task - n] = start.each[l] + origin;
+            continue;
+        }
+        const unit *extra = block->extras + RECORD * task, position = position_of(block, task);
+        const lane arrival = lanes_at(day_times(days, days->arrival, n, day, task)), zero = splat(0);
+        const lane length = lanes_at(day_times(days, days->length, n, day, task));
+        const mask absent = above(zero, length);
+        const Lanes start = {after_links(ends, links, step[PICK_LINKS], arrival)};
+        Lanes hold = {zero};
+        if (moves) {
+            const lane picked = start.all + pick(absent, zero, lanes_at(day_times(days, days->pick, n, day, task)));
+            ends[2 * task + 1].all = after_links(ends, links + 2 * step[PICK_LINKS], step[DROP_LINKS], picked);
+            hold.all = ends[2 * task + 1].all - picked;
+        }
+        /* A truck that stays away still takes its crane past its places, so that what follows need not know. */
+        const unit carry = moves ? gap_between(block->rail, position, extra[TO_POSITION]) : 0;
+        const lane end = ends[2 * task + 2].all = start.all + hold.all + pick(absent, splat(carry), length);
+        const mask done = above(length, splat(-1));
+        const lane way = move_if(done, at + step[STEP_CRANE], splat(position), splat(moves ? extra[TO_POSITION] : position));
+        const Lanes lengths = {length};
+        charge(tally, tariff_for(block, task), done, start.all - arrival, end, way);
+        for (int l = 0; record->start && l < used; l++) {
+            if (lengths.each[l] < 0)
+                continue;
+            record->crane[(row + l) * n + task] = (i32)step[STEP_CRANE];
+            record->start[(row + l) * n + task] = start.each[l] + origin;
+            if (record->hold)
+                record->hold[(row + l) * n + task] = hold.each[l];
+        }
+    }
+    memory->all = splat((unit)(step - script));
+}
+
+#endif

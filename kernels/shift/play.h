@@ -1,0 +1,68 @@
+/* What the kernels that play a shift are given. ycs_fast/native/guide.py is the other side. */
+#ifndef YCS_PLAY_H
+#define YCS_PLAY_H
+
+#include "rule/model.h"
+
+#define DECODER_VIEW 6 /* tasks of each zone that are in view */
+#define RULE_VIEW 16
+#define DAY_TILE 32 /* days whose numbers for one task lie side by side */
+#define KEY_BITS 16 /* of a key that count */
+#define WRONG_TALLY 0x7FFFFFFFFFFFFFFFLL /* in place of the makespan of a row that fails its check */
+
+/* A guide has this head; then the tasks zone by zone, each zone's in turn; all tasks in turn; and for each task its
+   handicap on the crane below its zone's, on that crane and on the one above (-1 if it cannot), and its zone. */
+enum {
+    NUDGE,                          /* what a whole key is worth in time */
+    FIRSTS,                         /* by zone: where its tasks begin */
+    LOWS = FIRSTS + MAX_CRANES + 1, /* by crane: the lowest and the highest that it may ever meet */
+    HIGHS = LOWS + MAX_CRANES,
+    GUIDE_HEAD = HIGHS + MAX_CRANES,
+    GUIDE_COLUMNS = 2 + RECORD
+};
+enum { BELOW, OWN, ABOVE, SIDES, ZONE = SIDES };
+
+enum { DOUBLE_KEYS, FLOAT_KEYS, SHORT_KEYS, ORDERS };
+enum { BY_KEYS, FIRST_COME, NEAREST_FIRST };
+
+/* Real times, by tile, task and day. A truck that stays away has the length -1, and arrives when it is given up. */
+typedef struct {
+    const void *arrival, *length, *pick;
+    i64 tile;
+} Days;
+
+/* What is to be written for each row. All but the tallies may be NULL. */
+typedef struct {
+    i64 *tallies;
+    i32 *crane;
+    i64 *start;
+    i64 *hold;   /* by task: for how long its crane is held up with the load */
+    i64 *breaks; /* by break: its real start */
+} Record;
+
+/* What each part of the block costs in each row, so that a GA can tell where a row is good. */
+typedef struct {
+    const i32 *part_of; /* by task */
+    const i64 *prices;  /* by measure */
+    i64 *costs;
+    i64 parts;
+} Credit;
+
+/* A row is a row of keys, or under a rule a day. */
+typedef struct {
+    const i64 *guide;
+    i64 rows;
+    i32 policy, key_kind;
+    const void *keys;
+    const i32 *assignments; /* or NULL */
+    Days days;
+    const i32 *queues; /* by day: the tasks zone by zone, each zone's as they really come */
+    Record record;
+    Credit credit;
+} Play;
+
+/* A script is a plan as it is followed. Each step has this head, and then its links: an end and the lag after it.
+   Task i has the ends 2i + 1 (of its pick) and 2i + 2; break f counts as task n + f; and end 0 is time 0. */
+enum { STEP_TASK, STEP_CRANE, PICK_LINKS, DROP_LINKS, STEP_HEAD };
+
+#endif

@@ -1,0 +1,346 @@
+/* A shift in the middle of being played, with a row in each lane.
+
+   Each zone keeps its next few tasks in view. All lanes visit the cranes in the same order, and at each visit the
+   crane starts a task in the lanes where its turn has come. So a task costs the same however many cranes there are.
+   The state is plain memory, which lets a launch or a step of the environment go on where the last one ended. */
+#ifndef YCS_SHIFT_H
+#define YCS_SHIFT_H
+
+#include "shift/cell.h"
+#include "rule/decoder.h"
+
+#define BLOCKED (NEVER / 2) /* above every real time and score */
+#define TAG_SHIFT 6         /* a tag is a task, above the side from which a crane sees it, above its place in view */
+#define SIDE_SHIFT 4
+
+typedef struct {
+    Cell tag, position;
+    Cell floor[SIDES];    /* no start is earlier, on the crane below the zone's, on that one, and on the one above */
+    Cell handicap[SIDES]; /* at least BLOCKED for a crane that cannot do it */
+} Place;
+
+typedef struct {
+    Cell key, free, pick_key, pick_end;        /* its latest stops */
+    Cell high_key, high_end, low_key, low_end; /* two stops that hold up no less than all its earlier ones do */
+    Cell at;                                   /* where its last task ended, or NOWHERE */
+    Cell next, beyond;                         /* in its zone's queue */
+    Cell score, tag, start;                    /* of its choice */
+    Cell worked, rests;                        /* the end of its last task; and when it may next choose */
+} Crane;
+
+typedef struct {
+    Block block;
+    Play play;
+    i64 first, origin, pace; /* the row of lane 0; the time that counts as 0; and the positions in a slot */
+    int used, view;
+    Crane *cranes; /* with one more at either end, which is in nobody's way */
+    Place *places;
+    Cell *next_break, *awaited, *earliest, *level, *queue;
+    Tally tally;
+} Shift;
+
+INLINE i64 shift_cells(const Terms *terms, int view, int keyed, int assigned)
+{
+    const i64 columns = 2 * (terms->pairs > 0) + keyed + assigned;
+    return ((terms->cranes + 2) * sizeof(Crane) + terms->cranes * view * sizeof(Place)) / sizeof(Cell) + 1
+           + columns * terms->tasks;
+}
+
+INLINE void open_shift(Shift *shift, const Terms *terms, const Block *block, const Play *play, int view, Cell *memory,
+                       i64 first)
+{
+    const i64 linked = terms->pairs ? block->tasks : 0;
+    shift->block = *block;
+    shift->play = *play;
+    shift->first = first;
+    shift->origin = time_origin(terms);
+    shift->pace = terms->pace;
+    shift->used = play->rows - first < LANES ? (int)(play->rows - first) : LANES;
+    shift->view = view;
+    shift->cranes = (Crane *)memory + 1;
+    shift->places = (Place *)(shift->cranes + block->cranes + 1);
+    shift->next_break = (Cell *)(shift->places + block->cranes * view);
+    shift->awaited = shift->next_break + 1;
+    shift->earliest = shift->awaited + linked;
+    shift->level = shift->earliest + linked;
+    shift->queue = shift->level + (play->keys ? block->tasks : 0);
+}
+
+INLINE const i64 *guidance_for(const Shift *shift, i32 task)
+{
+    return shift->play.guide + GUIDE_HEAD + 2 * (i64)shift->block.tasks + RECORD * task;
+}
+
+INLINE i64 entry_of(const Shift *shift, int l, i32 task) { return (shift->first + l) * shift->block.tasks + task; }
+INLINE void refuse(Shift *shift, int l) { shift->tally.of[MAKESPAN][l] = WRONG_TALLY; }
+
+/* The crane that a row names for a task, or else -1. */
+INLINE i32 named_crane(Shift *shift, int l, i32 task)
+{
+    const i32 crane = shift->play.assignments ? shift->play.assignments[entry_of(shift, l, task)] : -1;
+    if (crane == -1 || can_do(&shift->block, task, crane))
+        return crane;
+    refuse(shift, l);
+    return -1;
+}
+
+INLINE i32 zone_of(Shift *shift, int l, i32 task)
+{
+    const i32 named = named_crane(shift, l, task);
+    return named < 0 ? (i32)guidance_for(shift, task)[ZONE] : named;
+}
+
+/* On a processor each lane's levels lie in a row, so that they are written as vectors. */
+INLINE unit *level_of(const Shift *shift, int l, i32 task)
+{
+    return CELL_WIDTH > LANES ? shift->level[task].each : (unit *)shift->level + (i64)l * shift->block.tasks + task;
+}
+
+INLINE unit real_time(const Shift *shift, const void *times, int l, i32 task)
+{
+    return *day_times(&shift->play.days, times, shift->block.tasks, shift->first + l, task);
+}
+
+INLINE void set_floors(Shift *shift, int policy, int l, i32 task, Place *place)
+{
+    unit floor = policy == BY_KEYS ? release_of(&shift->block, task) : real_time(shift, shift->play.days.arrival, l, task);
+    if (shift->block.features & HAS_PRECEDENCE) {
+        const unit earliest = shift->earliest[task].each[l];
+        floor = shift->awaited[task].each[l] > 0 ? BLOCKED : earliest > floor ? earliest : floor;
+    }
+    for (int side = 0; side < SIDES; side++)
+        place->floor[side].each[l] = floor;
+}
+
+/* Put the next task of a zone into a place of its view. */
+INLINE void admit(Shift *shift, int policy, int l, int zone, int index)
+{
+    Place *place = shift->places + zone * shift->view + index;
+    Crane *owner = shift->cranes + zone;
+    const i32 next = (i32)owner->next.each[l];
+    if (next >= owner->beyond.each[l]) {
+        place->tag.each[l] = index;
+        for (int side = 0; side < SIDES; side++)
+            place->floor[side].each[l] = BLOCKED;
+        return;
+    }
+    owner->next.each[l] = next + 1;
+    i32 task = policy != BY_KEYS         ? shift->play.queues[entry_of(shift, l, next)]
+               : shift->play.assignments ? (i32)shift->queue[next].each[l]
+                                         : (i32)shift->play.guide[GUIDE_HEAD + next];
+    task = policy == BY_KEYS || (u32)task < (u32)shift->block.tasks ? task : 0;
+    const i64 *handicaps = guidance_for(shift, task);
+    const u64 level = policy == BY_KEYS ? (u64)*level_of(shift, l, task) << (64 - KEY_BITS) : 0;
+    const unit nudge = (unit)HIGH_PRODUCT(level, (u64)shift->play.guide[NUDGE]);
+    place->tag.each[l] = (unit)(task + 1) << TAG_SHIFT | index;
+    place->position.each[l] = position_of(&shift->block, task);
+    for (int side = 0; side < SIDES; side++)
+        place->handicap[side].each[l] = ((unit)handicaps[side] & (2 * BLOCKED - 1)) + nudge;
+    if (named_crane(shift, l, task) >= 0)
+        place->handicap[BELOW].each[l] = place->handicap[ABOVE].each[l] = BLOCKED;
+    set_floors(shift, policy, l, task, place);
+}
+
+/* An empty place's tag has no task, and reads as task 0 so that tables may be looked at. */
+INLINE lane task_in_tag(lane tag) { return larger((tag >> TAG_SHIFT) - 1, splat(0)); }
+INLINE int side_in_tag(unit tag) { return tag >> SIDE_SHIFT & 3; }
+
+INLINE Place *place_in_tag(const Shift *shift, int crane, unit tag)
+{
+    return shift->places + (crane + OWN - side_in_tag(tag)) * shift->view + (tag & ((1 << SIDE_SHIFT) - 1));
+}
+
+/* A task has had its turn: its successors may go from `end` on, and the next of its zone comes into view. */
+INLINE void retire(Shift *shift, int policy, int l, int crane, unit tag, unit end)
+{
+    const Block *block = &shift->block;
+    const i32 task = (i32)(tag >> TAG_SHIFT) - 1, linked = block->features & HAS_PRECEDENCE;
+    for (i32 i = linked ? block->successor_start[task] : 0; linked && i < block->successor_start[task + 1]; i++) {
+        const i32 successor = block->successors[i];
+        unit *earliest = shift->earliest[successor].each + l;
+        *earliest = *earliest > end ? *earliest : end;
+        if (--shift->awaited[successor].each[l])
+            continue;
+        Place *view = shift->places + zone_of(shift, l, successor) * shift->view;
+        for (Place *place = view; place < view + shift->view; place++)
+            if (place->tag.each[l] >> TAG_SHIFT == successor + 1)
+                set_floors(shift, policy, l, successor, place);
+    }
+    admit(shift, policy, l, crane + OWN - side_in_tag(tag), tag & ((1 << SIDE_SHIFT) - 1));
+}
+
+/* Charge for the tasks that a crane starts, and write down what is wanted of them. Returns the ways that it came. */
+INLINE lane note_tasks(Shift *shift, int c, mask goes, lane index, Task task, lane start, lane waited, lane end)
+{
+    const Record *record = &shift->play.record;
+    const unit offset = c * shift->block.spacing;
+    const lane way = move_if(goes, &shift->cranes[c].at, task.key + offset, task.to_key + offset);
+    const Lanes tasks = {index}, starts = {start};
+    charge(&shift->tally, tariff_of(&shift->block, &tasks), goes, waited, end, way);
+    if (record->start)
+        EACH_LANE_IN(l, goes) {
+            record->crane[entry_of(shift, l, (i32)tasks.each[l])] = c;
+            record->start[entry_of(shift, l, (i32)tasks.each[l])] = starts.each[l] + shift->origin;
+        }
+    return way;
+}
+
+INLINE Task task_for(const Block *block, int crane, lane index)
+{
+    const Lanes tasks = {index};
+    lane record[RECORD], extra[RECORD];
+    read_records(block->records, tasks.each, record);
+    Task task = standing_task(record[POSITION], record[LENGTH]);
+    if (block->features & HAS_MOVES) {
+        read_records(block->extras, tasks.each, extra);
+        task.to_key = extra[TO_POSITION];
+        task.pick = extra[PICK];
+        task.drop = extra[DROP];
+    }
+    return shifted(task, splat(crane * block->spacing));
+}
+
+/* `start`, or else the first start from which a stop that begins `lead` later comes after all that it conflicts with. */
+INLINE lane after_all(const Shift *shift, Rail rail, int crane, lane start, lane key, lane lead)
+{
+    const i64 *guide = shift->play.guide;
+    const int anywhere = shift->play.assignments != 0;
+    const int low = anywhere ? 0 : (int)guide[LOWS + crane];
+    const int high = anywhere ? shift->block.cranes - 1 : (int)guide[HIGHS + crane];
+    for (int v = low; v <= high; v++) {
+        const Crane *other = shift->cranes + v;
+        start = after_stop_on(rail, start, crane - v, other->key.all, other->free.all - lead, key);
+        if (shift->block.features & HAS_MOVES)
+            start = after_stop_on(rail, start, crane - v, other->pick_key.all, other->pick_end.all - lead, key);
+        if (v < crane)
+            start = after_stop_on(rail, start, 1, other->high_key.all, other->high_end.all - lead, key);
+        if (v > crane)
+            start = after_stop_on(rail, start, -1, other->low_key.all, other->low_end.all - lead, key);
+    }
+    return start;
+}
+
+INLINE void keep_if(mask wanted, Cell *cell, lane value) { cell->all = pick(wanted, value, cell->all); }
+
+/* A crane moves at no more than full speed, so it left its farthest stop no later than its last one allows. */
+INLINE void occupy_if(mask goes, Rail rail, Crane *crane, Trace trace)
+{
+    const lane key = crane->key.all, free = crane->free.all;
+    const lane high = larger(crane->high_key.all, larger(key, crane->pick_key.all));
+    const lane low = smaller(crane->low_key.all, smaller(key, crane->pick_key.all));
+    keep_if(goes, &crane->high_key, high);
+    keep_if(goes, &crane->high_end, free - gap(rail, high, key));
+    keep_if(goes, &crane->low_key, low);
+    keep_if(goes, &crane->low_end, free - gap(rail, low, key));
+    keep_if(goes, &crane->key, trace.to_key);
+    keep_if(goes, &crane->free, trace.end);
+    keep_if(goes, &crane->pick_key, trace.key);
+    keep_if(goes, &crane->pick_end, trace.pick_end);
+}
+
+#define DEFINE_READ_KEYS(name, Key)                                     \
+    INLINE void name(Shift *shift, int l)                               \
+    {                                                                   \
+        const Key *keys = (const Key *)shift->play.keys + entry_of(shift, l, 0); \
+        int unknown = 0;                                                \
+        for (i32 task = 0, n = shift->block.tasks; task < n; task++) {  \
+            const Key most = (1 << KEY_BITS) - 1, level = keys[task] * (1 << KEY_BITS), least = level > 0 ? level : 0; \
+            unknown |= level != level;                                  \
+            *level_of(shift, l, task) = (i32)(least < most ? least : most); \
+        }                                                               \
+        if (unknown)                                                    \
+            refuse(shift, l);                                           \
+    }
+DEFINE_READ_KEYS(read_doubles, double)
+DEFINE_READ_KEYS(read_floats, float)
+
+/* A permutation stands for the keys (place + 0.5) / n. */
+INLINE void read_order(Shift *shift, int l)
+{
+    const i32 n = shift->block.tasks, *order = (const i32 *)shift->play.keys + entry_of(shift, l, 0);
+    for (i32 task = 0; task < n; task++)
+        *level_of(shift, l, task) = -1;
+    for (i32 place = 0; place < n; place++) {
+        const i32 task = order[place];
+        if ((u32)task < (u32)n && *level_of(shift, l, task) < 0)
+            *level_of(shift, l, task) = (i32)((place + 0.5) / n * (1 << KEY_BITS));
+        else
+            refuse(shift, l);
+    }
+}
+
+INLINE void read_row(Shift *shift, int l)
+{
+    const int kind = shift->play.key_kind;
+    if (kind == DOUBLE_KEYS)
+        read_doubles(shift, l);
+    if (kind == FLOAT_KEYS)
+        read_floats(shift, l);
+    if (kind == ORDERS)
+        read_order(shift, l);
+    for (i32 task = 0, n = kind == SHORT_KEYS ? shift->block.tasks : 0; task < n; task++)
+        *level_of(shift, l, task) = ((const unsigned short *)shift->play.keys)[entry_of(shift, l, task)];
+}
+
+/* A task whose crane is named belongs to that crane's zone, so the row has queues of its own. */
+INLINE void queue_up(Shift *shift, int l)
+{
+    const i32 n = shift->block.tasks;
+    const i64 *in_turn = shift->play.guide + GUIDE_HEAD + n;
+    Crane *cranes = shift->cranes;
+    for (int c = 0; c < shift->block.cranes; c++)
+        cranes[c].beyond.each[l] = 0;
+    for (i32 task = 0; task < n; task++)
+        cranes[zone_of(shift, l, task)].beyond.each[l]++;
+    for (i32 c = 0, first = 0; c < shift->block.cranes; c++) {
+        const i32 count = (i32)cranes[c].beyond.each[l];
+        cranes[c].next.each[l] = cranes[c].beyond.each[l] = first;
+        first += count;
+    }
+    /* Another thread may write to the caller's array between the two passes. */
+    for (i32 i = 0; i < n; i++) {
+        unit *beyond = cranes[zone_of(shift, l, (i32)in_turn[i])].beyond.each + l;
+        if (*beyond < n)
+            shift->queue[(*beyond)++].each[l] = (unit)in_turn[i];
+    }
+}
+
+INLINE void begin_shift(Shift *shift, int policy)
+{
+    const Block *block = &shift->block;
+    const i64 *guide = shift->play.guide;
+    read_tally(&shift->tally, 0, 0);
+    shift->next_break->all = splat(0);
+    for (int c = -1; c <= block->cranes; c++) {
+        Crane *crane = shift->cranes + c;
+        const int is_real = c >= 0 && c < block->cranes;
+        const unit key = is_real ? block->first_key[c] : 0, free = is_real ? block->first_free[c] : -BLOCKED;
+        crane->key.all = crane->pick_key.all = crane->high_key.all = crane->low_key.all = splat(key);
+        crane->free.all = crane->pick_end.all = crane->high_end.all = crane->low_end.all = splat(free);
+        crane->at.all = splat(free == block->no_stand ? NOWHERE : key + c * block->spacing);
+        crane->score.all = splat(BLOCKED);
+        crane->worked.all = splat(-BLOCKED);
+        crane->rests.all = splat(is_real ? block->ready[c] : 0);
+        crane->next.all = splat(is_real ? (unit)guide[FIRSTS + c] : 0);
+        for (int l = 0; l < LANES; l++)
+            crane->beyond.each[l] = is_real && l < shift->used ? (unit)guide[FIRSTS + c + 1] : 0;
+    }
+    for (i32 task = 0; block->features & HAS_PRECEDENCE && task < block->tasks; task++) {
+        shift->awaited[task].all = splat(block->predecessor_start[task + 1] - block->predecessor_start[task]);
+        shift->earliest[task].all = splat(0);
+    }
+    for (int l = 0; policy == BY_KEYS && l < shift->used; l++)
+        read_row(shift, l);
+    for (int l = 0; shift->play.assignments && l < shift->used; l++)
+        queue_up(shift, l);
+    for (int zone = 0; zone < block->cranes; zone++)
+        for (int index = 0; index < shift->view; index++) {
+            Place *place = shift->places + zone * shift->view + index;
+            place->position.all = place->handicap[BELOW].all = place->handicap[OWN].all = place->handicap[ABOVE].all
+                = splat(0);
+            for (int l = 0; l < LANES; l++)
+                admit(shift, policy, l, zone, index);
+        }
+}
+
+#endif

@@ -1,0 +1,295 @@
+/* The crossover of the default search. A proposal for a window is timed exactly, against the schedule as it is by now.
+   Where the two differ, they fall into parts that do not touch each other, and each part is taken from the better. */
+#include "windows/window.h"
+
+#define MOST_MEMBERS (MOST_GRAFTED + MOST_WINDOW_CRANES)
+#define KEPT_PART (-1)
+
+/* In order of importance. */
+typedef struct {
+    double value; /* of the objective, and of the tails' credit; counted from the present schedule */
+    i64 overrun;
+    double roaming; /* empty travel and later starts */
+} Score;
+
+typedef struct {
+    Window window;
+    Placed present[MOST_MEMBERS], proposed[MOST_MEMBERS]; /* by gene */
+    int part[MOST_MEMBERS];                                /* by gene: another of its part, or KEPT_PART */
+    char spoilt[MOST_MEMBERS], taken[MOST_MEMBERS];
+    const Placed **by_start; /* both kinds of gene, and the obstacles on the window's cranes */
+    i32 by_start_count;
+} Grafter;
+
+/* The first start from `start` on that no obstacle forbids. */
+static i64 fit(const Window *window, Task task, int crane, i64 start)
+{
+    for (i64 before = -1; before < start && start <= window->to;) {
+        before = start;
+        for (i32 k = window->obstacle_count; k--;) {
+            if (!is_near(window, window->obstacles + k, start, start + task.length))
+                continue;
+            const Interval interval = forbidden_by(&window->table.block, window->obstacles + k, task, crane);
+            start = holds(interval, start) ? interval.to : start;
+        }
+    }
+    return start;
+}
+
+/* Returns 0 if the proposal names a gene twice or not at all, or breaks precedence, or a crane cannot do its task. */
+static int time_proposal(Grafter *grafter, const i32 *proposal, int low_crane)
+{
+    const Window *window = &grafter->window;
+    const Block *block = &window->table.block;
+    const Placed *earlier[MOST_MEMBERS];
+    i64 top[MOST_MEMBERS]; /* the latest end up to each of them */
+    const i64 widest = (window->high_key - window->low_key) & block->rail.moving;
+    char named[MOST_MEMBERS] = {0};
+    for (int i = 0, count = 0; i < window->listed; i++) {
+        const u32 gene = (u32)proposal[i] >> NAME_SHIFT;
+        const int crane = low_crane + (proposal[i] & ((1 << NAME_SHIFT) - 1));
+        if (gene >= (u32)window->listed || named[gene]++)
+            return 0;
+        const i32 index = window->members[gene];
+        if (index < 0)
+            continue;
+        if (crane > window->high_crane || !can_do(block, index, crane))
+            return 0;
+        const Interval leeway = leeway_of(window, index);
+        Placed own = placed_at(block, index, crane, larger(leeway.from, block->ready[crane]));
+        for (i32 k = block->predecessor_start[index]; k < block->predecessor_start[index + 1]; k++) {
+            const int before = window->gene_of[block->predecessors[k]] - 1;
+            if (before >= 0 && !named[before])
+                return 0;
+            if (before >= 0)
+                own.start = larger(own.start, grafter->proposed[before].start + grafter->proposed[before].task.length);
+        }
+        for (int j = count; j-- && top[j] + widest > own.start;)
+            own.start = after_task(block->rail, block->features & HAS_MOVES, own.start, crane - earlier[j]->crane,
+                                   trace_of(earlier[j]->task, earlier[j]->start), own.task);
+        own.start = fit(window, own.task, crane, own.start);
+        grafter->spoilt[gene] = own.start > leeway.to;
+        grafter->present[gene] = placed_in(&window->table, index);
+        grafter->proposed[gene] = own;
+        top[count] = larger(count ? top[count - 1] : 0, own.start + own.task.length);
+        earlier[count++] = grafter->proposed + gene;
+    }
+    return 1;
+}
+
+static int part_of(int *part, int gene)
+{
+    while (part[gene] != gene)
+        gene = part[gene] = part[part[gene]];
+    return gene;
+}
+
+INLINE void join(int *part, int a, int b) { part[part_of(part, a)] = part_of(part, b); }
+
+/* Two genes are in one part if the proposal for one clashes with the present place of the other. Returns how many
+ * differ. */
+static int find_parts(Grafter *grafter, int whole)
+{
+    const Window *window = &grafter->window;
+    const Block *block = &window->table.block;
+    const Placed *present = grafter->present, *proposed = grafter->proposed;
+    const i64 widest = (window->high_key - window->low_key) & block->rail.moving;
+    int *part = grafter->part, changed[MOST_MEMBERS], count = 0;
+    for (int gene = 0; gene < window->listed; gene++) {
+        const int same = window->members[gene] < 0
+            || (present[gene].start == proposed[gene].start && present[gene].crane == proposed[gene].crane);
+        part[gene] = same ? KEPT_PART : gene;
+        if (!same)
+            changed[count++] = gene;
+    }
+    /* The latest present end up to each, and the earliest start from it on. */
+    i64 top[MOST_MEMBERS], bottom[MOST_MEMBERS];
+    for (int i = 0, j = count - 1; i < count; i++, j--) {
+        top[i] = larger(i ? top[i - 1] : 0, present[changed[i]].start + present[changed[i]].task.length);
+        bottom[j] = smaller(i ? bottom[j + 1] : NEVER, present[changed[j]].start);
+    }
+    for (int i = 0; i < count; i++) {
+        const int a = changed[i];
+        const Placed *own = proposed + a;
+        int j = i;
+        while (j && top[j - 1] + widest > own->start)
+            j--;
+        for (; j < count && bottom[j] < own->start + own->task.length + widest; j++)
+            if (holds(forbidden_by(block, present + changed[j], own->task, own->crane), own->start))
+                join(part, a, changed[j]);
+        if (whole)
+            join(part, a, changed[0]);
+        for (i32 k = block->successor_start[own->index]; k < block->successor_start[own->index + 1]; k++) {
+            const int b = window->gene_of[block->successors[k]] - 1;
+            if (b >= 0 && part[b] != KEPT_PART &&
+                (present[b].start < own->start + own->task.length ||
+                 proposed[b].start < present[a].start + own->task.length))
+                join(part, a, b);
+        }
+    }
+    for (int i = 0; i < count; i++) {
+        part[changed[i]] = part_of(part, changed[i]);
+        grafter->spoilt[part[changed[i]]] |= grafter->spoilt[changed[i]];
+    }
+    return count;
+}
+
+INLINE int placed_before(const Placed *a, const Placed *b)
+{
+    if (a->start != b->start)
+        return a->start < b->start;
+    return a->task.length != b->task.length ? a->task.length < b->task.length : a->index < b->index;
+}
+
+INLINE void list_by_start(Grafter *grafter, const Placed *placed)
+{
+    i32 place = grafter->by_start_count++;
+    for (; place && placed_before(placed, grafter->by_start[place - 1]); place--)
+        grafter->by_start[place] = grafter->by_start[place - 1];
+    grafter->by_start[place] = placed;
+}
+
+/* Those before the members apart from the others, since sorting by insertion is quick only for what comes in order. */
+static void list_outsiders(Grafter *grafter, int early)
+{
+    const Window *window = &grafter->window;
+    const i64 first = window->table.start[window->members[0]];
+    for (const Placed *other = window->obstacles + window->obstacle_count; other-- > window->obstacles;)
+        if (other->index >= 0 && other->crane >= window->low_crane && other->crane <= window->high_crane
+            && (other->start <= first) == early)
+            list_by_start(grafter, other);
+}
+
+/* Of the window with the proposal in place of the present for each gene that is `taken`. */
+static Score score_of(const Grafter *grafter)
+{
+    const Window *window = &grafter->window;
+    const Block *block = &window->table.block;
+    const Terms *terms = window->table.terms;
+    i64 key[MAX_CRANES], travelled = 0, makespan = window->others_end, present_makespan = makespan;
+    u64 delays = 0;
+    Score score = {0, 0, 0};
+    for (int c = window->low_crane; c <= window->high_crane; c++)
+        key[c] = has_stand(block, c) ? block->first_key[c] : NEVER;
+    for (i32 i = 0; i < grafter->by_start_count; i++) {
+        const Placed *own = grafter->by_start[i];
+        const int gene = window->gene_of[own->index] - 1;
+        if (gene >= 0 && own != (grafter->taken[gene] ? grafter->proposed : grafter->present) + gene)
+            continue;
+        travelled += key[own->crane] == NEVER ? 0 : magnitude(own->task.key - key[own->crane]);
+        key[own->crane] = own->task.to_key;
+        if (gene < 0)
+            continue;
+        const i64 end = own->start + own->task.length, present_end = grafter->present[gene].start + own->task.length;
+        delays += delay_cost(block, own->index, end) - delay_cost(block, own->index, present_end);
+        makespan = larger(makespan, end);
+        present_makespan = larger(present_makespan, present_end);
+        score.value += credit_of(window, gene) * (double)(end - present_end);
+        score.overrun += only_makespan(terms) ? smaller(larger(0, end - window->aim->target), NEVER / MOST_MEMBERS) : 0;
+        score.roaming += (double)(end - present_end);
+    }
+    score.value += (double)(i64)(delays + (u64)terms->makespan_price * (makespan - present_makespan)
+                                 + (u64)terms->travel_price * (travelled / terms->pace));
+    /* Where starts have a price of their own, or would all be alike, it is travel that tells schedules apart. */
+    const double per_position = block->rail.moving ? 1 : (double)window->aim->typical / 16;
+    score.roaming +=
+        (double)travelled * per_position * (window->aim->thrift > 0 ? window->aim->thrift / window->aim->caution : 1);
+    return score;
+}
+
+INLINE int is_no_worse(Score a, Score b)
+{
+    return a.value != b.value       ? a.value < b.value
+           : a.overrun != b.overrun ? a.overrun < b.overrun
+                                    : a.roaming <= b.roaming;
+}
+
+static void take_gains(Grafter *grafter)
+{
+    const Window *window = &grafter->window;
+    grafter->by_start_count = 0;
+    list_outsiders(grafter, 1);
+    memset(grafter->taken, 0, window->listed);
+    for (int gene = 0; gene < window->listed; gene++) {
+        if (window->members[gene] >= 0)
+            list_by_start(grafter, grafter->present + gene);
+        if (grafter->part[gene] != KEPT_PART)
+            list_by_start(grafter, grafter->proposed + gene);
+    }
+    list_outsiders(grafter, 0);
+    Score best = score_of(grafter);
+    for (int part = 0; part < window->listed; part++) {
+        if (grafter->part[part] != part || grafter->spoilt[part])
+            continue;
+        for (int gene = 0; gene < window->listed; gene++)
+            grafter->taken[gene] |= grafter->part[gene] == part;
+        const Score score = score_of(grafter);
+        if (is_no_worse(score, best))
+            best = score;
+        else
+            for (int gene = 0; gene < window->listed; gene++)
+                grafter->taken[gene] &= grafter->part[gene] != part;
+    }
+}
+
+/* Put what was taken into the timetable. In each list, only the stretch that the window covers changes. */
+static void carry_out(Grafter *grafter)
+{
+    Window *window = &grafter->window;
+    Timetable *table = &window->table;
+    i32 first[MAX_CRANES], beyond[MAX_CRANES];
+    for (int c = window->low_crane; c <= window->high_crane; c++) {
+        first[c] = started_by(table, c, window->from - 1);
+        beyond[c] = started_by(table, c, window->to);
+    }
+    i32 count = 0, grown[MAX_CRANES] = {0};
+    for (i32 i = 0; i < grafter->by_start_count; i++) {
+        const Placed *own = grafter->by_start[i];
+        const int gene = window->gene_of[own->index] - 1;
+        if (gene < 0 ? own->start >= window->from && own->start <= window->to
+                     : own == (grafter->taken[gene] ? grafter->proposed : grafter->present) + gene) {
+            grafter->by_start[count++] = own;
+            grown[own->crane]++;
+        }
+    }
+    for (int c = window->low_crane; c <= window->high_crane; c++) {
+        const i32 rest = table->count[c] - beyond[c];
+        if (first[c] + grown[c] != beyond[c])
+            memmove(table->list[c] + first[c] + grown[c], table->list[c] + beyond[c], rest * sizeof(i32));
+        table->count[c] = first[c] + grown[c] + rest;
+    }
+    for (i32 i = 0; i < count; i++) {
+        const Placed *own = grafter->by_start[i];
+        table->list[own->crane][first[own->crane]++] = own->index;
+        table->crane[own->index] = own->crane;
+        table->start[own->index] = own->start;
+        note_keys(table, own->index);
+    }
+}
+
+int ycs_graft(const Model *model, Plan *plan, const Round *round, const Aim *aim, const i32 *windows, i32 count,
+              const Chain *chains, const i32 *proposals)
+{
+    Arena arena = {0};
+    Grafter *grafter = arena_take(&arena, 1, sizeof(Grafter));
+    if (!grafter)
+        return arena_free(&arena);
+    Window *window = &grafter->window;
+    *window = window_on(model, plan, round, aim, 1, &arena);
+    const Block *block = &window->table.block;
+    grafter->by_start = arena_reserve(&arena, (size_t)block->tasks + MOST_MEMBERS, sizeof(Placed *));
+    for (i32 chain = 0; chain < count && !arena.failed; chain++) {
+        const i32 *entry = windows + (i64)chains[chain].window * (1 + window->listed);
+        open_window(window, entry);
+        if (time_proposal(grafter, proposals + (i64)chain * window->listed, entry[0])
+            && find_parts(grafter, chains[chain].whole)) {
+            take_gains(grafter);
+            if (memchr(grafter->taken, 1, (unsigned short)window->listed))
+                carry_out(grafter);
+        }
+        mark_members(window, 0);
+    }
+    for (i32 c = 0, *out = plan->order; !arena.failed && c < block->cranes; out += window->table.count[c++])
+        memcpy(out, window->table.list[c], window->table.count[c] * sizeof(i32));
+    return arena_free(&arena);
+}

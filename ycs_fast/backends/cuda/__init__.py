@@ -1,0 +1,1 @@
+"""The back end that works on a CUDA device, through CuPy."""

@@ -1,0 +1,79 @@
+"""The text that CuPy compiles."""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from ...model.objective import MEASURES
+from ...native.tables import Features, Tables
+
+OPTIONS = ("--std=c++17", "--fmad=false")  # a fused multiply-add would round a key otherwise than the CPU does
+WARP, THREADS, TILE = 32, 128, 16
+TILE_BYTES = 4 * THREADS * (TILE + 1)
+PLAIN_KIND, USUAL_KIND, YARD_KIND = range(3)
+
+
+class Variant(NamedTuple):
+    """What the evaluator is compiled for."""
+
+    cranes: int
+    kind: int
+    wide: bool
+    assigned: bool
+
+
+def variant_for(tables: Tables, assigned: bool) -> Variant:
+    kind = YARD_KIND if tables.features & Features.YARD else USUAL_KIND
+    return Variant(
+        tables.cranes, PLAIN_KIND if tables.features & Features.PLAIN else kind, tables.narrow is None, assigned
+    )
+
+
+@cache
+def evaluator_source(variant: Variant) -> str:
+    own = {"CRANES": variant.cranes, "UNIT_BITS": 64 if variant.wide else 32, "KIND": variant.kind}
+    return _source(
+        "evaluate",
+        **own,
+        IS_ASSIGNED=int(variant.assigned),
+        THREADS=THREADS,
+        TILE=TILE,
+        KEPT_WORDS=kept_words(variant.cranes),
+    )
+
+
+@cache
+def breeder_source() -> str:
+    return _source("breed")
+
+
+def player_source(tables: Tables) -> str:
+    return player_source_for(tables.narrow is None)
+
+
+@cache
+def player_source_for(wide: bool) -> str:
+    return _source("play", UNIT_BITS=64 if wide else 32, THREADS=THREADS)
+
+
+def kept_words(cranes: int) -> int:
+    """Of 8 bytes: what a row of the evaluator keeps between launches."""
+    return 4 * cranes + len(MEASURES) + 2
+
+
+def _source(kernel: str, **defines: int) -> str:
+    return "".join(f"#define {name} {value}\n" for name, value in defines.items()) + _text(f"cuda/{kernel}.cu", set())
+
+
+def _text(name: str, included: set[str]) -> str:
+    """With its headers pasted in, because CuPy's cache would not notice a change in them."""
+    if name in included or name in ("lanes/avx512.h", "lanes/vector.h"):
+        return ""
+    included.add(name)
+    package = Path(__file__).parents[2]
+    folder = package / "kernels" if (package / "kernels" / name).exists() else package.parent / "kernels"
+    text = (folder / name).read_text(encoding="utf-8")
+    return re.sub(r'^#include "(.+)"$', lambda match: _text(match[1], included), text, flags=re.MULTILINE)

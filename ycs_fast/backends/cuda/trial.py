@@ -1,0 +1,84 @@
+"""Before a device is trusted, the kernels that a piece of work needs do a little of it beside the CPU's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...model.arguments import Array
+from ...model.objective import MEASURES
+from ...native.batch import Batch, played_kernels
+from ...native.guide import rule_guide
+from ...native.tiles import announced_tiles, queues_for
+from ..cpu import CpuBackend
+from ..population import Backend, Draws, Population, Work, never
+from .backend import CudaBackend
+from .source import variant_for
+
+Trial = Callable[[CpuBackend, Backend], Array]
+
+ROWS = 5
+DRAWS = Draws(0, 1, 3 << 30, 3 << 30)
+
+_trusted: set[tuple[object, ...]] = set()
+
+
+def _orders(cpu: CpuBackend) -> Array:
+    cpu.kernels.shuffle(0, 0, orders := np.empty((ROWS, cpu.tables.tasks), np.int32))
+    return orders
+
+
+def _values(cpu: CpuBackend, backend: Backend) -> Array:
+    cranes = cpu.decode(Batch(_orders(cpu)[::-1]))[0]
+    return np.array([backend.evaluate(_orders(cpu), each)[0] for each in (None, cranes)])
+
+
+def _dispatched(cpu: CpuBackend, backend: Backend) -> Array:
+    measures = np.empty((ROWS, len(MEASURES)), np.int64)
+    backend.measure(Batch(_orders(cpu), decoder="dispatch"), lambda rows, xp: rows, measures, travel=False)
+    return measures[:, :1]
+
+
+def _children(cpu: CpuBackend, backend: Backend) -> Array:
+    population = Population(backend, ROWS, cpu.tables.tasks)
+    population.shuffle(0, never)
+    population.breed(DRAWS, never)
+    return backend.to_host(population.parents.orders)
+
+
+def _keys(cpu: CpuBackend, backend: Backend) -> Array:
+    elite = backend.arrays.asarray(_orders(cpu).astype(np.uint16))
+    backend.mix(DRAWS, elite, children := backend.arrays.empty(elite.shape, np.uint16), never)
+    return backend.to_host(children)
+
+
+def _days(cpu: CpuBackend, backend: Backend) -> Array:
+    problem, tallies = cpu.problem, np.empty((2, 1, len(MEASURES)), np.int64)
+    guide, tiles = rule_guide(problem), announced_tiles(problem)
+    backend.play_rule(guide.numbers, 1, tiles, queues_for(problem, guide, problem.release[None]), tallies[0])
+    backend.follow(played_kernels(problem).script(*cpu.decode(Batch(_orders(cpu)[:1]))[:2]), tiles, 1, tallies[1])
+    return tallies
+
+
+TRIALS: dict[Work, dict[str, Trial]] = {
+    "order": {"values": _values},
+    "dispatch": {"dispatched values": _dispatched},
+    "paper": {"values": _values, "children": _children},
+    "population": {"dispatched values": _dispatched, "children": _keys},
+    "days": {"days": _days},
+}
+
+
+def tried(cpu: CpuBackend, work: Work) -> CudaBackend:
+    """It compiles what the work needs and holds it against the CPU, once for each kind of block."""
+    device = CudaBackend(cpu)
+    for what, trial in TRIALS[work].items():
+        if (
+            use := (device.arrays, device.device, trial, variant_for(cpu.tables, False), cpu.tables.features)
+        ) in _trusted:
+            continue
+        if not np.array_equal(trial(cpu, cpu), trial(cpu, device)):
+            raise RuntimeError(f"the GPU's {what} differ from the CPU's on a trial")
+        _trusted.add(use)
+    return device

@@ -1,0 +1,177 @@
+"""One real day in plain Python: the twin of kernels/shift/follow.h and rules.h. Each fills a row of a record."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.precedence import predecessors_first
+from ...model.problem import Problem
+from ...native.batch import ABSENT, FIRST_COME, Real, Record
+from ...native.guide import RULE_VIEW, rule_guide
+from .dispatch import LONG_AGO, Precedence, in_the_way, standing_cranes, stops_of
+from .order import Stop, gap_between, past_fixed
+
+
+class Visit(NamedTuple):
+    """A stop of a plan, or a break. Steps are the tasks, and then the breaks."""
+
+    begin: int
+    end: int
+    rank: int
+    is_drop: bool
+    step: int
+    crane: int
+    position: int | None
+
+
+def _visits(problem: Problem, crane: Sequence[int], start: Sequence[int], by_task: bool) -> list[Visit]:
+    count, ends = len(problem.fixed), problem.length + start
+    found = [
+        Visit(begin, end, f - count, False, problem.tasks + f, k, at)
+        for f, (k, begin, end, at) in enumerate(problem.fixed)
+    ]
+    for rank, task in enumerate(predecessors_first(np.lexsort((ends, np.array(start))), problem.pairs).tolist()):
+        for is_drop, stop in enumerate(stops_of(problem, task)):
+            span = (start[task], ends[task]) if by_task else (start[task] + stop.begin, start[task] + stop.end)
+            found.append(Visit(*span, rank, bool(is_drop), task, crane[task], stop.position))
+    return sorted(found)
+
+
+def _gap(problem: Problem, visit: Visit, earlier: Visit) -> int | None:
+    """None if it need not wait for the other."""
+    if visit.step == earlier.step or (visit.is_drop and visit.crane == earlier.crane):
+        return None
+    if visit.position is None or earlier.position is None:
+        return 0 if visit.crane == earlier.crane and min(visit.step, earlier.step) < problem.tasks else None
+    return gap_between(problem, visit.crane, visit.position, earlier.crane, earlier.position)
+
+
+def follow(problem: Problem, crane: Sequence[int], start: Sequence[int], day: Real, out: Record) -> None:
+    """Each stop waits for all that come before it in the plan and conflict with it."""
+    for by_task in (False, True):
+        visits = _visits(problem, crane, start, by_task)
+        links = {
+            visit: [(other, gap) for other in visits[:i] if (gap := _gap(problem, visit, other)) is not None]
+            for i, visit in enumerate(visits)
+        }
+        steps: TopologicalSorter[int] = TopologicalSorter()
+        for visit, earlier in links.items():
+            steps.add(visit.step, *(other.step for other, _ in earlier))
+        for before, after in problem.pairs.tolist():
+            steps.add(after, before)
+        try:
+            order = list(steps.static_order())
+        except CycleError:  # stops of no length may wait in a ring, and whole tasks never do
+            continue
+        break
+    stands, end, pick_end = standing_cranes(problem), dict[int, int](), dict[int, int]()
+
+    def clear_from(visit: Visit) -> int:
+        times = [
+            gap + (end if other.is_drop or other.position is None or visit.position is None else pick_end)[other.step]
+            for other, gap in links[visit]
+        ]
+        if visit.step < problem.tasks:
+            times += [until + gap for until, gap in in_the_way(problem, stands, visit.crane, visit.position or 0)]
+        return max(times, default=LONG_AGO)
+
+    for step in order:
+        first, *drop = sorted((visit for visit in visits if visit.step == step), key=lambda visit: visit.is_drop)
+        if step >= problem.tasks:
+            out.breaks[step - problem.tasks] = begin = max(first.begin, clear_from(first))
+            end[step] = pick_end[step] = begin + first.end - first.begin
+            continue
+        awaited = [end[before] for before, after in problem.pairs.tolist() if after == step]
+        begin = max(day.arrival[step], int(problem.ready[crane[step]]), clear_from(first), *awaited)
+        is_absent, carry = day.length[step] == ABSENT, abs(problem.to_slot[step] - problem.slot[step]) * problem.travel
+        picked, lead = begin + day.pick[step] * (not is_absent), int(problem.drop[step] - problem.pick[step])
+        hold = max(0, clear_from(drop[0]) - lead - picked) if drop else 0
+        end[step], pick_end[step] = begin + hold + (carry if is_absent else day.length[step]), picked + hold
+        if not is_absent:
+            out.crane[step], out.start[step], out.hold[step] = crane[step], begin, hold
+
+
+class PlayedDay:
+    """A day as far as its tasks and breaks have begun."""
+
+    def __init__(self, problem: Problem, real: Real, out: Record) -> None:
+        self.problem, self.real, self.out = problem, real, out
+        self.cranes, self.precedence = standing_cranes(problem), Precedence.of(problem)
+        self.rests, self.worked, self.taken = problem.ready.tolist(), [0] * problem.cranes, 0
+
+    def clear_from(self, c: int, position: int, *, moving: bool = True) -> int:
+        others = in_the_way(self.problem, self.cranes, c, position)
+        return max((end + gap * moving for end, gap in others), default=LONG_AGO)
+
+    def earliest(self, c: int, task: int) -> int:
+        position = int(self.problem.slot[task]) * self.problem.pace
+        return max(self.rests[c], self.precedence.earliest[task], self.clear_from(c, position))
+
+    def take_break(self) -> None:
+        """It begins once all that was begun before it is out of its way, and keeps its length."""
+        c, planned, until, position = self.problem.fixed[self.taken]
+        start, crane = max(planned, self.worked[c]), self.cranes[c]
+        if position is not None:
+            # It may be taken at the stand, before the crane is ready.
+            own, last = crane.latest, crane.latest[-1]
+            at_stand = last.position == position and last.end == self.problem.stand_until[c]
+            crane.latest = [last._replace(end=LONG_AGO)] if at_stand else own
+            start, crane.latest = max(start, self.clear_from(c, position)), own
+            crane.take(self.problem, [Stop(position, 0, max(last.end, start + until - planned))])
+        self.out.breaks[self.taken], self.rests[c] = start, max(self.rests[c], start + until - planned)
+        self.taken += 1
+
+    def begin(self, c: int, task: int, start: int) -> int:
+        """Returns its end. A loaded crane leaves its pick only when all that is in its way has ended."""
+        stops = stops_of(self.problem, task)
+        picked = leaves = start + self.real.pick[task]
+        for drop in stops[1:]:
+            clear = self.clear_from(c, drop.position) - (drop.begin - stops[0].end)
+            leaves = max(picked, self.clear_from(c, drop.position, moving=False), clear)
+        self.worked[c] = end = start + self.real.length[task] + leaves - picked
+        ends = (leaves, end)[-len(stops) :]
+        self.cranes[c].take(self.problem, [stop._replace(end=until) for stop, until in zip(stops, ends, strict=True)])
+        self.out.crane[task], self.out.start[task], self.out.hold[task] = c, start, leaves - picked
+        self.precedence.ended(task, end)
+        return end
+
+
+def play_rule(problem: Problem, policy: int, queue: Sequence[int], real: Real, out: Record) -> None:
+    """Again and again, the crane that is first to have a task waiting sets out for one."""
+    zone, day, floor = rule_guide(problem).zone, PlayedDay(problem, real, out), list(real.arrival)
+    left = [[task for task in queue if zone[task] == c] for c in range(problem.cranes)]
+
+    def waiting_for(c: int) -> dict[int, int]:
+        in_view = (task for task in left[c][:RULE_VIEW] if not day.precedence.awaited[task])
+        return {task: max(floor[task], day.precedence.earliest[task]) for task in in_view}
+
+    while any(left) or day.taken < len(problem.fixed):
+        turns = [
+            (max(min(known.values()), day.cranes[c].latest[-1].end, day.rests[c]), c)
+            for c in range(problem.cranes)
+            if (known := waiting_for(c))
+        ]
+        if day.taken < len(problem.fixed) and (not turns or problem.fixed[day.taken].start <= min(turns)[0]):
+            day.take_break()
+            continue
+        now, c = min(turns)
+        last, day.rests[c] = day.cranes[c].latest[-1], now
+        _, task = min(
+            (since if policy == FIRST_COME else abs(problem.slot[task] * problem.pace - last.position), task)
+            for task, since in waiting_for(c).items()
+            if since <= now
+        )
+        stops = stops_of(problem, task)
+        there = now + abs(last.position - stops[0].position) * bool(problem.travel and last.end > LONG_AGO)
+        if real.length[task] == ABSENT:
+            day.precedence.ended(task, now)
+        elif (clear := past_fixed(problem, c, stops, there)) > there:
+            floor[task] = clear
+            continue
+        else:
+            day.begin(c, task, max(there, day.clear_from(c, stops[0].position)))
+        left[c].remove(task)

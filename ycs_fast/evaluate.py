@@ -1,0 +1,245 @@
+"""The public `evaluate`, `decode` and `decode_many`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .backends.choice import BackendName, backend_for, on_device
+from .backends.cpu import CpuBackend, ReferenceBackend
+from .backends.cuda.device import load_cupy, on_current_device
+from .model.arguments import Array, choice
+from .model.days import Days
+from .model.instance import Instance
+from .model.objective import Objective
+from .model.plans import Plans
+from .model.problem import Problem, problem_of
+from .model.resources import check_memory
+from .model.schedule import Schedule, decoded_schedule
+from .native.batch import DECODERS, Batch, Decoder, price_of
+from .native.rows import as_array, check_layout, checked_row, refuse_row
+from .native.tables import kernels_of
+from .simulation.stage import Followed, stage_for
+from .threads import spread, thread_count
+
+PLAYED_TOGETHER = 1 << 13, 1 << 17  # rows times days, on the host and on a device
+MOST_SCRIPTED = 1 << 17  # tasks of all the plans that are followed together
+LISTS = list, tuple  # of objectives
+
+
+def evaluate(
+    instance: Instance,
+    population: ArrayLike,
+    assignment: ArrayLike | None = None,
+    *,
+    objective: Objective | Sequence[Objective] = "makespan",
+    backend: BackendName = "auto",
+    threads: int | None = None,
+    keys: bool = False,
+    decoder: Decoder = "order",
+    days: Days | None = None,
+) -> Array:
+    """Decode every row of a population and return its value.
+
+    Parameters
+    ----------
+    instance
+        The block.
+    population
+        Integers of the shape (rows, tasks), or a single row; each row a permutation of the task indexes.
+        A C-ordered int32 or int64 array is read in place. A CUDA array stays on its device.
+    assignment
+        The crane of each task, indexed by task: a row for each row, or one row for all.
+        Without it, and where it has -1, the decoder chooses.
+    objective
+        ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, or a mapping of these to factors;
+        or a list of any of these, for a column each.
+    backend
+        ``"auto"``, ``"cpu"``, ``"cuda"`` or ``"reference"``. All give the same values.
+    threads
+        Default: one for each processor that this process may use.
+    keys
+        Read each row as a number for each task.
+    decoder
+        ``"order"`` starts the tasks in the row's order; or in that of their keys, and on a tie by index.
+        ``"dispatch"`` plays the shift in order of time, and a key from 0 to 1 nudges its task earlier or later.
+        Its rows stand for far better schedules where tasks have arrivals.
+    days
+        Follow each row's plan on each of these days, as `simulate` does. The values are then rows by days.
+
+    Returns
+    -------
+    array
+        One value a row: int64 if the times and weights are whole numbers, otherwise float64.
+        A CuPy array if `population` is on a device, and a scalar for a single row.
+
+    Raises
+    ------
+    ValueError
+        For the first row that is no permutation, has a NaN, or gives a task to a crane that cannot take it.
+    """
+    if decoder == "order" and days is None and not isinstance(objective, LISTS):
+        return _in_order(
+            problem_of(instance, cast("Objective", objective)), population, assignment, keys, backend, threads
+        )
+    listed, priced, problem = (
+        isinstance(objective, LISTS),
+        _priced(instance, objective),
+        problem_of(instance, "makespan"),
+    )
+    batch, single = _batch(problem, population, assignment, keys, decoder)
+    resident = on_device(batch.rows)
+    if days is not None:
+        values = _on_days(priced, _on_host(batch), days, backend, threads)
+        values = values if listed else values[..., 0]
+        return (load_cupy().asarray if resident else np.asarray)(values[0] if single else values)
+    chosen = backend_for(backend, problem, threads, batch.decoder, rows=None if resident else len(batch.rows))
+    given = _on_host(batch) if resident and chosen.arrays is np else batch
+    values = (chosen.arrays if on_device(given.rows) else np).empty((len(given.rows), len(priced)), np.int64)
+    chosen.measure(given, price_of(priced), values, travel=any(each.pricing.travel for each in priced))
+    if len(values) and int(values.min()) < 0:
+        raise _refusal(problem, batch, int(values[:, 0].argmin()))
+    values = _scaled(values if listed else values[:, 0], priced)
+    values = values if given is batch else load_cupy().asarray(values)
+    return values[0] if single else values
+
+
+def _in_order(
+    problem: Problem, population: Any, assignment: Any, keys: bool, backend: BackendName, threads: int | None
+) -> Array:
+    """One objective under the order decoder, which the kernels price themselves."""
+    rows, cranes, single = _rows(problem, population, assignment, keys)
+    resident = on_device(rows)
+    chosen = backend_for(backend, problem, threads, "order", rows=None if resident else len(rows))
+    if resident and chosen.arrays is np:
+        values, any_wrong = chosen.evaluate(*_on_host(Batch(rows, cranes))[:2], keys=keys)
+        values = load_cupy().asarray(values)
+    else:
+        values, any_wrong = chosen.evaluate(rows, cranes, keys=keys)
+    if any_wrong:
+        raise _refusal(problem, Batch(rows, cranes, bool(keys)), int(values.argmin()))
+    values = values if problem.pricing.scale == 1 else values / float(problem.pricing.scale)
+    return values[0] if single else values
+
+
+def _on_days(priced: list[Problem], batch: Batch, days: Days, backend: BackendName, threads: int | None) -> Array:
+    """Rows by days by objectives. Only a few rows' plans exist at any time."""
+    problem, stage = problem_of(priced[0].instance, "makespan"), stage_for(priced[0].instance, days)
+    shape, priced = (len(batch.rows), len(days), len(priced)), [stage.priced_like(each) for each in priced]
+    check_memory(f"the values of {shape[0]:,} rows on {shape[1]:,} days", 8 * math.prod(shape))
+    chosen = backend_for(backend, stage.problem, threads, "days", rows=shape[0] * shape[1])
+    values = np.empty(shape, np.int64 if all(each.pricing.scale == 1 for each in priced) else float)
+    decoder = ReferenceBackend(problem) if backend == "reference" else CpuBackend(problem, 1)
+    workers, travel = thread_count(threads) if chosen.name == "cpu" else 1, any(each.pricing.travel for each in priced)
+    step = max(1, min(PLAYED_TOGETHER[chosen.name == "cuda"] // len(days), MOST_SCRIPTED // problem.tasks))
+
+    def work(first: int) -> None:
+        crane, start, wrong = decoder.decode(batch.part(slice(first, first + step)))
+        if wrong.any():
+            raise _refusal(problem, batch, first + int(wrong.argmax()))
+        measures = stage.measures(Followed(crane, stage.in_ticks(problem.ticks.to_times(start))), chosen, travel=travel)
+        values[first : first + step] = _scaled(price_of(priced)(measures, np), priced).reshape(-1, *shape[1:])
+
+    spread(work, range(0, shape[0], step), workers)
+    return values
+
+
+def _priced(instance: Instance, objectives: Any) -> list[Problem]:
+    if not isinstance(objectives, LISTS):
+        return [problem_of(instance, objectives)]
+    if not objectives:
+        raise ValueError("objective is an empty list; it needs a name or a mapping for each column")
+    return [problem_of(instance, objective) for objective in objectives]
+
+
+def _scaled(values: Any, priced: list[Problem]) -> Any:
+    """From ticks to the caller's units. Several objectives lie along the last axis."""
+    if len(priced) == 1:
+        return values if priced[0].pricing.scale == 1 else values / float(priced[0].pricing.scale)
+    scales = np.array([each.pricing.scale for each in priced], float)
+    return values if (scales == 1).all() else values / (load_cupy().asarray(scales) if on_device(values) else scales)
+
+
+def _batch(problem: Problem, population: Any, assignment: Any, keys: bool, decoder: Any) -> tuple[Batch, bool]:
+    """And whether it was given as a single row."""
+    rows, cranes, single = _rows(problem, population, assignment, keys)
+    return Batch(rows, cranes, bool(keys), choice("decoder", decoder, DECODERS)), single
+
+
+def _rows(problem: Problem, population: Any, assignment: Any, keys: bool) -> tuple[Any, Any, bool]:
+    if on_device(assignment) and not on_device(population):
+        raise TypeError("assignment is on a CUDA device and population is not; put both in one place")
+    rows, cranes = _array("population", population), None
+    if single := rows.shape == (problem.tasks,):
+        rows = rows[None]
+    check_layout("population", rows, (None, problem.tasks), keys=keys)
+    if assignment is not None:
+        xp, cranes = load_cupy() if on_device(rows) else np, _array("assignment", assignment)
+        check_layout("assignment", cranes, rows.shape[-1 if cranes.ndim == 1 else 0 :])
+        cranes = xp.broadcast_to(xp.asarray(cranes), rows.shape)
+    return rows, cranes, single
+
+
+def _array(name: str, values: Any) -> Any:
+    return on_current_device(name, values) if on_device(values) else as_array(name, values)
+
+
+def _on_host(batch: Batch) -> Batch:
+    rows, assignments = (array.get() if on_device(array) else array for array in batch[:2])
+    return batch._replace(rows=rows, assignments=assignments)
+
+
+def _refusal(problem: Problem, batch: Batch, row: int) -> ValueError:
+    rows, cranes = _on_host(batch.part(slice(row, row + 1)))[:2]
+    return refuse_row(problem, row, rows[0], None if cranes is None else cranes[0], batch.keys)
+
+
+def decode(
+    instance: Instance,
+    order: ArrayLike,
+    assignment: ArrayLike | None = None,
+    *,
+    keys: bool = False,
+    decoder: Decoder = "order",
+) -> Schedule:
+    """The schedule that one row stands for.
+
+    Parameters
+    ----------
+    instance
+        The block.
+    order
+        A permutation of the task indexes; or with `keys`, a number for each task.
+    assignment
+        The crane of each task, indexed by task. Without it, and where it has -1, the decoder chooses.
+    keys, decoder
+        As for `evaluate`.
+    """
+    problem = problem_of(instance, "makespan")
+    row, cranes = checked_row(problem, order, assignment, keys=keys)
+    if choice("decoder", decoder, DECODERS) == "dispatch":
+        return decode_many(instance, row, cranes, keys=keys, decoder=decoder, threads=1)[0]
+    _, crane, start, _ = kernels_of(problem).decode(np.argsort(row, kind="stable") if keys else row, cranes)
+    return decoded_schedule(instance, crane, start)
+
+
+def decode_many(
+    instance: Instance,
+    population: ArrayLike,
+    assignment: ArrayLike | None = None,
+    *,
+    keys: bool = False,
+    decoder: Decoder = "order",
+    threads: int | None = None,
+) -> Plans:
+    """The schedules of all rows, as arrays on the host: for a cost of one's own. The arguments are `evaluate`'s."""
+    problem = problem_of(instance, "makespan")
+    batch = _on_host(_batch(problem, population, assignment, keys, decoder)[0])
+    crane, start, wrong = CpuBackend(problem, threads).decode(batch)
+    if wrong.any():
+        raise _refusal(problem, batch, int(wrong.argmax()))
+    return Plans(instance, crane, start)

@@ -1,0 +1,119 @@
+"""What goes into the kernels that decode or play many rows, and what comes out.
+
+kernels/shift/play.h is the other side.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple, get_args
+
+import numpy as np
+
+from ..model.objective import MEASURES
+from ..model.problem import Problem
+from . import Kernels
+from .rows import Keys
+from .tables import Tables, kernels_of
+
+Decoder = Literal["order", "dispatch"]
+DECODERS: tuple[Decoder, ...] = get_args(Decoder)
+Price = Callable[[Any, Any], Any]  # from rows of measures, and NumPy or CuPy, to values
+
+WRONG_TALLY = np.iinfo(np.int64).max
+MOST_PLAYED_TICKS = 1 << 59
+DAY_TILE, ABSENT = 32, -1
+FIRST_COME, NEAREST_FIRST = 1, 2
+
+
+class Credit(NamedTuple):
+    """What each part of the block costs in each row, but for a constant."""
+
+    part_of: Any  # by task
+    prices: Any  # by measure; 0 for the makespan
+    costs: Any  # rows by parts; it is added to
+
+
+class Batch(NamedTuple):
+    """Rows to decode, on the host or on a device."""
+
+    rows: Any
+    assignments: Any = None
+    keys: Keys = False
+    decoder: Decoder = "order"
+    credit: Credit | None = None
+
+    def part(self, rows: slice) -> Batch:
+        assignments = None if self.assignments is None else self.assignments[rows]
+        credit = self.credit and self.credit._replace(costs=self.credit.costs[rows])
+        return Batch(self.rows[rows], assignments, self.keys, self.decoder, credit)
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether an assignment leaves a choice to the decoder."""
+        return self.assignments is not None and self.assignments.size > 0 and int(self.assignments.min()) < 0
+
+    @property
+    def cost(self) -> float:
+        """Of a row, roughly, over that of a permutation under the order decoder."""
+        return 8 if self.decoder == "dispatch" else 3
+
+
+class Record(NamedTuple):
+    """Arrays for a kernel to fill, with a row for each of its rows."""
+
+    tallies: Any
+    crane: Any = None
+    start: Any = None
+    hold: Any = None  # for how long the crane of each task is held up with its load
+    breaks: Any = None  # their real starts
+
+
+class Real(NamedTuple):
+    """Real times in ticks, by day and task; or those of one day."""
+
+    arrival: Any  # of a truck that stays away: when it is given up
+    length: Any  # of such a truck: ABSENT
+    pick: Any
+
+
+class Tiles(NamedTuple):
+    """The same by tile, task and day."""
+
+    arrival: Any
+    length: Any
+    pick: Any
+
+    def part(self, days: slice) -> Tiles:
+        return Tiles(*(times[days.start // DAY_TILE : -(-days.stop // DAY_TILE)] for times in self))
+
+
+def has_ties(problem: Problem) -> bool:
+    """Whether a crane can do tasks in several places at one instant, so that only whole schedules tell its travel."""
+    return not problem.travel and problem.kept("ties", lambda: int(np.count_nonzero(problem.length == 0)) > 1)
+
+
+def is_playable(problem: Problem) -> bool:
+    return problem.ticks.horizon + 4 * problem.ticks.width * problem.travel < MOST_PLAYED_TICKS
+
+
+def played_kernels(problem: Problem) -> Kernels:
+    if not is_playable(problem):
+        raise ValueError("the times of this instance are too large to dispatch in 64 bits; use a coarser unit")
+    return kernels_of(problem, apart=True)
+
+
+def measures_from(problem: Problem, tables: Tables, tallies: Any, xp: Any = np, *, on_days: bool = False) -> Any:
+    """On days, the kernels count the waits themselves."""
+    offsets = tables.offsets.copy()
+    offsets[MEASURES.index("waiting")] *= not on_days
+    tallies += xp.asarray(offsets)
+    if problem.pace > 1:
+        tallies[..., MEASURES.index("travel")] //= problem.pace
+    return tallies
+
+
+def price_of(priced: list[Problem]) -> Price:
+    """With a column for the objective of each."""
+    matrix = np.array([each.pricing.prices for each in priced], np.int64).T.copy()
+    return lambda measures, xp: measures @ xp.asarray(matrix)

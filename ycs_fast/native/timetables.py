@@ -1,0 +1,180 @@
+"""The kernels that build, time and change one whole schedule. They always run on the CPU."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.arguments import Array
+from ..model.objective import MEASURES
+from ..model.precedence import predecessors_first
+from ..model.problem import Problem, Timing
+from ..model.zones import duty_of
+from . import AVAILABLE, Halt, Sheets
+from .batch import Record, played_kernels
+from .guide import decoder_guide
+from .tables import kernels_of
+
+WITH_MOVES, WITH_PRECEDENCE, WITH_TRAVEL = 1, 2, 4
+NAME_SHIFT = 8  # an entry of a proposal is a gene's name above its crane
+
+
+class Round(NamedTuple):
+    """What all windows of a round share. kernels/windows/sheet.h is the other side."""
+
+    genes: int
+    cranes: int
+    holes: int
+    features: int
+    effort: int  # the passes of a chain, or the width of a beam
+    stride: int  # the furthest that a gene is moved in one step
+    stream: int
+
+
+class Aim(NamedTuple):
+    """What a round aims at, besides the objective. kernels/kernels.h says what each means."""
+
+    typical: int
+    target: int
+    caution: float
+    thrift: float
+    weight: float
+    prices: Array | None
+    drafting: bool = False
+
+
+class Apportioning(NamedTuple):
+    """What a beam over tours aims at. kernels/kernels.h says what each means."""
+
+    target: int
+    effort: int
+    leeway: int
+    blur: float
+    seed: int
+    width: int
+    mirrored: bool
+    usual_leg: int
+    turns: bool
+
+
+def features_of(problem: Problem, *, with_travel: bool) -> int:
+    features = WITH_MOVES * problem.has_moves | WITH_PRECEDENCE * bool(len(problem.pairs))
+    return features | WITH_TRAVEL * bool(with_travel or problem.pricing.travel)
+
+
+class Timetables:
+    """Values and times are in ticks. Setting `halt` ends every search within a moment."""
+
+    def __init__(self, problem: Problem, halt: Halt) -> None:
+        self.problem, self.halt, self.kernels = problem, halt, kernels_of(problem)
+        self.typical = max(1, round(problem.typical_length))
+
+    def decode(self, order: Array, assignment: Array | None = None) -> Timing:
+        """By the decoder's rule, under which starts never decrease."""
+        timing = Timing(*self.kernels.decode(order, assignment))
+        if self.problem.has_ties_in_travel:
+            return timing._replace(value=self.taken_as_is(timing.crane, timing.start).value)
+        return timing
+
+    def by_priority(self, order: Array, assignment: Array) -> Timing:
+        """Each task waits only for those before it that it conflicts with."""
+        return Timing(*self.kernels.time(order, assignment, np.zeros(self.problem.cranes, np.int32)))
+
+    def spliced(self, order: Array, assignment: Array, strip_of: Array) -> Timing:
+        """From an order that means something only within each strip of cranes."""
+        _, crane, start, _ = self.kernels.time(order, assignment, strip_of.astype(np.int32))
+        if not self.problem.has_moves:
+            return self.in_order_of(crane, start)
+        # A move may start before one that it comes after, and must stay behind it.
+        for strip in range(strip_of[-1] + 1):
+            own = order[strip_of[crane[order]] == strip]
+            start[own] = np.maximum.accumulate(start[own])
+        return self.by_priority(order[np.argsort(start[order], kind="stable")], crane)
+
+    def in_order_of(self, crane: Array, start: Array) -> Timing:
+        """From starts that may break a rule."""
+        return self.by_priority(np.lexsort((self.problem.length > 0, start)), crane)
+
+    def taken_as_is(self, crane: Array, start: Array) -> Timing:
+        return Timing(*self.kernels.settle(crane, start, np.arange(len(crane)), False, self.typical, None))
+
+    def closed_up(self, crane: Array, start: Array, order: Array, prices: Array | None = None) -> Timing:
+        """Each task as early as it can start without passing another. It fills `prices` for `Aim`."""
+        return Timing(*self.kernels.settle(crane, start, order, True, self.typical, prices))
+
+    def dispatched(self, levels: Array) -> Timing:
+        """By the dispatching decoder, from a row of levels."""
+        problem, shape = self.problem, (1, self.problem.tasks)
+        record = Record(np.empty((1, len(MEASURES)), np.int64), np.empty(shape, np.int32), np.empty(shape, np.int64))
+        played_kernels(problem).play_keys(
+            AVAILABLE["scalar"], decoder_guide(problem).numbers, levels[None], None, record
+        )
+        return self.taken_as_is(record.crane[0], record.start[0])
+
+    def queued(self, pressing: Problem, assignment: Array, haste: float, *, by_due: bool) -> Timing:
+        """Each crane takes, of its own tasks that wait, the one that is quickest for its price in a stand-in."""
+        timing = Timing(*kernels_of(pressing).dispatch(assignment, haste, by_due))
+        return timing if pressing is self.problem else self.taken_as_is(timing.crane, timing.start)
+
+    def grafted(self, timing: Timing, aim: Aim, sheets: Sheets, chains: Array, proposals: Array) -> Timing:
+        return self.closed_up(*self.kernels.graft(timing, aim, sheets, chains, proposals))
+
+    def shuffled(self, seed: int) -> Array:
+        """The first row of a random population."""
+        self.kernels.shuffle(seed, 0, row := np.empty((1, self.problem.tasks), dtype=np.int32))
+        return row[0]
+
+    @cached_property
+    def routes(self) -> list[Array]:
+        """The tasks by slot, upwards and downwards; within a slot, predecessors first and then the longest."""
+        problem = self.problem
+        queue = predecessors_first(np.lexsort((-problem.length, problem.release)), problem.pairs)
+        return [queue[np.argsort(side * problem.slot[queue], kind="stable")] for side in (1, -1)]
+
+    @cached_property
+    def for_sweeps(self) -> Problem:
+        """Sweeps know no breaks, so to them a crane is ready later by all the time that it will be off duty."""
+        problem = self.problem
+        if not problem.fixed:
+            return problem
+        duty, able = duty_of(problem)
+        return replace(problem, ready=np.minimum(problem.ready + duty, problem.ticks.horizon), able=able, fixed=())
+
+    def sweep(self, mirrored: bool, target: int, width: int, lean: float, seed: int) -> tuple[Timing | None, bool, int]:
+        """A one-way sweep that ends by `target`, if the beam finds one; whether it kept all states; and how many."""
+        kernels, route = kernels_of(self.for_sweeps), self.routes[mirrored]
+        found, exhaustive, states = kernels.sweep(route, mirrored, target, width, lean, seed, self.halt)
+        return found and self.in_order_of(*found), exhaustive, states
+
+    def apportion(self, aim: Apportioning) -> tuple[Timing | None, bool, int]:
+        """Tours out and back that seem to end by the target, if any; whether the beam kept all states; its steps."""
+        found, exhaustive, steps = kernels_of(self.for_sweeps).apportion(self.routes[aim.mirrored], aim, self.halt)
+        return found and self.in_order_of(*found), exhaustive, steps
+
+    def swept(self, crane: Array, mirrored: bool) -> Timing:
+        """All cranes pass over the block one way, and those ahead go first."""
+        route, side = self.routes[mirrored], -1 if mirrored else 1
+        key = side * (self.problem.slot - self.problem.spacing * crane.astype(np.int64))
+        return self.by_priority(route[np.lexsort((-side * crane[route], key[route]))], crane)
+
+    def reroute(
+        self, best: Timing, target: int, effort: int, temperature: float, stream: int
+    ) -> tuple[Timing | None, int]:
+        """The best schedule met on a walk over the cranes' routes, and how many were tried."""
+        order = np.lexsort((self.problem.length > 0, best.start))
+        found, tried = self.kernels.reroute(order, best.crane, target, effort, temperature, stream, self.halt)
+        return found and self.in_order_of(*found), tried
+
+    def prove(self, ceiling: int, effort: int) -> tuple[Timing | None, bool]:
+        """The best schedule below the ceiling that branch and bound meets, and whether it saw all."""
+        beyond_orders = self.problem.has_moves or self.problem.has_ties_in_travel
+        found, exhaustive = self.kernels.prove(beyond_orders, ceiling, effort, self.halt)
+        return found and self.taken_as_is(*found), exhaustive
+
+    def cover(self, mirrored: bool, target: int, effort: int) -> tuple[Timing | None, bool]:
+        """A schedule that ends by `target`, if branch and bound meets one; and whether it shows that none exists."""
+        found, refuted = self.kernels.cover(self.routes[mirrored], mirrored, target, effort, self.halt)
+        return found and self.taken_as_is(*found), refuted

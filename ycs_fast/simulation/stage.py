@@ -1,0 +1,162 @@
+"""A block and its real days in common ticks, on which plans are followed and rules are played."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..backends.population import Backend
+from ..backends.reference.days import follow, play_rule
+from ..model.arguments import Array, shown
+from ..model.cost import Times, measures_of
+from ..model.days import Days, patience_of
+from ..model.instance import Instance, some_tasks, ticks_of
+from ..model.objective import MEASURES
+from ..model.problem import Problem, whole_problem
+from ..model.schedule import Schedule, checked_pricing
+from ..model.ticks import scaled, ticks_for
+from ..native import AVAILABLE, instruction_set
+from ..native.batch import ABSENT, Real, Record, Tiles, measures_from, played_kernels
+from ..native.guide import rule_guide
+from ..native.tables import tables_of
+from ..native.tiles import queues_for, tiles_of
+
+
+class Followed(NamedTuple):
+    """Plans, a row for each. Their starts only tell the order."""
+
+    crane: Array
+    start: Array
+
+
+Policy = int | Followed  # a rule, or plans
+
+
+def stage_for(instance: Instance, days: Days) -> Stage:
+    ticks_of(instance)
+    if not isinstance(days, Days):
+        raise TypeError(f"days must be ycs_fast.Days, such as Days.sample(block, 100), not {shown(days)}")
+    if days.release.shape[1] != instance.tasks:
+        raise ValueError(f"the days have {days.release.shape[1]:,} tasks, but the instance has {instance.tasks:,}")
+    stage = vars(days).get("_stage")
+    if stage is None or stage.instance is not instance:
+        stage = vars(days)["_stage"] = Stage(instance, days)
+    return stage
+
+
+class Stage:
+    """Its ticks hold any day that is no later, no longer and no finer than `days`."""
+
+    def __init__(self, instance: Instance, days: Days) -> None:
+        given, self.patience = ticks_of(instance).given, patience_of(instance, days.patience)
+        latest = max(days.release.max().item(), given.release.max() + self.patience, given.ready.max())
+        more = float(days.durations.sum(axis=1, dtype=float).max() + np.diff(given.breaks).sum())
+        more += (instance.tasks + len(given.breaks)) * float(given.width * given.travel)
+        fine = [times.ravel() for times in (days.release, days.durations) if times.dtype.kind == "f"]
+        last = math.ceil(max(latest, given.breaks.max(initial=0)) + more)
+        ticks = ticks_for(given._replace(others=np.concatenate([np.array([self.patience, last]), *fine])))
+        self.instance, self.announced = instance, whole_problem(instance, ticks, "makespan")
+        # Tables count from the first release, and no real time, due time or deadline may lie before that.
+        origin = min(0, int(ticks.due.min()), int(ticks.deadline.min()))
+        self.problem = replace(self.announced, release=np.full(instance.tasks, origin))
+        self.real = self.real_times(days.release, days.durations, days.absent)
+
+    def in_ticks(self, times: Array) -> Array:
+        return scaled(times, self.problem.ticks.scale)
+
+    def real_times(self, release: Array, durations: Array, absent: Array) -> Real:
+        """A pick keeps its share of the duration."""
+        problem, arrival, length = self.announced, self.in_ticks(release), self.in_ticks(durations)
+        pick = length
+        if problem.has_moves:
+            carry = problem.travel * np.abs(problem.to_slot - problem.slot)
+            whole = problem.length - carry
+            part = np.floor(length * np.where(whole > 0, problem.pick / np.maximum(whole, 1), 0.5) * (1 + 1e-15))
+            part = np.minimum(part.astype(np.int64), scaled(durations, problem.ticks.scale, down=True))
+            pick, length = np.where(problem.slot == problem.to_slot, length, part), length + carry
+        if absent.any():
+            arrival = np.where(absent, problem.release + self.in_ticks(np.array(self.patience)), arrival)
+            length = np.where(absent, ABSENT, length)
+        return Real(arrival, length, pick)
+
+    def priced_like(self, problem: Problem) -> Problem:
+        """With the objective of a problem of the same block."""
+        factors = dict(problem.pricing.factors)
+        return replace(self.problem, pricing=checked_pricing(self.instance, self.problem.ticks, factors))
+
+    @cached_property
+    def tiles(self) -> Tiles:
+        return tiles_of(self.problem, *self.real)
+
+    @cached_property
+    def queues(self) -> Array:
+        return queues_for(self.announced, rule_guide(self.announced), self.real.arrival)
+
+    def measures(self, policy: Policy, backend: Backend, *, travel: bool) -> Array:
+        """A row for each day; or for each plan and day."""
+        problem, count = self.problem, len(self.real.arrival)
+        # Where tasks take no time, only whole schedules tell in which order they count.
+        if backend.name == "reference" or (travel and not problem.travel and (self.real.length == 0).any()):
+            return self.measures_in(self.record(policy, in_python=backend.name == "reference"))
+        tallies = np.empty((self._rows(policy), len(MEASURES)), np.int64)
+        if isinstance(policy, Followed):
+            backend.follow(played_kernels(problem).script(*policy), self.tiles, count, tallies)
+        else:
+            backend.play_rule(rule_guide(self.announced).numbers, policy, self.tiles, self.queues, tallies)
+        return measures_from(problem, tables_of(problem, apart=True), tallies, on_days=True).clip(0)
+
+    def measures_in(self, record: Record) -> Array:
+        arrival, length = (np.resize(times, record.start.shape) for times in self.real[:2])
+        times = Times(record.crane, record.start, record.start + length + record.hold)
+        return measures_of(self.problem.terms._replace(release=arrival), times)
+
+    def _rows(self, policy: Policy) -> int:
+        return len(self.real.arrival) * (len(policy.crane) if isinstance(policy, Followed) else 1)
+
+    def blank_record(self, rows: int) -> Record:
+        shape = rows, self.problem.tasks
+        tallies, breaks = (np.zeros((rows, count), np.int64) for count in (len(MEASURES), len(self.problem.fixed)))
+        return Record(
+            tallies, np.full(shape, -1, np.int32), np.zeros(shape, np.int64), np.zeros(shape, np.int64), breaks
+        )
+
+    def record(self, policy: Policy, *, in_python: bool) -> Record:
+        """All that happens on each day."""
+        record, count = self.blank_record(self._rows(policy)), len(self.real.arrival)
+        kernels, lanes, guide = played_kernels(self.problem), AVAILABLE[instruction_set()], rule_guide(self.announced)
+        for row in range(len(record.crane) if in_python else 0):
+            day, own = (
+                Real(*(times[row % count].tolist() for times in self.real)),
+                Record(*(each[row] for each in record)),
+            )
+            if isinstance(policy, Followed):
+                crane, start = (each[row // count].tolist() for each in policy)
+                follow(self.announced, crane, start, day, own)
+            else:
+                play_rule(self.announced, policy, self.queues[row].tolist(), day, own)
+        if isinstance(policy, Followed) and not in_python:
+            kernels.follow(lanes, kernels.script(*policy), self.tiles, count, record)
+        elif isinstance(policy, int) and not in_python:
+            kernels.play_rule(lanes, guide.numbers, policy, self.tiles, self.queues, record)
+        return record
+
+    def schedule(self, release: Array, durations: Array, pick: Array, played: Record) -> Schedule:
+        """Of one day, on an instance of its own: with its real times and breaks, and without the absent trucks."""
+        instance, ticks, tasks = self.instance, self.problem.ticks, np.flatnonzero(played.crane >= 0)
+        if not len(tasks):
+            raise ValueError("no truck came on that day, so it has no schedule")
+        changes = {"release": release, "durations": durations + ticks.to_times(played.hold)}
+        if self.problem.has_moves:
+            changes["pick_durations"] = np.minimum(ticks.to_times(pick + played.hold), changes["durations"])
+        else:
+            changes["pick_durations"] = None  # type: ignore[assignment]
+        breaks = [list(entry) for entry in instance.breaks or ()]
+        for index, start in zip(np.argsort(ticks.breaks[:, 0], kind="stable"), played.breaks, strict=True):
+            if delay := start - ticks.breaks[index, 0]:
+                breaks[index][1:3] = ticks.to_times(ticks.breaks[index] + delay).tolist()
+        own = some_tasks(instance, tasks, **changes, breaks=breaks)
+        return Schedule(own, played.crane[tasks], ticks.to_times(played.start[tasks]))
