@@ -137,16 +137,6 @@ typedef struct {
 int ycs_apportion(const Model *model, const i32 *route, const Apportioning *aim, const i32 *halt, Plan *plan,
                   Outcome *outcome);
 
-typedef struct {
-    i64 target, effort;
-    double temperature;
-    u64 stream;
-} Annealing;
-
-/* Improve the routes that `plan->crane` and `order` give. If it finds any that end by the target, it writes them. */
-int ycs_reroute(const Model *model, const i32 *order, const Annealing *annealing, const i32 *halt, Plan *plan,
-                Outcome *outcome);
-
 /* Look at every order and assignment that could have a value below `plan->value`, for at most `effort` steps. */
 #define MOST_TO_PROVE 32
 int ycs_prove(const Model *model, i64 effort, const i32 *halt, Plan *plan, Outcome *outcome);

@@ -148,11 +148,6 @@ cdef extern from "kernels.h" nogil:
         i32 width
         int mirrored, usual_leg, turns
 
-    ctypedef struct Annealing:
-        i64 target, effort
-        double temperature
-        u64 stream
-
     ctypedef struct Visit:
         i64 head
 
@@ -194,7 +189,6 @@ cdef extern from "kernels.h" nogil:
     int ycs_graft(const Model *, Plan *, const Round *, const Aim *, const i32 *, i32, const Chain *, const i32 *)
     int ycs_sweep(const Model *, const i32 *, int, i64, i32, double, u64, const i32 *, Plan *, Outcome *)
     int ycs_apportion(const Model *, const i32 *, const Apportioning *, const i32 *, Plan *, Outcome *)
-    int ycs_reroute(const Model *, const i32 *, const Annealing *, const i32 *, Plan *, Outcome *)
     int ycs_prove(const Model *, i64, const i32 *, Plan *, Outcome *)
     int ycs_prove_moves(const Model *, i64, const i32 *, Plan *, Outcome *)
     int ycs_cover(const Model *, const i32 *, int, i64, i64, const i32 *, Plan *, Outcome *)
@@ -707,20 +701,6 @@ cdef class Kernels:
             status = ycs_apportion(&self.model, &tasks[0], &own, &halt.flag, &plan, &outcome)
         allocated(status)
         return arrays[:2] if outcome.found else None, outcome.exhaustive != 0, outcome.tried
-
-    def reroute(self, order, assignment, i64 target, i64 effort, double temperature, u64 stream, Halt halt not None):
-        """Returns the cranes and starts if it met the target, and how many moves it tried."""
-        cdef const i32[::1] tasks = self.own_order(order)
-        cdef Annealing annealing = Annealing(target, effort, temperature, stream)
-        cdef Outcome outcome = Outcome(False, False, 0)
-        cdef Plan plan
-        cdef int status
-        require(temperature >= 0, "a negative temperature")
-        arrays = self.own_plan(&plan, assignment)
-        with nogil:
-            status = ycs_reroute(&self.model, &tasks[0], &annealing, &halt.flag, &plan, &outcome)
-        allocated(status)
-        return arrays[:2] if outcome.found else None, outcome.tried
 
     def prove(self, bint moves, i64 ceiling, i64 effort, Halt halt not None):
         """Returns the cranes and starts of a schedule below the ceiling if it found one, and whether it saw all."""

@@ -160,14 +160,6 @@ class Timetables:
         key = side * (self.problem.slot - self.problem.spacing * crane.astype(np.int64))
         return self.by_priority(route[np.lexsort((-side * crane[route], key[route]))], crane)
 
-    def reroute(
-        self, best: Timing, target: int, effort: int, temperature: float, stream: int
-    ) -> tuple[Timing | None, int]:
-        """The best schedule met on a walk over the cranes' routes, and how many were tried."""
-        order = np.lexsort((self.problem.length > 0, best.start))
-        found, tried = self.kernels.reroute(order, best.crane, target, effort, temperature, stream, self.halt)
-        return found and self.in_order_of(*found), tried
-
     def prove(self, ceiling: int, effort: int) -> tuple[Timing | None, bool]:
         """The best schedule below the ceiling that branch and bound meets, and whether it saw all."""
         beyond_orders = self.problem.has_moves or self.problem.has_ties_in_travel

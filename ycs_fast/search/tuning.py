@@ -64,7 +64,7 @@ TOUR_EFFORT, TOUR_CELLS = 3_000_000, 1_000_000  # of the beams over tours, and t
 TOUR_WIDTHS = tuple(4 * 6**i for i in range(8))
 TOUR_LEEWAY, TOUR_BLUR = (0, 0.6), (0.005, 0.25)
 TOUR_STEPS = 6  # of one unit of their effort
-MOST_TASKS_TO_ROUTE, ROUTE_EFFORT, ROUTE_WARMTH = 120, 4_000_000, (0.5, 1.5)  # the last is the root of a temperature
+RESTART_CHAINS, RESTART_PASSES = 32, 300
 
 # Deadlines: shift lists of 260 tasks on one crane to 700 on three.
 DEADLINE_PRICE = 10  # of a tick of overrun to a beam or a chain, in typical weights

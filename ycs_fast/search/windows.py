@@ -98,11 +98,12 @@ class Windows:
         spread(work, () if run.stop() else range(0, len(chains), size), run.threads, watch=run.stop, cancel=halt.set)
         return proposals
 
-    def graft(self, chains: Array, proposals: Array) -> None:
+    def graft(self, chains: Array, proposals: Array, onto: Timing | None = None) -> None:
+        """Onto the best schedule, unless the windows were cut from another."""
         run, made = self.run, int(np.count_nonzero(proposals.any(axis=1)))
         if made:
             with run.stop.kept_in_reserve("graft"):
-                run.offer(run.timetables.grafted(run.best, self.aim, self.sheets, chains, proposals))
+                run.offer(run.timetables.grafted(onto or run.best, self.aim, self.sheets, chains, proposals))
             run.evaluations += made
 
 

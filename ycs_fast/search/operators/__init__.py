@@ -7,9 +7,9 @@ from .groups import Groups
 from .operator import Operator
 from .prices import Prices
 from .proofs import Proofs
-from .routes import Routes
+from .restarts import Restarts
 from .sweeps import Sweeps
 from .tours import Tours
 
 # In the order of their turns.
-OPERATORS: list[type[Operator]] = [Proofs, Cover, Tours, Sweeps, Routes, Beams, Annealing, Groups, Prices]
+OPERATORS: list[type[Operator]] = [Proofs, Cover, Tours, Sweeps, Restarts, Beams, Annealing, Groups, Prices]

@@ -24,10 +24,14 @@ class Annealing(Operator):
         return sum(anneal(self.run, rows, passes, turn.random) for rows in rounds_of(self.run))
 
 
+def fits_one_window(problem: Problem) -> bool:
+    return problem.tasks <= tuning.ANNEALED_TASKS[1] and problem.cranes <= tuning.MOST_STRIP_CRANES
+
+
 def anneal(run: Run, rows: int, passes: int, random: Stream, *, tidying: bool = False) -> int:
     """Each window gets `rows` chains. One that tidies is nearly cold, and minds empty travel. Returns the steps."""
     problem, shape = run.problem, (random.within(*tuning.STRIP_CRANES), random.within(*tuning.ANNEALED_TASKS))
-    if problem.tasks <= tuning.ANNEALED_TASKS[1] and problem.cranes <= tuning.MOST_STRIP_CRANES:
+    if fits_one_window(problem):
         shape = problem.cranes, problem.tasks
     windows = Windows.of_best(run, *shape, passes, random, tidying=tidying)
     count = -(-windows.count * rows // FULL_LANES) * FULL_LANES
