@@ -90,13 +90,13 @@ int ycs_time(const Model *model, const i32 *row, const i32 *strip_of, Plan *plan
 int ycs_settle(const Model *model, int compact, i64 typical, Plan *plan, double *prices);
 
 /* Each crane, whenever it is free, takes the waiting task of its own that is quickest for its weight. */
-int ycs_dispatch(const Model *model, double haste, int by_due, Plan *plan);
+int ycs_dispatch(const Model *model, double way_factor, int by_due, Plan *plan);
 
 /* What a round of windows aims at, besides the objective. */
 typedef struct {
     i64 typical, target;  /* a task's length; the time by which all should end, if only the makespan counts */
-    double caution;       /* the price of any later start, in units of `weight` */
-    double thrift;        /* the same for empty travel */
+    double start_price;       /* the price of any later start, in units of `weight` */
+    double way_price;        /* the same for empty travel */
     double weight;        /* a typical price of a tick of delay */
     const double *prices; /* from ycs_settle, or NULL */
     int drafting;         /* a window sees no other task, and all its own start at their releases */
@@ -118,8 +118,8 @@ typedef struct {
 } Outcome;
 
 /* A one-way sweep of makespan at most `target`. `route` lists the tasks in the direction of the sweep.
-   `lean` favours states that fill the cranes behind first. A seed other than 0 draws lots among equal states. */
-int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, double lean, u64 seed,
+   `rear_bias` favours states that fill the cranes behind first. A seed other than 0 draws lots among equal states. */
+int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, double rear_bias, u64 seed,
               const i32 *halt, Plan *plan, Outcome *outcome);
 
 typedef struct {
@@ -156,16 +156,16 @@ int ycs_cover(const Model *model, const i32 *route, int mirrored, i64 target, i6
    `late_from` on by `weight` more. No price is above its cost at `last`. */
 typedef struct {
     i64 head, last, late_from, length, position, to_position, slope, weight;
-} Visit;
+} RoutedTask;
 
 /* The visits are in order of head. No way counts as longer than `far`, and `unit` is a typical price. */
 typedef struct {
-    Visit *visits;
+    RoutedTask *visits;
     i64 tasks, cranes, far, unit;
-} Pricing;
+} RouteProblem;
 
 /* Better the prices for about `effort` steps. `state` has these, then each task's price, and then its mean so far. */
 enum { ROUNDS, BEST_BOUND, PRICES };
-int ycs_price_routes(const Pricing *pricing, i64 effort, const i32 *halt, i64 *state);
+int ycs_price_routes(const RouteProblem *problem, i64 effort, const i32 *halt, i64 *state);
 
 #endif

@@ -90,7 +90,7 @@ static void branch(Prover *prover, u32 done, i64 last, u64 delays, i64 makespan,
                 return;
             }
             const Task own = task_of(block, USUAL_KIND, task);
-            const i64 key = prover->state.key[c], free = prover->state.free[c], latest = prover->latest[c];
+            const i64 spot = prover->state.spot[c], free = prover->state.free[c], latest = prover->latest[c];
             const i64 way = approach(block, cranes, &prover->state, own, c), end = start[task][c] + own.length;
             occupy(block, cranes, USUAL_KIND, &prover->state, own, start[task][c], c);
             prover->latest[c] = task;
@@ -98,7 +98,7 @@ static void branch(Prover *prover, u32 done, i64 last, u64 delays, i64 makespan,
             prover->crane[task] = c;
             branch(prover, done | 1u << task, start[task][c], delays + delay_cost(block, task, end),
                    larger(makespan, end), travelled + way);
-            prover->state.key[c] = key;
+            prover->state.spot[c] = spot;
             prover->state.free[c] = free;
             prover->latest[c] = latest;
         }

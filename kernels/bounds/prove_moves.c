@@ -67,8 +67,8 @@ static int is_open(const Prover *prover, const Node *node, int i, int j, Interva
     /* Another crane's stop of no length may fit in between a pick and a drop, so each pair counts by itself. */
     for (int pair = 0; side && pair < 4; pair++) {
         const int its_drop = pair & 1, own_drop = pair >> 1;
-        *out = widen(block->rail, (Interval){NEVER, -NEVER}, side, its_drop ? its.to_key : its.key,
-                     its_drop ? its.drop : 0, its_drop ? its.length : its.pick, own_drop ? own.to_key : own.key,
+        *out = widen(block->rail, (Interval){NEVER, -NEVER}, side, its_drop ? its.to_spot : its.spot,
+                     its_drop ? its.drop : 0, its_drop ? its.length : its.pick, own_drop ? own.to_spot : own.spot,
                      own_drop ? own.drop : 0, own_drop ? own.length : own.pick);
         if (holds(*out, node->start[j] - node->start[i]))
             return 1;
@@ -91,10 +91,10 @@ static i64 least_travel(Prover *prover, Node *node)
                 (before < 0 || goes_before(&table, before, i)))
                 before = i;
         if (j >= node->placed)
-            travelled -= magnitude(own.to_key - own.key);
+            travelled -= magnitude(own.to_spot - own.spot);
         else if (before >= 0 || has_stand(block, crane))
             travelled +=
-                magnitude(own.key - (before < 0 ? block->first_key[crane] : task_on(block, before, crane).to_key));
+                magnitude(own.spot - (before < 0 ? block->first_spot[crane] : task_on(block, before, crane).to_spot));
     }
     return larger(travelled, 0);
 }

@@ -39,7 +39,7 @@ typedef struct {
 } Arc;
 
 typedef struct {
-    const Pricing *pricing;
+    const RouteProblem *problem;
     const i64 *price;
     i64 *latest; /* from this start on, a task pays nothing */
     Best *best;
@@ -52,13 +52,13 @@ typedef struct {
     i64 steps;
 } Router;
 
-INLINE i64 delay_of(const Visit *visit, i64 start)
+INLINE i64 delay_of(const RoutedTask *visit, i64 start)
 {
     return visit->slope * (start - visit->head) + visit->weight * larger(0, start - visit->late_from);
 }
 
 /* The first start at which a task pays nothing. */
-INLINE i64 latest_of_visit(const Visit *visit, i64 price)
+INLINE i64 latest_of_visit(const RoutedTask *visit, i64 price)
 {
     const i64 left = price - visit->slope * (visit->late_from - visit->head);
     if (price <= 0)
@@ -125,7 +125,7 @@ INLINE Label pop(Router *router)
 /* The settled label `before`, at the task `from`, can be at `task` by `time`. */
 INLINE void arrive(Router *router, i32 task, i64 time, i64 cost, i32 before, i32 from)
 {
-    const Visit *visit = router->pricing->visits + task;
+    const RoutedTask *visit = router->problem->visits + task;
     Early *early = router->on_release + task;
     if (time > visit->head) {
         cost += delay_of(visit, time) - router->price[task];
@@ -160,10 +160,10 @@ INLINE i32 settle(Router *router, Label label)
 /* The last label of the cheapest route, or -1 if there was no room. Label 0 is the route with no task. */
 static i32 cheapest_route(Router *router, const i64 *price)
 {
-    const Pricing *pricing = router->pricing;
-    const Visit *visits = pricing->visits;
+    const RouteProblem *problem = router->problem;
+    const RoutedTask *visits = problem->visits;
     router->price = price;
-    for (i32 task = 0; task < pricing->tasks; task++) {
+    for (i32 task = 0; task < problem->tasks; task++) {
         router->latest[task] = latest_of_visit(visits + task, price[task]);
         router->best[task] = router->on_release[task].best = (Best){NEVER, NEVER, task};
     }
@@ -172,12 +172,12 @@ static i32 cheapest_route(Router *router, const i64 *price)
     router->heap_size = router->pending_count = 0;
     i32 cheapest = 0;
     Early anywhere = {{0, NEVER, NO_TASK}, {0, 0}};
-    for (i32 next = 0, first_open = 0; next < pricing->tasks || router->heap_size;) {
+    for (i32 next = 0, first_open = 0; next < problem->tasks || router->heap_size;) {
         Label labels[2];
         int count = 0;
         if (router->pending_count == router->room || router->settled_count == router->room)
             return -1;
-        if (next < pricing->tasks && (!router->heap_size || visits[next].head < router->heap[0] >> INDEX_BITS)) {
+        if (next < problem->tasks && (!router->heap_size || visits[next].head < router->heap[0] >> INDEX_BITS)) {
             const Early *early = router->on_release + next;
             for (int i = 0; i < 2 && cost_of(&anywhere, i) < NEVER && visits[next].head < router->latest[next]; i++)
                 arrive(router, next, visits[next].head, cost_of(&anywhere, i), anywhere.labels[i],
@@ -200,7 +200,7 @@ static i32 cheapest_route(Router *router, const i64 *price)
         for (int i = 0; i < count; i++) {
             const i32 index = settle(router, labels[i]);
             if (index && beats(&anywhere.best, labels[i].cost, labels[i].task))
-                push(router, (Label){labels[i].time + visits[labels[i].task].length + pricing->far, labels[i].cost,
+                push(router, (Label){labels[i].time + visits[labels[i].task].length + problem->far, labels[i].cost,
                                      NO_TASK, index});
             cheapest = index && labels[i].cost < router->settled[cheapest].cost ? index : cheapest;
         }
@@ -209,21 +209,21 @@ static i32 cheapest_route(Router *router, const i64 *price)
 }
 
 /* With `arcs` NULL it only counts. A task is left out where the way through "anywhere" is as quick. */
-static i64 list_arcs(const Pricing *pricing, i32 *first_arc, Arc *arcs)
+static i64 list_arcs(const RouteProblem *problem, i32 *first_arc, Arc *arcs)
 {
     const Rail rail = {-1, -1};
-    const Visit *visits = pricing->visits;
+    const RoutedTask *visits = problem->visits;
     i64 count = 0, widest = 0;
-    for (i32 task = 0; task < pricing->tasks; task++)
+    for (i32 task = 0; task < problem->tasks; task++)
         widest = larger(widest, visits[task].last - visits[task].head);
-    for (i32 task = 0, first = 0; task < pricing->tasks; first_arc[++task] = (i32)count) {
-        const Visit *own = visits + task;
+    for (i32 task = 0, first = 0; task < problem->tasks; first_arc[++task] = (i32)count) {
+        const RoutedTask *own = visits + task;
         while (first < task && visits[first].head + widest < own->head)
             first++;
-        for (i32 other = first; other < pricing->tasks && visits[other].head < own->last + own->length + pricing->far;
+        for (i32 other = first; other < problem->tasks && visits[other].head < own->last + own->length + problem->far;
              other++) {
             const i64 way = gap(rail, own->to_position, visits[other].position);
-            if (other == task || way >= pricing->far || own->head + own->length + way >= visits[other].last)
+            if (other == task || way >= problem->far || own->head + own->length + way >= visits[other].last)
                 continue;
             if (arcs)
                 arcs[count] = (Arc){own->length + way, other};
@@ -236,31 +236,31 @@ static i64 list_arcs(const Pricing *pricing, i32 *first_arc, Arc *arcs)
 /* The bound that these prices give, and each task's visits on the cheapest route. */
 static i64 bound_at(Router *router, const i64 *price, i32 *visited)
 {
-    const Pricing *pricing = router->pricing;
+    const RouteProblem *problem = router->problem;
     i32 label = cheapest_route(router, price);
-    i64 bound = label < 0 ? -NEVER : pricing->cranes * router->settled[label].cost;
-    for (i32 task = 0; task < pricing->tasks; visited[task++] = 0)
+    i64 bound = label < 0 ? -NEVER : problem->cranes * router->settled[label].cost;
+    for (i32 task = 0; task < problem->tasks; visited[task++] = 0)
         bound += price[task];
     for (; label > 0; label = router->settled[label].before)
         visited[router->settled[label].task]++;
-    router->steps += 16 * pricing->tasks;
+    router->steps += 16 * problem->tasks;
     return bound;
 }
 
-int ycs_price_routes(const Pricing *pricing, i64 effort, const i32 *halt, i64 *state)
+int ycs_price_routes(const RouteProblem *problem, i64 effort, const i32 *halt, i64 *state)
 {
-    const i32 n = (i32)pricing->tasks;
+    const i32 n = (i32)problem->tasks;
     i64 *price = state + PRICES, *mean = price + n;
     /* In one call a price may rise only so far, which leaves fewer arcs. */
-    for (Visit *visit = pricing->visits; visit < pricing->visits + n; visit++) {
-        const i64 highest = larger(price[visit - pricing->visits], mean[visit - pricing->visits]);
-        visit->last = smaller(visit->last, latest_of_visit(visit, highest + MOST_RISE * pricing->unit));
+    for (RoutedTask *visit = problem->visits; visit < problem->visits + n; visit++) {
+        const i64 highest = larger(price[visit - problem->visits], mean[visit - problem->visits]);
+        visit->last = smaller(visit->last, latest_of_visit(visit, highest + MOST_RISE * problem->unit));
     }
     Arena arena = {0};
-    Router router = {.pricing = pricing,
+    Router router = {.problem = problem,
                      .room = (i32)smaller(LABELS_A_TASK * (i64)n + 64, 1 << INDEX_BITS),
                      .first_arc = arena_take(&arena, n + 1, sizeof(i32))};
-    const i64 arcs = arena.failed ? 0 : list_arcs(pricing, router.first_arc, NULL);
+    const i64 arcs = arena.failed ? 0 : list_arcs(problem, router.first_arc, NULL);
     if (arcs > (i64)MOST_ARCS_A_TASK * n)
         return arena_free(&arena);
     router.arcs = arena_reserve(&arena, arcs, sizeof(Arc));
@@ -273,15 +273,15 @@ int ycs_price_routes(const Pricing *pricing, i64 effort, const i32 *halt, i64 *s
     i32 *visited = arena_reserve(&arena, n, sizeof(i32));
     if (arena.failed)
         return arena_free(&arena);
-    router.steps = 4 * list_arcs(pricing, router.first_arc, router.arcs);
+    router.steps = 4 * list_arcs(problem, router.first_arc, router.arcs);
     while (router.steps < effort && !READ_FLAG(halt)) {
-        const double round = (double)state[ROUNDS]++, cranes = (double)pricing->cranes;
-        const double step = FIRST_STEP * pricing->unit / cranes / (1 + round / (HALVING_ROUNDS * cranes));
+        const double round = (double)state[ROUNDS]++, cranes = (double)problem->cranes;
+        const double step = FIRST_STEP * problem->unit / cranes / (1 + round / (HALVING_ROUNDS * cranes));
         const double share = MEMORY / (MEMORY + round);
         const i64 bound = bound_at(&router, price, visited);
         state[BEST_BOUND] = larger(state[BEST_BOUND], bound);
         for (i32 task = 0; task < n; task++) {
-            const Visit *visit = pricing->visits + task;
+            const RoutedTask *visit = problem->visits + task;
             /* Where routes were too many to follow, lower prices make them fewer. */
             const double missed = 1 - cranes * (bound < -NEVER / 2 ? 1 : visited[task]);
             const double drift = (double)(price[task] - mean[task]) * share;

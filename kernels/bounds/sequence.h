@@ -51,19 +51,19 @@ static void begin_sequencer(Sequencer *search)
 static int has_failed(Sequencer *search, const Set *left, i64 last)
 {
     const int words = MOST_TO_COVER / 64, cranes = search->high - search->low + 1;
-    const i64 *key = search->state.key + search->low, *free = search->state.free + search->low;
+    const i64 *spot = search->state.spot + search->low, *free = search->state.free + search->low;
     u64 hash = left->words[0] * GOLDEN_STEP + left->words[words - 1];
     for (int c = 0; c < cranes; c++)
-        hash = (hash + key[c] + (free[c] << 20)) * GOLDEN_STEP;
+        hash = (hash + spot[c] + (free[c] << 20)) * GOLDEN_STEP;
     i64 *entry = search->memory + scramble(hash) % REMEMBERED * (2 + words + 2 * search->block.cranes);
     if (entry[0] == search->era && entry[1] <= last && !memcmp(entry + 2, left, sizeof *left) &&
-        !memcmp(entry + 2 + words, key, cranes * sizeof(i64)) &&
+        !memcmp(entry + 2 + words, spot, cranes * sizeof(i64)) &&
         !memcmp(entry + 2 + words + cranes, free, cranes * sizeof(i64)))
         return 1;
     entry[0] = search->era;
     entry[1] = last;
     memcpy(entry + 2, left, sizeof *left);
-    memcpy(entry + 2 + words, key, cranes * sizeof(i64));
+    memcpy(entry + 2 + words, spot, cranes * sizeof(i64));
     memcpy(entry + 2 + words + cranes, free, cranes * sizeof(i64));
     return 0;
 }
@@ -93,10 +93,10 @@ static int sequence(Sequencer *search, Set left, i64 last)
             if (!is_in(&left, place))
                 continue;
             const Task task = task_of(block, USUAL_KIND, search->route[place]);
-            const i64 way = highest - lowest + smaller(task.key - lowest, highest - task.key);
+            const i64 way = highest - lowest + smaller(task.spot - lowest, highest - task.spot);
             const i64 due = search->target - larger(work + way, task.length + search->tail[place]);
             if (due < larger(last, search->state.free[c] +
-                                       gap(block->rail, search->state.key[c], task.key - c * block->spacing)))
+                                       gap(block->rail, search->state.spot[c], task.spot - c * block->spacing)))
                 continue;
             i64 start = search->head[place];
             int waits = 0, waits_here = 0;
@@ -139,7 +139,7 @@ static int sequence(Sequencer *search, Set left, i64 last)
                choices[i].start, c);
         if (sequence(search, rest, choices[i].start))
             return 1;
-        state->key[c] = state->pick_key[c] = kept.to_key;
+        state->spot[c] = state->pick_spot[c] = kept.to_spot;
         state->free[c] = state->pick_end[c] = kept.end;
     }
     return 0;

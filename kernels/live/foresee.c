@@ -15,9 +15,9 @@ typedef struct {
     i32 task, crane;
 } Gene;
 
-/* A stop, with the crane's stop before it, and the highest and lowest key of all its stops so far. */
+/* A stop, with the crane's stop before it, and the highest and lowest spot of all its stops so far. */
 typedef struct {
-    float end[FUTURES], key, highest, lowest;
+    float end[FUTURES], spot, highest, lowest;
     i32 before;
 } Visited;
 
@@ -43,51 +43,51 @@ INLINE void hold_back(float *restrict time, const float *restrict until, float l
 
 INLINE float distance(float a, float b) { return a > b ? a - b : b - a; }
 
-INLINE int clashes(const Prospect *prospect, int side, float other_key, float key)
+INLINE int clashes(const Prospect *prospect, int side, float other_spot, float spot)
 {
-    const float overlap = side > 0 ? other_key - key : key - other_key;
+    const float overlap = side > 0 ? other_spot - spot : spot - other_spot;
     return overlap > 0 || (overlap == 0 && !prospect->spacing);
 }
 
-INLINE i32 visit(Visited *stops, i32 index, i32 before, float key)
+INLINE i32 visit(Visited *stops, i32 index, i32 before, float spot)
 {
     Visited *stop = stops + index;
-    stop->key = key;
+    stop->spot = spot;
     stop->before = before;
-    stop->highest = before >= 0 && stops[before].highest > key ? stops[before].highest : key;
-    stop->lowest = before >= 0 && stops[before].lowest < key ? stops[before].lowest : key;
+    stop->highest = before >= 0 && stops[before].highest > spot ? stops[before].highest : spot;
+    stop->lowest = before >= 0 && stops[before].lowest < spot ? stops[before].lowest : spot;
     return index;
 }
 
 /* Of each other crane's stops, only the latest that is in the way counts. */
-INLINE void wait_for_others(const Strip *strip, const Visited *stops, const i32 *latest, int c, float key,
+INLINE void wait_for_others(const Strip *strip, const Visited *stops, const i32 *latest, int c, float spot,
                             const float *lead, float *restrict start)
 {
     for (int v = strip->low; v <= strip->high; v++) {
         i32 at = latest[v];
-        if (v == c || at < 0 || !clashes(strip->prospect, c - v, v < c ? stops[at].highest : stops[at].lowest, key))
+        if (v == c || at < 0 || !clashes(strip->prospect, c - v, v < c ? stops[at].highest : stops[at].lowest, spot))
             continue;
-        while (at >= 0 && !clashes(strip->prospect, c - v, stops[at].key, key))
+        while (at >= 0 && !clashes(strip->prospect, c - v, stops[at].spot, spot))
             at = stops[at].before;
         if (at < 0)
             continue;
         float until[FUTURES];
         EACH_FUTURE until[f] = stops[at].end[f] - (lead ? lead[f] : 0);
-        hold_back(start, until, distance(stops[at].key, key) * strip->prospect->travel);
+        hold_back(start, until, distance(stops[at].spot, spot) * strip->prospect->travel);
     }
 }
 
 /* A break counts as in the way of the whole task, which is near enough to choose by. */
-INLINE void avoid_breaks(const Prospect *prospect, int c, float key, float to_key, const float *length, float *restrict start)
+INLINE void avoid_breaks(const Prospect *prospect, int c, float spot, float to_spot, const float *length, float *restrict start)
 {
     for (const Pause *pause = prospect->pauses; pause < prospect->pauses + prospect->pause_count; pause++) {
         const int side = c - (int)pause->crane;
         const float own = pause->slot - pause->crane * prospect->spacing;
         const int is_parked = pause->slot == pause->slot;
-        if (side && !(is_parked && (clashes(prospect, side, own, key) || clashes(prospect, side, own, to_key))))
+        if (side && !(is_parked && (clashes(prospect, side, own, spot) || clashes(prospect, side, own, to_spot))))
             continue;
-        const float from = pause->from - (is_parked ? distance(own, to_key) * prospect->travel : 0);
-        const float to = pause->to + (is_parked ? distance(own, key) * prospect->travel : 0);
+        const float from = pause->from - (is_parked ? distance(own, to_spot) * prospect->travel : 0);
+        const float to = pause->to + (is_parked ? distance(own, spot) * prospect->travel : 0);
         EACH_FUTURE start[f] = start[f] + length[f] > from && start[f] < to ? to : start[f];
     }
 }
@@ -114,8 +114,8 @@ static double play(const Strip *strip, Candidate *candidate, i32 first)
             latest[c] = own + 1;
             continue;
         }
-        const float key = task->slot - c * prospect->spacing, to_key = task->to_slot - c * prospect->spacing;
-        const float carry = distance(key, to_key) * prospect->travel, way = latest[c] < 0 ? 0 : distance(stops[latest[c]].key, key);
+        const float spot = task->slot - c * prospect->spacing, to_spot = task->to_slot - c * prospect->spacing;
+        const float carry = distance(spot, to_spot) * prospect->travel, way = latest[c] < 0 ? 0 : distance(stops[latest[c]].spot, spot);
         float start[FUTURES], length[FUTURES], lead[FUTURES] = {0};
         EACH_FUTURE start[f] = task->arrival[f], length[f] = task->duration[f] + carry;
         if (done[c] == 1)
@@ -129,17 +129,17 @@ static double play(const Strip *strip, Candidate *candidate, i32 first)
             if (place >= 0)
                 hold_back(start, stops[prospect->stop_count + 2 * place + 1].end, 0);
         }
-        wait_for_others(strip, stops, latest, c, key, NULL, start);
-        if (key != to_key) {
+        wait_for_others(strip, stops, latest, c, spot, NULL, start);
+        if (spot != to_spot) {
             EACH_FUTURE lead[f] = task->duration[f] * task->pick_share + carry;
-            wait_for_others(strip, stops, latest, c, to_key, lead, start);
+            wait_for_others(strip, stops, latest, c, to_spot, lead, start);
         }
-        avoid_breaks(prospect, c, key, to_key, length, start);
-        if (key != to_key) {
-            latest[c] = visit(stops, own, latest[c], key);
+        avoid_breaks(prospect, c, spot, to_spot, length, start);
+        if (spot != to_spot) {
+            latest[c] = visit(stops, own, latest[c], spot);
             EACH_FUTURE stops[own].end[f] = start[f] + lead[f] - carry;
         }
-        latest[c] = visit(stops, own + 1, latest[c], to_key);
+        latest[c] = visit(stops, own + 1, latest[c], to_spot);
         float cost[FUTURES];
         EACH_FUTURE cost[f] = task->wait_price * (start[f] - task->arrival[f]) + prospect->travel_price * way;
         if (task->late_price || task->overrun_price)

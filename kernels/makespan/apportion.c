@@ -220,7 +220,7 @@ static void write_plan(Search *search, int k, const State *state, Plan *plan)
                 const i64 begin = larger(level, floor_at(berth, cells + slot, leg));
                 level = begin + search->block.length[task];
                 plan->crane[task] = real_crane(search, k);
-                plan->start[task] = leg == OUT ? begin + berth->key : stretch->aim.target - level - berth->key;
+                plan->start[task] = leg == OUT ? begin + berth->spot : stretch->aim.target - level - berth->spot;
             }
         }
     }
@@ -277,9 +277,9 @@ static void describe_slots(Search *search)
         for (int k = 0; k < block->cranes; k++) {
             const int crane = real_crane(search, k);
             const Task task = task_on(block, search->route[slots[slot].first], crane);
-            const i64 key = as_seen(stretch->aim.mirrored, task.key) & block->rail.moving;
+            const i64 spot = as_seen(stretch->aim.mirrored, task.spot) & block->rail.moving;
             Berth *berth = stretch->berths + (size_t)k * stretch->slot_count + slot;
-            *berth = (Berth){key, {after_stands(block, task, crane, 0) - key, -key}, 0};
+            *berth = (Berth){spot, {after_stands(block, task, crane, 0) - spot, -spot}, 0};
             for (i32 place = slots[slot].first; place < slots[slot + 1].first; place++)
                 if (can_do(block, search->route[place], crane)) {
                     berth->reached = 1;

@@ -83,7 +83,7 @@ static double pressure_on(const Stretch *stretch, int k, i32 high)
     for (i32 slot = stretch->spoilt; slot <= high; slot++)
         for (int leg = 0; leg < LEGS; leg++) {
             const Cell *cell = stretch->trial + slot;
-            const double time = (double)(cell->floor[leg] + berths_of(stretch, k)[slot].key);
+            const double time = (double)(cell->floor[leg] + berths_of(stretch, k)[slot].spot);
             if (cell->left && cell->floor[leg] > NO_LEVEL)
                 pressure += leg == stretch->aim.usual_leg ? time : 2 * time;
         }

@@ -2,7 +2,7 @@
 
    Cranes are counted here in the direction of the sweep. All of them pass over the block side by
    side, so a task meets the last crane first; each in turn takes it or leaves it to those behind.
-   A task's key is its position less the spacing of the cranes before its own, and a time less a key
+   A task's spot is its position less the spacing of the cranes before its own, and a time less a spot
    is a "level". A task starts at the highest level among its crane and the cranes ahead. */
 #include "rule/single.h"
 #include "support/beam.h"
@@ -54,12 +54,12 @@ typedef struct {
     const i32 *route;
     int cranes, mirrored, done_words, stride;
     i64 target;
-    double lean;
+    double rear_bias;
     u64 seed;
     i32 *rank;                                        /* by task: its place in the route */
     i64 *shortest;                                    /* by place: the least duration from there on */
     i32 next[MAX_CRANES];                             /* by crane: the place it meets next */
-    i64 zone_first[MAX_CRANES], zone_last[MAX_CRANES]; /* by crane: the keys of an equal share of the work */
+    i64 zone_first[MAX_CRANES], zone_last[MAX_CRANES]; /* by crane: the spots of an equal share of the work */
     /* By crane, for the present layer: its spare time is `top` less its level, but at most `most`.
        The likely values also charge the travel to cover its zone. */
     i64 top[MAX_CRANES], most[MAX_CRANES], likely_top[MAX_CRANES], likely_most[MAX_CRANES], least[MAX_CRANES];
@@ -71,14 +71,14 @@ typedef struct {
 
 INLINE int real_crane(const Sweep *sweep, int k) { return crane_as_seen(&sweep->block, sweep->mirrored, k); }
 
-INLINE i64 key_at(const Sweep *sweep, i64 position, int k)
+INLINE i64 spot_at(const Sweep *sweep, i64 position, int k)
 {
     return as_seen(sweep->mirrored, position - sweep->block.spacing * real_crane(sweep, k));
 }
 
-INLINE i64 key_of(const Sweep *sweep, i32 place, int k)
+INLINE i64 spot_of(const Sweep *sweep, i32 place, int k)
 {
-    return key_at(sweep, position_of(&sweep->block, sweep->route[place]), k);
+    return spot_at(sweep, position_of(&sweep->block, sweep->route[place]), k);
 }
 
 INLINE int reaches(const Sweep *sweep, i32 task, int k)
@@ -104,7 +104,7 @@ INLINE void flip_done(const Sweep *sweep, i64 *state, i32 place)
     state[sweep->cranes + ((place >> 6) & (sweep->done_words - 1))] ^= (i64)(1ULL << (place & 63));
 }
 
-/* The crane whose next meeting comes first. At one key, cranes in one slot go from the front. */
+/* The crane whose next meeting comes first. At one spot, cranes in one slot go from the front. */
 static int next_crane(const Sweep *sweep)
 {
     int chosen = -1;
@@ -112,9 +112,9 @@ static int next_crane(const Sweep *sweep)
     for (int k = 0; k < sweep->cranes; k++) {
         if (sweep->next[k] == sweep->block.tasks)
             continue;
-        const i64 key = key_of(sweep, sweep->next[k], k);
-        if (key < least || (key == least && !sweep->block.spacing)) {
-            least = key;
+        const i64 spot = spot_of(sweep, sweep->next[k], k);
+        if (spot < least || (spot == least && !sweep->block.spacing)) {
+            least = spot;
             chosen = k;
         }
     }
@@ -130,8 +130,8 @@ static void update_limits(Sweep *sweep, int k)
         return;
     }
     const int crane = real_crane(sweep, k);
-    const i64 here = key_of(sweep, sweep->next[k], k) & block->rail.moving;
-    const i64 stand = key_at(sweep, stand_of(block, crane), k) & block->rail.moving;
+    const i64 here = spot_of(sweep, sweep->next[k], k) & block->rail.moving;
+    const i64 stand = spot_at(sweep, stand_of(block, crane), k) & block->rail.moving;
     const i64 entry = larger(here, sweep->zone_first[k]), exit = larger(entry, sweep->zone_last[k]);
     const i64 available = sweep->target - block->ready[crane];
     sweep->least[k] = sweep->shortest[sweep->next[k]];
@@ -176,7 +176,7 @@ static void offer(Sweep *sweep, i64 started)
     const double lot = sweep->seed ? (u32)hash / 4294967296.0 : 0;
     child[sweep->stride - 2] = started;
     /* A state has two children at most, so the pool has room for all. */
-    memcpy(pool_admit(&sweep->next_layer, hash, sweep->lean * behind / cranes - likely_slack + lot), child,
+    memcpy(pool_admit(&sweep->next_layer, hash, sweep->rear_bias * behind / cranes - likely_slack + lot), child,
            sweep->next_layer.stride);
 }
 
@@ -204,7 +204,7 @@ static void expand(Sweep *sweep, i32 place, int k)
     const Block *block = &sweep->block;
     const i32 task = sweep->route[place];
     const int work = sweep->cranes + sweep->done_words, may_take = reaches(sweep, task, k);
-    const i64 duration = block->length[task], key = key_of(sweep, place, k) & block->rail.moving;
+    const i64 duration = block->length[task], spot = spot_of(sweep, place, k) & block->rail.moving;
     const int crane = real_crane(sweep, k);
     const i64 head = after_stands(block, task_on(block, task, crane), crane, release_of(block, task));
     const int may_leave = may_be_left_by(sweep, task, k);
@@ -218,17 +218,17 @@ static void expand(Sweep *sweep, i32 place, int k)
             offer(sweep, -1);
             continue;
         }
-        const i64 start = larger(state[k] + key, head);
+        const i64 start = larger(state[k] + spot, head);
         if (may_take && start + duration <= sweep->target && !awaits_predecessor(sweep, state, task)) {
             i64 *child = copy_to_child(sweep, state);
             for (int j = 0; j <= k; j++)
-                child[j] = larger(child[j], start + duration - key);
+                child[j] = larger(child[j], start + duration - spot);
             child[work + k] -= duration;
             if (k > 0)
                 flip_done(sweep, child, place);
             offer(sweep, start);
         }
-        if (may_leave && state[k - 1] + key + duration <= sweep->target) {
+        if (may_leave && state[k - 1] + spot + duration <= sweep->target) {
             i64 *child = copy_to_child(sweep, state);
             child[work + k] -= duration;
             child[work + k - 1] += duration;
@@ -270,7 +270,7 @@ static int words_for_open_tasks(const Sweep *sweep)
 {
     int words = 1;
     for (i32 low = 0, high = 0; high < sweep->block.tasks; high++) {
-        while (low < high && key_of(sweep, low, 0) < key_of(sweep, high, sweep->cranes - 1))
+        while (low < high && spot_of(sweep, low, 0) < spot_of(sweep, high, sweep->cranes - 1))
             low++;
         while (high - low + 1 > 64 * words)
             words *= 2;
@@ -289,11 +289,11 @@ static void begin(Sweep *sweep)
         sweep->shortest[place] = shortest = smaller(shortest, block->length[sweep->route[place]]);
     }
     for (i32 k = 0, place = 0; k < cranes; k++) {
-        sweep->zone_first[k] = key_of(sweep, place, k) & block->rail.moving;
+        sweep->zone_first[k] = spot_of(sweep, place, k) & block->rail.moving;
         while (place < block->tasks - 1
             && before + block->length[sweep->route[place]] <= (double)work * (k + 1) / cranes)
             before += block->length[sweep->route[place++]];
-        sweep->zone_last[k] = key_of(sweep, place, k) & block->rail.moving;
+        sweep->zone_last[k] = spot_of(sweep, place, k) & block->rail.moving;
         update_limits(sweep, k);
         root[k] = -CLOSED;
     }
@@ -302,11 +302,11 @@ static void begin(Sweep *sweep)
     sweep->going.count = 1;
 }
 
-int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, double lean, u64 seed,
+int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, double rear_bias, u64 seed,
               const i32 *halt, Plan *plan, Outcome *outcome)
 {
     Sweep sweep = {.block = block_in(model), .route = route, .cranes = (int)model->terms.cranes,
-                   .mirrored = mirrored, .target = target, .lean = lean, .seed = seed};
+                   .mirrored = mirrored, .target = target, .rear_bias = rear_bias, .seed = seed};
     Arena arena = {0};
     sweep.done_words = words_for_open_tasks(&sweep);
     sweep.stride = 2 * sweep.cranes + sweep.done_words + 2;

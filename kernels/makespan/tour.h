@@ -2,7 +2,7 @@
 
    Cranes and slots count in the direction of the way out. There the cranes ahead go first, and on the way back they
    go last. So the way back is a second way out in a time that runs backwards from the target, and both legs are
-   timed alike. As in sweep.c, a level is a time less a key. */
+   timed alike. As in sweep.c, a level is a time less a spot. */
 #ifndef YCS_TOUR_H
 #define YCS_TOUR_H
 
@@ -20,7 +20,7 @@ typedef struct {
 
 /* A slot as one crane sees it. */
 typedef struct {
-    i64 key, least[LEGS]; /* the lowest level at which it can work there, with only the stands in its way */
+    i64 spot, least[LEGS]; /* the lowest level at which it can work there, with only the stands in its way */
     int reached;
 } Berth;
 
@@ -33,7 +33,7 @@ typedef struct {
 /* What a crane has taken so far, from its turning point downwards. */
 typedef struct {
     i64 work[LEGS], level[LEGS]; /* the latter at the turn */
-    i64 turn;                    /* its key, or NO_LEVEL while the crane has nothing */
+    i64 turn;                    /* its spot, or NO_LEVEL while the crane has nothing */
 } Tour;
 
 INLINE Tour no_tour(void) { return (Tour){{0, 0}, {0, 0}, NO_LEVEL}; }
@@ -47,7 +47,7 @@ INLINE i64 floor_at(const Berth *berth, const Cell *cell, int leg)
 /* A crane turns in the first slot in which it takes anything. */
 INLINE Tour turning_by(Tour tour, const Berth *berth, const Cell *cell)
 {
-    const Tour turning = {{0, 0}, {floor_at(berth, cell, OUT), floor_at(berth, cell, BACK)}, berth->key};
+    const Tour turning = {{0, 0}, {floor_at(berth, cell, OUT), floor_at(berth, cell, BACK)}, berth->spot};
     return tour.turn == NO_LEVEL ? turning : tour;
 }
 

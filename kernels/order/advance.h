@@ -40,10 +40,10 @@ INLINE const char *fetch_ahead(const char *upcoming, int gene_bytes)
 INLINE void copy_cranes(Cranes *to, const Cranes *from, int cranes, int kind)
 {
     UNROLL for (int c = 0; c < cranes; c++) {
-        to->key[c] = from->key[c];
+        to->spot[c] = from->spot[c];
         to->free[c] = from->free[c];
         if (kind == YARD_KIND) {
-            to->pick_key[c] = from->pick_key[c];
+            to->pick_spot[c] = from->pick_spot[c];
             to->pick_end[c] = from->pick_end[c];
         }
     }
@@ -64,7 +64,7 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
         extra[ABLE] = splat(0);
         if (kind == YARD_KIND) {
             read_records(block->extras, group->task[i].each, extra);
-            task = (Task){task.key, extra[TO_POSITION], extra[PICK], extra[DROP], task.length};
+            task = (Task){task.spot, extra[TO_POSITION], extra[PICK], extra[DROP], task.length};
             if (group->partly)
                 extra[ABLE] = only(group->crane[i].all, extra[ABLE]);
         }
@@ -89,22 +89,22 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
 
 /* `plain_starts` and the choice, for more cranes than stay in registers. The passes from below and from above run
    side by side, since each step of one has to wait for the last. */
-INLINE lane best_of_many(int cranes, const lane *key, const lane *free, lane position, lane floor, lane *start)
+INLINE lane best_of_many(int cranes, const lane *spot, const lane *free, lane position, lane floor, lane *start)
 {
     lane below = floor, beyond = floor, best_up = splat(NEVER), best_down = splat(NEVER);
     int up = 0, down = cranes - 1;
     UNROLL_BY(4) for (; up <= down; up++, down--) {
-        start[up] = below = after_plain_stop(below, key[up], position, free[up]);
-        start[down] = beyond = after_plain_stop(beyond, position, key[down], free[down]);
+        start[up] = below = after_plain_stop(below, spot[up], position, free[up]);
+        start[down] = beyond = after_plain_stop(beyond, position, spot[down], free[down]);
     }
     if (cranes % 2) /* both have met the middle crane, and only one has left its mark */
-        best_up = later(below, beyond) | magnitude(key[up - 1] - position);
+        best_up = later(below, beyond) | magnitude(spot[up - 1] - position);
     /* Each further crane moves the best so far by 1, so the winner ends with its index in the low bits. */
     UNROLL_BY(4) for (; down >= 0; up++, down--) {
-        below = after_plain_stop(below, key[up], position, free[up]);
-        beyond = after_plain_stop(beyond, position, key[down], free[down]);
-        best_up = smaller(best_up - 1, later(start[up], below) | magnitude(key[up] - position));
-        best_down = sooner(best_down + 1, later(start[down], beyond) | magnitude(key[down] - position));
+        below = after_plain_stop(below, spot[up], position, free[up]);
+        beyond = after_plain_stop(beyond, position, spot[down], free[down]);
+        best_up = smaller(best_up - 1, later(start[up], below) | magnitude(spot[up] - position));
+        best_down = sooner(best_down + 1, later(start[down], beyond) | magnitude(spot[down] - position));
     }
     return sooner(best_up + (cranes - 1), best_down);
 }
@@ -117,9 +117,9 @@ INLINE void advance_packed(const Block *shared, Group *group, int from, int to, 
     const char *upcoming = group->upcoming;
     const int gene_bytes = group->gene_bytes, crane_bits = cranes <= 16 ? 4 : CRANE_BITS;
     const lane shift = splat(group->time_shift), time_bits = splat(-((unit)1 << group->time_shift)), base = group->last;
-    lane key[MAX_CRANES], free[MAX_CRANES], choice[MAX_CRANES], last = splat(0);
+    lane spot[MAX_CRANES], free[MAX_CRANES], choice[MAX_CRANES], last = splat(0);
     UNROLL for (int c = 0; c < cranes; c++) {
-        key[c] = group->state.key[c] * (1 << crane_bits);
+        spot[c] = group->state.spot[c] * (1 << crane_bits);
         free[c] = later(splat(0), group->state.free[c] - base) << shift;
     }
     for (int i = from; i < to; i++) {
@@ -128,27 +128,27 @@ INLINE void advance_packed(const Block *shared, Group *group, int from, int to, 
         lane best = splat(NEVER);
         upcoming = fetch_ahead(upcoming, gene_bytes);
         if (cranes > MOST_BLENDED || cranes > 16) {
-            best = best_of_many(cranes, key, free, position, last, choice);
+            best = best_of_many(cranes, spot, free, position, last, choice);
             last = best & time_bits;
             const lane crane = best & ((1 << crane_bits) - 1);
-            assign(key, cranes, crane, position);
+            assign(spot, cranes, crane, position);
             assign(free, cranes, crane, last + length);
             continue;
         }
-        plain_starts(cranes, key, free, position, last, choice);
+        plain_starts(cranes, spot, free, position, last, choice);
         UNROLL for (int c = 0; c < cranes; c++) {
-            choice[c] |= magnitude(key[c] - position) | c;
+            choice[c] |= magnitude(spot[c] - position) | c;
             best = c ? sooner(best, choice[c]) : choice[c];
         }
         last = best & time_bits;
         UNROLL for (int c = 0; c < cranes; c++) {
             const mask chosen = equal(choice[c], best);
-            key[c] = pick(chosen, position, key[c]);
+            spot[c] = pick(chosen, position, spot[c]);
             free[c] = pick(chosen, last + length, free[c]);
         }
     }
     UNROLL for (int c = 0; c < cranes; c++) {
-        group->state.key[c] = key[c] >> crane_bits;
+        group->state.spot[c] = spot[c] >> crane_bits;
         group->state.free[c] = base + (free[c] >> shift);
         group->makespan = later(group->makespan, group->state.free[c]);
     }
@@ -161,7 +161,7 @@ static int time_shift_for(const Block *block, i64 longest)
 {
     if (!(block->features & BARE))
         return 0;
-    const i64 low = block->first_key[0], high = block->first_key[block->cranes - 1];
+    const i64 low = block->first_spot[0], high = block->first_spot[block->cranes - 1];
     const i64 width = (high > block->tasks ? high : block->tasks) - (low < 0 ? low : 0);
     const int shift = (block->cranes <= 16 ? 4 : CRANE_BITS) + 64 - leading_zeros(width), room = UNIT_BITS - 2 - shift;
     return room > 0 && longest < (1LL << room) / (TILE + 1) ? shift : 0;

@@ -8,10 +8,10 @@
 typedef struct {
     i32 tasks, cranes, features, linked, fixed_count;
     Rail rail;
-    unit spacing, rail_low, rail_high; /* as positions and keys */
+    unit spacing, rail_low, rail_high; /* as positions and spots */
     unit no_stand;                     /* how long ago a crane without a stand became free */
     unit reach;                        /* no gap is longer */
-    const unit *first_key, *first_free, *ready;           /* by crane */
+    const unit *first_spot, *first_free, *ready;           /* by crane */
     const unit *records, *extras, *length, *weight, *slope, *deadline; /* by task */
     i64 overrun_price;
     const unit *fixed;                                    /* records in order of start */
@@ -36,8 +36,8 @@ INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
     block.rail_high = table[RAIL_HIGH];
     block.no_stand = table[NO_STAND];
     block.reach = (unit)terms->reach;
-    block.first_key = table + BY_CRANE;
-    block.first_free = block.first_key + MAX_CRANES;
+    block.first_spot = table + BY_CRANE;
+    block.first_free = block.first_spot + MAX_CRANES;
     block.ready = block.first_free + MAX_CRANES;
     block.records = table + TABLE_HEAD;
     block.extras = block.records + RECORD * n;

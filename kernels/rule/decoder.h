@@ -1,7 +1,7 @@
 /* The decoding rule: no task starts before the one ahead of it, so each crane's latest task is all that matters.
 
    Callers pass `cranes` and `kind` as constants where they can, so that the loops unroll and the cranes stay in
-   registers. `floor` is the time before which the task cannot start on any crane. A task comes with the keys
+   registers. `floor` is the time before which the task cannot start on any crane. A task comes with the spots
    that it has on crane 0, which are its positions. */
 #ifndef YCS_DECODER_H
 #define YCS_DECODER_H
@@ -28,28 +28,28 @@ INLINE int kind_of(i32 features) { return features & YARD ? YARD_KIND : features
 
 /* Each crane's latest task. Only a yard needs the picks. */
 typedef struct {
-    lane key[CRANE_SLOTS], free[CRANE_SLOTS], pick_key[CRANE_SLOTS], pick_end[CRANE_SLOTS];
+    lane spot[CRANE_SLOTS], free[CRANE_SLOTS], pick_spot[CRANE_SLOTS], pick_end[CRANE_SLOTS];
 } Cranes;
 
 INLINE void reset_cranes(const Block *block, int cranes, Cranes *state)
 {
     UNROLL for (int c = 0; c < cranes; c++) {
-        state->key[c] = state->pick_key[c] = splat(block->first_key[c]);
+        state->spot[c] = state->pick_spot[c] = splat(block->first_spot[c]);
         state->free[c] = state->pick_end[c] = splat(block->first_free[c]);
     }
 }
 
 INLINE Trace latest_of(const Cranes *state, int kind, int c)
 {
-    const Trace trace = {state->key[c], state->free[c], (kind == YARD_KIND ? state->pick_key : state->key)[c],
+    const Trace trace = {state->spot[c], state->free[c], (kind == YARD_KIND ? state->pick_spot : state->spot)[c],
                          (kind == YARD_KIND ? state->pick_end : state->free)[c]};
     return trace;
 }
 
 INLINE Task shifted(Task task, lane offset)
 {
-    task.key -= offset;
-    task.to_key -= offset;
+    task.spot -= offset;
+    task.to_spot -= offset;
     return task;
 }
 
@@ -87,8 +87,8 @@ INLINE lane past_fixed(const Block *block, lane start, lane crane, Task task)
             start = pick(equal(side, splat(0)), outside(start, from - task.length, splat(to)), start);
             if (owner < 0)
                 continue;
-            start = clear_of(block->rail, start, side, task.key, splat(0), task.pick, fixed[FIXED_KEY], from, to);
-            start = clear_of(block->rail, start, side, task.to_key, task.drop, task.length, fixed[FIXED_KEY], from, to);
+            start = clear_of(block->rail, start, side, task.spot, splat(0), task.pick, fixed[FIXED_SPOT], from, to);
+            start = clear_of(block->rail, start, side, task.to_spot, task.drop, task.length, fixed[FIXED_SPOT], from, to);
         }
     }
     return start;
@@ -110,15 +110,15 @@ INLINE lane start_on(const Block *block, int cranes, int kind, const Cranes *sta
 }
 
 /* With no spacing and no travel, a task that holds up one crane holds up all beyond it just as long. */
-INLINE void plain_starts(int cranes, const lane *key, const lane *free, lane position, lane floor, lane *start)
+INLINE void plain_starts(int cranes, const lane *spot, const lane *free, lane position, lane floor, lane *start)
 {
     lane below = floor, beyond = floor;
     UNROLL for (int c = 0; c < cranes - 1; c++)
-        start[c] = below = after_plain_stop(below, key[c], position, free[c]);
+        start[c] = below = after_plain_stop(below, spot[c], position, free[c]);
     start[cranes - 1] = later(below, free[cranes - 1]);
     /* A crane always waits for its own task. In the middle, one of the two running maxima has it. */
     UNROLL for (int c = cranes - 1; c > 0; c--) {
-        beyond = after_plain_stop(beyond, position, key[c], free[c]);
+        beyond = after_plain_stop(beyond, position, spot[c], free[c]);
         start[c] = c < cranes - 1 ? later(start[c], beyond) : start[c];
     }
     start[0] = later(beyond, free[0]);
@@ -143,15 +143,15 @@ INLINE void hold_from_side(const Block *block, int cranes, int side, int exact, 
 {
     /* Each wait is measured for the crane at the far end, so that one maximum serves all. */
     const unit spacing = block->spacing, step = spacing & block->rail.moving;
-    const lane far_key = side > 0 ? position - (cranes - 1) * spacing : position;
+    const lane far_spot = side > 0 ? position - (cranes - 1) * spacing : position;
     lane running = splat(0);
     UNROLL for (int rest = cranes - 1; rest >= 0; rest--) {
         const int c = side > 0 ? cranes - 1 - rest : rest;
         const Rail own = {block->rail.moving, block->rail.clear + rest * spacing};
         const Rail next = {own.moving, own.clear - spacing};
-        lane held = running = after_stop_on(next, running, side, state->key[c], state->free[c], far_key);
+        lane held = running = after_stop_on(next, running, side, state->spot[c], state->free[c], far_spot);
         UNROLL for (int back = 2, passed = exact ? cranes - rest : 0; back < passed; back++)
-            held = after_stop_on(own, held, side, state->key[c - side * back], state->free[c - side * back], far_key);
+            held = after_stop_on(own, held, side, state->spot[c - side * back], state->free[c - side * back], far_spot);
         start[c] = later(start[c], held - rest * step);
     }
 }
@@ -168,21 +168,21 @@ INLINE void restrict_starts(const Block *block, int cranes, int kind, lane posit
             start[c] = pick(equal(able & (unit)(1ULL << c), splat(0)), splat(NEVER), start[c]);
     } else if (block->features & HAS_RAIL) {
         UNROLL for (int c = 0; c < cranes; c++) {
-            const lane key = position - block->spacing * c;
-            const mask off_rail = above(splat(block->rail_low), key) | above(key, splat(block->rail_high));
+            const lane spot = position - block->spacing * c;
+            const mask off_rail = above(splat(block->rail_low), spot) | above(spot, splat(block->rail_high));
             start[c] = pick(off_rail, splat(NEVER), start[c]);
         }
     }
 }
 
 /* The least start, and through `crane` the crane that gives it: the nearest, then the lowest. */
-INLINE lane least_of(int cranes, const lane *start, const lane *key, lane position, unit spacing, lane *crane)
+INLINE lane least_of(int cranes, const lane *start, const lane *spot, lane position, unit spacing, lane *crane)
 {
     lane best = start[0], rank = splat(NEVER);
     UNROLL for (int c = 1; c < cranes; c++)
         best = sooner(best, start[c]);
     UNROLL for (int c = 0; c < cranes; c++, position -= spacing)
-        rank = sooner_unless(above(start[c], best), rank, magnitude(key[c] - position) << CRANE_BITS | c);
+        rank = sooner_unless(above(start[c], best), rank, magnitude(spot[c] - position) << CRANE_BITS | c);
     *crane = rank & (MAX_CRANES - 1);
     return best;
 }
@@ -192,8 +192,8 @@ INLINE lane start_on_best(const Block *block, int cranes, int kind, const Cranes
 {
     lane start[CRANE_SLOTS];
     if (kind == PLAIN_KIND) {
-        plain_starts(cranes, state->key, state->free, task.key, floor, start);
-        return least_of(cranes, start, state->key, task.key, 0, crane);
+        plain_starts(cranes, state->spot, state->free, task.spot, floor, start);
+        return least_of(cranes, start, state->spot, task.spot, 0, crane);
     }
     const int paired = cranes <= MOST_PAIRED, known = paired || (kind == USUAL_KIND && cranes <= MOST_EXACT);
     if (paired) {
@@ -201,12 +201,12 @@ INLINE lane start_on_best(const Block *block, int cranes, int kind, const Cranes
     } else {
         UNROLL for (int c = 0; c < cranes; c++)
             start[c] = floor;
-        hold_from_side(block, cranes, 1, known, state, task.key, start);
-        hold_from_side(block, cranes, -1, known, state, task.key, start);
+        hold_from_side(block, cranes, 1, known, state, task.spot, start);
+        hold_from_side(block, cranes, -1, known, state, task.spot, start);
     }
-    restrict_starts(block, cranes, kind, task.key, able, start);
+    restrict_starts(block, cranes, kind, task.spot, able, start);
     for (;;) {
-        const lane best = least_of(cranes, start, state->key, task.key, block->spacing, crane);
+        const lane best = least_of(cranes, start, state->spot, task.spot, block->spacing, crane);
         if (known && (kind != YARD_KIND || !block->fixed_count))
             return best;
         /* The others can only be later than their bounds, so a crane that keeps its own is the right one. */
@@ -224,7 +224,7 @@ INLINE lane approach(const Block *block, int cranes, const Cranes *state, Task t
     lane way = splat(0);
     UNROLL for (int c = 0; c < cranes; c++) {
         const mask from_here = without(equal(crane, splat(c)), equal(state->free[c], splat(block->no_stand)));
-        way = pick(from_here, magnitude(state->key[c] + c * block->spacing - task.key), way);
+        way = pick(from_here, magnitude(state->spot[c] + c * block->spacing - task.spot), way);
     }
     return way;
 }
@@ -233,15 +233,15 @@ INLINE void occupy(const Block *block, int cranes, int kind, Cranes *state, Task
 {
     const Trace trace = trace_of(kind == PLAIN_KIND ? task : shifted(task, crane * block->spacing), start);
     if (kind == USUAL_KIND && cranes <= MOST_EXACT) {
-        /* These keys are at hand, and need not wait for the product above. */
+        /* These spots are at hand, and need not wait for the product above. */
         UNROLL for (int c = 0; c < cranes; c++)
-            state->key[c] = pick(equal(crane, splat(c)), task.key - c * block->spacing, state->key[c]);
+            state->spot[c] = pick(equal(crane, splat(c)), task.spot - c * block->spacing, state->spot[c]);
     } else {
-        assign(state->key, cranes, crane, trace.to_key);
+        assign(state->spot, cranes, crane, trace.to_spot);
     }
     assign(state->free, cranes, crane, trace.end);
     if (kind == YARD_KIND) {
-        assign(state->pick_key, cranes, crane, trace.key);
+        assign(state->pick_spot, cranes, crane, trace.spot);
         assign(state->pick_end, cranes, crane, trace.pick_end);
     }
 }

@@ -1,7 +1,7 @@
 /* The interference rule. Every decoder and every search has it from here, on every instruction set and on CUDA.
 
-   A position is a slot times the travel time, so a distance is also a time. A stop's key is its position less the
-   spacing of the cranes below its own: cranes keep apart exactly if their keys keep their order.
+   A position is a slot times the travel time, so a distance is also a time. A stop's spot is its position less the
+   spacing of the cranes below its own: cranes keep apart exactly if their spots keep their order.
    `side` is a stop's crane less the other stop's crane. */
 #ifndef YCS_INTERFERENCE_H
 #define YCS_INTERFERENCE_H
@@ -10,59 +10,59 @@
 
 typedef struct {
     unit moving; /* all ones; or 0 without travel, which masks every gap away */
-    unit clear;  /* the largest overlap of keys that is no conflict: 0 with spacing, and otherwise -1 */
+    unit clear;  /* the largest overlap of spots that is no conflict: 0 with spacing, and otherwise -1 */
 } Rail;
 
-/* Whether two stops on different cranes conflict, by how far the lower crane's key lies beyond the higher one's. */
+/* Whether two stops on different cranes conflict, by how far the lower crane's spot lies beyond the higher one's. */
 INLINE mask overlaps(Rail rail, lane overlap) { return above(overlap, splat(rail.clear)); }
 
-INLINE mask conflict(Rail rail, lane side, lane other_key, lane key)
+INLINE mask conflict(Rail rail, lane side, lane other_spot, lane spot)
 {
     /* On one crane the overlap counts as 0, so -1 is the most that is clear there. */
-    const lane clear = splat(rail.clear), overlap = with_sign(other_key - key, side);
+    const lane clear = splat(rail.clear), overlap = with_sign(other_spot - spot, side);
     return above(overlap, rail.clear < 0 ? clear : add_bits_if(equal(side, splat(0)), clear, splat(-1)));
 }
 
 /* Of two stops that conflict, one ends at least this long before the other starts. */
-INLINE lane gap(Rail rail, lane other_key, lane key) { return magnitude(other_key - key) & rail.moving; }
+INLINE lane gap(Rail rail, lane other_spot, lane spot) { return magnitude(other_spot - spot) & rail.moving; }
 
 INLINE unit gap_between(Rail rail, unit a, unit b) { return (a > b ? a - b : b - a) & rail.moving; }
 
 /* `start`, or else the first moment at which the other stop, which goes first, is out of the way. */
-INLINE lane after_stop(Rail rail, lane start, lane side, lane other_key, lane other_end, lane key)
+INLINE lane after_stop(Rail rail, lane start, lane side, lane other_spot, lane other_end, lane spot)
 {
-    return later_if(conflict(rail, side, other_key, key), start, other_end + gap(rail, other_key, key));
+    return later_if(conflict(rail, side, other_spot, spot), start, other_end + gap(rail, other_spot, spot));
 }
 
 /* The same where all lanes have one side, which spares the signs. */
-INLINE lane after_stop_on(Rail rail, lane start, int side, lane other_key, lane other_end, lane key)
+INLINE lane after_stop_on(Rail rail, lane start, int side, lane other_spot, lane other_end, lane spot)
 {
     if (!side)
-        return later(start, other_end + gap(rail, other_key, key));
-    const lane overlap = side > 0 ? other_key - key : key - other_key;
+        return later(start, other_end + gap(rail, other_spot, spot));
+    const lane overlap = side > 0 ? other_spot - spot : spot - other_spot;
     return later_if(overlaps(rail, overlap), start, other_end + (overlap & rail.moving));
 }
 
 /* The same with neither spacing nor travel, for a stop on a crane below and one on a crane above. */
-INLINE lane after_plain_stop(lane start, lane lower_key, lane upper_key, lane other_end)
+INLINE lane after_plain_stop(lane start, lane lower_spot, lane upper_spot, lane other_end)
 {
-    return later_unless(above(upper_key, lower_key), start, other_end);
+    return later_unless(above(upper_spot, lower_spot), start, other_end);
 }
 
-/* A task on some crane: the keys of its pick and its drop, and the times from its start to the end of the pick,
+/* A task on some crane: the spots of its pick and its drop, and the times from its start to the end of the pick,
    the start of the drop and its end. A task done in one place is both stops at once. */
 typedef struct {
-    lane key, to_key, pick, drop, length;
+    lane spot, to_spot, pick, drop, length;
 } Task;
 
 /* What a task that has been timed means to the others. */
 typedef struct {
-    lane to_key, end, key, pick_end;
+    lane to_spot, end, spot, pick_end;
 } Trace;
 
 INLINE Trace trace_of(Task task, lane start)
 {
-    const Trace trace = {task.to_key, start + task.length, task.key, start + task.pick};
+    const Trace trace = {task.to_spot, start + task.length, task.spot, start + task.pick};
     return trace;
 }
 
@@ -70,12 +70,12 @@ INLINE Trace trace_of(Task task, lane start)
 #define DEFINE_AFTER_TASK(name, after, Side)                                              \
     INLINE lane name(Rail rail, int moves, lane start, Side side, Trace other, Task task) \
     {                                                                                     \
-        start = after(rail, start, side, other.to_key, other.end, task.key);              \
+        start = after(rail, start, side, other.to_spot, other.end, task.spot);              \
         if (!moves)                                                                       \
             return start;                                                                 \
-        start = after(rail, start, side, other.key, other.pick_end, task.key);            \
-        start = after(rail, start, side, other.to_key, other.end - task.drop, task.to_key); \
-        return after(rail, start, side, other.key, other.pick_end - task.drop, task.to_key); \
+        start = after(rail, start, side, other.spot, other.pick_end, task.spot);            \
+        start = after(rail, start, side, other.to_spot, other.end - task.drop, task.to_spot); \
+        return after(rail, start, side, other.spot, other.pick_end - task.drop, task.to_spot); \
     }
 DEFINE_AFTER_TASK(after_task, after_stop, lane)
 DEFINE_AFTER_TASK(after_task_on, after_stop_on, int)
@@ -84,11 +84,11 @@ DEFINE_AFTER_TASK(after_task_on, after_stop_on, int)
 INLINE lane outside(lane start, lane from, lane to) { return pick(above(start, from) & above(to, start), to, start); }
 
 /* `start`, unless a stop that lasts from `begin` to `end` after it would then clash with a fixed one. */
-INLINE lane clear_of(Rail rail, lane start, lane side, lane key, lane begin, lane end, unit fixed_key, unit from,
+INLINE lane clear_of(Rail rail, lane start, lane side, lane spot, lane begin, lane end, unit fixed_spot, unit from,
                      unit to)
 {
-    const lane room = gap(rail, splat(fixed_key), key);
-    return pick(conflict(rail, side, splat(fixed_key), key), outside(start, from - room - end, to + room - begin),
+    const lane room = gap(rail, splat(fixed_spot), spot);
+    return pick(conflict(rail, side, splat(fixed_spot), spot), outside(start, from - room - end, to + room - begin),
                 start);
 }
 

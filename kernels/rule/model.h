@@ -31,7 +31,7 @@ enum { MAKESPAN, WAITING, TARDINESS, TRAVEL, OVERRUN, MEASURES };
 enum { SPACING, MOVING, RAIL_LOW, RAIL_HIGH, NO_STAND, BY_CRANE = 8, TABLE_HEAD = BY_CRANE + 3 * MAX_CRANES };
 enum { LENGTH, POSITION, RELEASE, DUE, RECORD };
 enum { TO_POSITION, PICK, DROP, ABLE };
-enum { FIXED_CRANE, FIXED_START, FIXED_END, FIXED_KEY }; /* the crane is complemented where there is no key */
+enum { FIXED_CRANE, FIXED_START, FIXED_END, FIXED_SPOT }; /* the crane is complemented where there is no spot */
 enum { TABLE_COLUMNS = 2 * RECORD + 4, LINK_COLUMNS = 6 };
 
 /* A value is the constant, plus the priced makespan and travel, plus for each task its slope times its end, its

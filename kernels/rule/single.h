@@ -8,7 +8,7 @@
 #include "rule/precedence.h"
 
 INLINE int has_stand(const Block *block, int crane) { return block->first_free[crane] != block->no_stand; }
-INLINE i64 stand_of(const Block *block, int crane) { return block->first_key[crane] + crane * block->spacing; }
+INLINE i64 stand_of(const Block *block, int crane) { return block->first_spot[crane] + crane * block->spacing; }
 
 /* A mirrored search counts cranes and positions from the other end of the rail. Both map either way. */
 INLINE int crane_as_seen(const Block *block, int mirrored, int k) { return mirrored ? block->cranes - 1 - k : k; }
@@ -24,7 +24,7 @@ INLINE i64 after_stands(const Block *block, Task task, int crane, i64 start)
 {
     start = larger(start, block->ready[crane]);
     for (int v = 0; v < block->cranes; v++) {
-        const Trace stand = {block->first_key[v], block->first_free[v], block->first_key[v], block->first_free[v]};
+        const Trace stand = {block->first_spot[v], block->first_free[v], block->first_spot[v], block->first_free[v]};
         start = after_task_on(block->rail, block->features & HAS_MOVES, start, crane - v, stand, task);
     }
     return start;

@@ -10,9 +10,9 @@ INLINE void choose_by_keys(Shift *shift, int c)
     const Rail rail = shift->block.rail;
     Crane *crane = shift->cranes + c;
     const unit offset = c * shift->block.spacing;
-    const lane here = crane->key.all + offset, free = crane->free.all;
-    const lane lower = crane[-1].key.all + offset, lower_free = crane[-1].free.all;
-    const lane upper = crane[1].key.all + offset, upper_free = crane[1].free.all;
+    const lane here = crane->spot.all + offset, free = crane->free.all;
+    const lane lower = crane[-1].spot.all + offset, lower_free = crane[-1].free.all;
+    const lane upper = crane[1].spot.all + offset, upper_free = crane[1].free.all;
     lane best = splat(BLOCKED), best_tag = splat(0), best_start = splat(0);
     for (int side = c + 1 < shift->block.cranes ? BELOW : OWN; side <= (c ? ABOVE : OWN); side++) {
         const Place *place = shift->places + (c + OWN - side) * DECODER_VIEW;
@@ -58,9 +58,9 @@ INLINE lane start_choice(Shift *shift, int c, lane taken_before)
     if (!any(tries))
         return splat(-1);
     const Task task = task_for(block, c, index);
-    lane start = after_all(shift, block->rail, c, later(crane->start.all, splat(block->ready[c])), task.key, splat(0));
+    lane start = after_all(shift, block->rail, c, later(crane->start.all, splat(block->ready[c])), task.spot, splat(0));
     if (block->features & HAS_MOVES)
-        start = after_all(shift, block->rail, c, start, task.to_key, task.drop);
+        start = after_all(shift, block->rail, c, start, task.to_spot, task.drop);
     if (block->fixed_count) {
         /* The idle lanes take a busy one's time, or they would drag in breaks that matter to none. */
         const Lanes starts = {start};

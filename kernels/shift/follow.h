@@ -26,7 +26,7 @@ INLINE void begin_following(const Terms *terms, const Block *block, Cell *memory
     memory->all = splat(0);
     for (int c = 0; c < block->cranes; c++)
         memory[1 + c].all =
-            splat(block->first_free[c] == block->no_stand ? NOWHERE : block->first_key[c] + c * block->spacing);
+            splat(block->first_free[c] == block->no_stand ? NOWHERE : block->first_spot[c] + c * block->spacing);
     memory[1 + block->cranes].all = splat(-(unit)time_origin(terms));
 }
 

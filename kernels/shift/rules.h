@@ -20,7 +20,7 @@ INLINE void choose_by_rule(Shift *shift, int c)
 {
     Crane *crane = shift->cranes + c;
     const Place *view = shift->places + c * RULE_VIEW;
-    const lane here = crane->key.all + c * shift->block.spacing;
+    const lane here = crane->spot.all + c * shift->block.spacing;
     lane now = splat(BLOCKED), best = splat(NEVER), best_tag = splat(NEVER);
     UNROLL_BY(4) for (int index = 0; index < RULE_VIEW; index++)
         now = smaller(now, view[index].floor[OWN].all);
@@ -49,20 +49,20 @@ INLINE void set_out(Shift *shift, int c, mask tries)
     const lane index = task_in_tag(crane->tag.all), now = pick(tries, crane->score.all, splat(0)), zero = splat(0);
     const Task task = task_for(block, c, index);
     const lane length = real_times(shift, days->length, index);
-    const lane there = now + pick(equal(crane->free.all, splat(block->no_stand)), zero, gap(rail, crane->key.all, task.key));
+    const lane there = now + pick(equal(crane->free.all, splat(block->no_stand)), zero, gap(rail, crane->spot.all, task.spot));
     const Lanes clear = {block->fixed_count ? past_fixed(block, there, splat(c), task) : there};
     const mask absent = tries & above(zero, length), goes = without(tries, absent | above(clear.all, there));
 
-    const lane start = after_all(shift, rail, c, there, task.key, zero);
+    const lane start = after_all(shift, rail, c, there, task.spot, zero);
     lane picked = start + larger(length, zero), leaves = picked;
     if (block->features & HAS_MOVES) {
-        const mask stays = equal(task.key, task.to_key);
+        const mask stays = equal(task.spot, task.to_spot);
         picked = start + real_times(shift, days->pick, index);
-        leaves = after_all(shift, still, c, picked, task.to_key, zero);
-        leaves = pick(stays, picked, after_all(shift, rail, c, leaves, task.to_key, task.drop - task.pick));
+        leaves = after_all(shift, still, c, picked, task.to_spot, zero);
+        leaves = pick(stays, picked, after_all(shift, rail, c, leaves, task.to_spot, task.drop - task.pick));
     }
     const Lanes holds = {leaves - picked}, ends = {start + length + holds.all}, tasks = {index};
-    const Trace trace = {task.to_key, ends.all, task.key, leaves};
+    const Trace trace = {task.to_spot, ends.all, task.spot, leaves};
     occupy_if(goes, rail, crane, trace);
     keep_if(goes, &crane->worked, ends.all);
     keep_if(tries, &crane->rests, now);
@@ -86,21 +86,21 @@ INLINE void take_break(Shift *shift, i32 f, mask goes)
     const unit *fixed = block->fixed + RECORD * f, owner = fixed[FIXED_CRANE];
     const int c = owner < 0 ? (int)~owner : (int)owner;
     Crane *crane = shift->cranes + c;
-    const lane key = splat(fixed[FIXED_KEY]), free = crane->free.all, pick_end = crane->pick_end.all;
+    const lane spot = splat(fixed[FIXED_SPOT]), free = crane->free.all, pick_end = crane->pick_end.all;
     lane start = larger(splat(fixed[FIXED_START]), crane->worked.all);
     if (owner >= 0) {
         /* It may be taken at the stand, before the crane is ready. */
-        const mask at_stand = equal(crane->key.all, key) & equal(free, splat(block->first_free[c]));
+        const mask at_stand = equal(crane->spot.all, spot) & equal(free, splat(block->first_free[c]));
         keep_if(at_stand, &crane->free, splat(block->no_stand));
         keep_if(at_stand, &crane->pick_end, splat(block->no_stand));
-        const lane clear = after_all(shift, block->rail, c, splat(0), key, splat(0));
+        const lane clear = after_all(shift, block->rail, c, splat(0), spot, splat(0));
         crane->free.all = free;
         crane->pick_end.all = pick_end;
         start = pick(above(clear, splat(0)), larger(start, clear), start);
     }
     const Lanes starts = {start};
     const lane end = start + (fixed[FIXED_END] - fixed[FIXED_START]);
-    const Trace trace = {key, larger(end, free), key, larger(end, free)};
+    const Trace trace = {spot, larger(end, free), spot, larger(end, free)};
     if (owner >= 0)
         occupy_if(goes, block->rail, crane, trace);
     keep_if(goes, &crane->rests, larger(crane->rests.all, end));

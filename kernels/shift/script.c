@@ -7,57 +7,57 @@
 
 /* A pick, a drop, a task done in one place, or a break. */
 typedef struct {
-    i64 begin, end, key;
+    i64 begin, end, spot;
     i32 rank, step, crane;
     char is_drop, is_placed;
-} Halt;
+} Stop;
 
 typedef struct {
-    i64 key, end; /* the latter as a script names it */
+    i64 spot, end; /* the latter as a script names it */
     i32 below;    /* in its stack, or -1 */
 } Mark;
 
 typedef struct {
     Block block;
     const Plan *plan;
-    Halt *halts;
+    Stop *stops;
     i32 count, steps;
-    Mark *marks;        /* two for each halt */
-    i64 *links, linked; /* in the order of the halts */
+    Mark *marks;        /* two for each stop */
+    i64 *links, linked; /* in the order of the stops */
     i64 *first, *size;  /* of the links of each step's pick and drop */
     i32 *trail;
     char *state;
 } Writer;
 
-static int compare_halts(const void *first, const void *second)
+static int compare_stops(const void *first, const void *second)
 {
-    const Halt *a = first, *b = second;
+    const Stop *a = first, *b = second;
     if (a->begin != b->begin || a->end != b->end)
         return (a->begin != b->begin ? a->begin < b->begin : a->end < b->end) ? -1 : 1;
     return a->rank != b->rank ? a->rank - b->rank : a->is_drop - b->is_drop;
 }
 
 /* In order of time; or with `by_task`, each drop right after its pick. */
-static void list_halts(Writer *writer, int by_task)
+static void list_stops(Writer *writer, int by_task)
 {
     const Block *block = &writer->block;
-    Halt *halt = writer->halts;
+    Stop *stop = writer->stops;
     for (i32 rank = 0; rank < block->tasks; rank++) {
         const i32 index = writer->plan->order[rank], crane = writer->plan->crane[index];
         const Task task = task_on(block, index, crane);
         const i64 start = writer->plan->start[index], end = start + task.length;
-        *halt++ = (Halt){start, by_task ? end : start + task.pick, task.key, rank, index, crane, 0, 1};
-        if (task.key != task.to_key)
-            *halt++ = (Halt){start + task.drop * !by_task, end, task.to_key, rank, index, crane, 1, 1};
+        *stop++ = (Stop){start, by_task ? end : start + task.pick, task.spot, rank, index, crane, 0, 1};
+        if (task.spot != task.to_spot)
+            *stop++ = (Stop){start + task.drop * !by_task, end, task.to_spot, rank, index, crane, 1, 1};
     }
     for (i32 f = 0; f < block->fixed_count; f++) {
         const i64 *fixed = block->fixed + RECORD * f;
         const i32 owner = (i32)fixed[FIXED_CRANE];
-        *halt++ = (Halt){fixed[FIXED_START], fixed[FIXED_END], fixed[FIXED_KEY], f - block->fixed_count,
+        *stop++ = (Stop){fixed[FIXED_START], fixed[FIXED_END], fixed[FIXED_SPOT], f - block->fixed_count,
                          block->tasks + f, owner < 0 ? ~owner : owner, 0, owner >= 0};
     }
-    writer->count = (i32)(halt - writer->halts);
-    qsort(writer->halts, writer->count, sizeof(Halt), compare_halts);
+    writer->count = (i32)(stop - writer->stops);
+    qsort(writer->stops, writer->count, sizeof(Stop), compare_stops);
 }
 
 INLINE void link_to(Writer *writer, i64 end, i64 lag)
@@ -66,38 +66,38 @@ INLINE void link_to(Writer *writer, i64 end, i64 lag)
     writer->links[writer->linked++] = lag;
 }
 
-/* What is known of a crane's halts so far. Each stack holds those that no later one has gone beyond, on one side. */
+/* What is known of a crane's stops so far. Each stack holds those that no later one has gone beyond, on one side. */
 typedef struct {
     i32 top[2];
     i64 farthest[2], last_task, rests;
     i32 awaited[MAX_CRANES]; /* the latest mark of each other crane that it has waited for */
 } Route;
 
-/* Of another crane's halts only the latest in conflict counts, and not even that if this crane has waited for it. */
-static void link_to_cranes(Writer *writer, Route *routes, const Halt *halt, i64 lead)
+/* Of another crane's stops only the latest in conflict counts, and not even that if this crane has waited for it. */
+static void link_to_cranes(Writer *writer, Route *routes, const Stop *stop, i64 lead)
 {
     const Rail rail = writer->block.rail;
     for (int v = 0; v < writer->block.cranes; v++) {
-        const int side = halt->crane - v, stack = side > 0;
-        i32 mark = routes[v].top[stack], *awaited = routes[halt->crane].awaited + v;
-        if (mark < 0 || (!side && halt->is_drop) || !conflict(rail, side, routes[v].farthest[stack], halt->key))
+        const int side = stop->crane - v, stack = side > 0;
+        i32 mark = routes[v].top[stack], *awaited = routes[stop->crane].awaited + v;
+        if (mark < 0 || (!side && stop->is_drop) || !conflict(rail, side, routes[v].farthest[stack], stop->spot))
             continue;
-        while (mark > *awaited && !conflict(rail, side, writer->marks[mark].key, halt->key))
+        while (mark > *awaited && !conflict(rail, side, writer->marks[mark].spot, stop->spot))
             mark = writer->marks[mark].below;
         if (mark > *awaited)
-            link_to(writer, writer->marks[*awaited = mark].end, gap(rail, writer->marks[mark].key, halt->key) - lead);
+            link_to(writer, writer->marks[*awaited = mark].end, gap(rail, writer->marks[mark].spot, stop->spot) - lead);
     }
 }
 
 static void leave_marks(Writer *writer, Route *route, i32 index, i64 end)
 {
-    const i64 key = writer->halts[index].key;
+    const i64 spot = writer->stops[index].spot;
     for (int stack = 0; stack < 2; stack++) {
         i32 below = route->top[stack];
-        while (below >= 0 && (stack ? writer->marks[below].key <= key : writer->marks[below].key >= key))
+        while (below >= 0 && (stack ? writer->marks[below].spot <= spot : writer->marks[below].spot >= spot))
             below = writer->marks[below].below;
-        writer->marks[route->top[stack] = 2 * index + stack] = (Mark){key, end, below};
-        route->farthest[stack] = below < 0 ? key : route->farthest[stack];
+        writer->marks[route->top[stack] = 2 * index + stack] = (Mark){spot, end, below};
+        route->farthest[stack] = below < 0 ? spot : route->farthest[stack];
     }
 }
 
@@ -108,14 +108,14 @@ static void find_links(Writer *writer, Route *routes, i64 *earlier_rest)
     memset(writer->size, 0, 2 * (size_t)writer->steps * sizeof(i64));
     writer->linked = 0;
     for (i32 i = 0; i < writer->count; i++) {
-        const Halt *halt = writer->halts + i;
-        Route *route = routes + halt->crane;
-        const i32 step = halt->step, is_task = step < block->tasks;
-        const Task task = task_on(block, is_task ? step : 0, halt->crane);
-        const i64 lead = halt->is_drop ? task.drop - task.pick : 0, before = writer->linked;
-        if (halt->is_placed) {
-            link_to_cranes(writer, routes, halt, lead);
-            leave_marks(writer, route, i, 2 * step + 2 - (is_task && !halt->is_drop && task.key != task.to_key));
+        const Stop *stop = writer->stops + i;
+        Route *route = routes + stop->crane;
+        const i32 step = stop->step, is_task = step < block->tasks;
+        const Task task = task_on(block, is_task ? step : 0, stop->crane);
+        const i64 lead = stop->is_drop ? task.drop - task.pick : 0, before = writer->linked;
+        if (stop->is_placed) {
+            link_to_cranes(writer, routes, stop, lead);
+            leave_marks(writer, route, i, 2 * step + 2 - (is_task && !stop->is_drop && task.spot != task.to_spot));
         } else {
             if (route->last_task >= 0)
                 link_to(writer, 2 * route->last_task + 2, 0);
@@ -123,19 +123,19 @@ static void find_links(Writer *writer, Route *routes, i64 *earlier_rest)
             route->rests = step;
         }
         if (is_task) {
-            const i64 clear = after_stands(block, standing_task(halt->key, 0), halt->crane, 0);
-            if (clear - lead > 0 && (route->last_task < 0 || halt->is_drop || block->cranes > 1))
+            const i64 clear = after_stands(block, standing_task(stop->spot, 0), stop->crane, 0);
+            if (clear - lead > 0 && (route->last_task < 0 || stop->is_drop || block->cranes > 1))
                 link_to(writer, 0, clear - lead);
             route->last_task = step;
         }
-        if (is_task && !halt->is_drop) {
+        if (is_task && !stop->is_drop) {
             for (; route->rests >= 0; route->rests = earlier_rest[route->rests - block->tasks])
                 link_to(writer, 2 * route->rests + 2, 0);
             for (i32 k = block->predecessor_start[step]; k < block->predecessor_start[step + 1]; k++)
                 link_to(writer, 2 * block->predecessors[k] + 2, 0);
         }
-        writer->first[2 * step + halt->is_drop] = before;
-        writer->size[2 * step + halt->is_drop] = (writer->linked - before) / 2;
+        writer->first[2 * step + stop->is_drop] = before;
+        writer->size[2 * step + stop->is_drop] = (writer->linked - before) / 2;
     }
 }
 
@@ -156,8 +156,8 @@ static i64 *write_steps(Writer *writer, i64 *out)
 {
     memset(writer->state, 0, writer->steps);
     for (i32 i = 0, depth = 0; i < writer->count; i++) {
-        if (!writer->state[writer->halts[i].step])
-            writer->state[writer->trail[depth++] = writer->halts[i].step] = 1;
+        if (!writer->state[writer->stops[i].step])
+            writer->state[writer->trail[depth++] = writer->stops[i].step] = 1;
         while (depth) {
             const i32 step = writer->trail[depth - 1], before = unwritten_before(writer, step);
             if (before >= 0 && writer->state[before])
@@ -190,8 +190,8 @@ i64 ycs_follow_cells(const Model *model) { return follow_cells(&model->terms); }
 i64 ycs_script_room(const Model *model)
 {
     const Terms *terms = &model->terms;
-    const i64 halts = terms->tasks * (terms->features & HAS_MOVES ? 2 : 1) + terms->fixed;
-    return halts * (STEP_HEAD + 2 * (terms->cranes + 2)) + 2 * terms->pairs;
+    const i64 stops = terms->tasks * (terms->features & HAS_MOVES ? 2 : 1) + terms->fixed;
+    return stops * (STEP_HEAD + 2 * (terms->cranes + 2)) + 2 * terms->pairs;
 }
 
 i64 ycs_script(const Model *model, Plan *plan, i64 *script)
@@ -199,7 +199,7 @@ i64 ycs_script(const Model *model, Plan *plan, i64 *script)
     Writer writer = {.block = block_in(model), .plan = plan, .steps = (i32)(model->terms.tasks + model->terms.fixed)};
     const size_t steps = writer.steps;
     Arena arena = {0};
-    writer.halts = arena_reserve(&arena, 2 * steps, sizeof(Halt));
+    writer.stops = arena_reserve(&arena, 2 * steps, sizeof(Stop));
     writer.marks = arena_reserve(&arena, 4 * steps, sizeof(Mark));
     writer.links = arena_reserve(&arena, ycs_script_room(model), sizeof(i64));
     writer.first = arena_reserve(&arena, 2 * steps, sizeof(i64));
@@ -211,7 +211,7 @@ i64 ycs_script(const Model *model, Plan *plan, i64 *script)
     arena.failed = arena.failed || ycs_settle(model, 0, 1, plan, NULL) == NO_MEMORY;
     /* Stops of no length may wait for each other in a ring, which whole tasks of a feasible plan never do. */
     for (int by_task = 0; !arena.failed && !end && by_task < 2; by_task++) {
-        list_halts(&writer, by_task);
+        list_stops(&writer, by_task);
         find_links(&writer, routes, earlier_rest);
         end = write_steps(&writer, script);
     }

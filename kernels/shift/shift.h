@@ -20,8 +20,8 @@ typedef struct {
 } Place;
 
 typedef struct {
-    Cell key, free, pick_key, pick_end;        /* its latest stops */
-    Cell high_key, high_end, low_key, low_end; /* two stops that hold up no less than all its earlier ones do */
+    Cell spot, free, pick_spot, pick_end;        /* its latest stops */
+    Cell high_spot, high_end, low_spot, low_end; /* two stops that hold up no less than all its earlier ones do */
     Cell at;                                   /* where its last task ended, or NOWHERE */
     Cell next, beyond;                         /* in its zone's queue */
     Cell score, tag, start;                    /* of its choice */
@@ -174,7 +174,7 @@ INLINE lane note_tasks(Shift *shift, int c, mask goes, lane index, Task task, la
 {
     const Record *record = &shift->play.record;
     const unit offset = c * shift->block.spacing;
-    const lane way = move_if(goes, &shift->cranes[c].at, task.key + offset, task.to_key + offset);
+    const lane way = move_if(goes, &shift->cranes[c].at, task.spot + offset, task.to_spot + offset);
     const Lanes tasks = {index}, starts = {start};
     charge(&shift->tally, tariff_of(&shift->block, &tasks), goes, waited, end, way);
     if (record->start)
@@ -193,7 +193,7 @@ INLINE Task task_for(const Block *block, int crane, lane index)
     Task task = standing_task(record[POSITION], record[LENGTH]);
     if (block->features & HAS_MOVES) {
         read_records(block->extras, tasks.each, extra);
-        task.to_key = extra[TO_POSITION];
+        task.to_spot = extra[TO_POSITION];
         task.pick = extra[PICK];
         task.drop = extra[DROP];
     }
@@ -201,7 +201,7 @@ INLINE Task task_for(const Block *block, int crane, lane index)
 }
 
 /* `start`, or else the first start from which a stop that begins `lead` later comes after all that it conflicts with. */
-INLINE lane after_all(const Shift *shift, Rail rail, int crane, lane start, lane key, lane lead)
+INLINE lane after_all(const Shift *shift, Rail rail, int crane, lane start, lane spot, lane lead)
 {
     const i64 *guide = shift->play.guide;
     const int anywhere = shift->play.assignments != 0;
@@ -209,13 +209,13 @@ INLINE lane after_all(const Shift *shift, Rail rail, int crane, lane start, lane
     const int high = anywhere ? shift->block.cranes - 1 : (int)guide[HIGHS + crane];
     for (int v = low; v <= high; v++) {
         const Crane *other = shift->cranes + v;
-        start = after_stop_on(rail, start, crane - v, other->key.all, other->free.all - lead, key);
+        start = after_stop_on(rail, start, crane - v, other->spot.all, other->free.all - lead, spot);
         if (shift->block.features & HAS_MOVES)
-            start = after_stop_on(rail, start, crane - v, other->pick_key.all, other->pick_end.all - lead, key);
+            start = after_stop_on(rail, start, crane - v, other->pick_spot.all, other->pick_end.all - lead, spot);
         if (v < crane)
-            start = after_stop_on(rail, start, 1, other->high_key.all, other->high_end.all - lead, key);
+            start = after_stop_on(rail, start, 1, other->high_spot.all, other->high_end.all - lead, spot);
         if (v > crane)
-            start = after_stop_on(rail, start, -1, other->low_key.all, other->low_end.all - lead, key);
+            start = after_stop_on(rail, start, -1, other->low_spot.all, other->low_end.all - lead, spot);
     }
     return start;
 }
@@ -225,16 +225,16 @@ INLINE void keep_if(mask wanted, Cell *cell, lane value) { cell->all = pick(want
 /* A crane moves at no more than full speed, so it left its farthest stop no later than its last one allows. */
 INLINE void occupy_if(mask goes, Rail rail, Crane *crane, Trace trace)
 {
-    const lane key = crane->key.all, free = crane->free.all;
-    const lane high = larger(crane->high_key.all, larger(key, crane->pick_key.all));
-    const lane low = smaller(crane->low_key.all, smaller(key, crane->pick_key.all));
-    keep_if(goes, &crane->high_key, high);
-    keep_if(goes, &crane->high_end, free - gap(rail, high, key));
-    keep_if(goes, &crane->low_key, low);
-    keep_if(goes, &crane->low_end, free - gap(rail, low, key));
-    keep_if(goes, &crane->key, trace.to_key);
+    const lane spot = crane->spot.all, free = crane->free.all;
+    const lane high = larger(crane->high_spot.all, larger(spot, crane->pick_spot.all));
+    const lane low = smaller(crane->low_spot.all, smaller(spot, crane->pick_spot.all));
+    keep_if(goes, &crane->high_spot, high);
+    keep_if(goes, &crane->high_end, free - gap(rail, high, spot));
+    keep_if(goes, &crane->low_spot, low);
+    keep_if(goes, &crane->low_end, free - gap(rail, low, spot));
+    keep_if(goes, &crane->spot, trace.to_spot);
     keep_if(goes, &crane->free, trace.end);
-    keep_if(goes, &crane->pick_key, trace.key);
+    keep_if(goes, &crane->pick_spot, trace.spot);
     keep_if(goes, &crane->pick_end, trace.pick_end);
 }
 
@@ -314,10 +314,10 @@ INLINE void begin_shift(Shift *shift, int policy)
     for (int c = -1; c <= block->cranes; c++) {
         Crane *crane = shift->cranes + c;
         const int is_real = c >= 0 && c < block->cranes;
-        const unit key = is_real ? block->first_key[c] : 0, free = is_real ? block->first_free[c] : -BLOCKED;
-        crane->key.all = crane->pick_key.all = crane->high_key.all = crane->low_key.all = splat(key);
+        const unit spot = is_real ? block->first_spot[c] : 0, free = is_real ? block->first_free[c] : -BLOCKED;
+        crane->spot.all = crane->pick_spot.all = crane->high_spot.all = crane->low_spot.all = splat(spot);
         crane->free.all = crane->pick_end.all = crane->high_end.all = crane->low_end.all = splat(free);
-        crane->at.all = splat(free == block->no_stand ? NOWHERE : key + c * block->spacing);
+        crane->at.all = splat(free == block->no_stand ? NOWHERE : spot + c * block->spacing);
         crane->score.all = splat(BLOCKED);
         crane->worked.all = splat(-BLOCKED);
         crane->rests.all = splat(is_real ? block->ready[c] : 0);

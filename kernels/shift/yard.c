@@ -67,7 +67,7 @@ static int make_offer(Shift *shift, Choice *choice)
 {
     const int c = (int)choice->crane;
     const Zones zones = zones_around(shift, c);
-    const i64 here = shift->cranes[c].key.all + c * shift->block.spacing;
+    const i64 here = shift->cranes[c].spot.all + c * shift->block.spacing;
     choice->count = choice->waiting = 0;
     choice->wakes = BLOCKED;
     for (int zone = zones.low; zone <= zones.high; zone++) {
@@ -135,13 +135,13 @@ static void observe(const Shift *shift, const Choice *choice, const Stepping *st
         int hindered = 0;
         for (int v = zones.low; v <= zones.high; v++) {
             const Crane *other = shift->cranes + v;
-            const i64 key = v < c ? smaller(task.key, task.to_key) : larger(task.key, task.to_key);
-            hindered |= other->free.all > choice->now && any(conflict(block->rail, c - v, other->key.all, key));
+            const i64 spot = v < c ? smaller(task.spot, task.to_spot) : larger(task.spot, task.to_spot);
+            hindered |= other->free.all > choice->now && any(conflict(block->rail, c - v, other->spot.all, spot));
         }
         float *row = out + i * OBSERVED;
         row[0] = 1;
         row[1] = seen((choice->now - real_time(shift, shift->play.days.arrival, 0, index)) * per_tick);
-        row[2] = seen(gap(block->rail, shift->cranes[c].key.all, task.key) * per_tick);
+        row[2] = seen(gap(block->rail, shift->cranes[c].spot.all, task.spot) * per_tick);
         row[3] = seen(task.length * per_tick);
         row[4] = seen(block->weight[index] * stepping->per_weight);
         row[5] = due_of(block, index) < stepping->horizon ? seen((due_of(block, index) - choice->now) * per_tick) : MOST_SEEN;

@@ -4,7 +4,7 @@
 #define IN_VIEW 31 /* of a long queue: the top of its heap */
 
 typedef struct {
-    double key;
+    double rank;
     i32 task;
 } Entry;
 
@@ -15,18 +15,18 @@ typedef struct {
 
 static void sift(Heap *heap, i32 node, Entry entry)
 {
-    for (; node && heap->entries[(node - 1) / 2].key > entry.key; node = (node - 1) / 2)
+    for (; node && heap->entries[(node - 1) / 2].rank > entry.rank; node = (node - 1) / 2)
         heap->entries[node] = heap->entries[(node - 1) / 2];
     for (i32 child; (child = 2 * node + 1) < heap->count; node = child) {
-        child += child + 1 < heap->count && heap->entries[child + 1].key < heap->entries[child].key;
-        if (heap->entries[child].key >= entry.key)
+        child += child + 1 < heap->count && heap->entries[child + 1].rank < heap->entries[child].rank;
+        if (heap->entries[child].rank >= entry.rank)
             break;
         heap->entries[node] = heap->entries[child];
     }
     heap->entries[node] = entry;
 }
 
-static void push(Heap *heap, double key, i32 task) { sift(heap, heap->count++, (Entry){key, task}); }
+static void push(Heap *heap, double rank, i32 task) { sift(heap, heap->count++, (Entry){rank, task}); }
 
 static i32 take(Heap *heap, i32 node)
 {
@@ -38,12 +38,12 @@ static i32 take(Heap *heap, i32 node)
 
 typedef struct {
     Heap coming, waiting; /* by arrival; and by time for weight, or by the last start that is in time */
-    i64 key, free;
+    i64 spot, free;
 } Queue;
 
 INLINE double next_turn(const Queue *queue)
 {
-    const double arrival = queue->waiting.count ? 0 : queue->coming.count ? queue->coming.entries[0].key : 4.0 * NEVER;
+    const double arrival = queue->waiting.count ? 0 : queue->coming.count ? queue->coming.entries[0].rank : 4.0 * NEVER;
     return arrival > (double)queue->free ? arrival : (double)queue->free;
 }
 
@@ -57,21 +57,21 @@ INLINE double last_start_of(const Block *block, i32 task)
     return block->weight[task] ? (double)(due_of(block, task) - block->length[task]) : (double)NEVER;
 }
 
-/* `haste` is how many times the way to a task counts: in a long queue, it delays more than that task alone. */
-static i32 choose(const Block *block, Queue *queue, int crane, double now, double haste, int by_due)
+/* `way_factor` is how many times the way to a task counts: in a long queue, it delays more than that task alone. */
+static i32 choose(const Block *block, Queue *queue, int crane, double now, double way_factor, int by_due)
 {
-    while (queue->coming.count && queue->coming.entries[0].key <= now) {
+    while (queue->coming.count && queue->coming.entries[0].rank <= now) {
         const i32 task = take(&queue->coming, 0);
-        const double key = by_due ? last_start_of(block, task) : (double)block->length[task] / worth_of(block, task);
-        push(&queue->waiting, key, task);
+        const double rank = by_due ? last_start_of(block, task) : (double)block->length[task] / worth_of(block, task);
+        push(&queue->waiting, rank, task);
     }
     i32 chosen = 0;
     double least = 0;
     for (i32 node = 0; node < queue->waiting.count && node < IN_VIEW; node++) {
         const Entry entry = queue->waiting.entries[node];
-        const i64 way = gap(block->rail, queue->key, task_on(block, entry.task, crane).key);
-        const double spare = by_due && entry.key > now ? entry.key - now : 0;
-        const double time = (double)block->length[entry.task] + haste * (double)way + spare;
+        const i64 way = gap(block->rail, queue->spot, task_on(block, entry.task, crane).spot);
+        const double spare = by_due && entry.rank > now ? entry.rank - now : 0;
+        const double time = (double)block->length[entry.task] + way_factor * (double)way + spare;
         const double score = time / worth_of(block, entry.task);
         if (!node || score < least)
             least = score, chosen = node;
@@ -79,7 +79,7 @@ static i32 choose(const Block *block, Queue *queue, int crane, double now, doubl
     return take(&queue->waiting, chosen);
 }
 
-int ycs_dispatch(const Model *model, double haste, int by_due, Plan *plan)
+int ycs_dispatch(const Model *model, double way_factor, int by_due, Plan *plan)
 {
     Arena arena = {0};
     Timetable table = empty_timetable(model, plan, 0, &arena);
@@ -92,7 +92,7 @@ int ycs_dispatch(const Model *model, double haste, int by_due, Plan *plan)
     double turn[MAX_CRANES];
     for (int c = 0; c < block->cranes; c++) {
         Entry *own = entries + (table.list[c] - table.list[0]);
-        queues[c] = (Queue){{own, 0}, {own + block->tasks, 0}, block->first_key[c], block->ready[c]};
+        queues[c] = (Queue){{own, 0}, {own + block->tasks, 0}, block->first_spot[c], block->ready[c]};
     }
     for (i32 task = 0; task < block->tasks; task++)
         if (!(awaited[task] = block->predecessor_start[task + 1] - block->predecessor_start[task]))
@@ -103,10 +103,10 @@ int ycs_dispatch(const Model *model, double haste, int by_due, Plan *plan)
         int crane = 0;
         for (int c = 1; c < block->cranes; c++)
             crane = turn[c] < turn[crane] ? c : crane;
-        const i32 task = choose(block, queues + crane, crane, turn[crane], haste, by_due);
+        const i32 task = choose(block, queues + crane, crane, turn[crane], way_factor, by_due);
         table.start[task] = start_after_all(&table, task);
         append(&table, task);
-        queues[crane].key = task_on(block, task, crane).to_key;
+        queues[crane].spot = task_on(block, task, crane).to_spot;
         queues[crane].free = end_of(&table, task);
         turn[crane] = next_turn(queues + crane);
         for (i32 i = block->successor_start[task]; i < block->successor_start[task + 1]; i++) {

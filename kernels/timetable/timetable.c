@@ -31,7 +31,7 @@ INLINE Bound after_list(const Timetable *table, int v, i32 beyond, const Placed 
     const Block *block = &table->block;
     const Task task = own->task;
     const int side = own->crane - v;
-    const i64 nearest = side > 0 ? smaller(task.key, task.to_key) : larger(task.key, task.to_key);
+    const i64 nearest = side > 0 ? smaller(task.spot, task.to_spot) : larger(task.spot, task.to_spot);
     if (side && !conflict(block->rail, side, side > 0 ? table->high[v] : table->low[v], nearest))
         return bound;
     while (beyond--) {
@@ -45,7 +45,7 @@ INLINE Bound after_list(const Timetable *table, int v, i32 beyond, const Placed 
                 break;
         }
         /* The crane came here at no more than full speed, which bounds what its earlier stops can demand. */
-        if (side && other.start + (with_sign(other.task.key - nearest, side) & block->rail.moving) <= bound.start)
+        if (side && other.start + (with_sign(other.task.spot - nearest, side) & block->rail.moving) <= bound.start)
             break;
     }
     return bound;
@@ -117,12 +117,12 @@ static i64 value_in(const Timetable *table)
     u64 delays = 0;
     i64 makespan = 0, travelled = 0;
     for (int c = 0; c < block->cranes; c++) {
-        i64 key = block->first_key[c];
+        i64 spot = block->first_spot[c];
         for (i32 i = 0; i < table->count[c]; i++) {
             const i32 index = table->list[c][i];
             const Task task = task_on(block, index, c);
-            travelled += i || has_stand(block, c) ? magnitude(task.key - key) : 0;
-            key = task.to_key;
+            travelled += i || has_stand(block, c) ? magnitude(task.spot - spot) : 0;
+            spot = task.to_spot;
             delays += delay_cost(block, index, end_of(table, index));
             makespan = larger(makespan, end_of(table, index));
         }

@@ -14,7 +14,7 @@ typedef struct {
     i32 *crane;
     i64 *start;
     i32 *list[MAX_CRANES], count[MAX_CRANES];
-    i64 low[MAX_CRANES], high[MAX_CRANES]; /* no key on the crane lies outside these */
+    i64 low[MAX_CRANES], high[MAX_CRANES]; /* no spot on the crane lies outside these */
     i64 stands_until;                      /* no stand holds up a task that starts later */
 } Timetable;
 
@@ -30,7 +30,7 @@ typedef struct {
     i32 crane, index;
 } Placed;
 
-enum { FIXED_STOP = -1, PAUSE = -2 }; /* in place of an index; a pause has no key */
+enum { FIXED_STOP = -1, PAUSE = -2 }; /* in place of an index; a pause has no spot */
 
 INLINE Placed placed_at(const Block *block, i32 index, int crane, i64 start)
 {
@@ -44,11 +44,11 @@ INLINE Placed placed_in(const Timetable *table, i32 index)
 
 INLINE i64 end_of(const Timetable *table, i32 index) { return table->start[index] + table->block.length[index]; }
 
-INLINE Interval widen(Rail rail, Interval so_far, int side, i64 other_key, i64 from, i64 to, i64 key, i64 begin,
+INLINE Interval widen(Rail rail, Interval so_far, int side, i64 other_spot, i64 from, i64 to, i64 spot, i64 begin,
                       i64 end)
 {
-    const i64 room = gap(rail, other_key, key);
-    const i64 in_conflict = -(i64)conflict(rail, side, other_key, key); /* a branch would be mispredicted */
+    const i64 room = gap(rail, other_spot, spot);
+    const i64 in_conflict = -(i64)conflict(rail, side, other_spot, spot); /* a branch would be mispredicted */
     return (Interval){smaller(so_far.from, ((from - room - end) & in_conflict) | (NEVER & ~in_conflict)),
                       larger(so_far.to, ((to + room - begin) & in_conflict) | (-NEVER & ~in_conflict))};
 }
@@ -61,12 +61,12 @@ INLINE Interval forbidden_by(const Block *block, const Placed *other, Task task,
     Interval all = {NEVER, -NEVER};
     if (other->index == PAUSE)
         return side ? all : (Interval){start - task.length, end};
-    all = widen(block->rail, all, side, its.key, start, start + its.pick, task.key, 0, task.pick);
+    all = widen(block->rail, all, side, its.spot, start, start + its.pick, task.spot, 0, task.pick);
     if (!(block->features & HAS_MOVES))
         return all;
-    all = widen(block->rail, all, side, its.to_key, start + its.drop, end, task.key, 0, task.pick);
-    all = widen(block->rail, all, side, its.key, start, start + its.pick, task.to_key, task.drop, task.length);
-    return widen(block->rail, all, side, its.to_key, start + its.drop, end, task.to_key, task.drop, task.length);
+    all = widen(block->rail, all, side, its.to_spot, start + its.drop, end, task.spot, 0, task.pick);
+    all = widen(block->rail, all, side, its.spot, start, start + its.pick, task.to_spot, task.drop, task.length);
+    return widen(block->rail, all, side, its.to_spot, start + its.drop, end, task.to_spot, task.drop, task.length);
 }
 
 INLINE int holds(Interval interval, i64 start) { return (interval.from < start) & (start < interval.to); }
@@ -79,19 +79,19 @@ INLINE int goes_before(const Timetable *table, i32 a, i32 b)
     return table->block.length[a] != table->block.length[b] ? table->block.length[a] < table->block.length[b] : a < b;
 }
 
-INLINE void note_keys(Timetable *table, i32 index)
+INLINE void note_spots(Timetable *table, i32 index)
 {
     const int crane = table->crane[index];
     const Task task = task_on(&table->block, index, crane);
-    table->low[crane] = smaller(table->low[crane], smaller(task.key, task.to_key));
-    table->high[crane] = larger(table->high[crane], larger(task.key, task.to_key));
+    table->low[crane] = smaller(table->low[crane], smaller(task.spot, task.to_spot));
+    table->high[crane] = larger(table->high[crane], larger(task.spot, task.to_spot));
 }
 
 INLINE void append(Timetable *table, i32 index)
 {
     const int crane = table->crane[index];
     table->list[crane][table->count[crane]++] = index;
-    note_keys(table, index);
+    note_spots(table, index);
 }
 
 /* With empty lists, each with room for its crane's tasks; or for all tasks, if they may change cranes. */

@@ -24,7 +24,7 @@ typedef struct {
 
 /* A gene at its place, timed. `top` is the latest end so far. */
 typedef struct {
-    lane crane, to_key, end, top, cost, key, pick_end, bit;
+    lane crane, to_spot, end, top, cost, spot, pick_end, bit;
 } Timed;
 
 typedef struct {
@@ -36,7 +36,7 @@ typedef struct {
     Round round;
 } Annealer;
 
-/* Sheets tilt the keys by crane, so that equal keys conflict exactly where they should. */
+/* Sheets tilt the spots by crane, so that equal spots conflict exactly where they should. */
 #define SHEET_RAIL {-1, -1}
 
 INLINE real zero_real() { return as_real(splat(0)); }
@@ -58,7 +58,7 @@ INLINE real exponential(lane dice) { return real_of((158 << 23) - as_lane(real_o
 INLINE Task task_in(const Gene *gene, int features)
 {
     const lane *field = gene->field;
-    const Task task = {field[G_KEY], field[features & WITH_MOVES ? G_TO_KEY : G_KEY], field[G_PICK], field[G_DROP],
+    const Task task = {field[G_SPOT], field[features & WITH_MOVES ? G_TO_SPOT : G_SPOT], field[G_PICK], field[G_DROP],
                        field[G_LENGTH]};
     return task;
 }
@@ -68,7 +68,7 @@ INLINE Task task_in(const Gene *gene, int features)
     INLINE lane name(int features, lane start, Side side, const Timed *other, const Gene *gene)                \
     {                                                                                                           \
         const Rail rail = SHEET_RAIL;                                                                           \
-        const Trace trace = {other->to_key, other->end, other->key, other->pick_end};                           \
+        const Trace trace = {other->to_spot, other->end, other->spot, other->pick_end};                           \
         start = after(rail, features & WITH_MOVES, start, side, trace, task_in(gene, features));                \
         if (features & WITH_PRECEDENCE)                                                                         \
             start = later_if(differs(other->bit & gene->field[G_AWAITS], splat(0)), start, other->end);         \
@@ -89,10 +89,10 @@ INLINE lane way_to(const Timed *place, const Gene *gene)
     lane from = splat(LONG_AGO);
     for (mask open = differs(crane, splat(NO_CRANE)); any(open);) {
         const mask own = open & equal(crane, (--place)->crane);
-        from = pick(own, place->to_key, from);
+        from = pick(own, place->to_spot, from);
         open = without(open, own);
     }
-    return pick(equal(from, splat(LONG_AGO)), splat(0), magnitude(from - gene->field[G_KEY]));
+    return pick(equal(from, splat(LONG_AGO)), splat(0), magnitude(from - gene->field[G_SPOT]));
 }
 
 INLINE void time_gene(const Annealer *annealer, int features, int holes, const Gene *gene, Timed *place)
@@ -116,12 +116,12 @@ INLINE void time_gene(const Annealer *annealer, int features, int holes, const G
     if (features & WITH_TRAVEL)
         cost += as_real(annealer->head[WAY_PRICE]) * real_of(way_to(place, gene));
     place->crane = field[G_CRANE];
-    place->to_key = task_in(gene, features).to_key;
+    place->to_spot = task_in(gene, features).to_spot;
     place->end = end;
     place->top = larger(place[-1].top, end);
     place->cost = as_lane(cost);
     if (features & WITH_MOVES) {
-        place->key = field[G_KEY];
+        place->spot = field[G_SPOT];
         place->pick_end = start + field[G_PICK];
     }
     if (features & WITH_PRECEDENCE)
@@ -133,9 +133,9 @@ INLINE void time_gene(const Annealer *annealer, int features, int holes, const G
 
 INLINE void take_timed(int features, int every, mask taken, const Timed *from, Timed *to)
 {
-    TAKE(crane), TAKE(to_key), TAKE(end), TAKE(top), TAKE(cost);
+    TAKE(crane), TAKE(to_spot), TAKE(end), TAKE(top), TAKE(cost);
     if (features & WITH_MOVES)
-        TAKE(key), TAKE(pick_end);
+        TAKE(spot), TAKE(pick_end);
     if (features & WITH_PRECEDENCE)
         TAKE(bit);
 }
@@ -143,7 +143,7 @@ INLINE void take_timed(int features, int every, mask taken, const Timed *from, T
 INLINE void take_gene(int features, int holes, int every, mask taken, const Gene *from, Gene *to)
 {
     UNROLL_BY(G_SPAN) for (int f = 0; f < G_SPAN; f++)
-        if (f < G_TO_KEY || features & (f < G_BIT ? WITH_MOVES : WITH_PRECEDENCE))
+        if (f < G_TO_SPOT || features & (f < G_BIT ? WITH_MOVES : WITH_PRECEDENCE))
             TAKE(field[f]);
     TAKE(field[G_SPAN + EARLIEST]), TAKE(field[G_SPAN + LATEST]);
     for (int f = G_SPAN + HOLES; f < G_SPAN + HOLES + 2 * holes; f++)
@@ -166,10 +166,10 @@ INLINE void hand_over(const Annealer *annealer, int features, int holes, const G
         if (f < HOLES + 2 * holes)
             out->field[G_SPAN + f] = pick(able, span[f], gene->field[G_SPAN + f]);
     out->field[G_CRANE] = pick(able, crane, own);
-    const lane shift = (out->field[G_CRANE] - own) * annealer->head[KEY_STEP];
-    out->field[G_KEY] -= shift;
+    const lane shift = (out->field[G_CRANE] - own) * annealer->head[SPOT_STEP];
+    out->field[G_SPOT] -= shift;
     if (features & WITH_MOVES)
-        out->field[G_TO_KEY] -= shift;
+        out->field[G_TO_SPOT] -= shift;
 }
 
 /* A change to the places from `low` to `high`: the gene at one end goes to the other, or the two trade places,
@@ -307,9 +307,9 @@ INLINE void sort_a_little(Annealer *annealer, int features, int holes, int backw
 /* The crane next to a gene's own: more likely on the side where its task lies, and never off the window. */
 INLINE lane other_crane(const Annealer *annealer, const Gene *gene, lane dice)
 {
-    const lane crane = gene->field[G_CRANE], lean = gene->field[G_HOME] + (((dice & 255) - 128) >> 1);
+    const lane crane = gene->field[G_CRANE], leaning = gene->field[G_HOME] + (((dice & 255) - 128) >> 1);
     const mask up =
-        equal(crane, splat(0)) | (above(lean, crane << 8) & above(splat(annealer->round.cranes - 1), crane));
+        equal(crane, splat(0)) | (above(leaning, crane << 8) & above(splat(annealer->round.cranes - 1), crane));
     return crane + pick(up, splat(1), splat(-1));
 }
 
@@ -388,8 +388,8 @@ INLINE real begin_chains(Annealer *annealer, const Round *round, const i32 *shee
     }
     for (int i = 0; i < AHEAD; i++) {
         const int crane = AHEAD - 1 - i;
-        const lane ago = splat(LONG_AGO), key = annealer->head[FROM_KEYS + crane % MOST_WINDOW_CRANES];
-        const Timed start = {splat(crane), key, splat(2 * LONG_AGO), ago, splat(0), key, splat(2 * LONG_AGO), splat(0)};
+        const lane ago = splat(LONG_AGO), spot = annealer->head[FROM_SPOTS + crane % MOST_WINDOW_CRANES];
+        const Timed start = {splat(crane), spot, splat(2 * LONG_AGO), ago, splat(0), spot, splat(2 * LONG_AGO), splat(0)};
         annealer->places[i] = start;
     }
     time_all(annealer, round->features, round->holes);

@@ -14,7 +14,7 @@ typedef struct {
     const Placed **near; /* the obstacles of the task in hand */
     i32 near_count;
     Interval *intervals;
-    double scale, key_scale; /* from ticks and from positions to the sheet's numbers */
+    double scale, spot_scale; /* from ticks and from positions to the sheet's numbers */
 } Cutter;
 
 INLINE void put_real(i32 *entry, double value)
@@ -29,20 +29,20 @@ INLINE i32 sheet_time(const Cutter *cutter, i64 time)
     return scaled < -SHEET_END ? -SHEET_END : scaled > 2 * SHEET_END ? 2 * SHEET_END : (i32)scaled;
 }
 
-/* With spacing, equal keys are no conflict: so each crane's keys are a hair above those of the one below. */
-INLINE i32 key_step(const Cutter *cutter)
+/* With spacing, equal spots are no conflict: so each crane's spots are a hair above those of the one below. */
+INLINE i32 spot_step(const Cutter *cutter)
 {
     const i64 spacing = cutter->window.table.block.spacing;
-    return spacing ? (i32)(spacing * cutter->key_scale) - 1 : 0;
+    return spacing ? (i32)(spacing * cutter->spot_scale) - 1 : 0;
 }
 
 /* From a position. A stand may lie far outside the window. */
-INLINE i32 sheet_key(const Cutter *cutter, i64 position, int crane)
+INLINE i32 sheet_spot(const Cutter *cutter, i64 position, int crane)
 {
     const Window *window = &cutter->window;
-    const double key =
-        (double)(position - window->low_crane * window->table.block.spacing - window->low_key) * cutter->key_scale;
-    return (key < -SHEET_END ? -SHEET_END : key > SHEET_END ? SHEET_END : (i32)key) - crane * key_step(cutter);
+    const double spot =
+        (double)(position - window->low_crane * window->table.block.spacing - window->low_spot) * cutter->spot_scale;
+    return (spot < -SHEET_END ? -SHEET_END : spot > SHEET_END ? SHEET_END : (i32)spot) - crane * spot_step(cutter);
 }
 
 /* The stretches in which a task may start on a crane: the one that holds its present start or else the next, and
@@ -145,8 +145,8 @@ static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
     gene[G_CRANE] = own;
     /* A draft's genes come in the order in which they should be looked at. */
     gene[G_TURN] = aim->drafting ? 2 * SHEET_END : sheet_time(cutter, window->table.start[index] - stray_of(window));
-    gene[G_KEY] = sheet_key(cutter, task.key, own);
-    gene[G_TO_KEY] = sheet_key(cutter, task.to_key, own);
+    gene[G_SPOT] = sheet_spot(cutter, task.spot, own);
+    gene[G_TO_SPOT] = sheet_spot(cutter, task.to_spot, own);
     gene[G_LENGTH] = (i32)(task.length * cutter->scale);
     gene[G_PICK] = (i32)(task.pick * cutter->scale);
     gene[G_DROP] = (i32)(task.drop * cutter->scale);
@@ -156,7 +156,7 @@ static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
     gene[G_LATE_FROM] = sheet_time(cutter, late_from);
     put_real(gene + G_WEIGHT, by_target ? 1 : block->weight[index] / aim->weight);
     put_real(gene + G_PRESSURE, pressure_on(window, index));
-    put_real(gene + G_SLOPE, aim->caution + (block->slope[index] + credit_of(window, name)) / aim->weight);
+    put_real(gene + G_SLOPE, aim->start_price + (block->slope[index] + credit_of(window, name)) / aim->weight);
 }
 
 /* A gene that is always at the end of time, and in nobody's way. */
@@ -189,12 +189,12 @@ static void write_homes(const Window *window, i32 *genes)
 {
     enum { BINS = 256 };
     const Block *block = &window->table.block;
-    const double per_position = (BINS - 1) / (double)(window->high_key - window->low_key + 1);
+    const double per_position = (BINS - 1) / (double)(window->high_spot - window->low_spot + 1);
     unsigned char bin[MOST_GENES];
     int up_to[BINS + 1] = {0}, count = 0;
     for (; count < window->round->genes && window->members[count] >= 0; count++) {
         const Task task = task_on(block, window->members[count], window->low_crane);
-        up_to[1 + (bin[count] = (int)((double)((task.key + task.to_key) / 2 - window->low_key) * per_position))]++;
+        up_to[1 + (bin[count] = (int)((double)((task.spot + task.to_spot) / 2 - window->low_spot) * per_position))]++;
     }
     for (int i = 0; i < BINS; i++)
         up_to[i + 1] += up_to[i];
@@ -206,13 +206,13 @@ static void write_homes(const Window *window, i32 *genes)
 static void choose_scale(Cutter *cutter)
 {
     const Window *window = &cutter->window;
-    const i64 keys = window->high_key - window->low_key + 1, moving = window->table.block.rail.moving;
+    const i64 spots = window->high_spot - window->low_spot + 1, moving = window->table.block.rail.moving;
     /* Times of a chain that has gone astray must fit too. */
-    const i64 longest = larger(window->to - window->from, smaller(keys & moving, NEVER / 64) * 16);
+    const i64 longest = larger(window->to - window->from, smaller(spots & moving, NEVER / 64) * 16);
     const int shift = SHEET_TIME_BITS - 64 + leading_zeros(longest | 1);
     cutter->scale = shift < 0 ? 1.0 / (double)(1LL << -shift) : (double)(1LL << shift);
-    /* Without travel, keys need only keep their order, and their gaps are too small to count. */
-    cutter->key_scale = moving ? cutter->scale : keys < SHEET_END >> 12 ? 16 : (double)(SHEET_END >> 8) / keys;
+    /* Without travel, spots need only keep their order, and their gaps are too small to count. */
+    cutter->spot_scale = moving ? cutter->scale : spots < SHEET_END >> 12 ? 16 : (double)(SHEET_END >> 8) / spots;
 }
 
 /* Where each crane comes from, and with no tail near, where it goes on to. */
@@ -230,12 +230,12 @@ static void write_ends(const Cutter *cutter, i32 *sheet)
             if (other->crane == crane && other->index >= 0 && other->start > first_start)
                 next = other;
         }
-        const i64 from = (last ? last->task.to_key : block->first_key[crane]) + crane * block->spacing;
-        sheet[FROM_KEYS + c] = last || has_stand(block, crane) ? sheet_key(cutter, from, c) : LONG_AGO;
+        const i64 from = (last ? last->task.to_spot : block->first_spot[crane]) + crane * block->spacing;
+        sheet[FROM_SPOTS + c] = last || has_stand(block, crane) ? sheet_spot(cutter, from, c) : LONG_AGO;
         i32 *tail = sheet + SHEET_HEAD + (window->round->genes + c) * GENE;
         if (next && tail[G_CRANE] == NO_CRANE) {
             tail[G_CRANE] = c;
-            tail[G_KEY] = tail[G_TO_KEY] = sheet_key(cutter, position_of(block, next->index), c);
+            tail[G_SPOT] = tail[G_TO_SPOT] = sheet_spot(cutter, position_of(block, next->index), c);
         }
     }
 }
@@ -265,14 +265,14 @@ static void write_sheet(Cutter *cutter, i32 *sheet)
     write_precedence(window, sheet + SHEET_HEAD);
     write_homes(window, sheet + SHEET_HEAD);
     write_ends(cutter, sheet);
-    const double widest = (double)((window->high_key - window->low_key) & window->table.block.rail.moving);
+    const double widest = (double)((window->high_spot - window->low_spot) & window->table.block.rail.moving);
     const double sight = window->listed <= 24 ? widest : widest / 8;
-    const double per_key = cutter->scale / cutter->key_scale;
-    sheet[KEY_STEP] = key_step(cutter);
+    const double per_spot = cutter->scale / cutter->spot_scale;
+    sheet[SPOT_STEP] = spot_step(cutter);
     sheet[SIGHT] = (i32)(sight * cutter->scale);
     sheet[LEAST_TOP] = sheet_time(cutter, window->others_end);
     put_real(sheet + TOP_PRICE, only_makespan(terms) ? 0 : terms->makespan_price / aim->weight);
-    put_real(sheet + WAY_PRICE, (aim->thrift + terms->travel_price / aim->weight / terms->pace) * per_key);
+    put_real(sheet + WAY_PRICE, (aim->way_price + terms->travel_price / aim->weight / terms->pace) * per_spot);
     put_real(sheet + OVERRUN_PRICE, OVERRUN_FACTOR + dearest);
     put_real(sheet + HEAT, aim->typical * cutter->scale);
 }

@@ -43,7 +43,7 @@ static int time_proposal(Grafter *grafter, const i32 *proposal, int low_crane)
     const Block *block = &window->table.block;
     const Placed *earlier[MOST_MEMBERS];
     i64 top[MOST_MEMBERS]; /* the latest end up to each of them */
-    const i64 widest = (window->high_key - window->low_key) & block->rail.moving;
+    const i64 widest = (window->high_spot - window->low_spot) & block->rail.moving;
     char named[MOST_MEMBERS] = {0};
     for (int i = 0, count = 0; i < window->listed; i++) {
         const u32 gene = (u32)proposal[i] >> NAME_SHIFT;
@@ -93,7 +93,7 @@ static int find_parts(Grafter *grafter, int whole)
     const Window *window = &grafter->window;
     const Block *block = &window->table.block;
     const Placed *present = grafter->present, *proposed = grafter->proposed;
-    const i64 widest = (window->high_key - window->low_key) & block->rail.moving;
+    const i64 widest = (window->high_spot - window->low_spot) & block->rail.moving;
     int *part = grafter->part, changed[MOST_MEMBERS], count = 0;
     for (int gene = 0; gene < window->listed; gene++) {
         const int same = window->members[gene] < 0
@@ -166,18 +166,18 @@ static Score score_of(const Grafter *grafter)
     const Window *window = &grafter->window;
     const Block *block = &window->table.block;
     const Terms *terms = window->table.terms;
-    i64 key[MAX_CRANES], travelled = 0, makespan = window->others_end, present_makespan = makespan;
+    i64 spot[MAX_CRANES], travelled = 0, makespan = window->others_end, present_makespan = makespan;
     u64 delays = 0;
     Score score = {0, 0, 0};
     for (int c = window->low_crane; c <= window->high_crane; c++)
-        key[c] = has_stand(block, c) ? block->first_key[c] : NEVER;
+        spot[c] = has_stand(block, c) ? block->first_spot[c] : NEVER;
     for (i32 i = 0; i < grafter->by_start_count; i++) {
         const Placed *own = grafter->by_start[i];
         const int gene = window->gene_of[own->index] - 1;
         if (gene >= 0 && own != (grafter->taken[gene] ? grafter->proposed : grafter->present) + gene)
             continue;
-        travelled += key[own->crane] == NEVER ? 0 : magnitude(own->task.key - key[own->crane]);
-        key[own->crane] = own->task.to_key;
+        travelled += spot[own->crane] == NEVER ? 0 : magnitude(own->task.spot - spot[own->crane]);
+        spot[own->crane] = own->task.to_spot;
         if (gene < 0)
             continue;
         const i64 end = own->start + own->task.length, present_end = grafter->present[gene].start + own->task.length;
@@ -193,7 +193,7 @@ static Score score_of(const Grafter *grafter)
     /* Where starts have a price of their own, or would all be alike, it is travel that tells schedules apart. */
     const double per_position = block->rail.moving ? 1 : (double)window->aim->typical / 16;
     score.roaming +=
-        (double)travelled * per_position * (window->aim->thrift > 0 ? window->aim->thrift / window->aim->caution : 1);
+        (double)travelled * per_position * (window->aim->way_price > 0 ? window->aim->way_price / window->aim->start_price : 1);
     return score;
 }
 
@@ -263,7 +263,7 @@ static void carry_out(Grafter *grafter)
         table->list[own->crane][first[own->crane]++] = own->index;
         table->crane[own->index] = own->crane;
         table->start[own->index] = own->start;
-        note_keys(table, own->index);
+        note_spots(table, own->index);
     }
 }
 

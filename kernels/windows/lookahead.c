@@ -23,7 +23,7 @@ typedef union {
 } Row;
 
 typedef struct {
-    i32 to_key, end, key, pick_end, bit, name;
+    i32 to_spot, end, spot, pick_end, bit, name;
 } Latest;
 
 typedef struct {
@@ -86,8 +86,8 @@ static void bring_into_view(Beam *beam, int place)
         for (int f = 0; f < G_SPAN + SPAN; f++)
             IN_VIEW(beam, c, place, f) = f < G_SPAN ? gene[f] : span[f - G_SPAN];
         IN_VIEW(beam, c, place, G_CRANE) = c;
-        IN_VIEW(beam, c, place, G_KEY) -= (c - gene[G_CRANE]) * beam->sheet[KEY_STEP];
-        IN_VIEW(beam, c, place, G_TO_KEY) -= (c - gene[G_CRANE]) * beam->sheet[KEY_STEP];
+        IN_VIEW(beam, c, place, G_SPOT) -= (c - gene[G_CRANE]) * beam->sheet[SPOT_STEP];
+        IN_VIEW(beam, c, place, G_TO_SPOT) -= (c - gene[G_CRANE]) * beam->sheet[SPOT_STEP];
         if (span[EARLIEST] < 0)
             IN_VIEW(beam, c, place, G_SPAN + EARLIEST) = FAR;
     }
@@ -103,15 +103,15 @@ static void bring_into_view(Beam *beam, int place)
 
 INLINE Timed timed_of(Latest latest, int crane)
 {
-    const Timed timed = {splat(crane), splat(latest.to_key), splat(latest.end), splat(0), splat(0),
-                         splat(latest.key), splat(latest.pick_end), splat(latest.bit)};
+    const Timed timed = {splat(crane), splat(latest.to_spot), splat(latest.end), splat(0), splat(0),
+                         splat(latest.spot), splat(latest.pick_end), splat(latest.bit)};
     return timed;
 }
 
 INLINE Latest latest_after(const Beam *beam, int place, int crane, i32 start)
 {
 #define OWN(f) IN_VIEW(beam, crane, place, f)
-    return (Latest){OWN(G_TO_KEY), start + OWN(G_LENGTH), OWN(G_KEY), start + OWN(G_PICK), OWN(G_BIT), OWN(G_NAME)};
+    return (Latest){OWN(G_TO_SPOT), start + OWN(G_LENGTH), OWN(G_SPOT), start + OWN(G_PICK), OWN(G_BIT), OWN(G_NAME)};
 }
 
 INLINE lane past_holes(const Gene *gene, int holes, lane start)
@@ -211,7 +211,7 @@ INLINE u32 choices_on(const Beam *beam, int features, int cranes, const State *s
                       Row *own, Row *priced)
 {
     const lane zero = splat(0);
-    const i32 from = state->latest[crane].to_key;
+    const i32 from = state->latest[crane].to_spot;
     Row choices;
     EACH_VECTOR {
         const Gene *gene = beam->view[crane] + v;
@@ -219,7 +219,7 @@ INLINE u32 choices_on(const Beam *beam, int features, int cranes, const State *s
         real cost = cost_at(gene, counted), unused = real_of(start) * (float)cranes - state->work;
         cost += real_in(beam->sheet + TOP_PRICE) * real_of(later(zero, start + gene->field[G_LENGTH] - state->top));
         if (features & WITH_TRAVEL && from != LONG_AGO)
-            cost += real_in(beam->sheet + WAY_PRICE) * real_of(magnitude(gene->field[G_KEY] - from));
+            cost += real_in(beam->sheet + WAY_PRICE) * real_of(magnitude(gene->field[G_SPOT] - from));
         lane busy = zero;
         EACH_CRANE(c) busy += later(zero, state->latest[c].end - start) >> 4;
         own->all[v] = as_lane(cost);
@@ -402,7 +402,7 @@ static void search_window(Beam *beam, float price, u64 lot, const i32 *halt, i32
     State *root = memset(beam->states, 0, beam->state_bytes);
     for (int c = 0; c < beam->round.cranes; c++)
         root->latest[c] =
-            (Latest){beam->sheet[FROM_KEYS + c], 2 * LONG_AGO, beam->sheet[FROM_KEYS + c], 2 * LONG_AGO, 0, -1};
+            (Latest){beam->sheet[FROM_SPOTS + c], 2 * LONG_AGO, beam->sheet[FROM_SPOTS + c], 2 * LONG_AGO, 0, -1};
     root->top = beam->sheet[LEAST_TOP];
     beam->count = 1;
     beam->empty = -1;

@@ -1,7 +1,7 @@
 /* A window as the annealer reads it: a sheet of 32-bit numbers, some of them the bits of floats.
 
    All that lies outside the window has been boiled down to the spans in which each task may start on each crane.
-   Times and keys are rounded to fit. That is safe, since whatever comes of a sheet is timed again exactly. */
+   Times and spots are rounded to fit. That is safe, since whatever comes of a sheet is timed again exactly. */
 #ifndef YCS_SHEET_H
 #define YCS_SHEET_H
 
@@ -34,8 +34,8 @@ typedef struct {
     float dial;        /* a chain's temperature, or a beam's price on unused crane time */
 } Chain;
 
-enum { KEY_STEP, SIGHT, LEAST_TOP, TOP_PRICE, WAY_PRICE, OVERRUN_PRICE, HEAT, FROM_KEYS = 8 };
-enum { SHEET_HEAD = FROM_KEYS + MOST_WINDOW_CRANES };
+enum { SPOT_STEP, SIGHT, LEAST_TOP, TOP_PRICE, WAY_PRICE, OVERRUN_PRICE, HEAT, FROM_SPOTS = 8 };
+enum { SHEET_HEAD = FROM_SPOTS + MOST_WINDOW_CRANES };
 
 /* A span is the earliest start, -1 on a crane that cannot do the task; the latest; and pairs that bound holes. */
 enum { EARLIEST, LATEST, HOLES, SPAN = HOLES + 2 * MOST_HOLES };
@@ -44,8 +44,8 @@ enum { EARLIEST, LATEST, HOLES, SPAN = HOLES + 2 * MOST_HOLES };
    Its home is the crane, in 256ths, that would have it if the cranes shared the tasks evenly by position.
    Its turn is the time before which a beam need not look at it, and its pressure how dear crane time is around it. */
 enum {
-    G_NAME, G_CRANE, G_KEY, G_LENGTH, G_LATE_FROM, G_SLOPE, G_WEIGHT, G_HOME,
-    G_TO_KEY, G_PICK, G_DROP, G_BIT, G_AWAITS, G_SPAN,
+    G_NAME, G_CRANE, G_SPOT, G_LENGTH, G_LATE_FROM, G_SLOPE, G_WEIGHT, G_HOME,
+    G_TO_SPOT, G_PICK, G_DROP, G_BIT, G_AWAITS, G_SPAN,
     G_TURN = G_SPAN + SPAN, G_PRESSURE, GENE = (G_PRESSURE + 4) / 4 * 4
 };
 

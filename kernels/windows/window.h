@@ -13,7 +13,7 @@ typedef struct {
     i32 *gene_of;       /* by task: one more than its place among the members, or 0 */
     int low_crane, high_crane;
     i64 from, to;           /* members start and end between these */
-    i64 low_key, high_key;  /* on whichever of the cranes */
+    i64 low_spot, high_spot;  /* on whichever of the cranes */
     i64 widest;             /* the longest gap between a member and another, or an obstacle */
     i64 others_end;         /* the makespan without the members */
     Placed *obstacles;      /* with each of the window's cranes' last task before it, and first after it */
@@ -71,8 +71,8 @@ INLINE void measure_window(Window *window, int low_crane)
         work += own.length;
         from = smaller(from, table->start[task]);
         to = larger(to, end_of(table, task));
-        low = smaller(low, smaller(own.key, own.to_key));
-        high = larger(high, larger(own.key, own.to_key));
+        low = smaller(low, smaller(own.spot, own.to_spot));
+        high = larger(high, larger(own.spot, own.to_spot));
         window->low_crane = (int)smaller(window->low_crane, table->crane[task]);
         window->high_crane = (int)larger(window->high_crane, table->crane[task]);
     }
@@ -93,13 +93,13 @@ INLINE void measure_window(Window *window, int low_crane)
         window->from = first;
         window->to = last + smaller(2 * (last - first) + 2 * block->reach, NEVER / 4);
     }
-    window->low_key = count ? low - window->high_crane * block->spacing : 0;
-    window->high_key = count ? high - window->low_crane * block->spacing : 0;
+    window->low_spot = count ? low - window->high_crane * block->spacing : 0;
+    window->high_spot = count ? high - window->low_crane * block->spacing : 0;
 }
 
 INLINE int may_matter(const Window *window, int crane, i64 low, i64 high)
 {
-    return crane < window->low_crane ? high >= window->low_key : crane <= window->high_crane || low <= window->high_key;
+    return crane < window->low_crane ? high >= window->low_spot : crane <= window->high_crane || low <= window->high_spot;
 }
 
 INLINE void add_obstacles_on(Window *window, int v)
@@ -118,8 +118,8 @@ INLINE void add_obstacles_on(Window *window, int v)
         const Placed other = placed_in(table, list[i]);
         if (window->gene_of[other.index])
             continue;
-        if (may_matter(window, v, smaller(other.task.key, other.task.to_key),
-                       larger(other.task.key, other.task.to_key)))
+        if (may_matter(window, v, smaller(other.task.spot, other.task.to_spot),
+                       larger(other.task.spot, other.task.to_spot)))
             window->obstacles[window->obstacle_count++] = other;
         if (other.start < window->from)
             break;
@@ -136,27 +136,27 @@ INLINE void open_window(Window *window, const i32 *entry)
     window->obstacle_count = 0;
     window->others_end = window->table.terms->least_makespan;
     for (int v = 0; v < block->cranes; v++) {
-        const i64 key = block->first_key[v], free = block->first_free[v];
+        const i64 spot = block->first_spot[v], free = block->first_free[v];
         if (!window->aim->drafting)
             add_obstacles_on(window, v);
-        if (free + block->reach > window->from && may_matter(window, v, key, key))
+        if (free + block->reach > window->from && may_matter(window, v, spot, spot))
             window->obstacles[window->obstacle_count++] =
-                (Placed){standing_task(key, free + NEVER / 2), -NEVER / 2, v, FIXED_STOP};
+                (Placed){standing_task(spot, free + NEVER / 2), -NEVER / 2, v, FIXED_STOP};
     }
     for (const unit *fixed = block->fixed; fixed < block->fixed + RECORD * block->fixed_count; fixed += RECORD) {
         const int owner = (int)fixed[FIXED_CRANE], crane = owner < 0 ? ~owner : owner;
-        const i64 key = fixed[FIXED_KEY], start = fixed[FIXED_START], end = fixed[FIXED_END];
+        const i64 spot = fixed[FIXED_SPOT], start = fixed[FIXED_START], end = fixed[FIXED_END];
         if (end + block->reach > window->from && start - block->reach < window->to &&
-            may_matter(window, crane, key, key))
+            may_matter(window, crane, spot, spot))
             window->obstacles[window->obstacle_count++] =
-                (Placed){standing_task(key, end - start), start, crane, owner < 0 ? PAUSE : FIXED_STOP};
+                (Placed){standing_task(spot, end - start), start, crane, owner < 0 ? PAUSE : FIXED_STOP};
     }
-    i64 low = window->low_key, high = window->high_key;
+    i64 low = window->low_spot, high = window->high_spot;
     for (const Placed *other = window->obstacles; other < window->obstacles + window->obstacle_count; other++) {
-        low = smaller(low, smaller(other->task.key, other->task.to_key));
-        high = larger(high, larger(other->task.key, other->task.to_key));
+        low = smaller(low, smaller(other->task.spot, other->task.to_spot));
+        high = larger(high, larger(other->task.spot, other->task.to_spot));
     }
-    window->widest = larger(high - window->low_key, window->high_key - low) & block->rail.moving;
+    window->widest = larger(high - window->low_spot, window->high_spot - low) & block->rail.moving;
 }
 
 /* Whether something may be in the way of a task that starts and ends within the given times. */

@@ -21,8 +21,8 @@ def population_on(backend, block, rows):
     return Population(backend_for(backend, problem_of(block, "makespan"), 1, "paper", rows=rows), rows, block.tasks)
 
 
-def contents(population, brood):
-    return [population.backend.to_host(array).tolist() for array in brood]
+def contents(population, generation):
+    return [population.backend.to_host(array).tolist() for array in generation]
 
 
 def test_the_papers_crossover():

@@ -97,6 +97,6 @@ def test_chains_go_to_the_windows_in_which_tasks_are_late():
     block = ycs.generate(2000, 4, kind="trucks")
     run = run_from_a_rule(block.replace(due=[0] * 10 + [None] * 1990), "tardiness")
     windows = Windows.of_best(run, 4, 100, 1, random := Stream(0, 0, 0))
-    windows.aim = windows.aim._replace(thrift=0)
+    windows.aim = windows.aim._replace(way_price=0)
     late = np.isin(windows.layout.members, range(10)).any(axis=1)
     assert late.mean() < 0.2 and late[windows.chains(100, (0, 1), random)[:, 0]].mean() > 0.6

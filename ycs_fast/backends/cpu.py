@@ -20,7 +20,7 @@ from ..native.rows import WRONG_ROW, as_int32, fault_in, levels_of, playable, re
 from ..native.tables import Features, kernels_of, tables_of
 from ..native.timetables import Timetables
 from ..threads import spread, thread_count
-from .population import Brood, Draws, Stopped, never
+from .population import Draws, Generation, Stopped, never
 from .reference import dispatch, operators
 from .reference import order as order_decoder
 
@@ -92,7 +92,7 @@ class CpuBackend:
         if whole:
             record = Record(None, np.zeros(shape, np.int32), np.zeros(shape, np.int64))
             wrong = self._fill(batch, record, travel=False)
-            return measures_of(problem.terms, Times(record.crane, record.start, record.start + problem.length)), wrong
+            return measures_of(problem.tariff, Times(record.crane, record.start, record.start + problem.length)), wrong
         tallies, yard = (
             np.empty((shape[0], len(MEASURES)), np.int64),
             batch.decoder == "order" and (travel or batch.is_partial),
@@ -141,14 +141,14 @@ class CpuBackend:
         values[unknown] = WRONG_ROW
         return WRONG_ROW
 
-    def shuffle(self, seed: int, brood: Brood, stopped: Stopped) -> None:
+    def shuffle(self, seed: int, generation: Generation, stopped: Stopped) -> None:
         def work(rows: slice) -> int:
-            self._shuffle(seed, rows.start, brood.orders[rows])
-            return self._evaluate(brood.orders[rows], None, brood.values[rows], checked=False)
+            self._shuffle(seed, rows.start, generation.orders[rows])
+            return self._evaluate(generation.orders[rows], None, generation.values[rows], checked=False)
 
-        self._in_chunks(work, len(brood.values), stopped)
+        self._in_chunks(work, len(generation.values), stopped)
 
-    def breed(self, draws: Draws, wheel: Array, parents: Brood, children: Brood, stopped: Stopped) -> None:
+    def breed(self, draws: Draws, wheel: Array, parents: Generation, children: Generation, stopped: Stopped) -> None:
         def work(rows: slice) -> int:
             self._breed(draws, wheel, parents.orders, rows.start, children.orders[rows])
             return self._evaluate(children.orders[rows], None, children.values[rows], checked=False)

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..model.text import printable
-from ..search.stop import Stop, terminate
+from ..search.stop import StopSignal, terminate
 from .arguments import FAILED, SIGNALLED, AfterOutput
 from .commands import COMMANDS
 from .options import parser
@@ -38,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return BROKEN_PIPE
     except KeyboardInterrupt:
         _say("interrupted")
-        message, status = "interrupted", SIGNALLED + Stop.last_signal
+        message, status = "interrupted", SIGNALLED + StopSignal.last_signal
     except (ValueError, TypeError, OSError, ImportError, RuntimeError, MemoryError) as error:
         cause = error.__cause__ if isinstance(error, AfterOutput) else error
         message = (
@@ -55,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _ending_on_sigterm() -> Iterator[None]:
-    Stop.last_signal = signal.SIGINT
+    StopSignal.last_signal = signal.SIGINT
     ours = threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
     if ours:
         signal.signal(signal.SIGTERM, terminate)

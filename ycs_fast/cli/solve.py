@@ -24,7 +24,7 @@ from ..model.result import Result
 from ..model.schedule import Schedule
 from ..model.views.document import json_text
 from ..search.replanning import UNMATCHED, matched_tasks
-from ..search.stop import Stop
+from ..search.stop import StopSignal
 from ..terminal.planning import plan_terminal
 from .arguments import (
     DONE,
@@ -86,7 +86,7 @@ def _say_what_was_read(options: Namespace, blocks: list[Instance], listing: List
 def _hand_out(options: Namespace, plan: Any, listing: Listing, text: str, window: Any) -> None:
     """Files come first, and a first Ctrl-C waits for them. If one fails, the plan is still printed."""
     failure = None
-    with Stop(None):
+    with StopSignal(None):
         try:
             for path in options.output:
                 write(plan, path)
@@ -101,7 +101,7 @@ def _hand_out(options: Namespace, plan: Any, listing: Listing, text: str, window
 
 def _status(results: Iterable[Result]) -> int:
     statuses = [
-        SIGNALLED + Stop.last_signal if one.stop_reason == "interrupted" else MISSED if one.missed else DONE
+        SIGNALLED + StopSignal.last_signal if one.stop_reason == "interrupted" else MISSED if one.missed else DONE
         for one in results
     ]
     return max(statuses, default=DONE)

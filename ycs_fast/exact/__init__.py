@@ -16,7 +16,7 @@ from ..model.result import Result, StopReason, TraceRow, checked, value_and_boun
 from ..native.timetables import Timetables
 from ..search.rules_of_thumb import first_come_first_served
 from ..search.settings import checked_seed
-from ..search.stop import Stop
+from ..search.stop import StopSignal
 from ..threads import spread, thread_count
 from .cp_sat import ConstraintProgramme, Found
 from .paper_mip import PaperProgramme
@@ -55,7 +55,7 @@ def solve_exact(
     TimeoutError
         If time runs out before any schedule is found.
     """
-    with Stop(time_limit) as stop:
+    with StopSignal(time_limit) as stop:
         problem, seed, threads = (
             with_deadlines_first(problem_of(instance, objective)),
             checked_seed(seed),
@@ -104,7 +104,7 @@ def solve_exact(
 
 
 def _solved(
-    programme: ConstraintProgramme | PaperProgramme, stop: Stop, threads: int, seed: int
+    programme: ConstraintProgramme | PaperProgramme, stop: StopSignal, threads: int, seed: int
 ) -> tuple[Found | None, int]:
     """On a thread of its own, so that this one stays free for Ctrl-C."""
 

@@ -13,12 +13,12 @@ from ..model.arguments import Array
 from ..model.problem import NO_STAND, Problem
 from ..native.timetables import Timetables
 from ..search.rules_of_thumb import equal_zones, first_come_first_served
-from ..search.stop import Stop
+from ..search.stop import StopSignal
 
 Found = tuple[Array, Array]  # the crane and the start of each task
 
 
-class Visit(NamedTuple):
+class StopVariables(NamedTuple):
     """A stop of a crane. All but its slot may be variables."""
 
     slot: int
@@ -36,12 +36,12 @@ class ConstraintProgramme:
         self.lengths = problem.length.tolist()
         self.horizon = problem.ticks.horizon + problem.tasks * problem.has_ties_in_travel
 
-    def solve(self, stop: Stop, threads: int, seed: int) -> tuple[Found | None, int]:
+    def solve(self, stop: StopSignal, threads: int, seed: int) -> tuple[Found | None, int]:
         """The best schedule found, and a lower bound in ticks."""
         self._add_tasks()
         visits = [self._visits(task) for task in range(self.problem.tasks)]
         parked = [
-            Visit(fixed.position // self.problem.pace, *fixed[:3])
+            StopVariables(fixed.position // self.problem.pace, *fixed[:3])
             for fixed in self.problem.fixed
             if fixed.position is not None
         ]
@@ -114,9 +114,11 @@ class ConstraintProgramme:
         drop = int(problem.to_slot[task]), int(problem.drop[task]), self.lengths[task]
         return [pick] if pick[0] == drop[0] else [pick, drop]
 
-    def _visits(self, task: int) -> list[Visit]:
+    def _visits(self, task: int) -> list[StopVariables]:
         start = self.start[task]
-        return [Visit(slot, self.crane[task], start + begin, start + end) for slot, begin, end in self._stops(task)]
+        return [
+            StopVariables(slot, self.crane[task], start + begin, start + end) for slot, begin, end in self._stops(task)
+        ]
 
     def _earliest(self, task: int, crane: int) -> int:
         """When the crane is ready, and the stands are out of its way."""
@@ -131,7 +133,7 @@ class ConstraintProgramme:
                 earliest = max(earliest, until + problem.travel * abs(room - distance) - begin)
         return earliest
 
-    def _add_interference(self, low: Visit, high: Visit) -> None:
+    def _add_interference(self, low: StopVariables, high: StopVariables) -> None:
         """For two stops in order of slot, all depends on how many cranes lie from the one to the other."""
         model, spacing, travel, cranes = self.model, self.problem.spacing, self.problem.travel, self.problem.cranes
         distance, steps = high.slot - low.slot, high.crane - low.crane
@@ -146,7 +148,7 @@ class ConstraintProgramme:
             model.add_linear_constraint(steps, 1, most_steps).only_enforce_if(apart)
         model.add_bool_or(ways)
 
-    def _add_objective(self, stop: Stop) -> None:
+    def _add_objective(self, stop: StopSignal) -> None:
         model, problem, tasks = self.model, self.problem, range(self.problem.tasks)
         self.makespan = model.new_int_var(0, self.horizon, "")
         model.add_max_equality(self.makespan, [self._end(task) for task in tasks])
@@ -165,7 +167,7 @@ class ConstraintProgramme:
         self.cost = self.cp.LinearExpr.weighted_sum(*map(list, zip(*terms, strict=True)))
         model.minimize(self.cost)
 
-    def _add_route(self, crane: int, stop: Stop) -> list[tuple[Any, int]]:
+    def _add_route(self, crane: int, stop: StopSignal) -> list[tuple[Any, int]]:
         """The order of a crane's tasks. Returns each step that it may take, with the slots that it covers empty."""
         model, problem, depot = self.model, self.problem, self.problem.tasks
         own = [task for task, takes in enumerate(self.takes) if crane in takes]
@@ -186,7 +188,7 @@ class ConstraintProgramme:
         model.add_circuit(arcs)
         return steps
 
-    def _add_implied_rules(self, visits: list[list[Visit]]) -> None:
+    def _add_implied_rules(self, visits: list[list[StopVariables]]) -> None:
         """Most follow from the others, and let the solver prove much more."""
         model, problem, lengths = self.model, self.problem, self.lengths
         spans = [model.new_fixed_size_interval_var(*task, "") for task in zip(self.start, lengths, strict=True)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..extras import require
 from ..model.problem import Problem
-from ..search.stop import Stop
+from ..search.stop import StopSignal
 from .cp_sat import Found
 
 LARGEST_M = 200_000  # beyond it, the solver's tolerance times M is a whole unit of time
@@ -46,7 +46,7 @@ class PaperProgramme:
         self.lp = require("ortools.linear_solver.pywraplp", "exact")
         self.solver = self.lp.Solver.CreateSolver("SCIP")
 
-    def solve(self, stop: Stop, threads: int, seed: int) -> tuple[Found | None, int]:
+    def solve(self, stop: StopSignal, threads: int, seed: int) -> tuple[Found | None, int]:
         """The best schedule found, and a lower bound in ticks. The names and numbers are the paper's."""
         model = self.solver
         P, M, slots = self.durations, self.big_m, self.instance.slots

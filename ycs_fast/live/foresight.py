@@ -22,7 +22,7 @@ EFFORT = 450  # steps for each of up to 20 tasks of a strip
 FULL_EFFORT_UP_TO, ONE_STRIP = 180, 5  # tasks in view; with more cranes than this, strips see each three times
 HEAT, CALM = 1.5, 0.05  # the most that a step may lose; and the price of giving a crane another next task
 STILL = 0.5  # that price when nothing has been reported since the last answer
-HASTE = 0.1  # of a waiting task: the price of a crane's last end, for the tasks beyond the view
+BACKLOG_PRICE = 0.1  # of a waiting task: the price of a crane's last end, for the tasks beyond the view
 TIE_SHARE, OVERRUN_PRICE = 0.02, 1000  # for the waits that the objective does not price; and for a deadline
 FAR = 1e30
 MOST_PAUSES = 3  # for each crane
@@ -155,7 +155,7 @@ class Foresight:
         overrun_price = OVERRUN_PRICE * (unit + delay_price * (weight.sum() + view.left_out.max())) * (deadline < FAR)
         prices = wait_price, factors.get("tardiness", 0) * weight, due - now, overrun_price, deadline - now
         tasks = [arrivals[:, 1:] - now, durations[:, 1:], slot - first, to_slot - first, share, *prices, rank, is_bound]
-        end_price = HASTE * unit + (factors.get("waiting", 0) + factors.get("tardiness", 0) / 2) * view.left_out
+        end_price = BACKLOG_PRICE * unit + (factors.get("waiting", 0) + factors.get("tardiness", 0) / 2) * view.left_out
         cranes = [
             (*[max(crane.ready - now, 0)] * FUTURES, end_price[k], place.get(told.get(k), -1))  # type: ignore[arg-type]
             for k, crane in enumerate(ledger.cranes)

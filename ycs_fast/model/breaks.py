@@ -14,7 +14,7 @@ Break = tuple[int, Number, Number] | tuple[int, Number, Number, int]  # crane, s
 MOST_BREAKS = 2000
 
 
-class Stop(NamedTuple):
+class Parking(NamedTuple):
     name: str
     crane: int
     start: Number
@@ -47,7 +47,9 @@ def parked(breaks: tuple[Break, ...] | None) -> list[tuple[int, int, Number, Num
     return [(i, entry[0], entry[1], entry[2], entry[3]) for i, entry in enumerate(breaks or ()) if len(entry) == 4]
 
 
-def first_clash(stops: list[Stop], stands: list[Stop], spacing: int, travel_time: Number) -> tuple[Stop, Stop] | None:
+def first_clash(
+    stops: list[Parking], stands: list[Parking], spacing: int, travel_time: Number
+) -> tuple[Parking, Parking] | None:
     """One of `stops`, and another or a stand that it collides with. A crane may take its break at its stand."""
     if not stops:
         return None

@@ -11,7 +11,7 @@ from .arguments import Array
 from .objective import Measure
 
 
-class Terms(NamedTuple):
+class Tariff(NamedTuple):
     """What tasks are measured against, in ticks or in the caller's units. Each may also have a row for each day."""
 
     slot: Array
@@ -32,12 +32,12 @@ class Times(NamedTuple):
     end: Array
 
 
-def ways(terms: Terms, times: Times) -> Array:
+def ways(tariff: Tariff, times: Times) -> Array:
     """For each task, the slots that its crane covers empty to get to it. Tasks of no length at one time go by index."""
     order = np.lexsort((times.end, times.start, times.crane))
-    crane, slot = np.take_along_axis(times.crane, order, -1), terms.slot[order]
-    first = np.where(terms.has_stand[crane], terms.stand[crane], slot)
-    origin = np.where(np.diff(crane, prepend=-1), first, np.roll(terms.to_slot[order], 1, -1))
+    crane, slot = np.take_along_axis(times.crane, order, -1), tariff.slot[order]
+    first = np.where(tariff.has_stand[crane], tariff.stand[crane], slot)
+    origin = np.where(np.diff(crane, prepend=-1), first, np.roll(tariff.to_slot[order], 1, -1))
     np.put_along_axis(found := np.empty_like(slot), order, np.abs(slot - origin) * (crane >= 0), -1)
     return found
 
@@ -46,15 +46,15 @@ def _beyond(time: Array, limit: Array, times: Times) -> Array:
     return np.where(times.crane >= 0, np.maximum(time - limit, 0), 0)
 
 
-MEASURING: dict[Measure, Callable[[Terms, Times], Array]] = {
-    "makespan": lambda terms, times: np.where(times.crane >= 0, times.end, 0).max(-1),
-    "waiting": lambda terms, times: (terms.weight * _beyond(times.start, terms.release, times)).sum(-1),
-    "tardiness": lambda terms, times: (terms.weight * _beyond(times.end, terms.due, times)).sum(-1),
-    "travel": lambda terms, times: ways(terms, times).sum(-1),
-    "overrun": lambda terms, times: _beyond(times.end, terms.deadline, times).sum(-1),
+MEASURING: dict[Measure, Callable[[Tariff, Times], Array]] = {
+    "makespan": lambda tariff, times: np.where(times.crane >= 0, times.end, 0).max(-1),
+    "waiting": lambda tariff, times: (tariff.weight * _beyond(times.start, tariff.release, times)).sum(-1),
+    "tardiness": lambda tariff, times: (tariff.weight * _beyond(times.end, tariff.due, times)).sum(-1),
+    "travel": lambda tariff, times: ways(tariff, times).sum(-1),
+    "overrun": lambda tariff, times: _beyond(times.end, tariff.deadline, times).sum(-1),
 }
 
 
-def measures_of(terms: Terms, times: Times) -> Array:
+def measures_of(tariff: Tariff, times: Times) -> Array:
     """All measures, along a last axis."""
-    return np.stack([measure(terms, times) for measure in MEASURING.values()], axis=-1)
+    return np.stack([measure(tariff, times) for measure in MEASURING.values()], axis=-1)

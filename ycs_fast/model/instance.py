@@ -11,7 +11,7 @@ import numpy as np
 
 from . import columns
 from .arguments import Array, Number, frozen, number, number_array, number_for_each, sequence, shown, whole_number
-from .breaks import Break, Stop, checked_breaks, first_clash, parked
+from .breaks import Break, Parking, checked_breaks, first_clash, parked
 from .calendar import in_numbers
 from .clock import Clock
 from .columns import Moments, Numbers, Times
@@ -354,7 +354,9 @@ def _check_cycles(instance: Instance) -> None:
 
 def _check_breaks(instance: Instance) -> None:
     stops = [
-        Stop(f"breaks[{i}] (crane {crane_name(instance, k)} at slot {slot} from {start} to {end})", k, start, end, slot)
+        Parking(
+            f"breaks[{i}] (crane {crane_name(instance, k)} at slot {slot} from {start} to {end})", k, start, end, slot
+        )
         for i, k, start, end, slot in parked(instance.breaks)
     ]
     for stop in stops if instance.rail else ():
@@ -363,7 +365,7 @@ def _check_breaks(instance: Instance) -> None:
             raise ValueError(f"{stop.name} is out of that crane's reach on the rail {instance.rail}")
     stands = [] if instance.crane_start is None else instance.crane_start.tolist()
     standing = [
-        Stop(f"the stand of crane {crane_name(instance, k)} (slot {slot} until {ready})", k, -np.inf, ready, slot)
+        Parking(f"the stand of crane {crane_name(instance, k)} (slot {slot} until {ready})", k, -np.inf, ready, slot)
         for k, (slot, ready) in enumerate(zip(stands, instance.crane_ready.tolist(), strict=False))
     ]
     if clash := first_clash(stops, standing, instance.spacing, instance.travel_time):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from .arguments import Array
-from .cost import Terms
+from .cost import Tariff
 from .instance import Instance, able_cranes, last_slots, ticks_of
 from .objective import MEASURES, Objective, factors_of
 from .precedence import carried_back
@@ -127,9 +127,11 @@ class Problem:
         return self.task_prices[1] if self.task_prices else self.pricing.of("tardiness") * self.weight
 
     @cached_property
-    def terms(self) -> Terms:
+    def tariff(self) -> Tariff:
         has_stand = self.stand_until != NO_STAND
-        return Terms(self.slot, self.to_slot, self.release, self.due, self.deadline, self.weight, self.stand, has_stand)
+        return Tariff(
+            self.slot, self.to_slot, self.release, self.due, self.deadline, self.weight, self.stand, has_stand
+        )
 
     @cached_property
     def prices(self) -> tuple[int, ...]:

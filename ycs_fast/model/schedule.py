@@ -20,7 +20,7 @@ from .pricing import Pricing, pricing_for
 from .stops import ends_of
 from .text import number_text, table_text, time_text
 from .ticks import Ticks
-from .timed import terms_of, times_of
+from .timed import tariff_of, times_of
 
 if TYPE_CHECKING:
     import pandas
@@ -81,15 +81,15 @@ class Schedule:
         end = ticks.from_times(self.end)
         if end is None or not pricing.exact or end.max() > ticks.horizon:
             return sum(factor * self._measured(name) for name, factor in factors.items())
-        terms = terms_of(self.instance)._replace(
+        tariff = tariff_of(self.instance)._replace(
             release=ticks.release, due=ticks.due, deadline=ticks.deadline, weight=ticks.weight
         )
         times = Times(self.crane, end - ticks.length, end)
-        return pricing.to_value(sum(pricing.of(name) * int(MEASURING[name](terms, times)) for name in factors))
+        return pricing.to_value(sum(pricing.of(name) * int(MEASURING[name](tariff, times)) for name in factors))
 
     def _measured(self, name: Measure) -> Number:
-        terms = terms_of(self.instance)
-        return MEASURING[name](terms._replace(weight=terms.weight.astype(float)), times_of(self)).item()
+        tariff = tariff_of(self.instance)
+        return MEASURING[name](tariff._replace(weight=tariff.weight.astype(float)), times_of(self)).item()
 
     def to_frame(self) -> pandas.DataFrame:
         """The work list as a pandas table, with a row for each task in the instance's order. Cranes count from 0."""

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from .arguments import LARGEST_NUMBER, Array, Number
-from .cost import Terms, Times, ways
+from .cost import Tariff, Times, ways
 from .instance import Instance, last_slots, ticks_of
 from .interference import too_early
 
@@ -31,10 +31,10 @@ class Timed(Protocol):
     def makespan(self) -> Number: ...
 
 
-def terms_of(instance: Instance) -> Terms:
+def tariff_of(instance: Instance) -> Tariff:
     """In the caller's units."""
     given, stands = ticks_of(instance).given, instance.crane_start
-    return Terms(
+    return Tariff(
         slot=instance.slots,
         to_slot=last_slots(instance),
         release=instance.release,
@@ -55,12 +55,12 @@ def waits(schedule: Timed) -> Array:
 
 
 def lateness(schedule: Timed) -> Array:
-    return np.maximum(schedule.end - terms_of(schedule.instance).due, 0)
+    return np.maximum(schedule.end - tariff_of(schedule.instance).due, 0)
 
 
 def overruns(schedule: Timed) -> Array:
     """By how much each task misses its deadline. Floats are compared as `check` compares them."""
-    deadline = terms_of(schedule.instance).deadline
+    deadline = tariff_of(schedule.instance).deadline
     return np.where(too_early(deadline, schedule.end), schedule.end - deadline, 0)
 
 
@@ -71,4 +71,4 @@ def by_crane(schedule: Timed) -> Array:
 
 def empty_travel(schedule: Timed) -> Array:
     """For each task, the slots that its crane covers empty to get to it."""
-    return ways(terms_of(schedule.instance), times_of(schedule))
+    return ways(tariff_of(schedule.instance), times_of(schedule))

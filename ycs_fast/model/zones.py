@@ -44,11 +44,11 @@ def zones_of(problem: Problem, order: Array, turn: Array, *, moving: bool) -> Zo
         period = int(np.searchsorted(periods, first, "right")) - 1
         around = periods[max(0, period - PERIODS_AROUND)], periods[min(len(periods) - 1, period + 1 + PERIODS_AROUND)]
         if around != known:
-            known, (spots, spot_of) = around, np.unique(middles[slice(*around)], return_inverse=True)
-            load = np.bincount(spot_of, work[slice(*around)])
+            known, (sites, site_of) = around, np.unique(middles[slice(*around)], return_inverse=True)
+            load = np.bincount(site_of, work[slice(*around)])
         duty, walls, _ = _duty(problem, absences, turn[first], turn[last - 1], float(work[first:last].sum()))
         own = order[first:last]
-        crane = _shared_out(problem, spots / 2, load, duty, walls)[spot_of[first - around[0] : last - around[0]]]
+        crane = _shared_out(problem, sites / 2, load, duty, walls)[site_of[first - around[0] : last - around[0]]]
         zones.crane[own], zones.period[own] = crane, number
         if len(absences.crane):
             usable[own] &= _on_duty(problem, places[first:last], duty, walls)
@@ -111,30 +111,30 @@ def _on_duty(problem: Problem, places: Array, duty: Array, walls: dict[int, floa
     return (free << cranes.astype(np.uint64)).sum(axis=1, dtype=np.uint64)
 
 
-def _shared_out(problem: Problem, spots: Array, load: Array, duty: Array, walls: dict[int, float]) -> Array:
-    """The crane of each spot. Parked cranes divide the rail, and each keeps what no other can reach."""
-    crane, reach = np.zeros(len(spots), np.int64), max(problem.spacing, 1)
+def _shared_out(problem: Problem, sites: Array, load: Array, duty: Array, walls: dict[int, float]) -> Array:
+    """The crane of each site. Parked cranes divide the rail, and each keeps what no other can reach."""
+    crane, reach = np.zeros(len(sites), np.int64), max(problem.spacing, 1)
     for (low, left), (high, right) in pairwise([(-1, -np.inf), *walls.items(), (problem.cranes, np.inf)]):
-        crane[spots > left - reach] = max(low, 0)
-        own, team = (spots >= left + reach) & (spots <= right - reach), low + 1 + np.flatnonzero(duty[low + 1 : high])
+        crane[sites > left - reach] = max(low, 0)
+        own, team = (sites >= left + reach) & (sites <= right - reach), low + 1 + np.flatnonzero(duty[low + 1 : high])
         if own.any() and len(team):
-            crane[own] = _shares(problem, spots[own], load[own], team, duty[team])
+            crane[own] = _shares(problem, sites[own], load[own], team, duty[team])
         elif high < problem.cranes and low < 0:
             crane[own] = high
     return crane
 
 
-def _shares(problem: Problem, spots: Array, load: Array, team: Array, duty: Array) -> Array:
+def _shares(problem: Problem, sites: Array, load: Array, team: Array, duty: Array) -> Array:
     reach = max(problem.spacing, 1)
-    load = _capped(load, ((spots - spots[0]) // reach).astype(np.int64), len(team))
+    load = _capped(load, ((sites - sites[0]) // reach).astype(np.int64), len(team))
     total, strength = np.cumsum(load), np.cumsum(duty)
     member = (strength[:-1] / strength[-1]).searchsorted((total - load / 2) / total[-1], "right")
-    # Spots that are close need cranes that are neighbours, or the idle ones in between would not fit.
-    steps = np.minimum(np.diff(member), np.maximum(np.diff(spots) // reach, 1)) if problem.spacing else np.diff(member)
+    # Sites that are close need cranes that are neighbours, or the idle ones in between would not fit.
+    steps = np.minimum(np.diff(member), np.maximum(np.diff(sites) // reach, 1)) if problem.spacing else np.diff(member)
     if steps.sum() == member[-1] - member[0]:
         return team[member]
     member = np.append(0, np.cumsum(steps)).astype(np.int64)
-    nearest = np.abs(spots[:, None] - problem.stand[team]).argmin(axis=1)
+    nearest = np.abs(sites[:, None] - problem.stand[team]).argmin(axis=1)
     return team[member + np.clip(round(float((nearest - member).mean())), 0, len(team) - 1 - member[-1])]
 
 

@@ -133,7 +133,7 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct Aim:
         i64 typical, target
-        double caution, thrift, weight
+        double start_price, way_price, weight
         const double *prices
         int drafting
 
@@ -148,11 +148,11 @@ cdef extern from "kernels.h" nogil:
         i32 width
         int mirrored, usual_leg, turns
 
-    ctypedef struct Visit:
+    ctypedef struct RoutedTask:
         i64 head
 
-    ctypedef struct Pricing:
-        Visit *visits
+    ctypedef struct RouteProblem:
+        RoutedTask *visits
         i64 tasks, cranes, far, unit
 
     ctypedef int Evaluate(const Model *, const Batch *) noexcept nogil
@@ -192,7 +192,7 @@ cdef extern from "kernels.h" nogil:
     int ycs_prove(const Model *, i64, const i32 *, Plan *, Outcome *)
     int ycs_prove_moves(const Model *, i64, const i32 *, Plan *, Outcome *)
     int ycs_cover(const Model *, const i32 *, int, i64, i64, const i32 *, Plan *, Outcome *)
-    int ycs_price_routes(const Pricing *, i64, const i32 *, i64 *)
+    int ycs_price_routes(const RouteProblem *, i64, const i32 *, i64 *)
 
 cdef i32 WIDEST_BEAM = 1 << 24
 
@@ -265,13 +265,13 @@ def forced_instruction_set():
 
 def price_routes(visits, i64 cranes, i64 far, i64 unit, i64 effort, Halt halt not None, i64[::1] state not None):
     cdef i64[:, ::1] own = np.array(visits, dtype=np.int64, order="C")
-    cdef Pricing pricing = Pricing(<Visit *>&own[0, 0], own.shape[0], cranes, far, unit)
+    cdef RouteProblem problem = RouteProblem(<RoutedTask *>&own[0, 0], own.shape[0], cranes, far, unit)
     cdef int status
-    require(own.shape[1] * sizeof(i64) == sizeof(Visit) and 0 < pricing.tasks < 1 << 21, "visits of the wrong shape")
-    require(state.shape[0] == PRICES + 2 * pricing.tasks and 0 < cranes <= MAX_CRANES, "prices of the wrong length")
+    require(own.shape[1] * sizeof(i64) == sizeof(RoutedTask) and 0 < problem.tasks < 1 << 21, "visits of the wrong shape")
+    require(state.shape[0] == PRICES + 2 * problem.tasks and 0 < cranes <= MAX_CRANES, "prices of the wrong length")
     require(np.min(own) >= 0 and np.max(own) < 1LL << 60 and np.min(state) >= 0, "visits out of range")
     with nogil:
-        status = ycs_price_routes(&pricing, effort, &halt.flag, &state[0])
+        status = ycs_price_routes(&problem, effort, &halt.flag, &state[0])
     allocated(status)
 
 
@@ -611,19 +611,19 @@ cdef class Kernels:
         allocated(status)
         return (plan.value, *arrays)
 
-    def dispatch(self, assignment, double haste, bint by_due):
+    def dispatch(self, assignment, double way_factor, bint by_due):
         cdef Plan plan
         cdef int status
         arrays = self.own_plan(&plan, assignment)
         with nogil:
-            status = ycs_dispatch(&self.model, haste, by_due, &plan)
+            status = ycs_dispatch(&self.model, way_factor, by_due, &plan)
         allocated(status)
         return (plan.value, *arrays)
 
     cdef Aim aim_of(self, aim) except *:
         cdef const double[::1] prices = aim.prices
-        cdef Aim own = Aim(aim.typical, aim.target, aim.caution, aim.thrift, aim.weight, NULL, aim.drafting)
-        require(0 < own.typical < 1LL << 61 and own.weight > 0 and own.caution > 0, "an aim out of range")
+        cdef Aim own = Aim(aim.typical, aim.target, aim.start_price, aim.way_price, aim.weight, NULL, aim.drafting)
+        require(0 < own.typical < 1LL << 61 and own.weight > 0 and own.start_price > 0, "an aim out of range")
         if prices is not None:
             self.check_rows(0, prices.shape[0], 0)
             own.prices = &prices[0]
@@ -674,7 +674,7 @@ cdef class Kernels:
         allocated(status)
         return arrays
 
-    def sweep(self, route, bint mirrored, i64 target, i32 width, double lean, u64 seed, Halt halt not None):
+    def sweep(self, route, bint mirrored, i64 target, i32 width, double rear_bias, u64 seed, Halt halt not None):
         """Returns the cranes and starts if it found any, whether it had room for all states, and how many it had."""
         cdef const i32[::1] tasks = self.own_order(route)
         cdef Outcome outcome = Outcome(False, False, 0)
@@ -683,7 +683,7 @@ cdef class Kernels:
         require(0 < width <= WIDEST_BEAM, "a beam width out of range")
         arrays = self.own_plan(&plan)
         with nogil:
-            status = ycs_sweep(&self.model, &tasks[0], mirrored, target, width, lean, seed, &halt.flag, &plan, &outcome)
+            status = ycs_sweep(&self.model, &tasks[0], mirrored, target, width, rear_bias, seed, &halt.flag, &plan, &outcome)
         allocated(status)
         return arrays[:2] if outcome.found else None, outcome.exhaustive != 0, outcome.tried
 

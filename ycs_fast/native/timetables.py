@@ -39,8 +39,8 @@ class Aim(NamedTuple):
 
     typical: int
     target: int
-    caution: float
-    thrift: float
+    start_price: float
+    way_price: float
     weight: float
     prices: Array | None
     drafting: bool = False
@@ -114,9 +114,9 @@ class Timetables:
         )
         return self.taken_as_is(record.crane[0], record.start[0])
 
-    def queued(self, pressing: Problem, assignment: Array, haste: float, *, by_due: bool) -> Timing:
+    def queued(self, pressing: Problem, assignment: Array, way_factor: float, *, by_due: bool) -> Timing:
         """Each crane takes, of its own tasks that wait, the one that is quickest for its price in a stand-in."""
-        timing = Timing(*kernels_of(pressing).dispatch(assignment, haste, by_due))
+        timing = Timing(*kernels_of(pressing).dispatch(assignment, way_factor, by_due))
         return timing if pressing is self.problem else self.taken_as_is(timing.crane, timing.start)
 
     def grafted(self, timing: Timing, aim: Aim, sheets: Sheets, chains: Array, proposals: Array) -> Timing:
@@ -143,10 +143,12 @@ class Timetables:
         duty, able = duty_of(problem)
         return replace(problem, ready=np.minimum(problem.ready + duty, problem.ticks.horizon), able=able, fixed=())
 
-    def sweep(self, mirrored: bool, target: int, width: int, lean: float, seed: int) -> tuple[Timing | None, bool, int]:
+    def sweep(
+        self, mirrored: bool, target: int, width: int, rear_bias: float, seed: int
+    ) -> tuple[Timing | None, bool, int]:
         """A one-way sweep that ends by `target`, if the beam finds one; whether it kept all states; and how many."""
         kernels, route = kernels_of(self.for_sweeps), self.routes[mirrored]
-        found, exhaustive, states = kernels.sweep(route, mirrored, target, width, lean, seed, self.halt)
+        found, exhaustive, states = kernels.sweep(route, mirrored, target, width, rear_bias, seed, self.halt)
         return found and self.in_order_of(*found), exhaustive, states
 
     def apportion(self, aim: Apportioning) -> tuple[Timing | None, bool, int]:
@@ -157,8 +159,8 @@ class Timetables:
     def swept(self, crane: Array, mirrored: bool) -> Timing:
         """All cranes pass over the block one way, and those ahead go first."""
         route, side = self.routes[mirrored], -1 if mirrored else 1
-        key = side * (self.problem.slot - self.problem.spacing * crane.astype(np.int64))
-        return self.by_priority(route[np.lexsort((-side * crane[route], key[route]))], crane)
+        spot = side * (self.problem.slot - self.problem.spacing * crane.astype(np.int64))
+        return self.by_priority(route[np.lexsort((-side * crane[route], spot[route]))], crane)
 
     def prove(self, ceiling: int, effort: int) -> tuple[Timing | None, bool]:
         """The best schedule below the ceiling that branch and bound meets, and whether it saw all."""

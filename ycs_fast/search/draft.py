@@ -47,7 +47,7 @@ def _strips(problem: Problem, zones: Array, most: int) -> Array:
 def _draft(run: Run, pressing: Problem, alone: Timing, strip_of: Array) -> Timing | None:
     """None after a stop."""
     random = Stream(0, 0, 0)
-    aim = aim_for(run, random)._replace(prices=None, thrift=0, drafting=True)
+    aim = aim_for(run, random)._replace(prices=None, way_price=0, drafting=True)
     crane, turn = alone.crane.copy(), np.argsort(alone.order)
     for layout in _layouts(alone, strip_of):
         windows, price = (

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..backends.population import UNBORN, Brood
+from ..backends.population import UNBORN, Generation
 from ..bounds import lower_bound
 from ..model.arguments import Array
 from ..model.objective import MEASURES
@@ -30,16 +30,16 @@ class PopulationSearch:
         problem, rows, xp = run.problem, run.settings.population_size, run.backend.arrays
         self.run, self.xp, self.guide = run, xp, decoder_guide(problem)
         self.turn = np.argsort(self.guide.order)
-        self.brood = Brood(xp.empty((rows, problem.tasks), np.uint16), xp.empty(rows, np.int64))
+        self.population = Generation(xp.empty((rows, problem.tasks), np.uint16), xp.empty(rows, np.int64))
         self.costs: Any = None  # rows by stretches of time by groups of cranes
         self.part_of: Any = None
 
     @property
     def arrays(self) -> Sequence[Any]:
-        return self.brood
+        return self.population
 
     def begin(self, initial: Sequence[Timing]) -> None:
-        run, keys = self.run, self.brood.orders
+        run, keys = self.run, self.population.orders
         neutral = np.full(run.problem.tasks, NEUTRAL_LEVEL, np.uint16)
         run.offer(usual := run.timetables.dispatched(neutral))
         run.rehearse_the_end()
@@ -51,13 +51,13 @@ class PopulationSearch:
         self._decode(0)
 
     def take_up(self) -> bool:
-        saved, counted = self.brood.values.copy(), self.run.evaluations
+        saved, counted = self.population.values.copy(), self.run.evaluations
         self._decode(self.run.generation, stoppable=False)
         self.run.evaluations = counted
-        return bool((saved == self.brood.values).all())
+        return bool((saved == self.population.values).all())
 
     def advance(self) -> None:
-        run, (keys, values), generation = self.run, self.brood, self.run.generation + 1
+        run, (keys, values), generation = self.run, self.population, self.run.generation + 1
         if int(values.max()) == UNBORN:  # an interrupt came while the last generation was being bred
             self._decode(generation - 1)
         best, elite = keys[int(values.argmin())].copy(), self._elite()
@@ -74,7 +74,7 @@ class PopulationSearch:
 
     def _elite(self) -> Any:
         """Row i has, in each part, the keys of the row that is i-th best there and around it."""
-        xp, (keys, values) = self.xp, self.brood
+        xp, (keys, values) = self.xp, self.population
         own = (self.costs - self.costs[:1]).astype(float)
         unplaced = (values - values[:1]).astype(float) - (self.costs - self.costs[:1]).sum(axis=(1, 2)).astype(float)
         own[:, :-1] += own[:, 1:] * tuning.NEXT_PART_SHARE
@@ -98,7 +98,7 @@ class PopulationSearch:
         return (stretch * shape[1] + group).astype(np.int32), shape
 
     def _decode(self, generation: int, *, stoppable: bool = True) -> None:
-        run, xp, (keys, values), (part_of, shape) = self.run, self.xp, self.brood, self._parts(generation)
+        run, xp, (keys, values), (part_of, shape) = self.run, self.xp, self.population, self._parts(generation)
         prices = np.where(np.array(MEASURES) == "makespan", 0, run.problem.prices)
         credit = Credit(xp.asarray(part_of), xp.asarray(prices), xp.zeros((len(keys), shape[0] * shape[1]), np.int64))
         values.fill(UNBORN)

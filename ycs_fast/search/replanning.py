@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.arguments import Array, Number, shown
-from ..model.breaks import Stop, first_clash, parked
+from ..model.breaks import Parking, first_clash, parked
 from ..model.calendar import times_on
 from ..model.check import impossibilities
 from ..model.instance import Instance, crane_name, label, some_tasks, ticks_of
@@ -115,7 +115,7 @@ def _check_past(instance: Instance, crane: Array, start: Array, begun: Array, no
 
 def _check_breaks_in_reach(instance: Instance, places: list[float], now: Number) -> None:
     coming = [
-        Stop(
+        Parking(
             f"breaks[{i}] of crane {crane_name(instance, k)}, at slot {slot} from {time_text(instance, start)},",
             k,
             start,
@@ -126,7 +126,7 @@ def _check_breaks_in_reach(instance: Instance, places: list[float], now: Number)
         if start >= now
     ]
     here = [
-        Stop(f"crane {crane_name(instance, k)} is at slot {place:.4g}", k, -np.inf, now - 1e-9 * now, place)
+        Parking(f"crane {crane_name(instance, k)} is at slot {place:.4g}", k, -np.inf, now - 1e-9 * now, place)
         for k, place in enumerate(places)
     ]
     if instance.travel_time and (clash := first_clash(coming, here, instance.spacing, instance.travel_time)):

@@ -37,9 +37,9 @@ def _rules_for(timetables: Timetables) -> Iterator[Callable[[], Timing]]:
         yield partial(equal_zones, timetables, mirrored)
         yield partial(timetables.swept, zones, mirrored)
     for by_due in (False, True)[: 1 + pressing.late_price.any()]:
-        yield partial(timetables.queued, pressing, zones, tuning.HASTE, by_due=by_due)
+        yield partial(timetables.queued, pressing, zones, tuning.WAY_FACTOR, by_due=by_due)
     if problem.overrun_price:
-        yield partial(timetables.queued, deadlines_alone(problem), zones, tuning.HASTE, by_due=True)
+        yield partial(timetables.queued, deadlines_alone(problem), zones, tuning.WAY_FACTOR, by_due=True)
     if is_playable(problem):
         yield partial(timetables.dispatched, np.full(problem.tasks, NEUTRAL_LEVEL, np.uint16))
     if problem.pricing.travel and not problem.has_moves:

@@ -18,7 +18,7 @@ from ..native.timetables import Timetables
 from . import tuning
 from .accounts import Account
 from .settings import Settings
-from .stop import Stop
+from .stop import StopSignal
 
 
 class Mark(NamedTuple):
@@ -32,7 +32,7 @@ class Mark(NamedTuple):
 class Run:
     """Values are in ticks. Between generations, these attributes decide all that follows."""
 
-    def __init__(self, problem: Problem, settings: Settings, backend: Backend, threads: int, stop: Stop) -> None:
+    def __init__(self, problem: Problem, settings: Settings, backend: Backend, threads: int, stop: StopSignal) -> None:
         self.problem, self.settings, self.backend, self.threads, self.stop = problem, settings, backend, threads, stop
         self.timetables = Timetables(problem, stop.halt)
         self.best = Timing(UNBORN, problem.slot, problem.slot, problem.slot)

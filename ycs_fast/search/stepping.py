@@ -25,7 +25,7 @@ from .replanning import Finished
 from .rules_of_thumb import first_come_first_served
 from .run import Run, SearchMethod
 from .settings import PAPER_GENERATIONS, Method, Settings, settings_for
-from .stop import Stop
+from .stop import StopSignal
 from .warm_start import Initial, problem_and_initial
 
 SEARCHES: dict[Method, Callable[[Run], SearchMethod]] = {
@@ -60,7 +60,7 @@ class Search:
         threads: int | None = None,
         checkpoint: Location | None = None,
     ) -> None:
-        self._stop = stop = Stop(time_limit)
+        self._stop = stop = StopSignal(time_limit)
         problem, self._initial = problem_and_initial(instance, objective, initial, now)
         self._store = None if checkpoint is None else Checkpoint(checkpoint, problem)
         given = {"population_size": population_size, "crossover_rate": crossover_rate, "mutation_rate": mutation_rate}

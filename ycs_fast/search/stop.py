@@ -17,7 +17,7 @@ from ..native import Halt
 RESERVE = 1.5  # times what winding up took before
 
 
-class Stop:
+class StopSignal:
     """Call it, from any thread, to learn whether to stop. As a context it turns Ctrl-C into such a stop."""
 
     last_signal: int = signal.SIGINT
@@ -55,7 +55,7 @@ class Stop:
     def remaining(self) -> float:
         return math.inf if self.limit is None else max(0.0, self.limit - self.elapsed())
 
-    def __enter__(self) -> Stop:
+    def __enter__(self) -> StopSignal:
         # It takes over only the signals that would raise KeyboardInterrupt. A program's own handler stays.
         if threading.current_thread() is threading.main_thread():
             usual = signal.default_int_handler, terminate
@@ -71,7 +71,7 @@ class Stop:
             signal.signal(kind, own)
 
     def _interrupt(self, kind: int, _: object) -> None:
-        Stop.last_signal = kind
+        StopSignal.last_signal = kind
         if self.reason == "interrupted":
             raise KeyboardInterrupt
         self.reason = "interrupted"
@@ -80,5 +80,5 @@ class Stop:
 
 def terminate(kind: int, _: object) -> None:
     """A handler that makes SIGTERM act as Ctrl-C."""
-    Stop.last_signal = kind
+    StopSignal.last_signal = kind
     raise KeyboardInterrupt

@@ -22,7 +22,7 @@ PATIENCE, MOST_GENERATIONS = 24, 127  # of a run with no limit
 MAKESPAN_PATIENCE = 12  # its generations take twice as long
 
 # First schedules and the draft: trucks and halls of 300×4 to 20,000×64.
-HASTE = 3.0  # how many times the way to a task counts, in a long queue
+WAY_FACTOR = 3.0  # how many times the way to a task counts, in a long queue
 LEAD = 4.0  # before its due time, at which a task comes into view
 DRAFT_CRANES, DRAFT_TASKS = 6, 8192  # of a strip, and of a stretch of it
 DRAFT_WIDTH, DRAFT_IDLE_PRICE = 16, 4.0
@@ -30,8 +30,8 @@ DRAFT_WIDTH, DRAFT_IDLE_PRICE = 16, 4.0
 # Windows: the same, and overloaded blocks.
 TASKS_A_GENERATION = 800  # a small block gets as many rows as it takes to fill the lanes of two threads
 STRIP_CRANES, MOST_STRIP_CRANES = (3, 5), 12
-CAUTION = 0.01, 0.1  # the price of any later start, in typical weights
-THRIFTY_ROUNDS = 16  # one in so many also puts a price on empty travel
+START_PRICE = 0.01, 0.1  # the price of any later start, in typical weights
+WAY_PRICE_ROUNDS = 16  # one in so many also puts a price on empty travel
 LONG_QUEUE = 1.3  # the mean wait from which on it pays to leave a window early
 LEAST_NEED = 0.02  # the chains of a window in which no task costs anything, over those of another
 TASKS_A_CUT = 400, 5000  # enough to pay for a thread, and few enough to stop soon
@@ -52,8 +52,8 @@ CHANGE_STEPS = 15  # of one change to one chain
 # Sweeps and tours: the paper's model up to 5,000 slots, Kim & Park, Meisel & Bierwirth, and real vessels.
 STRIDES = 8, 32  # into which the gap to the bound is cut at first, downwards and upwards
 SWEEP_STEPS, TASKS_FOR_FULL_SWEEPS = 16_000_000, 50
-SWEEP_TRIES, SWEEP_LEAN = 6, (0.2, 1.3)  # the root of a lean: another one does more for a failed beam than width
-FIRST_LEANS = 0.7, 0.1  # without and with travel
+SWEEP_TRIES, REAR_BIAS = 6, (0.2, 1.3)  # the root of a bias: another one does more for a failed beam than width
+FIRST_REAR_BIASES = 0.7, 0.1  # without and with travel
 FULL_SWEEPS = 12  # a turn has the steps of so many beams that get to the end
 FIRST_SWEEP_STEPS, FIRST_SWEEP_STRETCH = (
     3_000_000,

@@ -43,7 +43,7 @@ class Windows:
         """`effort` is the passes of a chain, or the width of a beam. `pressing` is the stand-in that these see."""
         problem, (cranes, lows, members) = run.problem, layout
         holes = 3 if problem.fixed else int(cranes < problem.cranes and not aim.drafting)
-        features = features_of(problem, with_travel=aim.thrift > 0)
+        features = features_of(problem, with_travel=aim.way_price > 0)
         self.run, self.layout, self.aim, self.count = run, layout, aim, len(lows)
         self.plan = Round(members.shape[1], cranes, holes, features, effort, 2 + 5 * cranes // 2, random.draw())
         self.sheets, kernels = Sheets(self.plan, len(lows)), kernels_of(pressing or as_it_presses(problem, timing))
@@ -76,7 +76,7 @@ class Windows:
     def _by_need(self, count: int, random: Stream) -> Array:
         """So many windows, with few of those that cost nothing: a day's delays may all be in one rush."""
         problem, start, need = self.run.problem, self.run.best.start, np.ones(self.count)
-        if not (problem.pricing.makespan or problem.pricing.travel or self.aim.thrift):
+        if not (problem.pricing.makespan or problem.pricing.travel or self.aim.way_price):
             end = start + problem.length
             costs = (problem.wait_price > 0) & (start > problem.release)
             costs |= ((problem.late_price > 0) & (end > problem.due)) | (end > problem.deadline)
@@ -150,12 +150,12 @@ def aim_for(run: Run, random: Stream, *, tidying: bool = False) -> Aim:
     is_queued = (best.start - problem.release).mean() > tuning.LONG_QUEUE * problem.typical_length
     if is_queued and not tidying and random.below(4):
         run.timetables.closed_up(best.crane, best.start, best.order, prices := np.empty(problem.tasks))
-    caution = random.between(*tuning.CAUTION) * (0.1 if problem.has_delays or problem.only_makespan else 1)
+    start_price = random.between(*tuning.START_PRICE) * (0.1 if problem.has_delays or problem.only_makespan else 1)
     return Aim(
         typical=run.timetables.typical,
         target=int((best.start + problem.length).max()) - (not tidying),
-        caution=caution,
-        thrift=4 * caution if tidying or not random.below(tuning.THRIFTY_ROUNDS) else 0,
+        start_price=start_price,
+        way_price=4 * start_price if tidying or not random.below(tuning.WAY_PRICE_ROUNDS) else 0,
         weight=pricing.makespan if problem.only_makespan else typical_price(problem),
         prices=prices,
     )

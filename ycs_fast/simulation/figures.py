@@ -11,7 +11,7 @@ from ..model.arguments import Array
 from ..model.cost import Times, ways
 from ..model.days import Days
 from ..model.instance import Instance
-from ..model.timed import terms_of
+from ..model.timed import tariff_of
 from .simulate import Simulation
 
 FIGURES = ("value", "mean_wait", "wait_p90", "share_late", "deadlines_missed", "empty_travel")
@@ -20,16 +20,16 @@ FIRST_T, NORMAL = (12.706, 4.303, 3.182, 2.776), 1.96
 
 
 def figures_by_day(instance: Instance, days: Days, run: Simulation) -> dict[str, Array]:
-    terms, came = terms_of(instance), run.crane >= 0
+    tariff, came = tariff_of(instance), run.crane >= 0
     count, waited = np.maximum(came.sum(axis=1), 1), np.where(came, run.start - days.release, 0).clip(0)
     ranks = instance.tasks - 1 - (count - np.ceil(0.9 * count)).astype(np.int64)
     figures = (
         run.values,
         waited.sum(axis=1) / count,
         np.take_along_axis(np.sort(waited, axis=1), ranks[:, None], 1)[:, 0],
-        (came & (run.end > terms.due)).sum(axis=1) / count,
-        (came & (run.end > terms.deadline)).sum(axis=1),
-        ways(terms, Times(run.crane, run.start, run.end)).sum(axis=1),
+        (came & (run.end > tariff.due)).sum(axis=1) / count,
+        (came & (run.end > tariff.deadline)).sum(axis=1),
+        ways(tariff, Times(run.crane, run.start, run.end)).sum(axis=1),
     )
     return dict(zip(FIGURES, figures, strict=True))
 

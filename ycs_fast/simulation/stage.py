@@ -112,7 +112,7 @@ class Stage:
     def measures_in(self, record: Record) -> Array:
         arrival, length = (np.resize(times, record.start.shape) for times in self.real[:2])
         times = Times(record.crane, record.start, record.start + length + record.hold)
-        return measures_of(self.problem.terms._replace(release=arrival), times)
+        return measures_of(self.problem.tariff._replace(release=arrival), times)
 
     def _rows(self, policy: Policy) -> int:
         return len(self.real.arrival) * (len(policy.crane) if isinstance(policy, Followed) else 1)

@@ -21,7 +21,7 @@ from ...native.guide import decoder_guide
 from ...native.rows import WRONG_ROW, as_int32, playable
 from ...native.tables import Features, Tables, tables_of
 from ..cpu import CpuBackend
-from ..population import Brood, Draws, Stopped, never
+from ..population import Draws, Generation, Stopped, never
 from .device import compiled, load_cupy
 from .source import (
     THREADS,
@@ -87,14 +87,14 @@ class CudaBackend:
 
         return self._by_chunks(batch, values, work)
 
-    def shuffle(self, seed: int, brood: Brood, stopped: Stopped) -> None:
+    def shuffle(self, seed: int, generation: Generation, stopped: Stopped) -> None:
         tasks = self.problem.tasks
-        for first, last in self._spans(len(brood.values), 4 * tasks, stopped):
-            arguments = uint64(seed), int64(first), int64(last), int32(tasks), brood.orders
+        for first, last in self._spans(len(generation.values), 4 * tasks, stopped):
+            arguments = uint64(seed), int64(first), int64(last), int32(tasks), generation.orders
             self._by_warp("shuffle", -((first - last) // WARP), arguments)
-        self._value(brood, stopped)
+        self._value(generation, stopped)
 
-    def breed(self, draws: Draws, wheel: Any, parents: Brood, children: Brood, stopped: Stopped) -> None:
+    def breed(self, draws: Draws, wheel: Any, parents: Generation, children: Generation, stopped: Stopped) -> None:
         rows, tasks = parents.orders.shape
         for first, last in self._spans(rows, 4 * tasks, stopped):
             given = (*_scalars(draws), int64(rows), int32(tasks), wheel, parents.orders, int64(first), int64(last))
@@ -158,12 +158,16 @@ class CudaBackend:
                 return
             values[rows] = found.get() if on_host else found
 
-    def _value(self, brood: Brood, stopped: Stopped) -> None:
+    def _value(self, generation: Generation, stopped: Stopped) -> None:
         if stopped():
             return
         if self.problem.has_ties_in_travel:
-            return self.measure(Batch(brood.orders), self.problem.value_of, brood.values, travel=True, stopped=stopped)
-        return self._walk(tables_of(self.problem), Batch(brood.orders), brood.values, None, stopped, checked=False)
+            return self.measure(
+                Batch(generation.orders), self.problem.value_of, generation.values, travel=True, stopped=stopped
+            )
+        return self._walk(
+            tables_of(self.problem), Batch(generation.orders), generation.values, None, stopped, checked=False
+        )
 
     def _in_order(self, batch: Batch, tables: Tables, tallies: Any, stopped: Stopped) -> Any:
         cupy, rows = self.arrays, batch.rows

@@ -16,7 +16,7 @@ from .dispatch import LONG_AGO, Precedence, in_the_way, standing_cranes, stops_o
 from .order import Stop, gap_between, past_fixed
 
 
-class Visit(NamedTuple):
+class PlannedStop(NamedTuple):
     """A stop of a plan, or a break. Steps are the tasks, and then the breaks."""
 
     begin: int
@@ -28,20 +28,20 @@ class Visit(NamedTuple):
     position: int | None
 
 
-def _visits(problem: Problem, crane: Sequence[int], start: Sequence[int], by_task: bool) -> list[Visit]:
+def _visits(problem: Problem, crane: Sequence[int], start: Sequence[int], by_task: bool) -> list[PlannedStop]:
     count, ends = len(problem.fixed), problem.length + start
     found = [
-        Visit(begin, end, f - count, False, problem.tasks + f, k, at)
+        PlannedStop(begin, end, f - count, False, problem.tasks + f, k, at)
         for f, (k, begin, end, at) in enumerate(problem.fixed)
     ]
     for rank, task in enumerate(predecessors_first(np.lexsort((ends, np.array(start))), problem.pairs).tolist()):
         for is_drop, stop in enumerate(stops_of(problem, task)):
             span = (start[task], ends[task]) if by_task else (start[task] + stop.begin, start[task] + stop.end)
-            found.append(Visit(*span, rank, bool(is_drop), task, crane[task], stop.position))
+            found.append(PlannedStop(*span, rank, bool(is_drop), task, crane[task], stop.position))
     return sorted(found)
 
 
-def _gap(problem: Problem, visit: Visit, earlier: Visit) -> int | None:
+def _gap(problem: Problem, visit: PlannedStop, earlier: PlannedStop) -> int | None:
     """None if it need not wait for the other."""
     if visit.step == earlier.step or (visit.is_drop and visit.crane == earlier.crane):
         return None
@@ -70,7 +70,7 @@ def follow(problem: Problem, crane: Sequence[int], start: Sequence[int], day: Re
         break
     stands, end, pick_end = standing_cranes(problem), dict[int, int](), dict[int, int]()
 
-    def clear_from(visit: Visit) -> int:
+    def clear_from(visit: PlannedStop) -> int:
         times = [
             gap + (end if other.is_drop or other.position is None or visit.position is None else pick_end)[other.step]
             for other, gap in links[visit]

@@ -91,4 +91,4 @@ def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> t
 
 def value(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> int:
     crane, start = map(np.array, decode(problem, row, assignment))
-    return int(problem.value_of(measures_of(problem.terms, Times(crane, start, start + problem.length))))
+    return int(problem.value_of(measures_of(problem.tariff, Times(crane, start, start + problem.length))))

@@ -1,4 +1,4 @@
-"""For the makespan of a small block: annealing from a random schedule, which may end in another valley than the best."""
+"""For the makespan of a small block: annealing from a random schedule, which may end in another valley."""
 
 from __future__ import annotations
 

@@ -37,9 +37,11 @@ class Sweeps(Operator):
         grain = (int(np.gcd.reduce(problem.length)) or 1) if proves else 1
 
         def ask(target: int, width: int, _: int) -> Answer:
-            lean = random.between(*tuning.SWEEP_LEAN) ** 2 if scale else tuning.FIRST_LEANS[bool(problem.travel)]
+            rear_bias = (
+                random.between(*tuning.REAR_BIAS) ** 2 if scale else tuning.FIRST_REAR_BIASES[bool(problem.travel)]
+            )
             lots = random.draw() if scale else 0
-            timing, exhaustive, states = run.timetables.sweep(mirrored, target, width, lean, lots)
+            timing, exhaustive, states = run.timetables.sweep(mirrored, target, width, rear_bias, lots)
             return Answer(timing, exhaustive, (states + problem.tasks) * steps_a_state)
 
         effort = tuning.FULL_SWEEPS * width * steps_of_one
