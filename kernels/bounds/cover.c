@@ -135,7 +135,7 @@ int ycs_cover(const Model *model, const i32 *route, int mirrored, i64 target, i6
     for (i32 place = 0; place < block->tasks && !arena.failed; place++) {
         cover.position[place] = as_seen(mirrored, position_of(block, route[place]));
         cover.crane[place] = -1;
-        cover.length[place] = block->length[route[place]];
+        cover.length[place] = least_length(block, route[place]);
     }
     if (arena.failed)
         return arena_free(&arena);

@@ -9,7 +9,7 @@ typedef struct {
     const Terms *terms;
     Cranes state;
     i64 latest[MAX_CRANES]; /* each crane's latest task, or -1 */
-    i64 start[MOST_TO_PROVE], effort;
+    i64 start[MOST_TO_PROVE], end[MOST_TO_PROVE], effort;
     i32 crane[MOST_TO_PROVE];
     u32 awaits[MOST_TO_PROVE];
     i64 *memory; /* states that were looked at: tasks done, cost, latest tasks, free times */
@@ -52,14 +52,14 @@ static void branch(Prover *prover, u32 done, i64 last, u64 delays, i64 makespan,
             continue;
         i64 floor = larger(last, release_of(block, task)), earliest = NEVER;
         for (u32 before = prover->awaits[task] & done; before; before &= before - 1)
-            floor = larger(floor, prover->start[trailing_zeros(before)] + block->length[trailing_zeros(before)]);
-        const Task own = task_of(block, USUAL_KIND, task);
+            floor = after_predecessor(floor, prover->end[trailing_zeros(before)]);
+        const Task own = task_of(block, 0, task);
         for (int c = 0; c < cranes; c++) {
             i64 *entry = &start[task][c];
             *entry =
                 can_do(block, task, c) ? start_on(block, cranes, USUAL_KIND, &prover->state, own, floor, c) : NEVER;
             if (block->fixed_count && *entry < NEVER)
-                *entry = past_fixed(block, *entry, c, shifted(own, c * block->spacing));
+                *entry = around_breaks(block, *entry, c, on_crane(block, own, c));
             earliest = smaller(earliest, *entry);
         }
         least_delays += delay_cost(block, task, earliest + own.length);
@@ -89,10 +89,10 @@ static void branch(Prover *prover, u32 done, i64 last, u64 delays, i64 makespan,
                 prover->outcome->exhaustive = 0;
                 return;
             }
-            const Task own = task_of(block, USUAL_KIND, task);
+            const Task own = task_of(block, 0, task);
             const i64 spot = prover->state.spot[c], free = prover->state.free[c], latest = prover->latest[c];
-            const i64 way = approach(block, cranes, &prover->state, own, c), end = start[task][c] + own.length;
-            occupy(block, cranes, USUAL_KIND, &prover->state, own, start[task][c], c);
+            const i64 way = approach(block, cranes, &prover->state, own, c);
+            const i64 end = prover->end[task] = occupy(block, cranes, USUAL_KIND, &prover->state, own, start[task][c], c);
             prover->latest[c] = task;
             prover->start[task] = start[task][c];
             prover->crane[task] = c;

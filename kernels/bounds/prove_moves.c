@@ -42,7 +42,7 @@ static void raise_starts(const Prover *prover, Node *node)
             for (int j = 0; j < block->tasks; j++)
                 node->start[j] = larger(node->start[j], node->start[i] + node->lag[i][j]);
         for (int i = 0; i < node->placed && block->fixed_count; i++) {
-            const i64 start = past_fixed(block, node->start[i], prover->crane[i], task_on(block, i, prover->crane[i]));
+            const i64 start = around_breaks(block, node->start[i], prover->crane[i], task_on(block, i, prover->crane[i]));
             again |= start > node->start[i];
             node->start[i] = start;
         }
@@ -80,7 +80,7 @@ static int is_open(const Prover *prover, const Node *node, int i, int j, Interva
 static i64 least_travel(Prover *prover, Node *node)
 {
     const Block *block = &prover->block;
-    const Timetable table = {.block = *block, .start = node->start};
+    const Timetable table = {.block = *block, .crane = prover->crane, .start = node->start};
     i64 travelled = 0;
     for (int j = 0; j < block->tasks; j++) {
         const int crane = j < node->placed ? prover->crane[j] : 0;
@@ -106,10 +106,10 @@ static i64 least_value(const Prover *prover, const Node *node)
     u64 delays = 0;
     memcpy(work, block->ready, block->cranes * sizeof(i64));
     for (int i = 0; i < block->tasks; i++) {
-        delays += delay_cost(block, i, node->start[i] + block->length[i]);
-        makespan = larger(makespan, node->start[i] + block->length[i]);
+        delays += delay_cost(block, i, node->start[i] + least_length(block, i));
+        makespan = larger(makespan, node->start[i] + least_length(block, i));
         if (i < node->placed)
-            makespan = larger(makespan, work[prover->crane[i]] += block->length[i]);
+            makespan = larger(makespan, work[prover->crane[i]] += length_on(block, i, prover->crane[i]));
     }
     return value_of(prover->terms, delays, makespan, node->least_travel);
 }
@@ -163,7 +163,7 @@ int ycs_prove_moves(const Model *model, i64 effort, const i32 *halt, Plan *plan,
     }
     for (int i = 0; i < block->tasks; i++)
         for (i32 k = block->successor_start[i]; k < block->successor_start[i + 1]; k++)
-            add_lag(&root, block->tasks, i, block->successors[k], block->length[i]);
+            add_lag(&root, block->tasks, i, block->successors[k], least_length(block, i));
     outcome->exhaustive = 1;
     branch(&prover, &root);
     return DONE;

@@ -23,7 +23,7 @@ typedef struct {
 
 INLINE int is_in(const Set *set, i32 place) { return set->words[place >> 6] >> (place & 63) & 1; }
 INLINE void flip(Set *set, i32 place) { set->words[place >> 6] ^= 1ULL << (place & 63); }
-INLINE i64 length_at(const Sequencer *search, i32 place) { return search->block.length[search->route[place]]; }
+INLINE i64 length_at(const Sequencer *search, i32 place) { return least_length(&search->block, search->route[place]); }
 
 static void begin_sequencer(Sequencer *search)
 {
@@ -92,11 +92,11 @@ static int sequence(Sequencer *search, Set left, i64 last)
             const Set *awaits = search->awaits + place;
             if (!is_in(&left, place))
                 continue;
-            const Task task = task_of(block, USUAL_KIND, search->route[place]);
+            const Task task = task_of(block, 0, search->route[place]);
             const i64 way = highest - lowest + smaller(task.spot - lowest, highest - task.spot);
             const i64 due = search->target - larger(work + way, task.length + search->tail[place]);
-            if (due < larger(last, search->state.free[c] +
-                                       gap(block->rail, search->state.spot[c], task.spot - c * block->spacing)))
+            if (due < after_own_task(block->rail, last, search->state.spot[c], search->state.free[c],
+                                     on_crane(block, task, c).spot))
                 continue;
             i64 start = search->head[place];
             int waits = 0, waits_here = 0;
@@ -106,7 +106,7 @@ static int sequence(Sequencer *search, Set left, i64 last)
                     waits |= is_in(&left, before);
                     waits_here |= is_in(&left, before) && its == c;
                     if (its >= search->low && its <= search->high && !is_in(&left, before))
-                        start = larger(start, search->start[before] + length_at(search, before));
+                        start = after_predecessor(start, search->start[before] + length_at(search, before));
                 }
             if (waits_here || (start = start_on(block, block->cranes, YARD_KIND, &search->state, task, start, c)) > due)
                 continue;
@@ -135,7 +135,7 @@ static int sequence(Sequencer *search, Set left, i64 last)
         Set rest = left;
         flip(&rest, place);
         search->start[place] = choices[i].start;
-        occupy(block, block->cranes, YARD_KIND, state, task_of(block, USUAL_KIND, search->route[place]),
+        occupy(block, block->cranes, YARD_KIND, state, task_of(block, 0, search->route[place]),
                choices[i].start, c);
         if (sequence(search, rest, choices[i].start))
             return 1;

@@ -138,7 +138,7 @@ static i32 most_on(const Search *search, int k, const Tour *tour, i32 slot, Rest
     i32 count = 0;
     for (; count < open.end - open.first && (stretch->aim.turns || leg == stretch->aim.usual_leg); count++) {
         const i32 task = search->route[leg == OUT ? open.first + count : open.end - 1 - count];
-        if ((room -= search->block.length[task]) < 0 || !can_do(&search->block, task, real_crane(search, k)))
+        if ((room -= least_length(&search->block, task)) < 0 || !can_do(&search->block, task, real_crane(search, k)))
             break;
     }
     return count;
@@ -218,7 +218,7 @@ static void write_plan(Search *search, int k, const State *state, Plan *plan)
             for (i32 i = 0; i < (leg == OUT ? now.first - before.first : before.end - now.end); i++) {
                 const i32 task = search->route[leg == OUT ? before.first + i : before.end - 1 - i];
                 const i64 begin = larger(level, floor_at(berth, cells + slot, leg));
-                level = begin + search->block.length[task];
+                level = begin + least_length(&search->block, task);
                 plan->crane[task] = real_crane(search, k);
                 plan->start[task] = leg == OUT ? begin + berth->spot : stretch->aim.target - level - berth->spot;
             }
@@ -277,7 +277,7 @@ static void describe_slots(Search *search)
         for (int k = 0; k < block->cranes; k++) {
             const int crane = real_crane(search, k);
             const Task task = task_on(block, search->route[slots[slot].first], crane);
-            const i64 spot = as_seen(stretch->aim.mirrored, task.spot) & block->rail.moving;
+            const i64 spot = passing_time(block->rail, as_seen(stretch->aim.mirrored, task.spot));
             Berth *berth = stretch->berths + (size_t)k * stretch->slot_count + slot;
             *berth = (Berth){spot, {after_stands(block, task, crane, 0) - spot, -spot}, 0};
             for (i32 place = slots[slot].first; place < slots[slot + 1].first; place++)
@@ -296,7 +296,7 @@ static void list_slots(Search *search)
     for (i32 place = 0; place < block->tasks; place++) {
         if (!place || position_of(block, search->route[place]) != position_of(block, search->route[place - 1]))
             stretch->slots[stretch->slot_count++].first = place;
-        search->work_before[place + 1] = search->work_before[place] + block->length[search->route[place]];
+        search->work_before[place + 1] = search->work_before[place] + least_length(block, search->route[place]);
         search->hindmost[place] = block->cranes;
     }
     stretch->slots[stretch->slot_count].first = block->tasks;

@@ -130,8 +130,8 @@ static void update_limits(Sweep *sweep, int k)
         return;
     }
     const int crane = real_crane(sweep, k);
-    const i64 here = spot_of(sweep, sweep->next[k], k) & block->rail.moving;
-    const i64 stand = spot_at(sweep, stand_of(block, crane), k) & block->rail.moving;
+    const i64 here = passing_time(block->rail, spot_of(sweep, sweep->next[k], k));
+    const i64 stand = passing_time(block->rail, spot_at(sweep, stand_of(block, crane), k));
     const i64 entry = larger(here, sweep->zone_first[k]), exit = larger(entry, sweep->zone_last[k]);
     const i64 available = sweep->target - block->ready[crane];
     sweep->least[k] = sweep->shortest[sweep->next[k]];
@@ -204,7 +204,7 @@ static void expand(Sweep *sweep, i32 place, int k)
     const Block *block = &sweep->block;
     const i32 task = sweep->route[place];
     const int work = sweep->cranes + sweep->done_words, may_take = reaches(sweep, task, k);
-    const i64 duration = block->length[task], spot = spot_of(sweep, place, k) & block->rail.moving;
+    const i64 duration = least_length(block, task), spot = passing_time(block->rail, spot_of(sweep, place, k));
     const int crane = real_crane(sweep, k);
     const i64 head = after_stands(block, task_on(block, task, crane), crane, release_of(block, task));
     const int may_leave = may_be_left_by(sweep, task, k);
@@ -285,15 +285,15 @@ static void begin(Sweep *sweep)
     i64 *root = memset(pool_state(&sweep->going, 0), 0, sweep->going.stride), work = 0, before = 0, shortest = NEVER;
     for (i32 place = block->tasks - 1; place >= 0; place--) {
         sweep->rank[sweep->route[place]] = place;
-        work += block->length[sweep->route[place]];
-        sweep->shortest[place] = shortest = smaller(shortest, block->length[sweep->route[place]]);
+        work += least_length(block, sweep->route[place]);
+        sweep->shortest[place] = shortest = smaller(shortest, least_length(block, sweep->route[place]));
     }
     for (i32 k = 0, place = 0; k < cranes; k++) {
-        sweep->zone_first[k] = spot_of(sweep, place, k) & block->rail.moving;
+        sweep->zone_first[k] = passing_time(block->rail, spot_of(sweep, place, k));
         while (place < block->tasks - 1
-            && before + block->length[sweep->route[place]] <= (double)work * (k + 1) / cranes)
-            before += block->length[sweep->route[place++]];
-        sweep->zone_last[k] = spot_of(sweep, place, k) & block->rail.moving;
+            && before + least_length(block, sweep->route[place]) <= (double)work * (k + 1) / cranes)
+            before += least_length(block, sweep->route[place++]);
+        sweep->zone_last[k] = passing_time(block->rail, spot_of(sweep, place, k));
         update_limits(sweep, k);
         root[k] = -CLOSED;
     }

@@ -74,10 +74,9 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
                         : start_on_best(block, cranes, kind, &state, task, extra[ABLE], last, &crane);
         if (kind == YARD_KIND && counts_travel)
             group->way[i].all = approach(block, cranes, &state, task, crane);
-        occupy(block, cranes, kind, &state, task, last, crane);
+        const lane end = group->end[i].all = occupy(block, cranes, kind, &state, task, last, crane);
         if (!assigned)
             group->crane[i].all = crane;
-        const lane end = group->end[i].all = last + task.length;
         group->late[i].all = later(splat(0), end - record[DUE]);
         makespan = later(makespan, end);
     }

@@ -73,10 +73,8 @@ static void advance_with_precedence(const Workspace *work, Group *group, i32 fir
         for (u32 lanes = waits[from]; lanes; lanes &= lanes - 1) {
             const int l = trailing_zeros(lanes);
             const i32 task = (i32)group->task[from].each[l], *went = work->went + (i64)l * block->tasks;
-            for (i32 i = block->predecessor_start[task]; i < block->predecessor_start[task + 1]; i++) {
-                const unit end = work->ends[(i64)went[block->predecessors[i]] * LANES + l];
-                floor.each[l] = end > floor.each[l] ? end : floor.each[l];
-            }
+            for (i32 i = block->predecessor_start[task]; i < block->predecessor_start[task + 1]; i++)
+                follow_predecessor(floor.each + l, work->ends[(i64)went[block->predecessors[i]] * LANES + l]);
         }
         group->last = floor.all;
         for (to = from + 1; to < count && !waits[to]; to++)

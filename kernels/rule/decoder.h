@@ -6,7 +6,9 @@
 #ifndef YCS_DECODER_H
 #define YCS_DECODER_H
 
+#include "rule/breaks.h"
 #include "rule/cost.h"
+#include "rule/task.h"
 
 #ifndef UNROLL
 #define UNROLL
@@ -46,13 +48,6 @@ INLINE Trace latest_of(const Cranes *state, int kind, int c)
     return trace;
 }
 
-INLINE Task shifted(Task task, lane offset)
-{
-    task.spot -= offset;
-    task.to_spot -= offset;
-    return task;
-}
-
 INLINE Rail rail_for(const Block *block, int kind)
 {
     const Rail plain = {0, -1};
@@ -71,42 +66,19 @@ INLINE void assign(lane *by_crane, int cranes, lane crane, lane value)
         by_crane[c] = pick(equal(crane, splat(c)), value, by_crane[c]);
 }
 
-/* The first start from `start` on at which a task on `crane` clashes with no break or other fixed stop. */
-INLINE lane past_fixed(const Block *block, lane start, lane crane, Task task)
-{
-    const unit *const last = block->fixed + RECORD * block->fixed_count;
-    for (lane before = splat(-1); any(above(start, before));) {
-        before = start;
-        for (const unit *fixed = block->fixed; fixed < last; fixed += RECORD) {
-            const unit owner = fixed[FIXED_CRANE], from = fixed[FIXED_START], to = fixed[FIXED_END];
-            if (!any(above(splat(to + block->reach), start)))
-                continue;
-            if (!any(above(start + task.length + block->reach, splat(from))))
-                break;
-            const lane side = crane - (owner < 0 ? ~owner : owner);
-            start = pick(equal(side, splat(0)), outside(start, from - task.length, splat(to)), start);
-            if (owner < 0)
-                continue;
-            start = clear_of(block->rail, start, side, task.spot, splat(0), task.pick, fixed[FIXED_SPOT], from, to);
-            start = clear_of(block->rail, start, side, task.to_spot, task.drop, task.length, fixed[FIXED_SPOT], from, to);
-        }
-    }
-    return start;
-}
-
 /* The earliest start of a task on the given crane. */
 INLINE lane start_on(const Block *block, int cranes, int kind, const Cranes *state, Task task, lane floor, lane crane)
 {
     lane start = floor;
     if (kind != PLAIN_KIND)
-        task = shifted(task, crane * block->spacing);
+        task = on_crane(block, task, crane);
     UNROLL for (int v = 0; v < cranes; v++)
         start = after_task(rail_for(block, kind), kind == YARD_KIND, start, crane - v, latest_of(state, kind, v), task);
     if (kind != PLAIN_KIND && block->features & HAS_READY) {
         UNROLL for (int c = 0; c < cranes; c++)
             start = later_if(equal(crane, splat(c)), start, splat(block->ready[c]));
     }
-    return kind == YARD_KIND && block->fixed_count ? past_fixed(block, start, crane, task) : start;
+    return kind == YARD_KIND && block->fixed_count ? around_breaks(block, start, crane, task) : start;
 }
 
 /* With no spacing and no travel, a task that holds up one crane holds up all beyond it just as long. */
@@ -128,7 +100,7 @@ INLINE void paired_starts(const Block *block, int cranes, int kind, const Cranes
                           lane *start)
 {
     UNROLL for (int c = 0; c < cranes; c++) {
-        const Task own = shifted(task, splat(c * block->spacing));
+        const Task own = on_crane(block, task, splat(c));
         start[c] = floor;
         UNROLL for (int v = 0; v < cranes; v++)
             start[c] = after_task_on(block->rail, kind == YARD_KIND && v != c, start[c], c - v,
@@ -142,13 +114,12 @@ INLINE void hold_from_side(const Block *block, int cranes, int side, int exact, 
                            lane *start)
 {
     /* Each wait is measured for the crane at the far end, so that one maximum serves all. */
-    const unit spacing = block->spacing, step = spacing & block->rail.moving;
+    const unit spacing = block->spacing, step = passing_time(block->rail, spacing);
     const lane far_spot = side > 0 ? position - (cranes - 1) * spacing : position;
     lane running = splat(0);
     UNROLL for (int rest = cranes - 1; rest >= 0; rest--) {
         const int c = side > 0 ? cranes - 1 - rest : rest;
-        const Rail own = {block->rail.moving, block->rail.clear + rest * spacing};
-        const Rail next = {own.moving, own.clear - spacing};
+        const Rail own = widened(block->rail, rest * spacing), next = widened(own, -spacing);
         lane held = running = after_stop_on(next, running, side, state->spot[c], state->free[c], far_spot);
         UNROLL for (int back = 2, passed = exact ? cranes - rest : 0; back < passed; back++)
             held = after_stop_on(own, held, side, state->spot[c - side * back], state->free[c - side * back], far_spot);
@@ -210,7 +181,7 @@ INLINE lane start_on_best(const Block *block, int cranes, int kind, const Cranes
         if (known && (kind != YARD_KIND || !block->fixed_count))
             return best;
         /* The others can only be later than their bounds, so a crane that keeps its own is the right one. */
-        const lane exact = known ? past_fixed(block, best, *crane, shifted(task, *crane * block->spacing))
+        const lane exact = known ? around_breaks(block, best, *crane, on_crane(block, task, *crane))
                                  : start_on(block, cranes, kind, state, task, floor, *crane);
         if (!any(above(exact, best)))
             return best;
@@ -229,9 +200,10 @@ INLINE lane approach(const Block *block, int cranes, const Cranes *state, Task t
     return way;
 }
 
-INLINE void occupy(const Block *block, int cranes, int kind, Cranes *state, Task task, lane start, lane crane)
+/* Returns the task's end. */
+INLINE lane occupy(const Block *block, int cranes, int kind, Cranes *state, Task task, lane start, lane crane)
 {
-    const Trace trace = trace_of(kind == PLAIN_KIND ? task : shifted(task, crane * block->spacing), start);
+    const Trace trace = trace_of(kind == PLAIN_KIND ? task : on_crane(block, task, crane), start);
     if (kind == USUAL_KIND && cranes <= MOST_EXACT) {
         /* These spots are at hand, and need not wait for the product above. */
         UNROLL for (int c = 0; c < cranes; c++)
@@ -244,6 +216,7 @@ INLINE void occupy(const Block *block, int cranes, int kind, Cranes *state, Task
         assign(state->pick_spot, cranes, crane, trace.spot);
         assign(state->pick_end, cranes, crane, trace.pick_end);
     }
+    return trace.end;
 }
 
 /* The bit of a crane; or for -1, the bits of all that are able. */
@@ -252,20 +225,7 @@ INLINE lane only(lane crane, lane able)
     return pick(above(splat(0), crane), able, splat(1) << clamp_index(crane, splat(UNIT_BITS - 1)));
 }
 
-INLINE Task standing_task(lane position, lane length)
-{
-    const Task task = {position, position, length, splat(0), length};
-    return task;
-}
-
 #if LANES == 1
-INLINE Task task_of(const Block *block, int kind, i32 index)
-{
-    const unit *extra = block->extras + RECORD * index, position = position_of(block, index);
-    const Task move = {position, extra[TO_POSITION], extra[PICK], extra[DROP], block->length[index]};
-    return kind == YARD_KIND ? move : standing_task(position, block->length[index]);
-}
-
 /* One row in the middle of its decoding. */
 typedef struct {
     Cranes state;
@@ -285,14 +245,14 @@ INLINE void begin_walk(const Block *block, int cranes, Walk *walk)
 INLINE unit take_step(const Block *block, int cranes, int kind, int assigned, Walk *walk, i32 index, unit earliest,
                       unit *crane)
 {
-    const Task task = task_of(block, kind, index);
+    const Task task = task_of(block, kind == YARD_KIND, index);
     const unit floor = larger(walk->last, earliest), able = only(*crane, block->extras[RECORD * index + ABLE]);
     walk->last = assigned ? start_on(block, cranes, kind, &walk->state, task, floor, *crane)
                           : start_on_best(block, cranes, kind, &walk->state, task, able, floor, crane);
     const unit way = kind == YARD_KIND ? approach(block, cranes, &walk->state, task, *crane) : 0;
-    occupy(block, cranes, kind, &walk->state, task, walk->last, *crane);
-    charge(&walk->tally, tariff_for(block, index), 1, walk->last + task.length, walk->last + task.length, way);
-    return walk->last + task.length;
+    const unit end = occupy(block, cranes, kind, &walk->state, task, walk->last, *crane);
+    charge(&walk->tally, tariff_for(block, index), 1, end, end, way);
+    return end;
 }
 #endif
 

@@ -1,17 +1,9 @@
 /* The interference rule. Every decoder and every search has it from here, on every instruction set and on CUDA.
-
-   A position is a slot times the travel time, so a distance is also a time. A stop's spot is its position less the
-   spacing of the cranes below its own: cranes keep apart exactly if their spots keep their order.
    `side` is a stop's crane less the other stop's crane. */
 #ifndef YCS_INTERFERENCE_H
 #define YCS_INTERFERENCE_H
 
-#include "lanes/lanes.h"
-
-typedef struct {
-    unit moving; /* all ones; or 0 without travel, which masks every gap away */
-    unit clear;  /* the largest overlap of spots that is no conflict: 0 with spacing, and otherwise -1 */
-} Rail;
+#include "rule/travel.h"
 
 /* Whether two stops on different cranes conflict, by how far the lower crane's spot lies beyond the higher one's. */
 INLINE mask overlaps(Rail rail, lane overlap) { return above(overlap, splat(rail.clear)); }
@@ -23,10 +15,11 @@ INLINE mask conflict(Rail rail, lane side, lane other_spot, lane spot)
     return above(overlap, rail.clear < 0 ? clear : add_bits_if(equal(side, splat(0)), clear, splat(-1)));
 }
 
-/* Of two stops that conflict, one ends at least this long before the other starts. */
-INLINE lane gap(Rail rail, lane other_spot, lane spot) { return magnitude(other_spot - spot) & rail.moving; }
-
-INLINE unit gap_between(Rail rail, unit a, unit b) { return (a > b ? a - b : b - a) & rail.moving; }
+/* `start`, or else the first moment at which a crane can be at `spot` after its own last task. */
+INLINE lane after_own_task(Rail rail, lane start, lane last_spot, lane last_end, lane spot)
+{
+    return later(start, last_end + gap(rail, last_spot, spot));
+}
 
 /* `start`, or else the first moment at which the other stop, which goes first, is out of the way. */
 INLINE lane after_stop(Rail rail, lane start, lane side, lane other_spot, lane other_end, lane spot)
@@ -38,9 +31,9 @@ INLINE lane after_stop(Rail rail, lane start, lane side, lane other_spot, lane o
 INLINE lane after_stop_on(Rail rail, lane start, int side, lane other_spot, lane other_end, lane spot)
 {
     if (!side)
-        return later(start, other_end + gap(rail, other_spot, spot));
+        return after_own_task(rail, start, other_spot, other_end, spot);
     const lane overlap = side > 0 ? other_spot - spot : spot - other_spot;
-    return later_if(overlaps(rail, overlap), start, other_end + (overlap & rail.moving));
+    return later_if(overlaps(rail, overlap), start, other_end + journey(rail, overlap));
 }
 
 /* The same with neither spacing nor travel, for a stop on a crane below and one on a crane above. */
@@ -82,14 +75,5 @@ DEFINE_AFTER_TASK(after_task_on, after_stop_on, int)
 
 /* `start`, unless that lies strictly between `from` and `to`; then `to`. */
 INLINE lane outside(lane start, lane from, lane to) { return pick(above(start, from) & above(to, start), to, start); }
-
-/* `start`, unless a stop that lasts from `begin` to `end` after it would then clash with a fixed one. */
-INLINE lane clear_of(Rail rail, lane start, lane side, lane spot, lane begin, lane end, unit fixed_spot, unit from,
-                     unit to)
-{
-    const lane room = gap(rail, splat(fixed_spot), spot);
-    return pick(conflict(rail, side, splat(fixed_spot), spot), outside(start, from - room - end, to + room - begin),
-                start);
-}
 
 #endif

@@ -96,13 +96,17 @@ INLINE void defer_row(const Block *block, const i32 *row, i32 *memory, i32 *out)
     }
 }
 
+/* `start`, or else the first moment at which a task may follow a predecessor that ends at `end`. */
+INLINE lane after_predecessor(lane start, lane end) { return larger(start, end); }
+
+/* The same for one lane. */
+INLINE void follow_predecessor(unit *start, unit end) { *start = *start > end ? *start : end; }
+
 /* Raise the earliest start of each successor of a task that ends at `end`. */
 INLINE void release_successors(const Block *block, i32 task, unit end, unit *earliest, i64 stride)
 {
-    for (i32 i = block->successor_start[task]; i < block->successor_start[task + 1]; i++) {
-        unit *entry = earliest + block->successors[i] * stride;
-        *entry = *entry > end ? *entry : end;
-    }
+    for (i32 i = block->successor_start[task]; i < block->successor_start[task + 1]; i++)
+        follow_predecessor(earliest + block->successors[i] * stride, end);
 }
 
 #endif

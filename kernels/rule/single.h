@@ -14,11 +14,6 @@ INLINE i64 stand_of(const Block *block, int crane) { return block->first_spot[cr
 INLINE int crane_as_seen(const Block *block, int mirrored, int k) { return mirrored ? block->cranes - 1 - k : k; }
 INLINE i64 as_seen(int mirrored, i64 position) { return mirrored ? -position : position; }
 
-INLINE Task task_on(const Block *block, i32 index, int crane)
-{
-    return shifted(task_of(block, YARD_KIND, index), crane * block->spacing);
-}
-
 /* The earliest start of a task on a crane, with only the stands in its way. */
 INLINE i64 after_stands(const Block *block, Task task, int crane, i64 start)
 {

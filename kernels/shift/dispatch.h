@@ -18,7 +18,7 @@ INLINE void choose_by_keys(Shift *shift, int c)
         const Place *place = shift->places + (c + OWN - side) * DECODER_VIEW;
         UNROLL_BY(DECODER_VIEW) for (int index = 0; index < DECODER_VIEW; index++, place++) {
             const lane position = place->position.all;
-            lane start = later(place->floor[side].all, free + gap(rail, here, position));
+            lane start = after_own_task(rail, place->floor[side].all, here, free, position);
             start = after_stop_on(rail, start, 1, lower, lower_free, position);
             start = after_stop_on(rail, start, -1, upper, upper_free, position);
             const lane score = start + place->handicap[side].all;
@@ -64,7 +64,7 @@ INLINE lane start_choice(Shift *shift, int c, lane taken_before)
     if (block->fixed_count) {
         /* The idle lanes take a busy one's time, or they would drag in breaks that matter to none. */
         const Lanes starts = {start};
-        start = past_fixed(block, pick(tries, start, splat(starts.each[trailing_zeros(lanes_in(tries))])), splat(c), task);
+        start = around_breaks(block, pick(tries, start, splat(starts.each[trailing_zeros(lanes_in(tries))])), splat(c), task);
     }
     const mask goes = without(tries, above(start, crane->start.all));
     const Lanes starts = {start}, ends = {start + task.length}, tasks = {index};

@@ -2,6 +2,8 @@
 #ifndef YCS_FOLLOW_H
 #define YCS_FOLLOW_H
 
+#include "rule/breaks.h"
+#include "rule/task.h"
 #include "shift/cell.h"
 
 /* Where the script has got to; where each crane is; and the ends. */
@@ -41,14 +43,14 @@ INLINE void follow(const Terms *terms, const Block *block, const i64 *script, i3
         const i32 task = (i32)step[STEP_TASK];
         const i64 *links = step + STEP_HEAD;
         if (task >= n) {
-            const unit *fixed = block->fixed + RECORD * (task - n);
-            const Lanes start = {after_links(ends, links, step[PICK_LINKS], splat(fixed[FIXED_START]))};
-            ends[2 * task + 2].all = start.all + (fixed[FIXED_END] - fixed[FIXED_START]);
+            const Break planned = break_in(block, task - n);
+            const Lanes start = {after_links(ends, links, step[PICK_LINKS], splat(planned.start))};
+            ends[2 * task + 2].all = start.all + (planned.end - planned.start);
             for (int l = 0; record->breaks && l < used; l++)
                 record->breaks[(row + l) * block->fixed_count + task - n] = start.each[l] + origin;
             continue;
         }
-        const unit *extra = block->extras + RECORD * task, position = position_of(block, task);
+        const Task listed = task_of(block, moves, task);
         const lane arrival = lanes_at(day_times(days, days->arrival, n, day, task)), zero = splat(0);
         const lane length = lanes_at(day_times(days, days->length, n, day, task));
         const mask absent = above(zero, length);
@@ -60,10 +62,10 @@ INLINE void follow(const Terms *terms, const Block *block, const i64 *script, i3
             hold.all = ends[2 * task + 1].all - picked;
         }
         /* A truck that stays away still takes its crane past its places, so that what follows need not know. */
-        const unit carry = moves ? gap_between(block->rail, position, extra[TO_POSITION]) : 0;
-        const lane end = ends[2 * task + 2].all = start.all + hold.all + pick(absent, splat(carry), length);
+        const lane carry = moves ? gap(block->rail, listed.spot, listed.to_spot) : zero;
+        const lane end = ends[2 * task + 2].all = start.all + hold.all + pick(absent, carry, length);
         const mask done = above(length, splat(-1));
-        const lane way = move_if(done, at + step[STEP_CRANE], splat(position), splat(moves ? extra[TO_POSITION] : position));
+        const lane way = move_if(done, at + step[STEP_CRANE], listed.spot, listed.to_spot);
         const Lanes lengths = {length};
         charge(tally, tariff_for(block, task), done, start.all - arrival, end, way);
         for (int l = 0; record->start && l < used; l++) {

@@ -49,8 +49,9 @@ INLINE void set_out(Shift *shift, int c, mask tries)
     const lane index = task_in_tag(crane->tag.all), now = pick(tries, crane->score.all, splat(0)), zero = splat(0);
     const Task task = task_for(block, c, index);
     const lane length = real_times(shift, days->length, index);
-    const lane there = now + pick(equal(crane->free.all, splat(block->no_stand)), zero, gap(rail, crane->spot.all, task.spot));
-    const Lanes clear = {block->fixed_count ? past_fixed(block, there, splat(c), task) : there};
+    const mask is_anywhere = equal(crane->free.all, splat(block->no_stand));
+    const lane there = pick(is_anywhere, now, after_own_task(rail, now, crane->spot.all, now, task.spot));
+    const Lanes clear = {block->fixed_count ? around_breaks(block, there, splat(c), task) : there};
     const mask absent = tries & above(zero, length), goes = without(tries, absent | above(clear.all, there));
 
     const lane start = after_all(shift, rail, c, there, task.spot, zero);
@@ -83,12 +84,12 @@ INLINE void set_out(Shift *shift, int c, mask tries)
 INLINE void take_break(Shift *shift, i32 f, mask goes)
 {
     const Block *block = &shift->block;
-    const unit *fixed = block->fixed + RECORD * f, owner = fixed[FIXED_CRANE];
-    const int c = owner < 0 ? (int)~owner : (int)owner;
+    const Break planned = break_in(block, f);
+    const int c = planned.crane;
     Crane *crane = shift->cranes + c;
-    const lane spot = splat(fixed[FIXED_SPOT]), free = crane->free.all, pick_end = crane->pick_end.all;
-    lane start = larger(splat(fixed[FIXED_START]), crane->worked.all);
-    if (owner >= 0) {
+    const lane spot = splat(planned.spot), free = crane->free.all, pick_end = crane->pick_end.all;
+    lane start = larger(splat(planned.start), crane->worked.all);
+    if (planned.is_parked) {
         /* It may be taken at the stand, before the crane is ready. */
         const mask at_stand = equal(crane->spot.all, spot) & equal(free, splat(block->first_free[c]));
         keep_if(at_stand, &crane->free, splat(block->no_stand));
@@ -99,9 +100,9 @@ INLINE void take_break(Shift *shift, i32 f, mask goes)
         start = pick(above(clear, splat(0)), larger(start, clear), start);
     }
     const Lanes starts = {start};
-    const lane end = start + (fixed[FIXED_END] - fixed[FIXED_START]);
+    const lane end = start + (planned.end - planned.start);
     const Trace trace = {spot, larger(end, free), spot, larger(end, free)};
-    if (owner >= 0)
+    if (planned.is_parked)
         occupy_if(goes, block->rail, crane, trace);
     keep_if(goes, &crane->rests, larger(crane->rests.all, end));
     keep_if(goes, shift->next_break, splat(f + 1));
@@ -120,7 +121,7 @@ INLINE mask take_breaks(Shift *shift, lane now)
         const i32 f = (i32)next.each[l];
         if (f >= block->fixed_count)
             continue;
-        const mask goes = without(equal(next.all, splat(f)), taken | above(splat(block->fixed[RECORD * f + FIXED_START]), now));
+        const mask goes = without(equal(next.all, splat(f)), taken | above(splat(break_in(block, f).start), now));
         if (any(goes))
             take_break(shift, f, goes);
         taken |= goes;

@@ -51,10 +51,8 @@ static void list_stops(Writer *writer, int by_task)
             *stop++ = (Stop){start + task.drop * !by_task, end, task.to_spot, rank, index, crane, 1, 1};
     }
     for (i32 f = 0; f < block->fixed_count; f++) {
-        const i64 *fixed = block->fixed + RECORD * f;
-        const i32 owner = (i32)fixed[FIXED_CRANE];
-        *stop++ = (Stop){fixed[FIXED_START], fixed[FIXED_END], fixed[FIXED_SPOT], f - block->fixed_count,
-                         block->tasks + f, owner < 0 ? ~owner : owner, 0, owner >= 0};
+        const Break one = break_in(block, f);
+        *stop++ = (Stop){one.start, one.end, one.spot, f - block->fixed_count, block->tasks + f, one.crane, 0, one.is_parked};
     }
     writer->count = (i32)(stop - writer->stops);
     qsort(writer->stops, writer->count, sizeof(Stop), compare_stops);

@@ -8,6 +8,7 @@
 
 #include "shift/cell.h"
 #include "rule/decoder.h"
+#include "rule/precedence.h"
 
 #define BLOCKED (NEVER / 2) /* above every real time and score */
 #define TAG_SHIFT 6         /* a tag is a task, above the side from which a crane sees it, above its place in view */
@@ -157,8 +158,7 @@ INLINE void retire(Shift *shift, int policy, int l, int crane, unit tag, unit en
     const i32 task = (i32)(tag >> TAG_SHIFT) - 1, linked = block->features & HAS_PRECEDENCE;
     for (i32 i = linked ? block->successor_start[task] : 0; linked && i < block->successor_start[task + 1]; i++) {
         const i32 successor = block->successors[i];
-        unit *earliest = shift->earliest[successor].each + l;
-        *earliest = *earliest > end ? *earliest : end;
+        follow_predecessor(shift->earliest[successor].each + l, end);
         if (--shift->awaited[successor].each[l])
             continue;
         Place *view = shift->places + zone_of(shift, l, successor) * shift->view;
@@ -197,7 +197,7 @@ INLINE Task task_for(const Block *block, int crane, lane index)
         task.pick = extra[PICK];
         task.drop = extra[DROP];
     }
-    return shifted(task, splat(crane * block->spacing));
+    return on_crane(block, task, splat(crane));
 }
 
 /* `start`, or else the first start from which a stop that begins `lead` later comes after all that it conflicts with. */

@@ -54,7 +54,7 @@ INLINE double worth_of(const Block *block, i32 task)
 
 INLINE double last_start_of(const Block *block, i32 task)
 {
-    return block->weight[task] ? (double)(due_of(block, task) - block->length[task]) : (double)NEVER;
+    return block->weight[task] ? (double)(due_of(block, task) - least_length(block, task)) : (double)NEVER;
 }
 
 /* `way_factor` is how many times the way to a task counts: in a long queue, it delays more than that task alone. */
@@ -62,7 +62,7 @@ static i32 choose(const Block *block, Queue *queue, int crane, double now, doubl
 {
     while (queue->coming.count && queue->coming.entries[0].rank <= now) {
         const i32 task = take(&queue->coming, 0);
-        const double rank = by_due ? last_start_of(block, task) : (double)block->length[task] / worth_of(block, task);
+        const double rank = by_due ? last_start_of(block, task) : (double)length_on(block, task, crane) / worth_of(block, task);
         push(&queue->waiting, rank, task);
     }
     i32 chosen = 0;
@@ -71,7 +71,7 @@ static i32 choose(const Block *block, Queue *queue, int crane, double now, doubl
         const Entry entry = queue->waiting.entries[node];
         const i64 way = gap(block->rail, queue->spot, task_on(block, entry.task, crane).spot);
         const double spare = by_due && entry.rank > now ? entry.rank - now : 0;
-        const double time = (double)block->length[entry.task] + way_factor * (double)way + spare;
+        const double time = (double)length_on(block, entry.task, crane) + way_factor * (double)way + spare;
         const double score = time / worth_of(block, entry.task);
         if (!node || score < least)
             least = score, chosen = node;
@@ -113,7 +113,7 @@ int ycs_dispatch(const Model *model, double way_factor, int by_due, Plan *plan)
             const i32 successor = block->successors[i], its = plan->crane[successor];
             if (--awaited[successor])
                 continue;
-            push(&queues[its].coming, (double)larger(release_of(block, successor), end_of(&table, task)), successor);
+            push(&queues[its].coming, (double)after_predecessor(release_of(block, successor), end_of(&table, task)), successor);
             turn[its] = next_turn(queues + its);
         }
     }

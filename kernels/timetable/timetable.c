@@ -45,7 +45,7 @@ INLINE Bound after_list(const Timetable *table, int v, i32 beyond, const Placed 
                 break;
         }
         /* The crane came here at no more than full speed, which bounds what its earlier stops can demand. */
-        if (side && other.start + (with_sign(other.task.spot - nearest, side) & block->rail.moving) <= bound.start)
+        if (side && other.start + journey(block->rail, with_sign(other.task.spot - nearest, side)) <= bound.start)
             break;
     }
     return bound;
@@ -55,9 +55,10 @@ INLINE Bound after_predecessors(const Timetable *table, i32 index)
 {
     const Block *block = &table->block;
     Bound bound = {release_of(block, index), -1};
-    for (i32 i = block->predecessor_start[index]; i < block->predecessor_start[index + 1]; i++)
-        if (end_of(table, block->predecessors[i]) > bound.start)
-            bound = (Bound){end_of(table, block->predecessors[i]), block->predecessors[i]};
+    for (i32 i = block->predecessor_start[index]; i < block->predecessor_start[index + 1]; i++) {
+        const i64 start = after_predecessor(bound.start, end_of(table, block->predecessors[i]));
+        bound = start > bound.start ? (Bound){start, block->predecessors[i]} : bound;
+    }
     return bound;
 }
 
@@ -65,7 +66,7 @@ INLINE i64 after_fixed(const Timetable *table, const Placed *own, i64 start)
 {
     if (start < table->stands_until)
         start = after_stands(&table->block, own->task, own->crane, start);
-    return table->block.fixed_count ? past_fixed(&table->block, start, own->crane, own->task) : start;
+    return table->block.fixed_count ? around_breaks(&table->block, start, own->crane, own->task) : start;
 }
 
 i64 start_after_all(const Timetable *table, i32 index)

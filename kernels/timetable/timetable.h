@@ -42,7 +42,9 @@ INLINE Placed placed_in(const Timetable *table, i32 index)
     return placed_at(&table->block, index, table->crane[index], table->start[index]);
 }
 
-INLINE i64 end_of(const Timetable *table, i32 index) { return table->start[index] + table->block.length[index]; }
+INLINE i64 end_at(const Placed *placed) { return placed->start + placed->task.length; }
+INLINE i64 length_in(const Timetable *table, i32 index) { return length_on(&table->block, index, table->crane[index]); }
+INLINE i64 end_of(const Timetable *table, i32 index) { return table->start[index] + length_in(table, index); }
 
 INLINE Interval widen(Rail rail, Interval so_far, int side, i64 other_spot, i64 from, i64 to, i64 spot, i64 begin,
                       i64 end)
@@ -76,7 +78,7 @@ INLINE int goes_before(const Timetable *table, i32 a, i32 b)
 {
     if (table->start[a] != table->start[b])
         return table->start[a] < table->start[b];
-    return table->block.length[a] != table->block.length[b] ? table->block.length[a] < table->block.length[b] : a < b;
+    return length_in(table, a) != length_in(table, b) ? length_in(table, a) < length_in(table, b) : a < b;
 }
 
 INLINE void note_spots(Timetable *table, i32 index)

@@ -92,7 +92,7 @@ INLINE i64 stray_of(const Window *window) { return smaller(window->aim->typical,
 static Interval narrow_down(Cutter *cutter, i32 index)
 {
     const Window *window = &cutter->window;
-    const i64 start = window->table.start[index], length = window->table.block.length[index];
+    const i64 start = window->table.start[index], length = length_in(&window->table, index);
     const i64 stray = stray_of(window);
     Interval leeway = leeway_of(window, index);
     if (window->obstacle_count > FEW_OBSTACLES && !window->aim->drafting)
@@ -119,7 +119,7 @@ static double pressure_on(const Window *window, i32 index)
     if (aim->drafting || !(block->features & HAS_DELAYS))
         return 1;
     const i64 start = window->table.start[index], release = release_of(block, index);
-    const i64 late_from = due_of(block, index) - block->length[index];
+    const i64 late_from = due_of(block, index) - length_in(&window->table, index);
     const double late = (double)(start - late_from) + (late_from > release ? NEARLY_LATE * (double)aim->typical : 0);
     const double waiting = block->slope[index] * in_typical_lengths(aim, (double)(start - release));
     return (waiting + block->weight[index] * in_typical_lengths(aim, late)) / aim->weight;
@@ -206,13 +206,14 @@ static void write_homes(const Window *window, i32 *genes)
 static void choose_scale(Cutter *cutter)
 {
     const Window *window = &cutter->window;
-    const i64 spots = window->high_spot - window->low_spot + 1, moving = window->table.block.rail.moving;
+    const i64 spots = window->high_spot - window->low_spot + 1;
     /* Times of a chain that has gone astray must fit too. */
-    const i64 longest = larger(window->to - window->from, smaller(spots & moving, NEVER / 64) * 16);
+    const i64 longest = larger(window->to - window->from, smaller(journey(window->table.block.rail, spots), NEVER / 64) * 16);
     const int shift = SHEET_TIME_BITS - 64 + leading_zeros(longest | 1);
     cutter->scale = shift < 0 ? 1.0 / (double)(1LL << -shift) : (double)(1LL << shift);
     /* Without travel, spots need only keep their order, and their gaps are too small to count. */
-    cutter->spot_scale = moving ? cutter->scale : spots < SHEET_END >> 12 ? 16 : (double)(SHEET_END >> 8) / spots;
+    const double in_order = spots < SHEET_END >> 12 ? 16 : (double)(SHEET_END >> 8) / spots;
+    cutter->spot_scale = has_travel(window->table.block.rail) ? cutter->scale : in_order;
 }
 
 /* Where each crane comes from, and with no tail near, where it goes on to. */
@@ -265,7 +266,7 @@ static void write_sheet(Cutter *cutter, i32 *sheet)
     write_precedence(window, sheet + SHEET_HEAD);
     write_homes(window, sheet + SHEET_HEAD);
     write_ends(cutter, sheet);
-    const double widest = (double)((window->high_spot - window->low_spot) & window->table.block.rail.moving);
+    const double widest = (double)crossing_time(window);
     const double sight = window->listed <= 24 ? widest : widest / 8;
     const double per_spot = cutter->scale / cutter->spot_scale;
     sheet[SPOT_STEP] = spot_step(cutter);

@@ -43,7 +43,7 @@ static int time_proposal(Grafter *grafter, const i32 *proposal, int low_crane)
     const Block *block = &window->table.block;
     const Placed *earlier[MOST_MEMBERS];
     i64 top[MOST_MEMBERS]; /* the latest end up to each of them */
-    const i64 widest = (window->high_spot - window->low_spot) & block->rail.moving;
+    const i64 widest = crossing_time(window);
     char named[MOST_MEMBERS] = {0};
     for (int i = 0, count = 0; i < window->listed; i++) {
         const u32 gene = (u32)proposal[i] >> NAME_SHIFT;
@@ -62,7 +62,7 @@ static int time_proposal(Grafter *grafter, const i32 *proposal, int low_crane)
             if (before >= 0 && !named[before])
                 return 0;
             if (before >= 0)
-                own.start = larger(own.start, grafter->proposed[before].start + grafter->proposed[before].task.length);
+                own.start = after_predecessor(own.start, end_at(grafter->proposed + before));
         }
         for (int j = count; j-- && top[j] + widest > own.start;)
             own.start = after_task(block->rail, block->features & HAS_MOVES, own.start, crane - earlier[j]->crane,
@@ -71,7 +71,7 @@ static int time_proposal(Grafter *grafter, const i32 *proposal, int low_crane)
         grafter->spoilt[gene] = own.start > leeway.to;
         grafter->present[gene] = placed_in(&window->table, index);
         grafter->proposed[gene] = own;
-        top[count] = larger(count ? top[count - 1] : 0, own.start + own.task.length);
+        top[count] = larger(count ? top[count - 1] : 0, end_at(&own));
         earlier[count++] = grafter->proposed + gene;
     }
     return 1;
@@ -93,7 +93,7 @@ static int find_parts(Grafter *grafter, int whole)
     const Window *window = &grafter->window;
     const Block *block = &window->table.block;
     const Placed *present = grafter->present, *proposed = grafter->proposed;
-    const i64 widest = (window->high_spot - window->low_spot) & block->rail.moving;
+    const i64 widest = crossing_time(window);
     int *part = grafter->part, changed[MOST_MEMBERS], count = 0;
     for (int gene = 0; gene < window->listed; gene++) {
         const int same = window->members[gene] < 0
@@ -105,7 +105,7 @@ static int find_parts(Grafter *grafter, int whole)
     /* The latest present end up to each, and the earliest start from it on. */
     i64 top[MOST_MEMBERS], bottom[MOST_MEMBERS];
     for (int i = 0, j = count - 1; i < count; i++, j--) {
-        top[i] = larger(i ? top[i - 1] : 0, present[changed[i]].start + present[changed[i]].task.length);
+        top[i] = larger(i ? top[i - 1] : 0, end_at(present + changed[i]));
         bottom[j] = smaller(i ? bottom[j + 1] : NEVER, present[changed[j]].start);
     }
     for (int i = 0; i < count; i++) {
@@ -114,7 +114,7 @@ static int find_parts(Grafter *grafter, int whole)
         int j = i;
         while (j && top[j - 1] + widest > own->start)
             j--;
-        for (; j < count && bottom[j] < own->start + own->task.length + widest; j++)
+        for (; j < count && bottom[j] < end_at(own) + widest; j++)
             if (holds(forbidden_by(block, present + changed[j], own->task, own->crane), own->start))
                 join(part, a, changed[j]);
         if (whole)
@@ -122,8 +122,8 @@ static int find_parts(Grafter *grafter, int whole)
         for (i32 k = block->successor_start[own->index]; k < block->successor_start[own->index + 1]; k++) {
             const int b = window->gene_of[block->successors[k]] - 1;
             if (b >= 0 && part[b] != KEPT_PART &&
-                (present[b].start < own->start + own->task.length ||
-                 proposed[b].start < present[a].start + own->task.length))
+                (present[b].start < end_at(own) ||
+                 proposed[b].start < end_at(present + a)))
                 join(part, a, b);
         }
     }
@@ -180,7 +180,7 @@ static Score score_of(const Grafter *grafter)
         spot[own->crane] = own->task.to_spot;
         if (gene < 0)
             continue;
-        const i64 end = own->start + own->task.length, present_end = grafter->present[gene].start + own->task.length;
+        const i64 end = end_at(own), present_end = end_at(grafter->present + gene);
         delays += delay_cost(block, own->index, end) - delay_cost(block, own->index, present_end);
         makespan = larger(makespan, end);
         present_makespan = larger(present_makespan, present_end);
@@ -191,7 +191,7 @@ static Score score_of(const Grafter *grafter)
     score.value += (double)(i64)(delays + (u64)terms->makespan_price * (makespan - present_makespan)
                                  + (u64)terms->travel_price * (travelled / terms->pace));
     /* Where starts have a price of their own, or would all be alike, it is travel that tells schedules apart. */
-    const double per_position = block->rail.moving ? 1 : (double)window->aim->typical / 16;
+    const double per_position = has_travel(block->rail) ? 1 : (double)window->aim->typical / 16;
     score.roaming +=
         (double)travelled * per_position * (window->aim->way_price > 0 ? window->aim->way_price / window->aim->start_price : 1);
     return score;

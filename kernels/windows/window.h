@@ -80,7 +80,7 @@ INLINE void measure_window(Window *window, int low_crane)
     window->to = to + 2 * window->aim->typical;
     if (window->aim->drafting) {
         window->from = from;
-        window->to = to + smaller(work + (double)count * (double)((high - low) & block->rail.moving), NEVER / 4) +
+        window->to = to + smaller(work + (double)count * (double)journey(block->rail, high - low), NEVER / 4) +
                      8 * window->aim->typical;
     } else if (count == block->tasks) {
         /* Nothing else is in the way, so leave room for any schedule that could be better. */
@@ -88,8 +88,8 @@ INLINE void measure_window(Window *window, int low_crane)
         for (i32 task = 0; task < block->tasks; task++)
             first = smaller(first, release_of(block, task));
         for (i32 f = 0; f < block->fixed_count; f++)
-            if (block->fixed[RECORD * f + FIXED_START] < last + (last - first))
-                last = larger(last, block->fixed[RECORD * f + FIXED_END]);
+            if (break_in(block, f).start < last + (last - first))
+                last = larger(last, break_in(block, f).end);
         window->from = first;
         window->to = last + smaller(2 * (last - first) + 2 * block->reach, NEVER / 4);
     }
@@ -143,20 +143,25 @@ INLINE void open_window(Window *window, const i32 *entry)
             window->obstacles[window->obstacle_count++] =
                 (Placed){standing_task(spot, free + NEVER / 2), -NEVER / 2, v, FIXED_STOP};
     }
-    for (const unit *fixed = block->fixed; fixed < block->fixed + RECORD * block->fixed_count; fixed += RECORD) {
-        const int owner = (int)fixed[FIXED_CRANE], crane = owner < 0 ? ~owner : owner;
-        const i64 spot = fixed[FIXED_SPOT], start = fixed[FIXED_START], end = fixed[FIXED_END];
-        if (end + block->reach > window->from && start - block->reach < window->to &&
-            may_matter(window, crane, spot, spot))
-            window->obstacles[window->obstacle_count++] =
-                (Placed){standing_task(spot, end - start), start, crane, owner < 0 ? PAUSE : FIXED_STOP};
+    for (i32 f = 0; f < block->fixed_count; f++) {
+        const Break one = break_in(block, f);
+        if (one.end + block->reach > window->from && one.start - block->reach < window->to &&
+            may_matter(window, one.crane, one.spot, one.spot))
+            window->obstacles[window->obstacle_count++] = (Placed){standing_task(one.spot, one.end - one.start),
+                                                                   one.start, one.crane, one.is_parked ? FIXED_STOP : PAUSE};
     }
     i64 low = window->low_spot, high = window->high_spot;
     for (const Placed *other = window->obstacles; other < window->obstacles + window->obstacle_count; other++) {
         low = smaller(low, smaller(other->task.spot, other->task.to_spot));
         high = larger(high, larger(other->task.spot, other->task.to_spot));
     }
-    window->widest = larger(high - window->low_spot, window->high_spot - low) & block->rail.moving;
+    window->widest = journey(block->rail, larger(high - window->low_spot, window->high_spot - low));
+}
+
+/* The longest journey between two members. */
+INLINE i64 crossing_time(const Window *window)
+{
+    return journey(window->table.block.rail, window->high_spot - window->low_spot);
 }
 
 /* Whether something may be in the way of a task that starts and ends within the given times. */
@@ -173,11 +178,11 @@ INLINE Interval leeway_of(const Window *window, i32 task)
     Interval leeway = {larger(window->from, release_of(block, task)), window->to};
     for (i32 i = block->predecessor_start[task]; i < block->predecessor_start[task + 1]; i++)
         if (!window->gene_of[block->predecessors[i]])
-            leeway.from = larger(leeway.from, end_of(table, block->predecessors[i]));
+            leeway.from = after_predecessor(leeway.from, end_of(table, block->predecessors[i]));
     for (i32 i = block->successor_start[task]; i < block->successor_start[task + 1]; i++)
         if (!window->gene_of[block->successors[i]] && !window->aim->drafting)
             leeway.to = smaller(leeway.to, table->start[block->successors[i]]);
-    leeway.to -= block->length[task];
+    leeway.to -= length_in(table, task);
     return leeway;
 }
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..model.arguments import Array
-from ..model.cost import Times, measures_of
+from ..model.cost import measures_of
 from ..model.objective import MEASURES
 from ..model.problem import Problem
 from ..model.resources import host_memory
@@ -92,7 +92,7 @@ class CpuBackend:
         if whole:
             record = Record(None, np.zeros(shape, np.int32), np.zeros(shape, np.int64))
             wrong = self._fill(batch, record, travel=False)
-            return measures_of(problem.tariff, Times(record.crane, record.start, record.start + problem.length)), wrong
+            return measures_of(problem.tariff, problem.times(record.crane, record.start)), wrong
         tallies, yard = (
             np.empty((shape[0], len(MEASURES)), np.int64),
             batch.decoder == "order" and (travel or batch.is_partial),

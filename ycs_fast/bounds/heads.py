@@ -23,7 +23,7 @@ def heads(problem: Problem) -> Iterator[Array]:
         arrival = np.full(problem.tasks, problem.ticks.horizon)
         for k in range(problem.cranes):
             way = 0 if problem.stand_until[k] == NO_STAND else np.abs(problem.slot - problem.stand[k])
-            np.minimum(arrival, ready[k] + problem.travel * way, out=arrival, where=problem.can(k))
+            np.minimum(arrival, ready[k] + problem.journey(way), out=arrival, where=problem.can(k))
             yield head
         head = np.maximum(head, arrival)
     yield head

@@ -44,7 +44,7 @@ def is_coverable(problem: Problem) -> bool:
 def _split_cover(problem: Problem) -> int:
     """The least time in which the cranes can cover the rail, if they may split tasks."""
     route, low = np.argsort(problem.slot), int(problem.length.sum()) // problem.cranes
-    high = low + int(problem.ready.max()) + 2 * problem.ticks.width * problem.travel
+    high = low + int(problem.ready.max()) + 2 * problem.longest_journey
     while low < high:
         middle = (low + high) // 2
         _, refuted = kernels_of(problem).cover(route, False, middle, 0, Halt())

@@ -130,7 +130,7 @@ class ConstraintProgramme:
         for (v, (stand, until)), (slot, begin, _) in product(enumerate(stands), self._stops(task)):
             room, distance = problem.spacing * abs(crane - v), slot - stand if v < crane else stand - slot
             if until != NO_STAND and (v == crane or distance < max(room, 1)):
-                earliest = max(earliest, until + problem.travel * abs(room - distance) - begin)
+                earliest = max(earliest, until + problem.journey(abs(room - distance)) - begin)
         return earliest
 
     def _add_interference(self, low: StopVariables, high: StopVariables) -> None:
@@ -181,7 +181,7 @@ class ConstraintProgramme:
                 if before != depot:
                     # Tasks of no length at one instant count in the order of their indexes.
                     tie = before > task and not (self.any_tie_order or self.lengths[before] or self.lengths[task])
-                    gap = max(problem.travel * way, int(tie))
+                    gap = max(problem.journey(way), int(tie))
                     model.add(self.start[task] >= self._end(before) + gap).only_enforce_if(taken)
                 if before != depot or problem.stand_until[crane] != NO_STAND:
                     steps.append((taken, way))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from ..model.arguments import Number
 from ..model.instance import Instance
+from ..model.interference import journey_time
 from .jobs import Job, jobs_of, pass_back_deadline
 
 
@@ -166,7 +167,7 @@ class Ledger:
         crane.repaired = max(crane.repaired, time)
 
     def length(self, job: Job) -> Number:
-        return job.duration + abs(job.to_slot - job.slot) * self.block.travel_time
+        return job.duration + journey_time(self.block, abs(job.to_slot - job.slot))
 
     def place_in(self, job: Job, time: Number) -> float:
         """Where the crane of a task under way is expected to be."""

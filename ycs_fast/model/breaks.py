@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arguments import Number, number, sequence, shown, whole_number
-from .interference import clashes
+from .interference import Rail, clashes
 
 Break = tuple[int, Number, Number] | tuple[int, Number, Number, int]  # crane, start, end, and perhaps a slot
 
@@ -47,15 +47,13 @@ def parked(breaks: tuple[Break, ...] | None) -> list[tuple[int, int, Number, Num
     return [(i, entry[0], entry[1], entry[2], entry[3]) for i, entry in enumerate(breaks or ()) if len(entry) == 4]
 
 
-def first_clash(
-    stops: list[Parking], stands: list[Parking], spacing: int, travel_time: Number
-) -> tuple[Parking, Parking] | None:
+def first_clash(stops: list[Parking], stands: list[Parking], rail: Rail) -> tuple[Parking, Parking] | None:
     """One of `stops`, and another or a stand that it collides with. A crane may take its break at its stand."""
     if not stops:
         return None
     everything = stops + stands
     crane, start, end, slot = (np.array(column) for column in list(zip(*everything, strict=True))[1:])
     first, second = np.triu_indices(len(stops), 1, len(everything))
-    clash = clashes(spacing, travel_time, slot, crane, start, end, first, second)[0]
+    clash = clashes(rail, slot, crane, start, end, first, second)[0]
     clash &= (second < len(stops)) | (crane[first] != crane[second]) | (slot[first] != slot[second])
     return (everything[first[clash][0]], everything[second[clash][0]]) if clash.any() else None

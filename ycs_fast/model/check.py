@@ -131,7 +131,7 @@ def _interference(instance: Instance, crane: Array, start: Array) -> Iterator[Vi
     pairs = [np.triu_indices(len(slot), 1)] if n <= ALL_PAIRS_UP_TO else _nearest_pairs(instance, slot, crane)
     reported: set[tuple[int, int]] = set()
     for first, second in pairs:
-        clash, gap = clashes(instance.spacing, instance.travel_time, slot, crane, start, end, first, second)
+        clash, gap = clashes(instance, slot, crane, start, end, first, second)
         for a, b, travel in zip(first[clash].tolist(), second[clash].tolist(), gap[clash].tolist(), strict=True):
             i, j = int(owner[a]), int(owner[b])
             tasks = tuple(who for who in (i, j) if 0 <= who < n)

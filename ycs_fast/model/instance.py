@@ -368,5 +368,5 @@ def _check_breaks(instance: Instance) -> None:
         Parking(f"the stand of crane {crane_name(instance, k)} (slot {slot} until {ready})", k, -np.inf, ready, slot)
         for k, (slot, ready) in enumerate(zip(stands, instance.crane_ready.tolist(), strict=False))
     ]
-    if clash := first_clash(stops, standing, instance.spacing, instance.travel_time):
+    if clash := first_clash(stops, standing, instance):
         raise ValueError(f"{clash[0].name} collides with {clash[1].name}")

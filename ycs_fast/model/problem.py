@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from .arguments import Array
-from .cost import Tariff
+from .cost import Tariff, Times
 from .instance import Instance, able_cranes, last_slots, ticks_of
 from .objective import MEASURES, Objective, factors_of
 from .precedence import carried_back
@@ -113,6 +113,18 @@ class Problem:
         """Positions are slots times this, so that with travel a distance is also a time."""
         return self.ticks.travel or 1
 
+    def journey(self, slots: Any) -> Any:
+        """How long a crane takes over so many slots."""
+        return self.ticks.travel * slots
+
+    @property
+    def longest_journey(self) -> int:
+        return self.journey(self.ticks.width)
+
+    def times(self, crane: Array, start: Array) -> Times:
+        """With the end of each task on its crane."""
+        return Times(crane, start, start + self.length)
+
     @property
     def is_over(self) -> bool:
         """Whether every task has begun, so that the only one here is a stand-in."""
@@ -145,7 +157,7 @@ class Problem:
         """The part of a value that is not the objective's."""
         if not self.penalty:
             return 0
-        overrun = exact_sum(np.maximum(timing.start + self.length - self.deadline, 0))
+        overrun = exact_sum(np.maximum(self.times(timing.crane, timing.start).end - self.deadline, 0))
         return self.penalty * (overrun * (not self.is_over) + self.past_overrun)
 
     def value_of(self, measures: Any, xp: Any = np) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 from .arguments import Array
 from .breaks import parked
 from .instance import Instance, last_slots, ticks_of
+from .interference import journey_time
 
 
 class Stops(NamedTuple):
@@ -27,7 +28,7 @@ class Stops(NamedTuple):
 
 def carrying_times(instance: Instance) -> Array:
     carried = ticks_of(instance).given.carried
-    return instance.travel_time * carried if carried.any() else carried
+    return journey_time(instance, carried) if carried.any() else carried
 
 
 def ends_of(instance: Instance, start: Array) -> Array:

@@ -94,7 +94,7 @@ def has_ties(problem: Problem) -> bool:
 
 
 def is_playable(problem: Problem) -> bool:
-    return problem.ticks.horizon + 4 * problem.ticks.width * problem.travel < MOST_PLAYED_TICKS
+    return problem.ticks.horizon + 4 * problem.longest_journey < MOST_PLAYED_TICKS
 
 
 def played_kernels(problem: Problem) -> Kernels:

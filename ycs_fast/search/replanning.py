@@ -129,13 +129,13 @@ def _check_breaks_in_reach(instance: Instance, places: list[float], now: Number)
         Parking(f"crane {crane_name(instance, k)} is at slot {place:.4g}", k, -np.inf, now - 1e-9 * now, place)
         for k, place in enumerate(places)
     ]
-    if instance.travel_time and (clash := first_clash(coming, here, instance.spacing, instance.travel_time)):
+    if instance.travel_time and (clash := first_clash(coming, here, instance)):
         raise ValueError(f"{clash[0].name} cannot be reached in time: at {time_text(instance, now)}, {clash[1].name}")
 
 
 def _rest_of(whole: Problem, settled: Settled) -> Problem:
     """The tasks that have not begun. Each crane stands at its last stop, and all that it still holds up is fixed."""
-    begun, scale, reach = settled.begun, whole.ticks.scale, whole.ticks.width * whole.travel
+    begun, scale, reach = settled.begun, whole.ticks.scale, whole.longest_journey
     start, now = scaled(settled.start, scale), int(scaled(np.array([settled.now]), scale)[0])
     end, pace, ready, last = start + whole.length, whole.pace, whole.ready.copy(), dict[int, int]()
     stand, stand_until, fixed, travelled = whole.stand.copy(), whole.stand_until.copy(), list(whole.fixed), 0

@@ -112,7 +112,7 @@ def equal_zones(timetables: Timetables, mirrored: bool) -> Timing:
         for k in cranes:
             here = min(first, problem.tasks - 1)
             way = 0 if problem.stand_until[k] == NO_STAND else abs(int(slots[here] - side * problem.stand[k]))
-            shift = int(problem.ready[k]) + problem.travel * way - int(start[here])
+            shift = int(problem.ready[k]) + problem.journey(way) - int(start[here])
             lasts.append(first := max(first, int(end.searchsorted(makespan - shift, "right"))))
         return lasts
 

@@ -73,7 +73,7 @@ class Stage:
         problem, arrival, length = self.announced, self.in_ticks(release), self.in_ticks(durations)
         pick = length
         if problem.has_moves:
-            carry = problem.travel * np.abs(problem.to_slot - problem.slot)
+            carry = problem.journey(np.abs(problem.to_slot - problem.slot))
             whole = problem.length - carry
             part = np.floor(length * np.where(whole > 0, problem.pick / np.maximum(whole, 1), 0.5) * (1 + 1e-15))
             part = np.minimum(part.astype(np.int64), scaled(durations, problem.ticks.scale, down=True))

@@ -13,7 +13,7 @@ from ...model.problem import Problem
 from ...native.batch import ABSENT, FIRST_COME, Real, Record
 from ...native.guide import RULE_VIEW, rule_guide
 from .dispatch import LONG_AGO, Precedence, in_the_way, standing_cranes, stops_of
-from .order import Stop, gap_between, past_fixed
+from .order import Stop, around_breaks, gap_between, journey
 
 
 class PlannedStop(NamedTuple):
@@ -87,7 +87,7 @@ def follow(problem: Problem, crane: Sequence[int], start: Sequence[int], day: Re
             continue
         awaited = [end[before] for before, after in problem.pairs.tolist() if after == step]
         begin = max(day.arrival[step], int(problem.ready[crane[step]]), clear_from(first), *awaited)
-        is_absent, carry = day.length[step] == ABSENT, abs(problem.to_slot[step] - problem.slot[step]) * problem.travel
+        is_absent, carry = day.length[step] == ABSENT, problem.journey(abs(problem.to_slot[step] - problem.slot[step]))
         picked, lead = begin + day.pick[step] * (not is_absent), int(problem.drop[step] - problem.pick[step])
         hold = max(0, clear_from(drop[0]) - lead - picked) if drop else 0
         end[step], pick_end[step] = begin + hold + (carry if is_absent else day.length[step]), picked + hold
@@ -166,10 +166,10 @@ def play_rule(problem: Problem, policy: int, queue: Sequence[int], real: Real, o
             if since <= now
         )
         stops = stops_of(problem, task)
-        there = now + abs(last.position - stops[0].position) * bool(problem.travel and last.end > LONG_AGO)
+        there = now + journey(problem, abs(last.position - stops[0].position)) * (last.end > LONG_AGO)
         if real.length[task] == ABSENT:
             day.precedence.ended(task, now)
-        elif (clear := past_fixed(problem, c, stops, there)) > there:
+        elif (clear := around_breaks(problem, c, stops, there)) > there:
             floor[task] = clear
             continue
         else:

@@ -15,7 +15,7 @@ from ...model.problem import NO_STAND, Problem
 from ...native.batch import Credit
 from ...native.guide import DECODER_VIEW, UNABLE, decoder_guide
 from ...native.rows import KEY_BITS
-from .order import Stop, gap_between, past_fixed
+from .order import Stop, around_breaks, gap_between, journey
 
 LONG_AGO = -(1 << 62)
 
@@ -32,9 +32,7 @@ class Crane:
         """It moves at no more than full speed, so it left its farthest stops no later than its last one allows."""
         last, places = self.latest[-1], [stop.position for stop in self.latest]
         far = max(self.highest.position, *places), min(self.lowest.position, *places)
-        self.highest, self.lowest = (
-            Stop(at, 0, last.end - abs(at - last.position) * bool(problem.travel)) for at in far
-        )
+        self.highest, self.lowest = (Stop(at, 0, last.end - journey(problem, abs(at - last.position))) for at in far)
         self.latest = stops
 
 
@@ -119,7 +117,7 @@ def decode(problem: Problem, levels: Sequence[int], named: Sequence[int]) -> tup
             start = max(
                 [start, *(end + gap - stop.begin for end, gap in in_the_way(problem, cranes, c, stop.position))]
             )
-        learnt[task, c] = start = past_fixed(problem, c, stops, start)
+        learnt[task, c] = start = around_breaks(problem, c, stops, start)
         if start == reckoned:
             crane_of[task], start_of[task], view, queue = c, start, views[zone[task]], queues[zone[task]]
             cranes[c].take(problem, [stop._replace(end=start + stop.end) for stop in stops])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.cost import Times, measures_of
+from ...model.cost import measures_of
 from ...model.problem import NO_STAND, Problem
 
 
@@ -35,16 +35,20 @@ def going_order(problem: Problem, row: Sequence[int]) -> Iterator[int]:
                 heappush(free, place[after])
 
 
+def journey(problem: Problem, positions: int) -> int:
+    return positions if problem.travel else 0
+
+
 def gap_between(problem: Problem, crane: int, position: int, other_crane: int, other_position: int) -> int | None:
     """None for two stops that do not conflict."""
     room = problem.spacing * problem.pace * abs(crane - other_crane)
     distance = position - other_position if other_crane < crane else other_position - position
     if crane == other_crane or distance < max(room, 1):
-        return abs(room - distance) if problem.travel else 0
+        return journey(problem, abs(room - distance))
     return None
 
 
-def past_fixed(problem: Problem, crane: int, stops: list[Stop], start: int) -> int:
+def around_breaks(problem: Problem, crane: int, stops: list[Stop], start: int) -> int:
     forbidden = []
     for fixed in problem.fixed:
         if fixed.crane == crane:
@@ -73,7 +77,7 @@ def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> t
                 for stop in stops:
                     if (gap := gap_between(problem, c, stop.position, v, other.position)) is not None:
                         start = max(start, other.end + gap - stop.begin)
-        return past_fixed(problem, c, stops, start)
+        return around_breaks(problem, c, stops, start)
 
     crane_of, start_of, last = [0] * len(row), [0] * len(row), 0
     for task in going_order(problem, row):
@@ -91,4 +95,4 @@ def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> t
 
 def value(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> int:
     crane, start = map(np.array, decode(problem, row, assignment))
-    return int(problem.value_of(measures_of(problem.tariff, Times(crane, start, start + problem.length))))
+    return int(problem.value_of(measures_of(problem.tariff, problem.times(crane, start))))

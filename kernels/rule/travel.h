@@ -1,0 +1,33 @@
+/* How long a journey takes. No other file reads `moving`.
+
+   A position is a slot times the travel time, so a distance is also a time. A stop's spot is its position less the
+   spacing of the cranes below its own: cranes keep apart exactly if their spots keep their order. */
+#ifndef YCS_TRAVEL_H
+#define YCS_TRAVEL_H
+
+#include "lanes/lanes.h"
+
+typedef struct {
+    unit moving; /* all ones; or 0 without travel, which masks every journey away */
+    unit clear;  /* the largest overlap of spots that is no conflict: 0 with spacing, and otherwise -1 */
+} Rail;
+
+INLINE int has_travel(Rail rail) { return rail.moving != 0; }
+
+/* The rail on which spots may overlap by so much more. */
+INLINE Rail widened(Rail rail, unit more)
+{
+    rail.clear += more;
+    return rail;
+}
+
+/* Over so many positions. A distance below 0 is one that the crane has already covered, and gives that time back. */
+INLINE lane journey(Rail rail, lane distance) { return distance & rail.moving; }
+
+/* From one spot to another. Of two stops that conflict, one ends at least this long before the other starts. */
+INLINE lane gap(Rail rail, lane other_spot, lane spot) { return journey(rail, magnitude(other_spot - spot)); }
+
+/* When a crane that never stops passes a spot. Only kernels that need journeys to add up ask this. */
+INLINE unit passing_time(Rail rail, unit spot) { return spot & rail.moving; }
+
+#endif
