@@ -6,7 +6,8 @@ import re
 from typing import Any, NamedTuple
 
 from ycs_fast.backends.cuda import source as cuda_source
-from ycs_fast.backends.cuda.source import OPTIONS, THREADS, TILE_BYTES, USUAL_KIND, WARP, YARD_KIND, Variant
+from ycs_fast.backends.cuda.source import OPTIONS, THREADS, TILE_BYTES, WARP, Variant
+from ycs_fast.native import C
 
 from .measure import print_table
 
@@ -48,10 +49,10 @@ def main() -> None:
     from cupy.cuda import nvrtc
 
     variants = {
-        "4 cranes": Variant(4, USUAL_KIND, False, False),
-        "4 cranes, assigned": Variant(4, USUAL_KIND, False, True),
-        "4 cranes, moves": Variant(4, YARD_KIND, False, False),
-        "32 cranes": Variant(32, USUAL_KIND, False, False),
+        "4 cranes": Variant(4, C.USUAL_KIND, False, False),
+        "4 cranes, assigned": Variant(4, C.USUAL_KIND, False, True),
+        "4 cranes, moves": Variant(4, C.YARD_KIND, False, False),
+        "32 cranes": Variant(32, C.USUAL_KIND, False, False),
     }
     sources = [(f", {title}", cuda_source.evaluator_source(one), THREADS) for title, one in variants.items()]
     sources += [("", cuda_source.player_source_for(False), THREADS), ("", cuda_source.breeder_source(), WARP)]

@@ -90,17 +90,17 @@ int ycs_time(const Model *model, const i32 *row, const i32 *strip_of, Plan *plan
 int ycs_settle(const Model *model, int compact, i64 typical, Plan *plan, double *prices);
 
 /* Each crane, whenever it is free, takes the waiting task of its own that is quickest for its weight. */
-int ycs_dispatch(const Model *model, double way_factor, int by_due, Plan *plan);
+int ycs_serve_queues(const Model *model, double way_factor, int by_due, Plan *plan);
 
 /* What a round of windows aims at, besides the objective. */
-typedef struct {
+SHARED_STRUCT(Aim,
     i64 typical, target;  /* a task's length; the time by which all should end, if only the makespan counts */
     double start_price;       /* the price of any later start, in units of `weight` */
     double way_price;        /* the same for empty travel */
     double weight;        /* a typical price of a tick of delay */
     const double *prices; /* from ycs_settle, or NULL */
     int drafting;         /* a window sees no other task, and all its own start at their releases */
-} Aim;
+);
 
 /* A window is its lowest crane and then the tasks of its genes, -1 for none. Adds the tails, writes the sheets. */
 int ycs_cut(const Model *model, const Plan *plan, const Round *round, const Aim *aim, i32 count, i32 *windows,
@@ -122,7 +122,7 @@ typedef struct {
 int ycs_sweep(const Model *model, const i32 *route, int mirrored, i64 target, i32 width, double rear_bias, u64 seed,
               const i32 *halt, Plan *plan, Outcome *outcome);
 
-typedef struct {
+SHARED_STRUCT(Apportioning,
     i64 target, effort;
     i64 leeway;  /* a state is dropped if it seems to overrun the target by more */
     double blur; /* scores this close are ranked by lot */
@@ -130,7 +130,7 @@ typedef struct {
     i32 width;
     int mirrored;
     int usual_leg, turns; /* 0 for the way out and 1 for the way back; and whether a crane may work on the other too */
-} Apportioning;
+);
 
 /* Tours out along `route` and back that end by the target. The starts tell no more than the tasks' order,
    and `outcome->tried` counts the steps of effort. */
@@ -154,9 +154,9 @@ int ycs_cover(const Model *model, const i32 *route, int mirrored, i64 target, i6
 
 /* A task as the bound on delays sees it. From a start at `head` on, its cost grows by `slope` a tick, and from
    `late_from` on by `weight` more. No price is above its cost at `last`. */
-typedef struct {
+SHARED_STRUCT(RoutedTask,
     i64 head, last, late_from, length, position, to_position, slope, weight;
-} RoutedTask;
+);
 
 /* The visits are in order of head. No way counts as longer than `far`, and `unit` is a typical price. */
 typedef struct {

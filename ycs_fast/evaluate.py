@@ -20,9 +20,10 @@ from .model.plans import Plans
 from .model.problem import Problem, problem_of
 from .model.resources import check_memory
 from .model.schedule import Schedule, decoded_schedule
+from .native import kernels
 from .native.batch import DECODERS, Batch, Decoder, price_of
 from .native.rows import as_array, check_layout, checked_row, refuse_row
-from .native.tables import kernels_of
+from .native.tables import tables_of
 from .simulation.stage import Followed, stage_for
 from .threads import spread, thread_count
 
@@ -223,7 +224,7 @@ def decode(
     row, cranes = checked_row(problem, order, assignment, keys=keys)
     if choice("decoder", decoder, DECODERS) == "dispatch":
         return decode_many(instance, row, cranes, keys=keys, decoder=decoder, threads=1)[0]
-    _, crane, start, _ = kernels_of(problem).decode(np.argsort(row, kind="stable") if keys else row, cranes)
+    _, crane, start, _ = kernels.decode(tables_of(problem), np.argsort(row, kind="stable") if keys else row, cranes)
     return decoded_schedule(instance, crane, start)
 
 

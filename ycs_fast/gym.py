@@ -13,7 +13,8 @@ from .model.generate import generate
 from .model.instance import Instance
 from .model.objective import Objective
 from .model.schedule import Schedule
-from .simulation.yards import MOST_SEEN, NEW_DAY, OBSERVED, OFFERED, SteppedYards
+from .native import C
+from .simulation.yards import SteppedYards
 
 if TYPE_CHECKING:
     import gymnasium
@@ -43,16 +44,16 @@ def _yards(
 
 
 def _spaces() -> tuple[Any, Any]:
-    observed = gymnasium.spaces.Box(-MOST_SEEN, MOST_SEEN, (OFFERED + 1, OBSERVED), np.float32)
-    return observed, gymnasium.spaces.Discrete(OFFERED + 1)
+    observed = gymnasium.spaces.Box(-C.MOST_SEEN, C.MOST_SEEN, (C.OFFERED + 1, C.OBSERVED), np.float32)
+    return observed, gymnasium.spaces.Discrete(C.OFFERED + 1)
 
 
 def _actions(given: Any, shape: tuple[int, ...], yards: SteppedYards) -> Array:
     actions = np.asarray(given)
     if not yards.steps:
         raise gymnasium.error.ResetNeeded("call reset before step")
-    if actions.shape != shape or actions.dtype.kind not in "iu" or actions.min() < 0 or actions.max() > OFFERED:
-        raise ValueError(f"an action is a whole number from 0 to {OFFERED}, in the shape {shape}; not {shown(given)}")
+    if actions.shape != shape or actions.dtype.kind not in "iu" or actions.min() < 0 or actions.max() > C.OFFERED:
+        raise ValueError(f"an action is a whole number from 0 to {C.OFFERED}, in the shape {shape}; not {shown(given)}")
     return actions.astype(np.int64).reshape(-1)
 
 
@@ -70,7 +71,7 @@ class YardEnv(gymnasium.Env):
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Array, Info]:
         super().reset(seed=seed)
         self._yards.draw_days(np.arange(1), self.np_random)
-        self._yards.step(np.array([NEW_DAY]))
+        self._yards.step(np.array([C.NEW_DAY]))
         return self._yards.observations[0].copy(), self._info()
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, Info]:
@@ -116,7 +117,7 @@ class YardVectorEnv(gymnasium.vector.VectorEnv):
         yards, anew = self._yards, np.flatnonzero(self._over)
         if len(anew):
             yards.draw_days(anew, self.np_random)
-            actions[anew] = NEW_DAY
+            actions[anew] = C.NEW_DAY
         rewards = -yards.step(actions)
         self._over = yards.over & ~self._over
         info = {"action_mask": yards.allowed.copy(), "_action_mask": np.ones(self.num_envs, bool)}

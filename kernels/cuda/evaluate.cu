@@ -89,7 +89,7 @@ evaluate(const i64 *given_terms, const unit *table, const i32 *links, const i32 
             for (; task >= 0; task = deferred ? deferral_next(&queue, block) : -1) {
                 /* Read anew, or its multiples would be kept in registers that the cranes need. */
                 if (sizeof(unit) * CRANES > 64)
-                    own.spacing = *(volatile unit *)table;
+                    own.spacing = (unit) * (const volatile i64 *)&terms->spacing;
                 unit crane = assignments ? assignments[row * tasks + task] : -1;
                 if ((state.wrong = (IS_ASSIGNED || crane != -1) && !can_do(block, task, (i32)crane)))
                     break;

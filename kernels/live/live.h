@@ -4,18 +4,6 @@
 
 #include "support/portable.h"
 
-/* For yard.c. An observation has a row for each task on offer, and one for waiting. */
-enum { OFFERED = 8, OBSERVED = 9, MOST_SEEN = 100, NO_ACTION = -1, NEW_DAY = -2 };
-
-typedef struct {
-    i64 *memory;
-    const i64 *actions;
-    float *observations;
-    signed char *allowed;
-    i64 horizon;
-    float per_tick, per_weight;
-} Stepping;
-
 /* For foresee.c. Times count from now, and places in slots. */
 enum { FUTURES = 16 };
 

@@ -11,51 +11,34 @@ typedef struct {
     unit spacing, rail_low, rail_high; /* as positions and spots */
     unit no_stand;                     /* how long ago a crane without a stand became free */
     unit reach;                        /* no gap is longer */
-    const unit *first_spot, *first_free, *ready;           /* by crane */
-    const unit *records, *extras, *length, *weight, *slope, *deadline; /* by task */
     i64 overrun_price;
-    const unit *fixed;                                    /* records in order of start */
-    const u32 *able_low, *able_high;
-    const i32 *listing, *rank; /* the tasks with precedence first, chain by chain; and each task's place there */
-    const i32 *successor_start, *predecessor_start, *successors, *predecessors;
+    EACH_TABLE_PART(PART_POINTER)
+    EACH_LINKS_PART(PART_POINTER)
 } Block;
 
 INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
 {
-    const i32 n = (i32)terms->tasks;
-    Block block;
-    block.tasks = n;
-    block.cranes = (i32)terms->cranes;
-    block.features = (i32)terms->features;
-    block.linked = (i32)terms->linked;
-    block.fixed_count = (i32)terms->fixed;
-    block.spacing = table[SPACING];
-    block.rail.moving = table[MOVING];
-    block.rail.clear = block.spacing ? 0 : -1;
-    block.rail_low = table[RAIL_LOW];
-    block.rail_high = table[RAIL_HIGH];
-    block.no_stand = table[NO_STAND];
-    block.reach = (unit)terms->reach;
-    block.first_spot = table + BY_CRANE;
-    block.first_free = block.first_spot + MAX_CRANES;
-    block.ready = block.first_free + MAX_CRANES;
-    block.records = table + TABLE_HEAD;
-    block.extras = block.records + RECORD * n;
-    block.length = block.extras + RECORD * n;
-    block.weight = block.length + n;
-    block.slope = block.weight + n;
-    block.deadline = block.slope + n;
-    block.fixed = block.deadline + n;
-    block.overrun_price = terms->overrun_price;
-    block.able_low = (const u32 *)links;
-    block.able_high = block.able_low + n;
-    block.listing = links + 2 * n;
-    block.rank = block.listing + n;
-    block.successor_start = block.rank + n;
-    block.predecessor_start = block.successor_start + n + 1;
-    block.successors = block.predecessor_start + n + 1;
-    block.predecessors = block.successors + terms->pairs;
-    return block;
+    Block parts;
+    parts.tasks = (i32)terms->tasks;
+    parts.cranes = (i32)terms->cranes;
+    parts.features = (i32)terms->features;
+    parts.linked = (i32)terms->linked;
+    parts.fixed_count = (i32)terms->fixed;
+    parts.spacing = (unit)terms->spacing;
+    parts.rail.moving = (unit)terms->moving;
+    parts.rail.clear = parts.spacing ? 0 : -1;
+    parts.rail_low = (unit)terms->rail_low;
+    parts.rail_high = (unit)terms->rail_high;
+    parts.no_stand = (unit)terms->no_stand;
+    parts.reach = (unit)terms->reach;
+    parts.overrun_price = terms->overrun_price;
+    {
+        const unit *next = table;
+        EACH_TABLE_PART(AIM_AT_PART)
+    }
+    const i32 *next = links;
+    EACH_LINKS_PART(AIM_AT_PART)
+    return parts;
 }
 
 /* The time that a table counts as 0. */

@@ -24,8 +24,6 @@
 /* Beyond so many, it is quicker to bound the starts and check the best one, though one lane's miss holds up all. */
 #define MOST_EXACT (LANES > 1 && UNIT_BITS == 32 ? 10 : MOST_PAIRED)
 
-enum { PLAIN_KIND, USUAL_KIND, YARD_KIND, KINDS };
-
 INLINE int kind_of(i32 features) { return features & YARD ? YARD_KIND : features & PLAIN ? PLAIN_KIND : USUAL_KIND; }
 
 /* Each crane's latest task. Only a yard needs the picks. */

@@ -1,8 +1,8 @@
-/* A problem as the kernels receive it. ycs_fast/native/tables.py is the other side. */
+/* A problem as the kernels receive it. */
 #ifndef YCS_MODEL_H
 #define YCS_MODEL_H
 
-#include "support/portable.h"
+#include "support/shared.h"
 
 #define CRANE_BITS 6
 #define MAX_CRANES (1 << CRANE_BITS)
@@ -27,19 +27,37 @@ enum {
 
 enum { MAKESPAN, WAITING, TARDINESS, TRAVEL, OVERRUN, MEASURES };
 
-/* Where the parts of a table begin. Records have four numbers, so that one load a lane fetches them. */
-enum { SPACING, MOVING, RAIL_LOW, RAIL_HIGH, NO_STAND, BY_CRANE = 8, TABLE_HEAD = BY_CRANE + 3 * MAX_CRANES };
+enum { PLAIN_KIND, USUAL_KIND, YARD_KIND, KINDS }; /* of block, each with a decoder of its own */
+enum { DEFERRAL_COLUMNS = 3 };                     /* working memory that precedence takes for each task */
+
+/* Records have four numbers, so that one load a lane fetches them. */
 enum { LENGTH, POSITION, RELEASE, DUE, RECORD };
 enum { TO_POSITION, PICK, DROP, ABLE };
 enum { FIXED_CRANE, FIXED_START, FIXED_END, FIXED_SPOT }; /* the crane is complemented where there is no spot */
-enum { TABLE_COLUMNS = 2 * RECORD + 4, LINK_COLUMNS = 6 };
+
+/* The table of times and places, which is laid out for each width of lane. */
+#define EACH_TABLE_PART(PART)                                                                             \
+    PART(unit, first_spot, MAX_CRANES) PART(unit, first_free, MAX_CRANES) PART(unit, ready, MAX_CRANES) \
+    PART(unit, records, RECORD * terms->tasks) PART(unit, extras, RECORD * terms->tasks)                  \
+    PART(unit, length, terms->tasks) PART(unit, weight, terms->tasks) PART(unit, slope, terms->tasks)     \
+    PART(unit, deadline, terms->tasks)                                                                    \
+    PART(unit, fixed, RECORD * terms->fixed) /* in order of start */
+
+/* The cranes that can do each task, and precedence. `listing` has the tasks with precedence first, chain by chain, and
+   `rank` each task's place there. */
+#define EACH_LINKS_PART(PART)                                                                   \
+    PART(u32, able_low, terms->tasks) PART(u32, able_high, terms->tasks)                        \
+    PART(i32, listing, terms->tasks) PART(i32, rank, terms->tasks)                              \
+    PART(i32, successor_start, terms->tasks + 1) PART(i32, predecessor_start, terms->tasks + 1) \
+    PART(i32, successors, terms->pairs) PART(i32, predecessors, terms->pairs)
 
 /* A value is the constant, plus the priced makespan and travel, plus for each task its slope times its end, its
    weight times its lateness, and its priced overrun. The narrow table counts from `origin`, and has its own constant. */
-typedef struct {
+SHARED_STRUCT(Terms,
     i64 tasks, cranes, pairs, linked, fixed, features, pace, reach, longest;
+    i64 spacing, moving, rail_low, rail_high, no_stand;
     i64 makespan_price, travel_price, overrun_price, least_makespan, constant, origin, narrow_constant;
-} Terms;
+);
 
 typedef struct {
     Terms terms;

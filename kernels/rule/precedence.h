@@ -6,8 +6,6 @@
 
 #include "rule/block.h"
 
-enum { DEFERRAL_COLUMNS = 3 };
-
 typedef struct {
     i32 *awaited; /* by task: predecessors still to go */
     i32 *listed;  /* by task: its place in the row, or -1 before it is met */

@@ -1,4 +1,4 @@
-/* What the kernels that play a shift are given. ycs_fast/native/guide.py is the other side. */
+/* What the kernels that play a shift are given. */
 #ifndef YCS_PLAY_H
 #define YCS_PLAY_H
 
@@ -10,17 +10,23 @@
 #define KEY_BITS 16 /* of a key that count */
 #define WRONG_TALLY 0x7FFFFFFFFFFFFFFFLL /* in place of the makespan of a row that fails its check */
 
-/* A guide has this head; then the tasks zone by zone, each zone's in turn; all tasks in turn; and for each task its
-   handicap on the crane below its zone's, on that crane and on the one above (-1 if it cannot), and its zone. */
-enum {
-    NUDGE,                          /* what a whole key is worth in time */
-    FIRSTS,                         /* by zone: where its tasks begin */
-    LOWS = FIRSTS + MAX_CRANES + 1, /* by crane: the lowest and the highest that it may ever meet */
-    HIGHS = LOWS + MAX_CRANES,
-    GUIDE_HEAD = HIGHS + MAX_CRANES,
-    GUIDE_COLUMNS = 2 + RECORD
-};
+/* What is known beforehand of who should do which task. */
+#define EACH_GUIDE_PART(PART)                                                                                   \
+    PART(i64, nudge, 1)                         /* what a whole key is worth in time */                         \
+    PART(i64, firsts, MAX_CRANES + 1)           /* by zone: where its tasks begin in `queued` */                \
+    PART(i64, lows, MAX_CRANES)                 /* by crane: the lowest crane that it may ever meet */          \
+    PART(i64, highs, MAX_CRANES)                /* and the highest */                                           \
+    PART(i64, queued, terms->tasks)             /* the tasks zone by zone, each zone's in turn */               \
+    PART(i64, in_turn, terms->tasks)            /* all tasks in turn */                                         \
+    PART(i64, guidance, RECORD * terms->tasks)
+
+/* A task's guidance is its handicap on the crane below its zone's, on that crane and on the one above (-1 if that
+   cannot do it), and its zone. */
 enum { BELOW, OWN, ABOVE, SIDES, ZONE = SIDES };
+
+typedef struct {
+    EACH_GUIDE_PART(PART_POINTER)
+} Guide;
 
 enum { DOUBLE_KEYS, FLOAT_KEYS, SHORT_KEYS, ORDERS };
 enum { BY_KEYS, FIRST_COME, NEAREST_FIRST };
@@ -60,6 +66,18 @@ typedef struct {
     Record record;
     Credit credit;
 } Play;
+
+/* A yard that stops at each choice. An observation has a row for each task on offer, and one for waiting. */
+enum { OFFERED = 8, OBSERVED = 9, MOST_SEEN = 100, NO_ACTION = -1, NEW_DAY = -2 };
+
+typedef struct {
+    i64 *memory;
+    const i64 *actions;
+    float *observations;
+    signed char *allowed;
+    i64 horizon;
+    float per_tick, per_weight;
+} Stepping;
 
 /* A script is a plan as it is followed. Each step has this head, and then its links: an end and the lag after it.
    Task i has the ends 2i + 1 (of its pick) and 2i + 2; break f counts as task n + f; and end 0 is time 0. */

@@ -132,7 +132,7 @@ INLINE mask take_breaks(Shift *shift, lane now)
 /* Returns 0 once every day is done. */
 INLINE int take_round_by_rule(Shift *shift)
 {
-    const i64 *guide = shift->play.guide;
+    const Guide guide = guide_of(shift);
     lane least = splat(BLOCKED);
     for (int c = 0; c < shift->block.cranes; c++) {
         choose_by_rule(shift, c);
@@ -142,7 +142,7 @@ INLINE int take_round_by_rule(Shift *shift)
     for (int c = 0; c < shift->block.cranes; c++) {
         const lane now = shift->cranes[c].score.all;
         mask tries = without(above(splat(BLOCKED), now), resting);
-        for (int v = (int)guide[LOWS + c]; v <= guide[HIGHS + c]; v++)
+        for (int v = (int)guide.lows[c]; v <= guide.highs[c]; v++)
             tries = without(tries, above(now + (v < c), shift->cranes[v].score.all));
         if (any(tries))
             set_out(shift, c, tries);

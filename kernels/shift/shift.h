@@ -67,10 +67,16 @@ INLINE void open_shift(Shift *shift, const Terms *terms, const Block *block, con
     shift->queue = shift->level + (play->keys ? block->tasks : 0);
 }
 
-INLINE const i64 *guidance_for(const Shift *shift, i32 task)
+INLINE Guide guide_of(const Shift *shift)
 {
-    return shift->play.guide + GUIDE_HEAD + 2 * (i64)shift->block.tasks + RECORD * task;
+    const Block *terms = &shift->block;
+    const i64 *next = shift->play.guide;
+    Guide parts;
+    EACH_GUIDE_PART(AIM_AT_PART)
+    return parts;
 }
+
+INLINE const i64 *guidance_for(const Shift *shift, i32 task) { return guide_of(shift).guidance + RECORD * task; }
 
 INLINE i64 entry_of(const Shift *shift, int l, i32 task) { return (shift->first + l) * shift->block.tasks + task; }
 INLINE void refuse(Shift *shift, int l) { shift->tally.of[MAKESPAN][l] = WRONG_TALLY; }
@@ -128,11 +134,11 @@ INLINE void admit(Shift *shift, int policy, int l, int zone, int index)
     owner->next.each[l] = next + 1;
     i32 task = policy != BY_KEYS         ? shift->play.queues[entry_of(shift, l, next)]
                : shift->play.assignments ? (i32)shift->queue[next].each[l]
-                                         : (i32)shift->play.guide[GUIDE_HEAD + next];
+                                         : (i32)guide_of(shift).queued[next];
     task = policy == BY_KEYS || (u32)task < (u32)shift->block.tasks ? task : 0;
     const i64 *handicaps = guidance_for(shift, task);
     const u64 level = policy == BY_KEYS ? (u64)*level_of(shift, l, task) << (64 - KEY_BITS) : 0;
-    const unit nudge = (unit)HIGH_PRODUCT(level, (u64)shift->play.guide[NUDGE]);
+    const unit nudge = (unit)HIGH_PRODUCT(level, (u64)*guide_of(shift).nudge);
     place->tag.each[l] = (unit)(task + 1) << TAG_SHIFT | index;
     place->position.each[l] = position_of(&shift->block, task);
     for (int side = 0; side < SIDES; side++)
@@ -203,10 +209,10 @@ INLINE Task task_for(const Block *block, int crane, lane index)
 /* `start`, or else the first start from which a stop that begins `lead` later comes after all that it conflicts with. */
 INLINE lane after_all(const Shift *shift, Rail rail, int crane, lane start, lane spot, lane lead)
 {
-    const i64 *guide = shift->play.guide;
+    const Guide guide = guide_of(shift);
     const int anywhere = shift->play.assignments != 0;
-    const int low = anywhere ? 0 : (int)guide[LOWS + crane];
-    const int high = anywhere ? shift->block.cranes - 1 : (int)guide[HIGHS + crane];
+    const int low = anywhere ? 0 : (int)guide.lows[crane];
+    const int high = anywhere ? shift->block.cranes - 1 : (int)guide.highs[crane];
     for (int v = low; v <= high; v++) {
         const Crane *other = shift->cranes + v;
         start = after_stop_on(rail, start, crane - v, other->spot.all, other->free.all - lead, spot);
@@ -286,7 +292,7 @@ INLINE void read_row(Shift *shift, int l)
 INLINE void queue_up(Shift *shift, int l)
 {
     const i32 n = shift->block.tasks;
-    const i64 *in_turn = shift->play.guide + GUIDE_HEAD + n;
+    const i64 *in_turn = guide_of(shift).in_turn;
     Crane *cranes = shift->cranes;
     for (int c = 0; c < shift->block.cranes; c++)
         cranes[c].beyond.each[l] = 0;
@@ -308,7 +314,7 @@ INLINE void queue_up(Shift *shift, int l)
 INLINE void begin_shift(Shift *shift, int policy)
 {
     const Block *block = &shift->block;
-    const i64 *guide = shift->play.guide;
+    const Guide guide = guide_of(shift);
     read_tally(&shift->tally, 0, 0);
     shift->next_break->all = splat(0);
     for (int c = -1; c <= block->cranes; c++) {
@@ -321,9 +327,9 @@ INLINE void begin_shift(Shift *shift, int policy)
         crane->score.all = splat(BLOCKED);
         crane->worked.all = splat(-BLOCKED);
         crane->rests.all = splat(is_real ? block->ready[c] : 0);
-        crane->next.all = splat(is_real ? (unit)guide[FIRSTS + c] : 0);
+        crane->next.all = splat(is_real ? (unit)guide.firsts[c] : 0);
         for (int l = 0; l < LANES; l++)
-            crane->beyond.each[l] = is_real && l < shift->used ? (unit)guide[FIRSTS + c + 1] : 0;
+            crane->beyond.each[l] = is_real && l < shift->used ? (unit)guide.firsts[c + 1] : 0;
     }
     for (i32 task = 0; block->features & HAS_PRECEDENCE && task < block->tasks; task++) {
         shift->awaited[task].all = splat(block->predecessor_start[task + 1] - block->predecessor_start[task]);

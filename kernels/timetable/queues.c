@@ -79,7 +79,7 @@ static i32 choose(const Block *block, Queue *queue, int crane, double now, doubl
     return take(&queue->waiting, chosen);
 }
 
-int ycs_dispatch(const Model *model, double way_factor, int by_due, Plan *plan)
+int ycs_serve_queues(const Model *model, double way_factor, int by_due, Plan *plan)
 {
     Arena arena = {0};
     Timetable table = empty_timetable(model, plan, 0, &arena);

@@ -5,7 +5,7 @@
 #ifndef YCS_SHEET_H
 #define YCS_SHEET_H
 
-#include "support/portable.h"
+#include "support/shared.h"
 
 #define MOST_GENES 8192 /* of a draft; a window that is grafted or annealed has at most: */
 #define MOST_GRAFTED 512
@@ -23,16 +23,16 @@ enum { WITH_MOVES = 1, WITH_PRECEDENCE = 2, WITH_TRAVEL = 4 };
 
 /* What all windows of a round share. A window has `genes` free genes, then for each crane a tail that stays last.
    `effort` is the passes of a chain, or the width of a beam. */
-typedef struct {
+SHARED_STRUCT(Round,
     i32 genes, cranes, holes, features, effort, stride;
     u64 stream;
-} Round;
+);
 
 /* One run of annealing, or one beam, on one window. */
-typedef struct {
+SHARED_STRUCT(Chain,
     i32 window, whole; /* `whole`: its proposal is taken whole or not at all */
     float dial;        /* a chain's temperature, or a beam's price on unused crane time */
-} Chain;
+);
 
 enum { SPOT_STEP, SIGHT, LEAST_TOP, TOP_PRICE, WAY_PRICE, OVERRUN_PRICE, HEAT, FROM_SPOTS = 8 };
 enum { SHEET_HEAD = FROM_SPOTS + MOST_WINDOW_CRANES };

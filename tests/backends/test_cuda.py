@@ -174,7 +174,7 @@ def test_the_child_of_a_fork_is_told_that_cuda_is_lost(stand_in, any_work_is_lar
         ("start + place->handicap", "start - place->handicap", "dispatched values", "population"),
     ],
 )
-def test_the_trial_covers_the_kernels_of_the_search(stand_in, right, wrong, what, method):
+def test_the_trial_covers_the_tables_of_the_search(stand_in, right, wrong, what, method):
     stand_in.edit_source = lambda source: source.replace(right, wrong)
     with pytest.raises(RuntimeError, match=f"{what} differ from the CPU's"):
         ycs.evolve(BLOCK, backend="cuda", method=method)

@@ -7,7 +7,8 @@ from itertools import product
 import pytest
 
 from bench.gpu_code import assembler_report
-from ycs_fast.backends.cuda.source import YARD_KIND, Variant, breeder_source, evaluator_source, player_source_for
+from ycs_fast.backends.cuda.source import Variant, breeder_source, evaluator_source, player_source_for
+from ycs_fast.native import C
 
 ALL = bool(os.environ.get("YCS_ALL_VARIANTS"))
 
@@ -27,7 +28,7 @@ def nvrtc():
     return nvrtc
 
 
-def test_the_kernels_of_the_search_compile(nvrtc, architecture):
+def test_the_tables_of_the_search_compile(nvrtc, architecture):
     assert set(assembler_report(nvrtc, breeder_source(), architecture)) == {"shuffle", "breed", "mix"}
     for wide in (False, True):
         report = assembler_report(nvrtc, player_source_for(wide), architecture)
@@ -42,6 +43,6 @@ def test_the_decoder_compiles_and_keeps_few_cranes_in_registers(nvrtc, architect
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         reports = pool.map(lambda variant: assembler_report(nvrtc, evaluator_source(variant), architecture), variants)
         for variant, report in zip(variants, reports, strict=True):
-            most = 6 if variant.kind == YARD_KIND and variant.wide else 8
+            most = 6 if variant.kind == C.YARD_KIND and variant.wide else 8
             assert list(report) == ["evaluate"]
             assert cranes > most or report["evaluate"].stack == report["evaluate"].spilled == 0, variant

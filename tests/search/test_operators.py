@@ -6,7 +6,7 @@ from hypothesis import given
 
 import ycs_fast as ycs
 from ycs_fast.model.result import checked
-from ycs_fast.native.timetables import NAME_SHIFT
+from ycs_fast.native import C
 from ycs_fast.search import tuning
 from ycs_fast.search.accounts import Account
 from ycs_fast.search.operators import Annealing, Beams, Groups
@@ -48,7 +48,7 @@ def test_grafting_any_proposals_keeps_the_schedule_feasible_and_no_worse(drawn):
     windows = Windows.of_best(run, 3, 8, 1, random)
     chains, listed = windows.chains(40, (0, 1), random), windows.plan.genes + windows.plan.cranes
     names = np.argsort(np.arange(listed) + rng.normal(0, 1.5, (40, listed)))
-    proposals = (names << NAME_SHIFT | rng.integers(0, windows.plan.cranes, names.shape)).astype(np.int32)
+    proposals = (names << C.NAME_SHIFT | rng.integers(0, windows.plan.cranes, names.shape)).astype(np.int32)
     proposals[::7] = rng.integers(-(2**31), 2**31, proposals[::7].shape)
     grafted = run.timetables.grafted(run.best, windows.aim._replace(prices=None), windows.sheets, chains, proposals)
     assert run.problem.has_ties_in_travel or grafted.value <= run.best.value
@@ -99,4 +99,4 @@ def test_chains_go_to_the_windows_in_which_tasks_are_late():
     windows = Windows.of_best(run, 4, 100, 1, random := Stream(0, 0, 0))
     windows.aim = windows.aim._replace(way_price=0)
     late = np.isin(windows.layout.members, range(10)).any(axis=1)
-    assert late.mean() < 0.2 and late[windows.chains(100, (0, 1), random)[:, 0]].mean() > 0.6
+    assert late.mean() < 0.2 and late[windows.chains(100, (0, 1), random)["window"]].mean() > 0.6

@@ -13,11 +13,11 @@ from ..model.objective import MEASURES
 from ..model.problem import Problem
 from ..model.resources import host_memory
 from ..model.result import Worker
-from ..native import AVAILABLE, LANES, Halt, Scripts, instruction_set
-from ..native.batch import DAY_TILE, WRONG_TALLY, Batch, Price, Record, Tiles, has_ties, measures_from, played_kernels
+from ..native import AVAILABLE, LANES, C, Halt, Scripts, instruction_set, kernels
+from ..native.batch import Batch, Price, Record, Tiles, has_ties, measures_from, played_tables
 from ..native.guide import decoder_guide
-from ..native.rows import WRONG_ROW, as_int32, fault_in, levels_of, playable, readable
-from ..native.tables import Features, kernels_of, tables_of
+from ..native.rows import as_int32, fault_in, levels_of, playable, readable
+from ..native.tables import tables_of
 from ..native.timetables import Timetables
 from ..threads import spread, thread_count
 from .population import Draws, Generation, Stopped, never
@@ -36,7 +36,7 @@ class CpuBackend:
 
     def __init__(self, problem: Problem, threads: int | None) -> None:
         self.problem, self._threads = problem, threads if threads is None else thread_count(threads)
-        self.tables, self.kernels = tables_of(problem), kernels_of(problem)
+        self.tables = tables_of(problem)
         self.instruction_set = instruction_set()
 
     @property
@@ -50,7 +50,7 @@ class CpuBackend:
         return np.array(array)
 
     def evaluate(self, orders: Array, assignments: Array | None, *, keys: bool = False) -> tuple[Array, bool]:
-        """The value of each of a caller's rows under the order decoder, or WRONG_ROW; and whether any is wrong."""
+        """The value of each of a caller's rows under the order decoder, or C.WRONG_ROW; and whether any is wrong."""
         values = np.empty(len(orders), np.int64)
         if orders.size * self.tables.cranes < LEAST_CHUNK:
             if assignments is None and not keys:  # where a microsecond counts
@@ -63,13 +63,13 @@ class CpuBackend:
         return values, min(self._in_chunks(work, len(orders), never, cost=1 + 2 * keys)) < 0
 
     def measure(self, batch: Batch, price: Price, values: Array, *, travel: bool, stopped: Stopped = never) -> None:
-        """Fill `values` with what `price` makes of each row's measures; or with WRONG_ROW."""
+        """Fill `values` with what `price` makes of each row's measures; or with C.WRONG_ROW."""
 
         def work(rows: slice) -> int:
             part = batch.part(rows)
             measures, wrong = self._decode(part, travel=travel, whole=travel and has_ties(self.problem))[:2]
             values[rows] = price(measures, np)
-            values[rows][wrong] = WRONG_ROW
+            values[rows][wrong] = C.WRONG_ROW
             return 0
 
         self._in_chunks(work, len(values), stopped, cost=batch.cost)
@@ -109,13 +109,15 @@ class CpuBackend:
             keys = playable(batch.rows, batch.keys)
             record = record._replace(tallies=tallies)
             lanes = lanes if count > 2 else AVAILABLE["scalar"]
-            played_kernels(problem).play_keys(lanes, decoder_guide(problem).numbers, keys, cranes, record, batch.credit)
-            return tallies[:, 0] == WRONG_TALLY
+            kernels.play_keys(
+                played_tables(problem), lanes, decoder_guide(problem).numbers, keys, cranes, record, batch.credit
+            )
+            return tallies[:, 0] == C.WRONG_TALLY
         values, partly = np.empty(count, np.int64), batch.is_partial
-        kernels = kernels_of(problem, apart=record.tallies is not None, yard=travel or partly)
+        tables = tables_of(problem, apart=record.tallies is not None, yard=travel or partly)
         orders, unknown = self._orders(batch)
-        kernels.evaluate(lanes, orders, cranes, True, values, partly, record)
-        return (values == WRONG_ROW) | unknown
+        kernels.evaluate(tables, lanes, orders, cranes, True, values, partly, record)
+        return (values == C.WRONG_ROW) | unknown
 
     def _orders(self, batch: Batch) -> tuple[Array, Array | bool]:
         """As the order decoder reads them, and which rows have a NaN among their keys."""
@@ -125,7 +127,9 @@ class CpuBackend:
         if rows.dtype.kind != "f" or rows.itemsize > 8 or len(rows) < LEAST_SORTED_TOGETHER:
             return np.argsort(rows, kind="stable"), (rows != rows).any(axis=1)
         orders = np.empty(rows.shape, np.int32)
-        return orders, AVAILABLE[self.instruction_set].sort_keys(playable(rows, True), orders) and np.isnan(rows).any(1)
+        return orders, kernels.sort_keys(AVAILABLE[self.instruction_set], playable(rows, True), orders) and np.isnan(
+            rows
+        ).any(1)
 
     def _in_order(self, batch: Batch, values: Array) -> int:
         """Returns a negative number if a row is wrong."""
@@ -134,12 +138,12 @@ class CpuBackend:
         least = self._evaluate(orders, cranes, values, checked=not batch.keys or cranes is not None)
         if least < 0 and batch.is_partial:
             measures, wrong = self._decode(batch, travel=True, whole=has_ties(self.problem))
-            values[:] = np.where(wrong, WRONG_ROW, self.problem.value_of(measures))
+            values[:] = np.where(wrong, C.WRONG_ROW, self.problem.value_of(measures))
             return int(values.min())
         if unknown is False or not np.any(unknown):
             return least
-        values[unknown] = WRONG_ROW
-        return WRONG_ROW
+        values[unknown] = C.WRONG_ROW
+        return C.WRONG_ROW
 
     def shuffle(self, seed: int, generation: Generation, stopped: Stopped) -> None:
         def work(rows: slice) -> int:
@@ -159,29 +163,29 @@ class CpuBackend:
         self._in_chunks(lambda rows: self._mix(draws, elite, rows.start, children[rows]), len(children), stopped)
 
     def play_rule(self, guide: Array, policy: int, days: Tiles, queues: Array, tallies: Array) -> None:
-        kernels, lanes = played_kernels(self.problem), AVAILABLE[self.instruction_set]
+        tables, lanes = played_tables(self.problem), AVAILABLE[self.instruction_set]
 
         def work(rows: slice) -> int:
-            kernels.play_rule(lanes, guide, policy, days.part(rows), queues[rows], Record(tallies[rows]))
+            kernels.play_rule(tables, lanes, guide, policy, days.part(rows), queues[rows], Record(tallies[rows]))
             return 0
 
-        self._in_chunks(work, len(queues), never, cost=8, multiple=DAY_TILE)
+        self._in_chunks(work, len(queues), never, cost=8, multiple=C.DAY_TILE)
 
     def follow(self, scripts: Scripts, days: Tiles, count: int, tallies: Array) -> None:
         """`tallies` has a row for each plan and day. One plan's days are spread over the threads."""
-        kernels, lanes = played_kernels(self.problem), AVAILABLE[self.instruction_set]
+        tables, lanes = played_tables(self.problem), AVAILABLE[self.instruction_set]
 
         def work(rows: slice) -> int:
-            kernels.follow(lanes, scripts, days.part(rows), len(tallies[rows]), Record(tallies[rows]))
+            kernels.follow(tables, lanes, scripts, days.part(rows), len(tallies[rows]), Record(tallies[rows]))
             return 0
 
         if len(tallies) == count:
-            self._in_chunks(work, count, never, multiple=DAY_TILE)
+            self._in_chunks(work, count, never, multiple=C.DAY_TILE)
         else:
-            kernels.follow(lanes, scripts, days, count, Record(tallies))
+            kernels.follow(tables, lanes, scripts, days, count, Record(tallies))
 
     def _mix(self, draws: Draws, elite: Array, first: int, children: Array) -> int:
-        self.kernels.mix(draws, elite, first, children)
+        kernels.mix(self.tables, draws, elite, first, children)
         return 0
 
     def _in_chunks(
@@ -194,25 +198,25 @@ class CpuBackend:
 
     def _rows_per_chunk(self, rows: int, threads: int, cost: float) -> int:
         tables, lanes = self.tables, LANES[self.instruction_set]
-        per_row = cost * tables.tasks * (0.5 + tables.cranes * (2 if tables.features & Features.PLAIN else 4) / lanes)
+        per_row = cost * tables.tasks * (0.5 + tables.cranes * (2 if tables.features & C.PLAIN else 4) / lanes)
         steps = max(rows * per_row / (CHUNKS_A_THREAD * threads), LEAST_CHUNK) if threads > 1 else MOST_CHUNK
         return lanes * max(1, -int(-min(steps, MOST_CHUNK) // (per_row * lanes)))
 
     def _evaluate(self, orders: Array, assignments: Array | None, values: Array, *, checked: bool) -> int:
         """Returns a negative number if a row is wrong."""
-        least = self.kernels.evaluate(AVAILABLE[self.instruction_set], orders, assignments, checked, values)
+        least = kernels.evaluate(self.tables, AVAILABLE[self.instruction_set], orders, assignments, checked, values)
         if self.problem.has_ties_in_travel:
             # Only the whole schedule tells in which order such tasks count.
             timetables = Timetables(self.problem, Halt())
-            for i in np.flatnonzero(values != WRONG_ROW):
+            for i in np.flatnonzero(values != C.WRONG_ROW):
                 values[i] = timetables.decode(orders[i], None if assignments is None else assignments[i]).value
         return least
 
     def _shuffle(self, seed: int, first: int, orders: Array) -> None:
-        self.kernels.shuffle(seed, first, orders)
+        kernels.shuffle(self.tables, seed, first, orders)
 
     def _breed(self, draws: Draws, wheel: Array, parents: Array, first: int, children: Array) -> None:
-        self.kernels.breed(draws, wheel, parents, first, children)
+        kernels.breed(self.tables, draws, wheel, parents, first, children)
 
 
 class ReferenceBackend(CpuBackend):
@@ -254,7 +258,7 @@ class ReferenceBackend(CpuBackend):
         for i, order in enumerate(orders):
             cranes = None if assignments is None else assignments[i]
             if checked and fault_in(self.problem, order, cranes):
-                values[i] = WRONG_ROW
+                values[i] = C.WRONG_ROW
             else:
                 values[i] = order_decoder.value(
                     self.problem, order.tolist(), [-1] * len(order) if cranes is None else cranes.tolist()

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..model.arguments import Array
 from ..model.problem import Problem
-from ..native import Halt
-from ..native.tables import kernels_of
+from ..native import Halt, kernels
+from ..native.tables import tables_of
 from .heads import free_from, heads
 from .travel import least_travel
 
@@ -47,7 +47,7 @@ def _split_cover(problem: Problem) -> int:
     high = low + int(problem.ready.max()) + 2 * problem.longest_journey
     while low < high:
         middle = (low + high) // 2
-        _, refuted = kernels_of(problem).cover(route, False, middle, 0, Halt())
+        _, refuted, _ = kernels.cover(tables_of(problem), route, False, middle, 0, Halt())
         low, high = (middle + 1, high) if refuted else (low, middle)
     return low
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..backends.population import Stopped
 from ..model.arguments import Array
 from ..model.problem import Problem
-from ..native import Halt, price_routes
+from ..native import C, Halt, kernels
 from ..threads import spread
 from .heads import heads
 
@@ -18,7 +18,6 @@ FAR, LONGEST_DELAY = 1.5, 10  # in typical lengths
 ROUNDS_A_CRANE = 1500  # after which the prices hardly move
 FINEST = 1 << 16  # a typical price has at least so many steps
 VISITS_A_TASK, TIME_BITS = 320, 41  # the most that the kernel has room for
-ROUNDS, BEST_BOUND, PRICES = range(3)  # the parts of a group's state
 
 
 class RouteBound:
@@ -43,37 +42,39 @@ class RouteBound:
         origin = head[tasks[0]]
         if most >= 2**61 or int((last + problem.length)[tasks].max()) - int(origin) + self.far >= 1 << TIME_BITS:
             return
-        places = ((slots - lowest) * problem.travel for slots in (problem.slot, problem.to_slot))
-        columns = (
-            head - origin,
-            last - origin,
-            late_from - origin,
-            problem.length,
-            *places,
-            slope * self.scale,
-            weight * self.scale,
+        visits = kernels.structs(
+            "RoutedTask",
+            problem.tasks,
+            head=head - origin,
+            last=last - origin,
+            late_from=late_from - origin,
+            length=problem.length,
+            position=(problem.slot - lowest) * problem.travel,
+            to_position=(problem.to_slot - lowest) * problem.travel,
+            slope=slope * self.scale,
+            weight=weight * self.scale,
         )
         count = -(-len(tasks) // (TASKS_A_CRANE * self.cranes))
-        self.groups = np.array_split(
-            np.column_stack(columns)[tasks], count + count % 2 * (count > 1)
-        )  # two threads share them
+        self.groups = np.array_split(visits[tasks], count + count % 2 * (count > 1))  # two threads share them
 
     def raised(self, state: Array, steps: int, threads: int, stopped: Stopped, halt: Halt) -> tuple[Array, int]:
         """The state after about so many more steps for each task, and the bound in ticks. The first state is empty."""
         if not self.groups:
             return state, self.alone
-        ends = np.cumsum([PRICES + 2 * len(group) for group in self.groups])
+        ends = np.cumsum([C.PRICES + 2 * len(group) for group in self.groups])
         states = np.split(state.copy(), ends[:-1]) if len(state) == ends[-1] else list(map(self._first, self.groups))
 
         def work(i: int) -> None:
-            if states[i][ROUNDS] < ROUNDS_A_CRANE * self.cranes and not halt.is_set():
+            if states[i][C.ROUNDS] < ROUNDS_A_CRANE * self.cranes and not halt.is_set():
                 group = self.groups[i]
-                price_routes(group, self.cranes, self.far, self.unit, steps * len(group), halt, states[i])
+                kernels.price_routes(group, self.cranes, self.far, self.unit, steps * len(group), halt, states[i])
 
         spread(work, range(len(states)), threads, watch=stopped, cancel=halt.set)
-        return np.concatenate(states), self.alone + sum(-(-int(own[BEST_BOUND]) // self.scale) for own in states)
+        return np.concatenate(states), self.alone + sum(-(-int(own[C.BEST_BOUND]) // self.scale) for own in states)
 
     def _first(self, group: Array) -> Array:
-        head, last, late_from, *_, slope, weight = group.T
+        head, last, late_from, slope, weight = (
+            group[name] for name in ("head", "last", "late_from", "slope", "weight")
+        )
         price = np.minimum(self.unit, slope * (last - head) + weight * (last - late_from))
-        return np.concatenate([[0, 0], price, price])
+        return np.concatenate([np.zeros(C.PRICES, np.int64), price, price])

@@ -9,8 +9,8 @@ import numpy as np
 from ..model.arguments import Array, Number
 from ..model.objective import Objective, factors_of
 from ..model.precedence import predecessors_first
-from ..native import foresee
-from .futures import FUTURES, Futures
+from ..native import C, kernels
+from .futures import Futures
 from .jobs import Job
 from .ledger import Ledger
 from .rail import Reach, head_for
@@ -68,7 +68,7 @@ class Foresight:
         if jobs:
             arrivals, able = self._arrivals(jobs, present), self._able(jobs, reach)
             prospect = self._prospect(view, present, arrivals, able, told, CALM if has_news else STILL)
-            tasks, cranes = foresee(prospect, self._genes(jobs, able)).T
+            tasks, cranes = kernels.foresee(prospect, self._genes(jobs, able)).T
             crane_of = dict(zip(tasks.tolist(), cranes.tolist(), strict=True))
             self.orders = [(jobs[i], crane_of[i]) for i in predecessors_first(tasks, prospect.pairs).tolist()]
             starts = timed(ledger, present, self.orders, dict(zip(jobs, arrivals[:, 0].tolist(), strict=True)))
@@ -157,14 +157,14 @@ class Foresight:
         tasks = [arrivals[:, 1:] - now, durations[:, 1:], slot - first, to_slot - first, share, *prices, rank, is_bound]
         end_price = BACKLOG_PRICE * unit + (factors.get("waiting", 0) + factors.get("tardiness", 0) / 2) * view.left_out
         cranes = [
-            (*[max(crane.ready - now, 0)] * FUTURES, end_price[k], place.get(told.get(k), -1))  # type: ignore[arg-type]
+            (*[max(crane.ready - now, 0)] * C.FUTURES, end_price[k], place.get(told.get(k), -1))  # type: ignore[arg-type]
             for k, crane in enumerate(ledger.cranes)
         ]
         pauses = [
             (k, max(start - now, -FAR), end - now, np.nan if at is None else at - first)
             for start, end, k, at in present.pauses[: MOST_PAUSES * len(cranes)]
         ]
-        stops = np.empty((len(present.stops), FUTURES + 1), np.float32)
+        stops = np.empty((len(present.stops), C.FUTURES + 1), np.float32)
         for row, stood in zip(stops, present.stops, strict=True):
             row[:-1], row[-1] = stood.end[1:] - now, stood.slot - first
         return Prospect(

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..model.arguments import Array, Number
 from ..model.days import Uncertainty
+from ..native import C
 from .jobs import Job
 
-FUTURES, DECKS = 16, 251
+DECKS = 251
 LOGISTIC = 0.588  # the scale of the logistic curve that is nearest to the normal one; its tail suits late trucks
 # A candidate keeps its order in every future, where the dispatcher would choose again.
 DURATION_SHARE = 0.7  # so the spread of durations counts for less
@@ -24,13 +25,13 @@ class Futures:
 
     def __init__(self, spread: Uncertainty, seed: int) -> None:
         random = np.random.RandomState([seed % (1 << 32), seed >> 32])
-        ranks = np.array([random.permutation(FUTURES) for _ in range(2 * DECKS)])
-        self.spread, levels = spread, (np.arange(FUTURES) + 0.5) / FUTURES
+        ranks = np.array([random.permutation(C.FUTURES) for _ in range(2 * DECKS)])
+        self.spread, levels = spread, (np.arange(C.FUTURES) + 0.5) / C.FUTURES
         self.logs = np.log(np.column_stack([np.full(2 * DECKS, 0.5), levels[ranks]]))
         self.normals = np.array([NormalDist().inv_cdf(level) for level in levels])[ranks]
 
     def arrivals(
-        self, index: Array, release: Array, now: Number, *, trusted: bool, columns: int = FUTURES + 1
+        self, index: Array, release: Array, now: Number, *, trusted: bool, columns: int = C.FUTURES + 1
     ) -> Array:
         """Of trucks that have not come. Announcements are `trusted` where arrivals are neither off nor reported."""
         error, late = self.spread.arrival_error, (now - release)[:, None]
@@ -50,7 +51,7 @@ class Futures:
         announced, sigma = np.array([job.duration for job in jobs], float), self.spread.sigma
         least = np.where(spent > announced, spent + OVERRUN_SHARE * announced, announced)[:, None]
         if not sigma:
-            return least + np.zeros(FUTURES + 1)
+            return least + np.zeros(C.FUTURES + 1)
         logs = self.logs[[DECKS + job.index % DECKS for job in jobs]]
         so_far = np.log(np.maximum(spent, 1e-9) / np.maximum(announced, 1e-9))[:, None]
         drawn = announced[:, None] * np.exp(_beyond(so_far, LOGISTIC * sigma, logs))

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.arguments import Array, Number
-from .futures import FUTURES, Futures
+from ..native import C
+from .futures import Futures
 from .jobs import Job
 from .ledger import Ledger
 from .rail import overlap
@@ -45,7 +46,7 @@ class Present(NamedTuple):
 
 
 def present_of(ledger: Ledger, futures: Futures) -> Present:
-    now, travel, spacing, always = ledger.now, ledger.block.travel_time, ledger.block.spacing, np.zeros(FUTURES + 1)
+    now, travel, spacing, always = ledger.now, ledger.block.travel_time, ledger.block.spacing, np.zeros(C.FUTURES + 1)
     busy = sorted((crane.busy for crane in ledger.cranes if crane.busy), key=lambda job: job.start or 0)
     spent = np.array([now - (job.start or 0) - ledger.length(job) + job.duration for job in busy], float)
     stops, ends = list[Stood](), dict[Job, Array]()

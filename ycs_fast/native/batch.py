@@ -1,7 +1,4 @@
-"""What goes into the kernels that decode or play many rows, and what comes out.
-
-kernels/shift/play.h is the other side.
-"""
+"""What goes into the kernels that decode or play many rows, and what comes out."""
 
 from __future__ import annotations
 
@@ -12,18 +9,16 @@ import numpy as np
 
 from ..model.objective import MEASURES
 from ..model.problem import Problem
-from . import Kernels
+from . import C, Tables
 from .rows import Keys
-from .tables import Tables, kernels_of
+from .tables import tables_of
 
 Decoder = Literal["order", "dispatch"]
 DECODERS: tuple[Decoder, ...] = get_args(Decoder)
 Price = Callable[[Any, Any], Any]  # from rows of measures, and NumPy or CuPy, to values
 
-WRONG_TALLY = np.iinfo(np.int64).max
 MOST_PLAYED_TICKS = 1 << 59
-DAY_TILE, ABSENT = 32, -1
-FIRST_COME, NEAREST_FIRST = 1, 2
+ABSENT = -1
 
 
 class Credit(NamedTuple):
@@ -85,7 +80,7 @@ class Tiles(NamedTuple):
     pick: Any
 
     def part(self, days: slice) -> Tiles:
-        return Tiles(*(times[days.start // DAY_TILE : -(-days.stop // DAY_TILE)] for times in self))
+        return Tiles(*(times[days.start // C.DAY_TILE : -(-days.stop // C.DAY_TILE)] for times in self))
 
 
 def has_ties(problem: Problem) -> bool:
@@ -97,10 +92,10 @@ def is_playable(problem: Problem) -> bool:
     return problem.ticks.horizon + 4 * problem.longest_journey < MOST_PLAYED_TICKS
 
 
-def played_kernels(problem: Problem) -> Kernels:
+def played_tables(problem: Problem) -> Tables:
     if not is_playable(problem):
         raise ValueError("the times of this instance are too large to dispatch in 64 bits; use a coarser unit")
-    return kernels_of(problem, apart=True)
+    return tables_of(problem, apart=True)
 
 
 def measures_from(problem: Problem, tables: Tables, tallies: Any, xp: Any = np, *, on_days: bool = False) -> Any:

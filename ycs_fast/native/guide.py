@@ -1,18 +1,18 @@
-"""All that the dispatching decoder and the rules of thumb know beforehand. kernels/shift/play.h is the other side."""
+"""All that the dispatching decoder and the rules of thumb know beforehand."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arguments import Array, frozen
-from ..model.instance import MOST_CRANES
+from ..model.arguments import Array
 from ..model.precedence import carried_back, carried_on, predecessors_first
 from ..model.problem import Problem, passed_back_deadlines
 from ..model.zones import Zones, zones_of
+from . import kernels
+from .tables import records, tables_of
 
-DECODER_VIEW, RULE_VIEW = 6, 16
 UNABLE = -1  # in place of a handicap
 # The decoder's rule, tuned for a textbook GA on trucks 100×4 and 1,000×8, twin 100×2, paper 200×4 and vessel 60×4.
 LENGTH_SHARE, DISTANCE_SHARE = 0.2, 0.4  # of a task's length, and of the time from the middle of the crane's work
@@ -106,13 +106,20 @@ def _guide(
     problem: Problem, order: Array, turn: Array, zone: Array, handicaps: Array, nudge: int, in_step: bool
 ) -> Guide:
     """Cranes that are `in_step` all count as if they may meet, so that all choices are made in order of time."""
-    head = np.zeros((3, MOST_CRANES), np.int64)
-    head[0, : problem.cranes] = np.cumsum(np.bincount(zone, minlength=problem.cranes))
     meets = _may_meet(problem, zone, handicaps) | in_step
-    head[1:, : problem.cranes] = meets.argmax(axis=1), problem.cranes - 1 - meets[:, ::-1].argmax(axis=1)
-    queues = order[np.argsort(zone[order].astype(np.uint8), kind="stable")]
-    parts: list[Any] = [[nudge, 0], head.ravel(), queues, order, np.column_stack([handicaps, zone]).ravel()]
-    return Guide(order, zone, handicaps, nudge, turn, frozen(np.concatenate(parts, dtype=np.int64)))
+    numbers = kernels.packed(
+        "guide",
+        tables_of(problem).terms,
+        np.int64,
+        nudge=nudge,
+        firsts=np.append(0, np.cumsum(np.bincount(zone, minlength=problem.cranes))),
+        lows=meets.argmax(axis=1),
+        highs=problem.cranes - 1 - meets[:, ::-1].argmax(axis=1),
+        queued=order[np.argsort(zone[order].astype(np.uint8), kind="stable")],
+        in_turn=order,
+        guidance=records(np.int64, BELOW=handicaps[:, 0], OWN=handicaps[:, 1], ABOVE=handicaps[:, 2], ZONE=zone),
+    )
+    return Guide(order, zone, handicaps, nudge, turn, numbers)
 
 
 def _may_meet(problem: Problem, zone: Array, handicaps: Array) -> Array:

@@ -9,13 +9,12 @@ import numpy as np
 from ..model.arguments import Array, shown
 from ..model.instance import reach
 from ..model.problem import Problem
+from . import C
 
 Keys = bool | Literal["levels"]  # whether rows hold keys; ours are the levels that the decoder makes of keys
 
-WRONG_ROW = -1
 LEVELS: Keys = "levels"
-KEY_BITS = 16
-NEUTRAL_LEVEL = 1 << KEY_BITS - 1  # the key 0.5
+NEUTRAL_LEVEL = 1 << C.KEY_BITS - 1  # the key 0.5
 _READABLE = np.dtype(np.int32), np.dtype(np.int64)
 
 
@@ -52,11 +51,11 @@ def playable(rows: Any, keys: Keys, xp: Any = np) -> Any:
 
 
 def levels_of(row: Array, keys: Keys) -> Array:
-    """Of one row: each task's key as the dispatching decoder sees it, from 0 to below 2^KEY_BITS."""
+    """Of one row: each task's key as the dispatching decoder sees it, from 0 to below 2^C.KEY_BITS."""
     if keys == LEVELS:
         return row
     shares = row.astype(float) if keys else (np.argsort(row) + 0.5) / len(row)
-    return (shares.clip(0, 1) * (1 << KEY_BITS)).clip(0, (1 << KEY_BITS) - 1).astype(np.int64)
+    return (shares.clip(0, 1) * (1 << C.KEY_BITS)).clip(0, (1 << C.KEY_BITS) - 1).astype(np.int64)
 
 
 def readable(rows: Array) -> Array:

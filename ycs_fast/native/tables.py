@@ -1,9 +1,8 @@
-"""A problem laid out as the kernels read it. kernels/rule/model.h is the other side."""
+"""A problem laid out as the kernels read it."""
 
 from __future__ import annotations
 
-from enum import IntFlag, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,48 +11,11 @@ from ..model.instance import MOST_CRANES
 from ..model.precedence import neighbours, predecessors_first
 from ..model.problem import NO_STAND, Problem
 from ..model.ticks import exact_sum
-from . import Kernels
+from . import C, Tables, kernels
 
 NARROW_LIMIT = 1 << 30
 PLAYED_LIMIT = 1 << 27  # a dispatcher's scores are sums of a few times
 LEAST_SHARE_IN_CHAINS = 0.1  # of the tasks; with fewer, it is quicker to look only at those that have precedence
-
-
-class Features(IntFlag):
-    PLAIN = auto()
-    BARE = auto()
-    YARD = auto()
-    HAS_MOVES = auto()
-    HAS_READY = auto()
-    HAS_RAIL = auto()
-    HAS_DELAYS = auto()
-    HAS_WEIGHTS = auto()
-    HAS_SLOPES = auto()
-    HAS_PRECEDENCE = auto()
-    TIMED_PRECEDENCE = auto()
-    IN_CHAINS = auto()
-    ONLY_MAKESPAN = auto()
-    HAS_DEADLINES = auto()
-
-
-class Tables(NamedTuple):
-    tasks: int
-    cranes: int
-    features: Features
-    terms: Array
-    wide: Array
-    narrow: Array | None  # only where 32 bits are proven to be enough
-    links: Array
-    offsets: Array  # what turns the tallies of the narrowest table into measures, if it keeps them apart
-
-    @property
-    def origin(self) -> int:
-        """The time that the narrowest table counts as 0."""
-        return int(self.offsets[0])
-
-    @property
-    def narrowest(self) -> Array:
-        return self.wide if self.narrow is None else self.narrow
 
 
 class _Costs(NamedTuple):
@@ -70,8 +32,17 @@ def tables_of(problem: Problem, *, apart: bool = False, yard: bool = False) -> T
     return problem.kept(("tables", apart, yard), lambda: _lay_out(problem, apart, yard))
 
 
-def kernels_of(problem: Problem, *, apart: bool = False, yard: bool = False) -> Kernels:
-    return problem.kept(("kernels", apart, yard), lambda: Kernels(tables_of(problem, apart=apart, yard=yard)))
+def origin_of(tables: Tables) -> int:
+    """The time that the narrowest table counts as 0."""
+    return int(tables.offsets[0])
+
+
+def records(dtype: Any, **columns: Any) -> Array:
+    """Rows of `C.RECORD` numbers. Each column is given by its name in the C headers."""
+    rows = np.zeros((len(next(iter(columns.values()))), C.RECORD), dtype)
+    for name, values in columns.items():
+        rows[:, getattr(C, name)] = values
+    return rows
 
 
 def _lay_out(problem: Problem, apart: bool, yard: bool) -> Tables:
@@ -89,40 +60,60 @@ def _lay_out(problem: Problem, apart: bool, yard: bool) -> Tables:
     fits = (
         ticks.horizon - origin + 4 * reach < (PLAYED_LIMIT if apart else NARROW_LIMIT)
         and max(widest * MOST_CRANES, costs.weight.max(), costs.slope.max()) < NARROW_LIMIT
-        and not (features & Features.YARD and problem.cranes > 32)
+        and not (features & C.YARD and problem.cranes > 32)
     )
     narrow_costs = costs._replace(due=np.maximum(costs.due, origin), deadline=np.maximum(costs.deadline, origin))
-    sizes = [n, problem.cranes, len(problem.pairs), linked, len(problem.fixed), features, problem.pace, reach]
-    terms = [
-        *sizes,
-        int(problem.length.max()),
-        pricing.makespan,
-        yard if apart else pricing.travel,
-        problem.overrun_price,
-        problem.least_makespan,
-    ]
     offsets = [origin * fits, origin * fits * exact_sum(costs.slope) - unwaited, overdue * fits, 0, overrun * fits]
-    terms += [
-        problem.constant - unwaited,
-        origin,
-        problem.constant + sum(offsets[1:3]) + problem.overrun_price * overrun,
-    ]
-
-    rank = np.empty_like(listing)
-    rank[listing] = np.arange(n)
-    successor_start, successors = neighbours(n, problem.pairs)
-    predecessor_start, predecessors = neighbours(n, problem.pairs[:, ::-1])
-    able = problem.able.view(np.int64)
-    links = [able, able >> 32, listing, rank, successor_start, predecessor_start, successors, predecessors]
-    return Tables(
+    lowest, width = int(problem.slot.min()), ticks.width
+    first, last = problem.instance.rail or (lowest - width, lowest + 2 * width)
+    constant, narrow_constant = _wrapped(
+        [problem.constant - unwaited, problem.constant + sum(offsets[1:3]) + problem.overrun_price * overrun]
+    )
+    terms = kernels.structs(
+        "Terms",
+        1,
         tasks=n,
         cranes=problem.cranes,
+        pairs=len(problem.pairs),
+        linked=linked,
+        fixed=len(problem.fixed),
         features=features,
-        terms=_wrapped(terms),
-        wide=_table(problem, costs, 0, np.int64),
-        narrow=_table(problem, narrow_costs, origin, np.int32) if fits else None,
-        links=frozen(np.concatenate(links, dtype=np.int32, casting="unsafe")),
-        offsets=_wrapped(offsets),
+        pace=problem.pace,
+        reach=reach,
+        longest=problem.length.max(),
+        spacing=problem.spacing * problem.pace,
+        moving=-1 if problem.travel else 0,
+        rail_low=max(first - lowest, -width) * problem.pace,
+        rail_high=min(last - problem.spacing * (problem.cranes - 1) - lowest, width) * problem.pace,
+        no_stand=-reach - 2,
+        origin=origin,
+        makespan_price=pricing.makespan,
+        travel_price=yard if apart else pricing.travel,
+        overrun_price=problem.overrun_price,
+        least_makespan=problem.least_makespan,
+        constant=constant,
+        narrow_constant=narrow_constant,
+    )
+    narrow = _table(problem, terms, narrow_costs, origin, np.int32) if fits else None
+    wide = _table(problem, terms, costs, 0, np.int64)
+    return Tables(frozen(terms), wide, narrow, _links(problem, terms, listing), _wrapped(offsets))
+
+
+def _links(problem: Problem, terms: Array, listing: Array) -> Array:
+    successor_start, successors = neighbours(problem.tasks, problem.pairs)
+    predecessor_start, predecessors = neighbours(problem.tasks, problem.pairs[:, ::-1])
+    return kernels.packed(
+        "links",
+        terms,
+        np.int32,
+        able_low=problem.able,
+        able_high=problem.able >> np.uint64(32),
+        listing=listing,
+        rank=np.argsort(listing, kind="stable"),
+        successor_start=successor_start,
+        predecessor_start=predecessor_start,
+        successors=successors,
+        predecessors=predecessors,
     )
 
 
@@ -143,7 +134,7 @@ def _costs(problem: Problem, apart: bool) -> _Costs:
     return _Costs(problem.release + problem.length, problem.wait_price, problem.late_price, problem.deadline)
 
 
-def _features(problem: Problem, costs: _Costs, in_chains: bool, apart: bool, yard: bool) -> Features:
+def _features(problem: Problem, costs: _Costs, in_chains: bool, apart: bool, yard: bool) -> int:
     instance = problem.instance
     travels = bool(problem.pricing.travel) and not apart
     yard = yard or problem.has_moves or bool(problem.fixed) or travels or instance.allowed_cranes is not None
@@ -158,22 +149,22 @@ def _features(problem: Problem, costs: _Costs, in_chains: bool, apart: bool, yar
         and (np.diff(problem.slot) == 1).all()
     )
     present = {
-        Features.PLAIN: plain,
-        Features.BARE: bare,
-        Features.YARD: yard,
-        Features.HAS_MOVES: problem.has_moves,
-        Features.HAS_READY: problem.ready.any(),
-        Features.HAS_RAIL: instance.rail is not None and problem.spacing,
-        Features.HAS_DELAYS: has_delays,
-        Features.HAS_WEIGHTS: has_delays and (costs.weight != 1).any(),
-        Features.HAS_SLOPES: costs.slope.any(),
-        Features.HAS_PRECEDENCE: distance.size,
-        Features.TIMED_PRECEDENCE: timed,
-        Features.ONLY_MAKESPAN: problem.only_makespan and not has_deadlines,
-        Features.HAS_DEADLINES: has_deadlines,
-        Features.IN_CHAINS: in_chains and distance.size and not timed,
+        C.PLAIN: plain,
+        C.BARE: bare,
+        C.YARD: yard,
+        C.HAS_MOVES: problem.has_moves,
+        C.HAS_READY: problem.ready.any(),
+        C.HAS_RAIL: instance.rail is not None and problem.spacing,
+        C.HAS_DELAYS: has_delays,
+        C.HAS_WEIGHTS: has_delays and (costs.weight != 1).any(),
+        C.HAS_SLOPES: costs.slope.any(),
+        C.HAS_PRECEDENCE: distance.size,
+        C.TIMED_PRECEDENCE: timed,
+        C.ONLY_MAKESPAN: problem.only_makespan and not has_deadlines,
+        C.HAS_DEADLINES: has_deadlines,
+        C.IN_CHAINS: in_chains and distance.size and not timed,
     }
-    return Features(sum(flag for flag, there in present.items() if there))
+    return sum(flag for flag, there in present.items() if there)
 
 
 def _listing(tasks: int, pairs: Array) -> tuple[Array, int, bool]:
@@ -193,40 +184,32 @@ def _listing(tasks: int, pairs: Array) -> tuple[Array, int, bool]:
     return order[np.argsort((head + tasks * ~is_linked)[order], kind="stable")], int(is_linked.sum()), in_chains
 
 
-def _table(problem: Problem, costs: _Costs, origin: int, dtype: type[np.signedinteger]) -> Array:
-    n, cranes, pace, width = problem.tasks, problem.cranes, problem.pace, problem.ticks.width
+def _table(problem: Problem, terms: Array, costs: _Costs, origin: int, dtype: type[np.signedinteger]) -> Array:
+    pace, no_stand = problem.pace, int(terms["no_stand"][0])
     lowest, spacing = int(problem.slot.min()), problem.spacing * pace
-    long_ago = -width * problem.travel - 1  # no gap from then on counts
 
     def shifted(times: Array) -> Array:
-        return np.maximum(times - origin, long_ago)
+        return np.maximum(times - origin, no_stand + 1)  # no gap from so long ago counts
 
-    first, last = problem.instance.rail or (lowest - width, lowest + 2 * width)
-    rail = max(first - lowest, -width), min(last - problem.spacing * (cranes - 1) - lowest, width)
-    head = [spacing, -1 if problem.travel else 0, rail[0] * pace, rail[1] * pace, long_ago - 1, 0, 0, 0]
-    by_crane = np.zeros((3, MOST_CRANES), dtype=np.int64)
-    by_crane[:, :cranes] = (
-        (problem.stand - lowest) * pace - spacing * np.arange(cranes),
-        np.where(problem.stand_until == NO_STAND, long_ago - 1, shifted(problem.stand_until)),
-        np.maximum(problem.ready - origin, 0),
-    )
-    records = problem.length, (problem.slot - lowest) * pace, problem.release - origin, costs.due - origin
-    extras = (problem.to_slot - lowest) * pace, problem.pick, problem.drop, problem.able.view(np.int64)
     fixed = [
-        (
-            ~crane if at is None else crane,
-            *shifted(np.array([start, end])),
-            0 if at is None else at - lowest * pace - spacing * crane,
-        )
-        for crane, start, end, at in problem.fixed
+        (~k, start, end, 0) if at is None else (k, start, end, at - lowest * pace - spacing * k)
+        for k, start, end, at in problem.fixed
     ]
-    table = np.empty(len(head) + by_crane.size + 12 * n + 4 * len(fixed), dtype)
-    parts = np.split(table, np.cumsum([len(head), by_crane.size, 4 * n, 4 * n, n, n, n, n]))
-    for part, columns in zip(parts[2:4], (records, extras), strict=True):
-        for k, column in enumerate(columns):
-            part[k::4] = column
-    rest = head, by_crane.ravel(), problem.length, costs.weight, costs.slope, costs.deadline - origin, np.ravel(fixed)
-    for part, values in zip(parts[:2] + parts[4:], rest, strict=True):
-        part[:] = values
-    table.flags.writeable = False
-    return table
+    crane, start, end, spot = np.array(fixed, np.int64).reshape(-1, 4).T
+    position, to_position = (problem.slot - lowest) * pace, (problem.to_slot - lowest) * pace
+    release, due = problem.release - origin, costs.due - origin
+    return kernels.packed(
+        "table",
+        terms,
+        dtype,
+        first_spot=(problem.stand - lowest) * pace - spacing * np.arange(problem.cranes),
+        first_free=np.where(problem.stand_until == NO_STAND, no_stand, shifted(problem.stand_until)),
+        ready=np.maximum(problem.ready - origin, 0),
+        records=records(dtype, LENGTH=problem.length, POSITION=position, RELEASE=release, DUE=due),
+        extras=records(dtype, TO_POSITION=to_position, PICK=problem.pick, DROP=problem.drop, ABLE=problem.able),
+        length=problem.length,
+        weight=costs.weight,
+        slope=costs.slope,
+        deadline=costs.deadline - origin,
+        fixed=records(dtype, FIXED_CRANE=crane, FIXED_START=shifted(start), FIXED_END=shifted(end), FIXED_SPOT=spot),
+    )

@@ -7,9 +7,10 @@ import numpy as np
 from ..model.arguments import Array
 from ..model.precedence import order_of_pairs
 from ..model.problem import Problem
-from .batch import DAY_TILE, Tiles
+from . import C
+from .batch import Tiles
 from .guide import Guide
-from .tables import tables_of
+from .tables import origin_of, tables_of
 
 
 def tiles_of(problem: Problem, arrival: Array, length: Array, pick: Array) -> Tiles:
@@ -17,19 +18,22 @@ def tiles_of(problem: Problem, arrival: Array, length: Array, pick: Array) -> Ti
     table = tables_of(problem, apart=True)
 
     def tiled(times: Array, origin: int = 0) -> Array:
-        tiles = np.empty((-(-len(times) // DAY_TILE), problem.tasks, DAY_TILE), table.narrowest.dtype)
-        whole, rest = divmod(len(times), DAY_TILE)
+        tiles = np.empty((-(-len(times) // C.DAY_TILE), problem.tasks, C.DAY_TILE), table.narrowest.dtype)
+        whole, rest = divmod(len(times), C.DAY_TILE)
         by_day = tiles.transpose(0, 2, 1)
         np.subtract(
-            times[: whole * DAY_TILE].reshape(whole, DAY_TILE, problem.tasks), origin, by_day[:whole], casting="unsafe"
+            times[: whole * C.DAY_TILE].reshape(whole, C.DAY_TILE, problem.tasks),
+            origin,
+            by_day[:whole],
+            casting="unsafe",
         )
         by_day[whole:] = (
-            times[np.minimum(whole * DAY_TILE + np.arange(DAY_TILE), len(times) - 1)] - origin if rest else 0
+            times[np.minimum(whole * C.DAY_TILE + np.arange(C.DAY_TILE), len(times) - 1)] - origin if rest else 0
         )
         return tiles
 
     lengths = tiled(length)
-    return Tiles(tiled(arrival, table.origin), lengths, tiled(pick) if problem.has_moves else lengths)
+    return Tiles(tiled(arrival, origin_of(table)), lengths, tiled(pick) if problem.has_moves else lengths)
 
 
 def announced_tiles(problem: Problem) -> Tiles:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,79 +13,43 @@ from ..model.objective import MEASURES
 from ..model.precedence import predecessors_first
 from ..model.problem import Problem, Timing
 from ..model.zones import duty_of
-from . import AVAILABLE, Halt, Sheets
-from .batch import Record, played_kernels
+from . import AVAILABLE, C, Halt, Sheets, kernels
+from .batch import Record, played_tables
 from .guide import decoder_guide
-from .tables import kernels_of
+from .tables import tables_of
 
-WITH_MOVES, WITH_PRECEDENCE, WITH_TRAVEL = 1, 2, 4
-NAME_SHIFT = 8  # an entry of a proposal is a gene's name above its crane
-
-
-class Round(NamedTuple):
-    """What all windows of a round share. kernels/windows/sheet.h is the other side."""
-
-    genes: int
-    cranes: int
-    holes: int
-    features: int
-    effort: int  # the passes of a chain, or the width of a beam
-    stride: int  # the furthest that a gene is moved in one step
-    stream: int
-
-
-class Aim(NamedTuple):
-    """What a round aims at, besides the objective. kernels/kernels.h says what each means."""
-
-    typical: int
-    target: int
-    start_price: float
-    way_price: float
-    weight: float
-    prices: Array | None
-    drafting: bool = False
-
-
-class Apportioning(NamedTuple):
-    """What a beam over tours aims at. kernels/kernels.h says what each means."""
-
-    target: int
-    effort: int
-    leeway: int
-    blur: float
-    seed: int
-    width: int
-    mirrored: bool
-    usual_leg: int
-    turns: bool
+# kernels/windows/sheet.h and kernels/kernels.h say what their fields mean.
+Round: Any = kernels.fields_of("Round")
+Aim: Any = kernels.fields_of("Aim")
+Apportioning: Any = kernels.fields_of("Apportioning")
 
 
 def features_of(problem: Problem, *, with_travel: bool) -> int:
-    features = WITH_MOVES * problem.has_moves | WITH_PRECEDENCE * bool(len(problem.pairs))
-    return features | WITH_TRAVEL * bool(with_travel or problem.pricing.travel)
+    features = C.WITH_MOVES * problem.has_moves | C.WITH_PRECEDENCE * bool(len(problem.pairs))
+    return features | C.WITH_TRAVEL * bool(with_travel or problem.pricing.travel)
 
 
 class Timetables:
     """Values and times are in ticks. Setting `halt` ends every search within a moment."""
 
     def __init__(self, problem: Problem, halt: Halt) -> None:
-        self.problem, self.halt, self.kernels = problem, halt, kernels_of(problem)
+        self.problem, self.halt, self.tables = problem, halt, tables_of(problem)
         self.typical = max(1, round(problem.typical_length))
 
     def decode(self, order: Array, assignment: Array | None = None) -> Timing:
         """By the decoder's rule, under which starts never decrease."""
-        timing = Timing(*self.kernels.decode(order, assignment))
+        timing = Timing(*kernels.decode(self.tables, order, assignment))
         if self.problem.has_ties_in_travel:
             return timing._replace(value=self.taken_as_is(timing.crane, timing.start).value)
         return timing
 
     def by_priority(self, order: Array, assignment: Array) -> Timing:
         """Each task waits only for those before it that it conflicts with."""
-        return Timing(*self.kernels.time(order, assignment, np.zeros(self.problem.cranes, np.int32)))
+        return Timing(*kernels.time(self.tables, order, assignment, np.zeros(self.problem.cranes, np.int32)))
 
     def spliced(self, order: Array, assignment: Array, strip_of: Array) -> Timing:
         """From an order that means something only within each strip of cranes."""
-        _, crane, start, _ = self.kernels.time(order, assignment, strip_of.astype(np.int32))
+        _, crane, start, _ = kernels.time(self.tables, order, assignment, strip_of.astype(np.int32))
         if not self.problem.has_moves:
             return self.in_order_of(crane, start)
         # A move may start before one that it comes after, and must stay behind it.
@@ -99,32 +63,32 @@ class Timetables:
         return self.by_priority(np.lexsort((self.problem.length > 0, start)), crane)
 
     def taken_as_is(self, crane: Array, start: Array) -> Timing:
-        return Timing(*self.kernels.settle(crane, start, np.arange(len(crane)), False, self.typical, None))
+        return Timing(*kernels.settle(self.tables, crane, start, np.arange(len(crane)), False, self.typical, None))
 
     def closed_up(self, crane: Array, start: Array, order: Array, prices: Array | None = None) -> Timing:
         """Each task as early as it can start without passing another. It fills `prices` for `Aim`."""
-        return Timing(*self.kernels.settle(crane, start, order, True, self.typical, prices))
+        return Timing(*kernels.settle(self.tables, crane, start, order, True, self.typical, prices))
 
     def dispatched(self, levels: Array) -> Timing:
         """By the dispatching decoder, from a row of levels."""
         problem, shape = self.problem, (1, self.problem.tasks)
         record = Record(np.empty((1, len(MEASURES)), np.int64), np.empty(shape, np.int32), np.empty(shape, np.int64))
-        played_kernels(problem).play_keys(
-            AVAILABLE["scalar"], decoder_guide(problem).numbers, levels[None], None, record
+        kernels.play_keys(
+            played_tables(problem), AVAILABLE["scalar"], decoder_guide(problem).numbers, levels[None], None, record
         )
         return self.taken_as_is(record.crane[0], record.start[0])
 
     def queued(self, pressing: Problem, assignment: Array, way_factor: float, *, by_due: bool) -> Timing:
         """Each crane takes, of its own tasks that wait, the one that is quickest for its price in a stand-in."""
-        timing = Timing(*kernels_of(pressing).dispatch(assignment, way_factor, by_due))
+        timing = Timing(*kernels.serve_queues(tables_of(pressing), assignment, way_factor, by_due))
         return timing if pressing is self.problem else self.taken_as_is(timing.crane, timing.start)
 
     def grafted(self, timing: Timing, aim: Aim, sheets: Sheets, chains: Array, proposals: Array) -> Timing:
-        return self.closed_up(*self.kernels.graft(timing, aim, sheets, chains, proposals))
+        return self.closed_up(*kernels.graft(self.tables, timing, aim, sheets, chains, proposals))
 
     def shuffled(self, seed: int) -> Array:
         """The first row of a random population."""
-        self.kernels.shuffle(seed, 0, row := np.empty((1, self.problem.tasks), dtype=np.int32))
+        kernels.shuffle(self.tables, seed, 0, row := np.empty((1, self.problem.tasks), dtype=np.int32))
         return row[0]
 
     @cached_property
@@ -147,13 +111,15 @@ class Timetables:
         self, mirrored: bool, target: int, width: int, rear_bias: float, seed: int
     ) -> tuple[Timing | None, bool, int]:
         """A one-way sweep that ends by `target`, if the beam finds one; whether it kept all states; and how many."""
-        kernels, route = kernels_of(self.for_sweeps), self.routes[mirrored]
-        found, exhaustive, states = kernels.sweep(route, mirrored, target, width, rear_bias, seed, self.halt)
+        tables, route = tables_of(self.for_sweeps), self.routes[mirrored]
+        found, exhaustive, states = kernels.sweep(tables, route, mirrored, target, width, rear_bias, seed, self.halt)
         return found and self.in_order_of(*found), exhaustive, states
 
     def apportion(self, aim: Apportioning) -> tuple[Timing | None, bool, int]:
         """Tours out and back that seem to end by the target, if any; whether the beam kept all states; its steps."""
-        found, exhaustive, steps = kernels_of(self.for_sweeps).apportion(self.routes[aim.mirrored], aim, self.halt)
+        found, exhaustive, steps = kernels.apportion(
+            tables_of(self.for_sweeps), self.routes[aim.mirrored], aim, self.halt
+        )
         return found and self.in_order_of(*found), exhaustive, steps
 
     def swept(self, crane: Array, mirrored: bool) -> Timing:
@@ -165,10 +131,10 @@ class Timetables:
     def prove(self, ceiling: int, effort: int) -> tuple[Timing | None, bool]:
         """The best schedule below the ceiling that branch and bound meets, and whether it saw all."""
         beyond_orders = self.problem.has_moves or self.problem.has_ties_in_travel
-        found, exhaustive = self.kernels.prove(beyond_orders, ceiling, effort, self.halt)
+        found, exhaustive, _ = kernels.prove(self.tables, beyond_orders, ceiling, effort, self.halt)
         return found and self.taken_as_is(*found), exhaustive
 
     def cover(self, mirrored: bool, target: int, effort: int) -> tuple[Timing | None, bool]:
         """A schedule that ends by `target`, if branch and bound meets one; and whether it shows that none exists."""
-        found, refuted = self.kernels.cover(self.routes[mirrored], mirrored, target, effort, self.halt)
+        found, refuted, _ = kernels.cover(self.tables, self.routes[mirrored], mirrored, target, effort, self.halt)
         return found and self.taken_as_is(*found), refuted

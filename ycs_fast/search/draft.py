@@ -9,7 +9,7 @@ import numpy as np
 from ..model.arguments import Array
 from ..model.problem import Problem, Timing
 from ..model.zones import zones_of
-from ..native.timetables import NAME_SHIFT
+from ..native import C, kernels
 from ..stream import Stream
 from . import tuning
 from .run import Run
@@ -50,14 +50,12 @@ def _draft(run: Run, pressing: Problem, alone: Timing, strip_of: Array) -> Timin
     aim = aim_for(run, random)._replace(prices=None, way_price=0, drafting=True)
     crane, turn = alone.crane.copy(), np.argsort(alone.order)
     for layout in _layouts(alone, strip_of):
-        windows, price = (
-            Windows(run, alone, layout, aim, tuning.DRAFT_WIDTH, random, pressing),
-            np.float32(tuning.DRAFT_IDLE_PRICE),
-        )
-        chains = np.array([(i, 0, price.view(np.int32)) for i in range(windows.count)])
+        windows = Windows(run, alone, layout, aim, tuning.DRAFT_WIDTH, random, pressing)
+        each = np.arange(windows.count)
+        chains = kernels.structs("Chain", windows.count, window=each, whole=False, dial=tuning.DRAFT_IDLE_PRICE)
         proposals = windows.bred(chains, by_beam=True)[:, : windows.plan.genes]
         planned = (layout.members >= 0) & proposals.any(axis=1, keepdims=True)
-        names, cranes = np.divmod(proposals, 1 << NAME_SHIFT)
+        names, cranes = np.divmod(proposals, 1 << C.NAME_SHIFT)
         tasks = np.take_along_axis(layout.members, names, axis=1)[planned]
         crane[tasks], turn[tasks] = (layout.lows[:, None] + cranes)[planned], turn[layout.members[planned]]
     return None if run.stop() else run.timetables.spliced(np.argsort(turn), crane, strip_of)

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..model.arguments import Array
 from ..model.problem import Problem, Timing
-from ..native import AVAILABLE, LANES, Sheets, instruction_set
-from ..native.tables import kernels_of
-from ..native.timetables import NAME_SHIFT, Aim, Round, features_of
+from ..native import AVAILABLE, LANES, C, Sheets, instruction_set, kernels
+from ..native.tables import tables_of
+from ..native.timetables import Aim, Round, features_of
 from ..stream import Stream
 from ..threads import spread
 from . import tuning
@@ -46,13 +46,13 @@ class Windows:
         features = features_of(problem, with_travel=aim.way_price > 0)
         self.run, self.layout, self.aim, self.count = run, layout, aim, len(lows)
         self.plan = Round(members.shape[1], cranes, holes, features, effort, 2 + 5 * cranes // 2, random.draw())
-        self.sheets, kernels = Sheets(self.plan, len(lows)), kernels_of(pressing or as_it_presses(problem, timing))
+        self.sheets, tables = Sheets(self.plan, len(lows)), tables_of(pressing or as_it_presses(problem, timing))
         least, most = tuning.TASKS_A_CUT
         pieces = max(min(run.threads, members.size // least), 1 + members.size // most)
 
         def cut(part: Array) -> None:
             if not run.stop():
-                kernels.cut(timing, aim, self.sheets, part[0], lows[part], members[part])
+                kernels.cut(tables, timing, aim, self.sheets, part[0], lows[part], members[part])
 
         spread(cut, np.array_split(np.arange(len(lows)), min(pieces, len(lows))), run.threads)
 
@@ -64,14 +64,14 @@ class Windows:
         return cls(run, run.best, layout, aim_for(run, random, tidying=tidying), effort, random)
 
     def chains(self, count: int, between: tuple[float, float], random: Stream, rate: float = 1) -> Array:
-        """A row for each: its window, whether it is taken only whole, and the bits of its temperature or its price.
+        """A row for each: its window, whether it is taken only whole, and its temperature or its price.
 
         That is drawn from `between`; or against the chance `rate`, it is 0.
         """
         dice = np.random.RandomState(random.below(1 << 32)).randint(0, 1 << 16, (3, count)) / (1 << 16)
         drawn = (between[0] + (between[1] - between[0]) * dice[0] * dice[0]) * (dice[1] < rate)
         window, whole = self._by_need(count, random), dice[2] >= self.run.settings.crossover_rate
-        return np.column_stack([window, whole, drawn.astype(np.float32).view(np.int32)])
+        return kernels.structs("Chain", count, window=window, whole=whole, dial=drawn)
 
     def _by_need(self, count: int, random: Stream) -> Array:
         """So many windows, with few of those that cost nothing: a day's delays may all be in one rush."""
@@ -123,9 +123,9 @@ def cross(run: Run, donor: Timing, random: Stream) -> None:
     members, turn = windows.sheets.copy_of_members()[:, :genes], np.append(np.argsort(donor.order), run.problem.tasks)
     names = np.argsort(turn[members], axis=1, kind="stable")
     chosen = (donor.crane[np.take_along_axis(members, names, 1)] - lows[:, None]).clip(0, cranes - 1)
-    tails = (genes + np.arange(cranes)) << NAME_SHIFT | np.arange(cranes)
-    proposals = np.hstack([names << NAME_SHIFT | chosen, np.tile(tails, (windows.count, 1))]).astype(np.int32)
-    windows.graft(np.column_stack([each, 0 * each, 0 * each]), proposals)
+    tails = (genes + np.arange(cranes)) << C.NAME_SHIFT | np.arange(cranes)
+    proposals = np.hstack([names << C.NAME_SHIFT | chosen, np.tile(tails, (windows.count, 1))]).astype(np.int32)
+    windows.graft(kernels.structs("Chain", windows.count, window=each, whole=False, dial=0), proposals)
 
 
 def _lay_out(run: Run, cranes: int, genes: int, random: Stream) -> Layout:
@@ -158,4 +158,5 @@ def aim_for(run: Run, random: Stream, *, tidying: bool = False) -> Aim:
         way_price=4 * start_price if tidying or not random.below(tuning.WAY_PRICE_ROUNDS) else 0,
         weight=pricing.makespan if problem.only_makespan else typical_price(problem),
         prices=prices,
+        drafting=False,
     )

@@ -19,13 +19,14 @@ from ..model.resources import check_memory
 from ..model.result import Result
 from ..model.schedule import Schedule
 from ..model.views.solved import schedule_in
-from ..native.batch import FIRST_COME, NEAREST_FIRST, Record
+from ..native import C
+from ..native.batch import Record
 from ..threads import thread_count
 from .live_days import play_live
 from .stage import Followed, Policy, Stage, stage_for
 
 PolicyName = Literal["fcfs", "nearest", "live"]
-RULES = {"fcfs": FIRST_COME, "nearest": NEAREST_FIRST}
+RULES = {"fcfs": C.FIRST_COME, "nearest": C.NEAREST_FIRST}
 
 
 class Simulation:

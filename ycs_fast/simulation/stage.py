@@ -19,8 +19,8 @@ from ..model.objective import MEASURES
 from ..model.problem import Problem, whole_problem
 from ..model.schedule import Schedule, checked_pricing
 from ..model.ticks import scaled, ticks_for
-from ..native import AVAILABLE, instruction_set
-from ..native.batch import ABSENT, Real, Record, Tiles, measures_from, played_kernels
+from ..native import AVAILABLE, instruction_set, kernels
+from ..native.batch import ABSENT, Real, Record, Tiles, measures_from, played_tables
 from ..native.guide import rule_guide
 from ..native.tables import tables_of
 from ..native.tiles import queues_for, tiles_of
@@ -104,7 +104,7 @@ class Stage:
             return self.measures_in(self.record(policy, in_python=backend.name == "reference"))
         tallies = np.empty((self._rows(policy), len(MEASURES)), np.int64)
         if isinstance(policy, Followed):
-            backend.follow(played_kernels(problem).script(*policy), self.tiles, count, tallies)
+            backend.follow(kernels.script(played_tables(problem), *policy), self.tiles, count, tallies)
         else:
             backend.play_rule(rule_guide(self.announced).numbers, policy, self.tiles, self.queues, tallies)
         return measures_from(problem, tables_of(problem, apart=True), tallies, on_days=True).clip(0)
@@ -127,7 +127,7 @@ class Stage:
     def record(self, policy: Policy, *, in_python: bool) -> Record:
         """All that happens on each day."""
         record, count = self.blank_record(self._rows(policy)), len(self.real.arrival)
-        kernels, lanes, guide = played_kernels(self.problem), AVAILABLE[instruction_set()], rule_guide(self.announced)
+        tables, lanes, guide = played_tables(self.problem), AVAILABLE[instruction_set()], rule_guide(self.announced)
         for row in range(len(record.crane) if in_python else 0):
             day, own = (
                 Real(*(times[row % count].tolist() for times in self.real)),
@@ -139,9 +139,9 @@ class Stage:
             else:
                 play_rule(self.announced, policy, self.queues[row].tolist(), day, own)
         if isinstance(policy, Followed) and not in_python:
-            kernels.follow(lanes, kernels.script(*policy), self.tiles, count, record)
+            kernels.follow(tables, lanes, kernels.script(tables, *policy), self.tiles, count, record)
         elif isinstance(policy, int) and not in_python:
-            kernels.play_rule(lanes, guide.numbers, policy, self.tiles, self.queues, record)
+            kernels.play_rule(tables, lanes, guide.numbers, policy, self.tiles, self.queues, record)
         return record
 
     def schedule(self, release: Array, durations: Array, pick: Array, played: Record) -> Schedule:

@@ -1,4 +1,4 @@
-"""Many days that stop at each choice of a crane. kernels/shift/yard.c is the other side."""
+"""Many days that stop at each choice of a crane."""
 
 from __future__ import annotations
 
@@ -14,14 +14,11 @@ from ..model.objective import MEASURES, Objective
 from ..model.problem import problem_of
 from ..model.resources import check_memory
 from ..model.schedule import Schedule
-from ..native import Yards
-from ..native.batch import Real, Record, Tiles, played_kernels
+from ..native import C, kernels
+from ..native.batch import Real, Record, Tiles, played_tables
 from ..native.guide import rule_guide
 from ..native.tiles import queues_for
 from .stage import Stage
-
-OFFERED, OBSERVED, MOST_SEEN = 8, 9, 100
-NO_ACTION, NEW_DAY = -1, -2
 
 
 class SteppedYards:
@@ -34,18 +31,20 @@ class SteppedYards:
         draws = np.array([np.full(instance.tasks, MOST_SIGMAS), np.linspace(-1, 1, instance.tasks)])
         release, durations = (np.array(times, float) for times in spread.times(instance, draws, draws))
         self.stage = stage = Stage(instance, Days(release, durations))
-        problem, kernels = stage.priced_like(problem_of(instance, objective)), played_kernels(stage.problem)
-        check_memory(f"{count:,} yards", count * (80 * instance.tasks + 8 * kernels.cells(False, False)))
+        problem, tables = stage.priced_like(problem_of(instance, objective)), played_tables(stage.problem)
+        check_memory(
+            f"{count:,} yards", count * (80 * instance.tasks + 8 * kernels.cells_to_play(tables, False, False))
+        )
         self.prices = np.array(problem.prices) / np.where(np.array(MEASURES) == "travel", problem.pace, 1)
         self.prices /= problem.pricing.scale
         self.guide = rule_guide(stage.announced, sharing=True)
-        self.kernel = Yards(kernels, self.guide.numbers, count)
+        self.kernel = kernels.Yards(tables, self.guide.numbers, count)
         self.scales = problem.ticks.horizon, 1 / problem.typical_length, 1 / (problem.weight.mean() or 1)
         self.release, self.durations, self.absent = np.zeros(shape), np.zeros(shape), np.zeros(shape, bool)
         self.real, self.queues = Real(*np.zeros((3, *shape), np.int64)), np.zeros(shape, np.int32)
         self.record = stage.blank_record(count)
-        self.observations = np.zeros((count, OFFERED + 1, OBSERVED), np.float32)
-        self.allowed, self.values = np.zeros((count, OFFERED + 1), np.int8), np.zeros(count)
+        self.observations = np.zeros((count, C.OFFERED + 1, C.OBSERVED), np.float32)
+        self.allowed, self.values = np.zeros((count, C.OFFERED + 1), np.int8), np.zeros(count)
         self.steps, self.began, self.actions = 0, np.full(count, -1), deque[Array]()
 
     def draw_days(self, yards: Array, random: np.random.Generator) -> None:
@@ -69,7 +68,7 @@ class SteppedYards:
             actions, Tiles(*self.real), self.queues, self.record, self.scales, self.observations, self.allowed
         )
         before, self.values = self.values, self.record.tallies @ self.prices
-        self.began[begins := actions == NEW_DAY], self.steps = self.steps, self.steps + 1
+        self.began[begins := actions == C.NEW_DAY], self.steps = self.steps, self.steps + 1
         self.actions.append(actions.astype(np.int8))
         for _ in range(len(self.actions) - (self.steps - int(self.began.min()))):
             self.actions.popleft()
@@ -98,4 +97,4 @@ class SteppedYards:
         self.release[:], self.durations[:], self.absent[:], age, actions = state
         self._lay_out(np.arange(len(age)))
         for i, taken in enumerate(actions):
-            self.step(np.where(age >= len(actions) - i, taken, NO_ACTION))
+            self.step(np.where(age >= len(actions) - i, taken, C.NO_ACTION))

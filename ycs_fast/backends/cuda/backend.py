@@ -15,11 +15,11 @@ from numpy import int32, int64, uint64
 from ...model.arguments import Array
 from ...model.objective import MEASURES
 from ...model.result import Worker
-from ...native import Scripts
-from ...native.batch import WRONG_TALLY, Batch, Price, Tiles, has_ties, measures_from, played_kernels
+from ...native import C, Scripts, kernels
+from ...native.batch import Batch, Price, Tiles, has_ties, measures_from, played_tables
 from ...native.guide import decoder_guide
-from ...native.rows import WRONG_ROW, as_int32, playable
-from ...native.tables import Features, Tables, tables_of
+from ...native.rows import as_int32, playable
+from ...native.tables import Tables, tables_of
 from ..cpu import CpuBackend
 from ..population import Draws, Generation, Stopped, never
 from .device import compiled, load_cupy
@@ -40,7 +40,6 @@ MOST_BLOCKS = 4096  # in a wave: enough to fill any device
 MOST_STEPS, MOST_STEPS_A_THREAD = 1 << 32, 1 << 19  # of a launch
 STEPS_A_VISIT = 32  # of a crane, in a round of a shift
 NULL = uint64(0)  # CuPy 13 does not turn None into a null pointer
-KEY_KINDS = "f8", "f4", "u2", "i4"  # as kernels/shift/play.h counts them
 
 
 class CudaBackend:
@@ -60,7 +59,7 @@ class CudaBackend:
         return array.get()
 
     def evaluate(self, orders: Any, assignments: Any, *, keys: bool = False) -> tuple[Any, bool]:
-        """The value of each of a caller's rows, or WRONG_ROW, in the kind of array that `orders` is."""
+        """The value of each of a caller's rows, or C.WRONG_ROW, in the kind of array that `orders` is."""
         problem, batch = self.problem, Batch(orders, assignments, keys)
         values = (np if isinstance(orders, np.ndarray) else self.arrays).empty(len(orders), int64)
         if problem.has_ties_in_travel or batch.is_partial:
@@ -70,7 +69,7 @@ class CudaBackend:
         return values, len(values) > 0 and int(values.min()) < 0
 
     def measure(self, batch: Batch, price: Price, values: Any, *, travel: bool, stopped: Stopped = never) -> None:
-        """Fill `values` with what `price` makes of each row's measures; or with WRONG_ROW."""
+        """Fill `values` with what `price` makes of each row's measures; or with C.WRONG_ROW."""
         cupy, problem = self.arrays, self.problem
         if travel and has_ties(problem):
             return self._measure_on_host(batch, price, values, stopped)
@@ -83,7 +82,7 @@ class CudaBackend:
             else:
                 wrong = self._dispatch(part, tables, tallies, stopped)
             found = price(measures_from(problem, tables, tallies, cupy), cupy)
-            return None if stopped() else cupy.where(wrong if found.ndim == 1 else wrong[:, None], WRONG_ROW, found)
+            return None if stopped() else cupy.where(wrong if found.ndim == 1 else wrong[:, None], C.WRONG_ROW, found)
 
         return self._by_chunks(batch, values, work)
 
@@ -109,7 +108,7 @@ class CudaBackend:
 
     def play_rule(self, guide: Array, policy: int, days: Tiles, queues: Array, tallies: Array) -> None:
         cupy, tables = self.arrays, tables_of(self.problem, apart=True)
-        cells = played_kernels(self.problem).cells(False, False)
+        cells = kernels.cells_to_play(played_tables(self.problem), False, False)
         for rows in self._waves(len(queues), tables.narrowest.itemsize * (cells + 4 * tables.tasks)):
             tiles = map(cupy.asarray, days.part(rows))
             found, own = cupy.empty(tallies[rows].shape, int64), (int32(policy), *tiles, cupy.asarray(queues[rows]))
@@ -118,7 +117,12 @@ class CudaBackend:
 
     def follow(self, scripts: Scripts, days: Tiles, count: int, tallies: Array) -> None:
         cupy, tables = self.arrays, tables_of(self.problem, apart=True)
-        cells, steps = played_kernels(self.problem).cells_to_follow(), tables.tasks + len(self.problem.fixed)
+        cells, steps = (
+            kernels.cells_to_follow(
+                played_tables(self.problem),
+            ),
+            tables.tasks + len(self.problem.fixed),
+        )
         given = (*self._tables(tables), *map(cupy.asarray, scripts.copies()), *map(self._resident, days), int64(count))
         for rows in self._waves(len(tallies), tables.narrowest.itemsize * cells):
             found = cupy.empty(tallies[rows].shape, int64)
@@ -177,7 +181,7 @@ class CudaBackend:
         )  # a stable sort
         cranes = None if batch.assignments is None else as_int32(batch.assignments, cupy)
         self._walk(tables, Batch(as_int32(orders, cupy), cranes), values, tallies, stopped, checked=not batch.keys)
-        return cupy.where((rows != rows).any(axis=1), WRONG_ROW, values) if batch.keys else values
+        return cupy.where((rows != rows).any(axis=1), C.WRONG_ROW, values) if batch.keys else values
 
     def _walk(
         self, tables: Tables, batch: Batch, values: Any, tallies: Any, stopped: Stopped, *, checked: bool
@@ -186,12 +190,12 @@ class CudaBackend:
         assigned = batch.assignments is not None and not (tallies is not None and batch.is_partial)
         source, linked = (
             evaluator_source(variant_for(tables, assigned)),
-            n * bool(tables.features & Features.HAS_PRECEDENCE),
+            n * bool(tables.features & C.HAS_PRECEDENCE),
         )
         needs: tuple[tuple[int, Any], ...] = (
             (kept_words(tables.cranes), int64),
             (checked * -(-n // 32), np.uint32),
-            (3 * linked, int32),
+            (C.DEFERRAL_COLUMNS * linked, int32),
         )
         needs += ((linked, tables.narrowest.dtype),)
         for rows in self._waves(len(values), sum(count * np.dtype(kind).itemsize for count, kind in needs)):
@@ -212,15 +216,18 @@ class CudaBackend:
 
     def _dispatch(self, batch: Batch, tables: Tables, tallies: Any, stopped: Stopped) -> Any:
         """Returns which rows are wrong."""
-        cupy, cells = self.arrays, played_kernels(self.problem).cells(True, batch.assignments is not None)
+        cupy, cells = (
+            self.arrays,
+            kernels.cells_to_play(played_tables(self.problem), True, batch.assignments is not None),
+        )
         for rows in self._waves(len(tallies), tables.narrowest.itemsize * cells):
             part = batch.part(rows)
             keys = playable(part.rows, part.keys, cupy)
-            own: tuple[Any, ...] = int32(KEY_KINDS.index(keys.dtype.str[1:])), keys
+            own: tuple[Any, ...] = int32(kernels.key_kind(keys.dtype)), keys
             own += (NULL if part.assignments is None else as_int32(part.assignments, cupy),)
             own += (*part.credit, int64(part.credit.costs.shape[1])) if part.credit else (NULL, NULL, NULL, int64(0))
             self._play("dispatch", tables, decoder_guide(self.problem).numbers, tallies[rows], own, cells, stopped)
-        return tallies[:, 0] == WRONG_TALLY
+        return tallies[:, 0] == C.WRONG_TALLY
 
     def _play(
         self, name: str, tables: Tables, guide: Array, tallies: Any, own: tuple[Any, ...], cells: int, stopped: Stopped
@@ -242,7 +249,7 @@ class CudaBackend:
     def _resident(self, array: Array) -> Any:
         """A copy on the device of an array that does not change."""
         if id(array) not in self._sent:
-            self._sent[id(array)] = array, self.arrays.asarray(array)
+            self._sent[id(array)] = array, self.arrays.asarray(array.view(int64) if array.dtype.names else array)
         return self._sent[id(array)][1]
 
     def _waves(self, rows: int, row_bytes: int) -> Iterator[slice]:

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...model.objective import MEASURES
-from ...native.tables import Features, Tables
+from ...native import C
+from ...native.tables import Tables
 
 OPTIONS = ("--std=c++17", "--fmad=false")  # a fused multiply-add would round a key otherwise than the CPU does
 WARP, THREADS, TILE = 32, 128, 16
 TILE_BYTES = 4 * THREADS * (TILE + 1)
-PLAIN_KIND, USUAL_KIND, YARD_KIND = range(3)
 
 
 class Variant(NamedTuple):
@@ -26,10 +26,8 @@ class Variant(NamedTuple):
 
 
 def variant_for(tables: Tables, assigned: bool) -> Variant:
-    kind = YARD_KIND if tables.features & Features.YARD else USUAL_KIND
-    return Variant(
-        tables.cranes, PLAIN_KIND if tables.features & Features.PLAIN else kind, tables.narrow is None, assigned
-    )
+    kind = C.YARD_KIND if tables.features & C.YARD else C.USUAL_KIND
+    return Variant(tables.cranes, C.PLAIN_KIND if tables.features & C.PLAIN else kind, tables.narrow is None, assigned)
 
 
 @cache

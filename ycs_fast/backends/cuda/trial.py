@@ -8,7 +8,8 @@ import numpy as np
 
 from ...model.arguments import Array
 from ...model.objective import MEASURES
-from ...native.batch import Batch, played_kernels
+from ...native import C, kernels
+from ...native.batch import Batch, played_tables
 from ...native.guide import rule_guide
 from ...native.tiles import announced_tiles, queues_for
 from ..cpu import CpuBackend
@@ -25,7 +26,7 @@ _trusted: set[tuple[object, ...]] = set()
 
 
 def _orders(cpu: CpuBackend) -> Array:
-    cpu.kernels.shuffle(0, 0, orders := np.empty((ROWS, cpu.tables.tasks), np.int32))
+    kernels.shuffle(cpu.tables, 0, 0, orders := np.empty((ROWS, cpu.tables.tasks), np.int32))
     return orders
 
 
@@ -56,8 +57,10 @@ def _keys(cpu: CpuBackend, backend: Backend) -> Array:
 def _days(cpu: CpuBackend, backend: Backend) -> Array:
     problem, tallies = cpu.problem, np.empty((2, 1, len(MEASURES)), np.int64)
     guide, tiles = rule_guide(problem), announced_tiles(problem)
-    backend.play_rule(guide.numbers, 1, tiles, queues_for(problem, guide, problem.release[None]), tallies[0])
-    backend.follow(played_kernels(problem).script(*cpu.decode(Batch(_orders(cpu)[:1]))[:2]), tiles, 1, tallies[1])
+    backend.play_rule(guide.numbers, C.FIRST_COME, tiles, queues_for(problem, guide, problem.release[None]), tallies[0])
+    backend.follow(
+        kernels.script(played_tables(problem), *cpu.decode(Batch(_orders(cpu)[:1]))[:2]), tiles, 1, tallies[1]
+    )
     return tallies
 
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from ...model.precedence import predecessors_first
 from ...model.problem import Problem
-from ...native.batch import ABSENT, FIRST_COME, Real, Record
-from ...native.guide import RULE_VIEW, rule_guide
+from ...native import C
+from ...native.batch import ABSENT, Real, Record
+from ...native.guide import rule_guide
 from .dispatch import LONG_AGO, Precedence, in_the_way, standing_cranes, stops_of
 from .order import Stop, around_breaks, gap_between, journey
 
@@ -146,7 +147,7 @@ def play_rule(problem: Problem, policy: int, queue: Sequence[int], real: Real, o
     left = [[task for task in queue if zone[task] == c] for c in range(problem.cranes)]
 
     def waiting_for(c: int) -> dict[int, int]:
-        in_view = (task for task in left[c][:RULE_VIEW] if not day.precedence.awaited[task])
+        in_view = (task for task in left[c][: C.RULE_VIEW] if not day.precedence.awaited[task])
         return {task: max(floor[task], day.precedence.earliest[task]) for task in in_view}
 
     while any(left) or day.taken < len(problem.fixed):
@@ -161,7 +162,7 @@ def play_rule(problem: Problem, policy: int, queue: Sequence[int], real: Real, o
         now, c = min(turns)
         last, day.rests[c] = day.cranes[c].latest[-1], now
         _, task = min(
-            (since if policy == FIRST_COME else abs(problem.slot[task] * problem.pace - last.position), task)
+            (since if policy == C.FIRST_COME else abs(problem.slot[task] * problem.pace - last.position), task)
             for task, since in waiting_for(c).items()
             if since <= now
         )

@@ -12,9 +12,9 @@ import numpy as np
 from ...model.arguments import Array
 from ...model.objective import MEASURES
 from ...model.problem import NO_STAND, Problem
+from ...native import C
 from ...native.batch import Credit
-from ...native.guide import DECODER_VIEW, UNABLE, decoder_guide
-from ...native.rows import KEY_BITS
+from ...native.guide import UNABLE, decoder_guide
 from .order import Stop, around_breaks, gap_between, journey
 
 LONG_AGO = -(1 << 62)
@@ -92,7 +92,7 @@ def decode(problem: Problem, levels: Sequence[int], named: Sequence[int]) -> tup
     guide, cranes, precedence = decoder_guide(problem), standing_cranes(problem), Precedence.of(problem)
     zone = [own if crane < 0 else crane for own, crane in zip(guide.zone.tolist(), named, strict=True)]
     queues = [deque(task for task in guide.order.tolist() if zone[task] == c) for c in range(problem.cranes)]
-    views = [[queue.popleft() if queue else -1 for _ in range(DECODER_VIEW)] for queue in queues]
+    views = [[queue.popleft() if queue else -1 for _ in range(C.DECODER_VIEW)] for queue in queues]
     learnt: dict[tuple[int, int], int] = {}  # by task and crane: an exact start that was later than reckoned
     crane_of, start_of = [-1] * problem.tasks, [0] * problem.tasks
 
@@ -107,7 +107,7 @@ def decode(problem: Problem, levels: Sequence[int], named: Sequence[int]) -> tup
             for v in range(max(c - 1, 0), min(c + 2, len(cranes))):
                 if (gap := gap_between(problem, c, position, v, cranes[v].latest[-1].position)) is not None:
                     start = max(start, cranes[v].latest[-1].end + gap)
-            score = start + handicap + (levels[task] * guide.nudge >> KEY_BITS)
+            score = start + handicap + (levels[task] * guide.nudge >> C.KEY_BITS)
             best = Choice(score, task, start) if score < best.score else best
         return best
 

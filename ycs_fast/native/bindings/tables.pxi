@@ -1,0 +1,144 @@
+# What all kernels are given: a problem's tables, an instruction set, a schedule, and a flag to stop.
+
+cdef extern from "kernels.h" nogil:
+    enum:
+        MAX_CRANES, MEASURES
+
+    ctypedef struct Model:
+        Terms terms
+        const i64 *wide
+        const i32 *narrow
+        const i32 *links
+
+    ctypedef struct Record:
+        i64 *tallies
+        i32 *crane
+        i64 *start
+        i64 *hold
+        i64 *breaks
+
+    ctypedef struct Plan:
+        i32 *crane
+        i32 *order
+        i64 *start
+        i64 value
+
+    ctypedef struct Outcome:
+        int found, exhaustive
+        i64 tried
+
+    ctypedef int Evaluate(const Model *, const void *) noexcept nogil
+    ctypedef int PlayRows(const Model *, const void *) noexcept nogil
+    ctypedef int Follow(const Model *, const void *) noexcept nogil
+    ctypedef i64 SortKeys(const void *, int, i64, i32, i32 *) noexcept nogil
+    ctypedef int Anneal(const void *, const i32 *, const void *, i32, i32, const i32 *, i32 *) noexcept nogil
+
+    ctypedef struct LaneKernels:
+        Evaluate *evaluate[2]
+        PlayRows *play[2]
+        Follow *follow[2]
+        SortKeys *sort_keys
+        Anneal *anneal
+        Anneal *lookahead
+
+    LaneKernels ycs_lane_kernels(const char *)
+
+
+cdef class Halt:
+    """A flag that ends the searches which watch it."""
+
+    cdef i32 flag
+
+    def set(self):
+        self.flag = 1
+
+    def clear(self):
+        self.flag = 0
+
+    def is_set(self):
+        return self.flag != 0
+
+
+cdef class InstructionSet:
+    """The kernels that are compiled for one instruction set."""
+
+    cdef LaneKernels kernels
+
+    def __cinit__(self, str name not None):
+        self.kernels = ycs_lane_kernels(name.encode())
+
+    def __bool__(self):
+        return self.kernels.anneal != NULL
+
+
+def forced_instruction_set():
+    """Each call asks for this, and os.environ is slow to say that it has no such name."""
+    cdef const char *name = getenv("YCS_FAST_SIMD")
+    return name.decode("utf-8", "replace").strip().lower() if name else ""
+
+
+@cython.final
+cdef class Tables:
+    """One problem as the kernels read it. A schedule goes in and out as (value, crane, start, order)."""
+
+    cdef Model model
+    cdef readonly i64 tasks, cranes, features, guide_length
+    cdef readonly object terms, wide, narrow, links, narrowest, offsets
+
+    def __cinit__(self, terms not None, wide not None, narrow, links not None, offsets):
+        """`narrow` is None unless 32 bits are proven to be enough."""
+        memcpy(&self.model.terms, structs_in(terms, "Terms", 1), sizeof(Terms))
+        self.tasks, self.cranes, self.features = terms[["tasks", "cranes", "features"]].item()
+        require(self.tasks > 0 and 0 < self.cranes <= MAX_CRANES, "no tasks, or too many cranes")
+        table, linked, self.guide_length = [sum(parts_of(name, terms).values()) for name in ("table", "links", "guide")]
+        self.model.wide = <const i64 *>address_of(wide, np.int64, (table,))
+        self.model.narrow = <const i32 *>address_of(narrow, np.int32, (table,))
+        self.model.links = <const i32 *>address_of(links, np.int32, (linked,))
+        self.terms, self.wide, self.narrow, self.links, self.offsets = terms, wide, narrow, links, offsets
+        self.narrowest = wide if narrow is None else narrow
+
+    cdef own_order(self, order):
+        """A private copy, so that nobody can change it between the check and its use."""
+        own = np.array(order, dtype=np.int32)
+        cdef const i32[::1] genes = own
+        cdef unsigned char[::1] met = bytearray(self.tasks)
+        cdef i64 i
+        require(genes.shape[0] == self.tasks, "an order of the wrong length")
+        for i in range(self.tasks):
+            require(0 <= genes[i] < self.tasks and not met[genes[i]], "an order that is no permutation")
+            met[genes[i]] = True
+        return own
+
+    cdef tuple own_plan(self, Plan *plan, crane=None, start=None, order=None):
+        crane = np.zeros(self.tasks, dtype=np.int32) if crane is None else np.array(crane, dtype=np.int32)
+        start = np.zeros(self.tasks, dtype=np.int64) if start is None else np.array(start, dtype=np.int64)
+        order = np.zeros(self.tasks, dtype=np.int32) if order is None else self.own_order(order)
+        cdef i32[::1] cranes = crane, tasks = order
+        cdef i64[::1] starts = start
+        cdef i64 i
+        require(cranes.shape[0] == starts.shape[0] == self.tasks, "a schedule of the wrong length")
+        for i in range(self.tasks):
+            require(0 <= cranes[i] < self.cranes and 0 <= starts[i] < 1LL << 62, "a schedule out of range")
+        plan[0] = Plan(&cranes[0], &tasks[0], &starts[0], 0)
+        return crane, start, order
+
+    cdef check_rows(self, i64 rows, i64 columns, i64 wanted):
+        require(rows == wanted and columns == self.tasks, "an array of the wrong shape")
+
+    cdef Record record_of(self, record, i64 rows) except *:
+        if record is None:
+            return Record(NULL, NULL, NULL, NULL, NULL)
+        require((record.crane is None) == (record.start is None), "starts without cranes")
+        return Record(
+            <i64 *>address_of(record.tallies, np.int64, (rows, MEASURES), True),
+            <i32 *>address_of(record.crane, np.int32, (rows, self.tasks), True),
+            <i64 *>address_of(record.start, np.int64, (rows, self.tasks), True),
+            <i64 *>address_of(record.hold, np.int64, (rows, self.tasks), True),
+            <i64 *>address_of(record.breaks, np.int64, (rows, self.model.terms.fixed), True),
+        )
+
+
+cdef tuple answer(i64 status, const Outcome *outcome, tuple arrays):
+    """Of a search that may fail: its cranes and starts or None, whether it left nothing out, and its count of tries."""
+    allocated(status)
+    return arrays[:2] if outcome.found else None, outcome.exhaustive != 0, outcome.tried

@@ -1,0 +1,42 @@
+# Timing one whole schedule.
+
+cdef extern from "kernels.h" nogil:
+    int ycs_time(const Model *, const i32 *, const i32 *, Plan *)
+    int ycs_settle(const Model *, int, i64, Plan *, double *)
+    int ycs_serve_queues(const Model *, double, int, Plan *)
+
+
+def time(Tables tables not None, row, assignment, const i32[::1] strip_of not None):
+    cdef const i32[::1] genes = tables.own_order(row)
+    cdef Plan plan
+    cdef int status
+    arrays = tables.own_plan(&plan, assignment)
+    require(strip_of.shape[0] == tables.cranes, "strips of the wrong length")
+    with nogil:
+        status = ycs_time(&tables.model, &genes[0], &strip_of[0], &plan)
+    allocated(status)
+    return (plan.value, *arrays)
+
+
+def settle(Tables tables not None, crane, start, order, bint compact, i64 typical, double[::1] prices):
+    cdef Plan plan
+    cdef double *wanted = NULL
+    cdef int status
+    arrays = tables.own_plan(&plan, crane, start, order)
+    if prices is not None:
+        tables.check_rows(0, prices.shape[0], 0)
+        wanted = &prices[0]
+    with nogil:
+        status = ycs_settle(&tables.model, compact, typical, &plan, wanted)
+    allocated(status)
+    return (plan.value, *arrays)
+
+
+def serve_queues(Tables tables not None, assignment, double way_factor, bint by_due):
+    cdef Plan plan
+    cdef int status
+    arrays = tables.own_plan(&plan, assignment)
+    with nogil:
+        status = ycs_serve_queues(&tables.model, way_factor, by_due, &plan)
+    allocated(status)
+    return (plan.value, *arrays)

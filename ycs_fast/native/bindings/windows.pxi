@@ -1,0 +1,123 @@
+# Cutting a schedule into windows, searching them, and grafting what gains.
+
+cdef extern from "kernels.h" nogil:
+    enum:
+        MOST_GENES, MOST_GRAFTED, MOST_ANNEALED, MOST_WINDOW_CRANES, MOST_HOLES
+
+    ctypedef struct Round:
+        i32 genes, cranes, holes, features, effort, stride
+
+    ctypedef struct Aim:
+        i64 typical
+        double start_price, weight
+        const double *prices
+        int drafting
+
+    i32 sheet_size(const Round *)
+    int ycs_cut(const Model *, const Plan *, const Round *, const Aim *, i32, i32 *, i32 *)
+    int ycs_graft(const Model *, Plan *, const Round *, const Aim *, const i32 *, i32, const void *, const i32 *)
+
+
+cdef Round round_of(plan) except *:
+    cdef Round own
+    fill(&own, "Round", plan)
+    require(0 < own.genes <= MOST_GENES and 0 < own.cranes <= MOST_WINDOW_CRANES, "too large a window")
+    require(0 <= own.holes <= MOST_HOLES and 0 <= own.features < 8, "a round of an unknown kind")
+    require(0 <= own.effort < 1 << 30 and 0 < own.stride <= MOST_GENES, "an effort out of range")
+    return own
+
+
+@cython.final
+cdef class Sheets:
+    """Windows that `cut` has written out. Only it makes them, so their contents need no check."""
+
+    cdef Round round
+    cdef i32[:, ::1] numbers, windows
+
+    def __cinit__(self, plan, i64 count):
+        self.round = round_of(plan)
+        require(0 < count * sheet_size(&self.round) < 1 << 30, "too many windows")
+        self.numbers = np.zeros((count, sheet_size(&self.round)), dtype=np.int32)
+        self.windows = np.full((count, 1 + self.round.genes + self.round.cranes), -1, dtype=np.int32)
+
+    def copy_of_members(self):
+        return np.array(self.windows[:, 1:])
+
+    cdef own_chains(self, chains):
+        own = np.array(chains, order="C")
+        require(structs_in(own, "Chain", len(own)) != NULL, "no chains")
+        require(own["window"].min() >= 0 and own["window"].max() < self.windows.shape[0], "a chain without a window")
+        require(np.asarray(self.windows)[own["window"], 0].min() >= 0, "a window that was not cut")
+        return own
+
+    cdef check_proposals(self, const i32[:, ::1] proposals, i64 chains):
+        require(proposals.shape[0] == chains and proposals.shape[1] == self.windows.shape[1] - 1, "wrong proposals")
+
+    def search(self, InstructionSet lanes not None, bint by_beam, chains, i32 first, i32 last, Halt halt not None,
+               i32[:, ::1] proposals not None):
+        cdef Anneal *search = lanes.kernels.lookahead if by_beam else lanes.kernels.anneal
+        own = self.own_chains(chains)
+        cdef const void *given = structs_in(own, "Chain", len(own))
+        cdef int status
+        require(bool(lanes) and 0 <= first <= last <= len(own), "chains out of range")
+        require(by_beam or self.round.genes <= MOST_ANNEALED, "too long a window")
+        self.check_proposals(proposals, len(own))
+        with nogil:
+            status = search(&self.round, &self.numbers[0, 0], given, first, last, &halt.flag, &proposals[0, 0])
+        allocated(status)
+
+
+cdef Aim aim_of(Tables tables, aim) except *:
+    cdef Aim own
+    fill(&own, "Aim", aim)
+    require(0 < own.typical < 1LL << 61 and own.weight > 0 and own.start_price > 0, "an aim out of range")
+    own.prices = <const double *>address_of(aim.prices, np.float64, (tables.tasks,))
+    return own
+
+
+def cut(Tables tables not None, timing, aim, Sheets sheets not None, i64 first, lows, members):
+    """Write the sheets from `first` on: for each window its lowest crane, and its tasks or -1."""
+    cdef Plan plan
+    cdef Aim own = aim_of(tables, aim)
+    cdef i32[:, ::1] windows = np.full((len(lows), sheets.windows.shape[1]), -1, dtype=np.int32)
+    cdef i32 count = windows.shape[0], w, i, task
+    cdef i32[::1] last_window = np.full(tables.tasks, -1, dtype=np.int32)
+    cdef int status
+    _kept = tables.own_plan(&plan, timing.crane, timing.start, timing.order)
+    np.asarray(windows)[:, : 1 + sheets.round.genes] = np.column_stack([lows, members])
+    require(0 <= first <= sheets.windows.shape[0] - count, "windows beyond the sheets")
+    for w in range(count):
+        require(0 <= windows[w, 0] <= tables.cranes - sheets.round.cranes, "cranes out of range")
+        require(windows[w, 1] >= 0, "an empty window")
+        for i in range(1, 1 + sheets.round.genes):
+            task = windows[w, i]
+            if task != -1:
+                require(0 <= task < tables.tasks and last_window[task] != w and windows[w, i - 1] >= 0, "wrong tasks")
+                require(0 <= plan.crane[task] - windows[w, 0] < sheets.round.cranes, "a task on another crane")
+                last_window[task] = w
+    with nogil:
+        status = ycs_cut(&tables.model, &plan, &sheets.round, &own, count, &windows[0, 0], &sheets.numbers[first, 0])
+    allocated(status)
+    sheets.windows[first : first + count] = windows
+
+
+def graft(Tables tables not None, timing, aim, Sheets sheets not None, chains, const i32[:, ::1] proposals not None):
+    """Returns the cranes, the starts and some order of the tasks."""
+    own_chains = sheets.own_chains(chains)
+    cdef i32 count = len(own_chains)
+    cdef const void *given = structs_in(own_chains, "Chain", count)
+    cdef Aim own = aim_of(tables, aim)
+    cdef Plan plan
+    cdef int status
+    arrays = tables.own_plan(&plan, timing.crane, timing.start, timing.order)
+    sheets.check_proposals(proposals, count)
+    require(sheets.round.genes <= MOST_GRAFTED and not own.drafting, "too long a window")
+    windows = np.asarray(sheets.windows)
+    require(windows[:, 1:].max() < tables.tasks, "the sheets of another problem")
+    require(windows[:, 0].max() + sheets.round.cranes <= tables.cranes, "the sheets of another problem")
+    with nogil:
+        status = ycs_graft(
+            &tables.model, &plan, &sheets.round, &own, &sheets.windows[0, 0], count, given, &proposals[0, 0],
+        )
+    allocated(status)
+    return arrays
