@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import ycs_fast as ycs
-from ycs_fast.model.objective import Measure
+from ycs_fast.model.measures import Measure
 from ycs_fast.native import AVAILABLE, instruction_set
 
 from .evaluator_peers import numba_rows, numpy_columns, scalar_c

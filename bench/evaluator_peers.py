@@ -14,7 +14,7 @@ import numba
 import numpy as np
 
 import ycs_fast as ycs
-from ycs_fast.model.objective import Measure
+from ycs_fast.model.measures import Measure
 from ycs_fast.model.precedence import neighbours
 from ycs_fast.model.problem import problem_of
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import ycs_fast as ycs
-from ycs_fast.model.objective import Measure
+from ycs_fast.model.measures import Measure
 
 from .measure import checked_value, print_machine, print_table
 

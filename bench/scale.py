@@ -10,7 +10,7 @@ import numpy as np
 
 import ycs_fast as ycs
 from ycs_fast.model.generate import Kind
-from ycs_fast.model.objective import Measure
+from ycs_fast.model.measures import Measure
 
 from .measure import checked_value, mean_wait, peak_memory, print_table, rule_of_thumb, run_parts
 

@@ -85,21 +85,31 @@ void ycs_mix(const Mixing *mixing, const unsigned short *elite, i64 first, i64 c
 int ycs_time(const Model *model, const i32 *row, const i32 *strip_of, Plan *plan);
 
 /* Work out the order and the value of a plan's cranes and starts; with `compact`, first start each task as early as
-   it can without passing another. `prices`, if not NULL, gets what it is worth to others that a task ends a tick
-   sooner. */
+   it can without passing another. `prices`, if not NULL, has what it is worth to each task to end a tick sooner,
+   and gets what that is worth to others added. */
 int ycs_settle(const Model *model, int compact, i64 typical, Plan *plan, double *prices);
 
-/* Each crane, whenever it is free, takes the waiting task of its own that is quickest for its weight. */
-int ycs_serve_queues(const Model *model, double way_factor, int by_due, Plan *plan);
+/* What a task seems to cost, to the searches that look no further than the tasks in hand: a price for each tick that
+   it waits, and another for each that it ends after `due`. Only `charge` judges what they find. */
+SHARED_STRUCT(Steering,
+    double wait_price, late_price;
+    i64 due;
+);
 
-/* What a round of windows aims at, besides the objective. */
+/* Each crane, whenever it is free, takes the waiting task of its own that is quickest for its weight. */
+int ycs_serve_queues(const Model *model, const Steering *steering, double way_factor, int by_due, Plan *plan);
+
+/* What a round of windows aims at. */
 SHARED_STRUCT(Aim,
-    i64 typical, target;  /* a task's length; the time by which all should end, if only the makespan counts */
-    double start_price;       /* the price of any later start, in units of `weight` */
-    double way_price;        /* the same for empty travel */
-    double weight;        /* a typical price of a tick of delay */
-    const double *prices; /* from ycs_settle, or NULL */
-    int drafting;         /* a window sees no other task, and all its own start at their releases */
+    const Steering *steering;            /* by task */
+    const double *prices;                /* by task: what it is worth to later ones that it ends a tick sooner; or NULL */
+    double makespan_price, travel_price; /* of a tick and of a position, beside the steering */
+    double weight;                       /* a typical price of a tick of delay */
+    double start_price, way_price;       /* of any later start and of empty travel, in units of `weight` */
+    i64 typical;                         /* a task's length */
+    int has_delays;                      /* the steering's prices tell how long the queues are */
+    int breaks_ties;                     /* the value sees few of the tasks, so of two equals the steering chooses */
+    int drafting;                        /* a window sees no other task, and all its own start at their releases */
 );
 
 /* A window is its lowest crane and then the tasks of its genes, -1 for none. Adds the tails, writes the sheets. */

@@ -10,8 +10,8 @@ typedef struct {
 #define N(name) {#name, 0, name}
 static const Named CONSTANTS[] = {
     N(MAX_CRANES), N(WRONG_ROW), N(MEASURES), N(PLAIN_KIND), N(USUAL_KIND), N(YARD_KIND), N(DEFERRAL_COLUMNS),
-    N(PLAIN), N(BARE), N(YARD), N(HAS_MOVES), N(HAS_READY), N(HAS_RAIL), N(HAS_DELAYS), N(HAS_WEIGHTS), N(HAS_SLOPES),
-    N(HAS_PRECEDENCE), N(TIMED_PRECEDENCE), N(IN_CHAINS), N(ONLY_MAKESPAN), N(HAS_DEADLINES),
+    N(PLAIN), N(BARE), N(YARD), N(HAS_MOVES), N(HAS_READY), N(HAS_RAIL), N(HAS_WAITED), N(HAS_WEIGHTS),
+    N(HAS_PRECEDENCE), N(TIMED_PRECEDENCE), N(IN_CHAINS), N(HAS_DEADLINES),
     N(RECORD), N(LENGTH), N(POSITION), N(RELEASE), N(DUE), N(TO_POSITION), N(PICK), N(DROP), N(ABLE),
     N(FIXED_CRANE), N(FIXED_START), N(FIXED_END), N(FIXED_SPOT), N(BELOW), N(OWN), N(ABOVE), N(ZONE),
     N(DECODER_VIEW), N(RULE_VIEW), N(DAY_TILE), N(KEY_BITS), N(WRONG_TALLY), N(FIRST_COME), N(NEAREST_FIRST),
@@ -19,8 +19,11 @@ static const Named CONSTANTS[] = {
     N(NEW_DAY), N(FUTURES), N(WITH_MOVES), N(WITH_PRECEDENCE), N(WITH_TRAVEL), N(NAME_SHIFT), N(ROUNDS),
     N(BEST_BOUND), N(PRICES), {0}};
 
+#define MEASURE(name, how, in, amount, factor) N(name),
+static const Named MEASURE_NAMES[] = {EACH_MEASURE(MEASURE) {0}};
+
 #define S(name) {#name, name##_text, sizeof(name)}
-static const Named STRUCTS[] = {S(Terms), S(Round), S(Chain), S(Aim), S(Apportioning), S(RoutedTask), {0}};
+static const Named STRUCTS[] = {S(Terms), S(Round), S(Chain), S(Aim), S(Steering), S(Apportioning), S(RoutedTask), {0}};
 
 /* The parts of an array, with their lengths. Returns how many there are. */
 enum { MOST_PARTS = 16 };

@@ -15,7 +15,8 @@ from ycs_fast.bounds import lower_bound
 from ycs_fast.model.check import impossibilities
 from ycs_fast.model.features import FEATURES, features_of
 from ycs_fast.model.instance import some_tasks
-from ycs_fast.model.objective import MEASURES, factors_of
+from ycs_fast.model.measures import MEASURES
+from ycs_fast.model.objective import factors_of
 from ycs_fast.model.problem import problem_of
 from ycs_fast.search.settings import METHODS
 

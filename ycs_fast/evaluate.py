@@ -17,11 +17,11 @@ from .model.days import Days
 from .model.instance import Instance
 from .model.objective import Objective
 from .model.plans import Plans
-from .model.problem import Problem, problem_of
+from .model.problem import Problem, measuring_all, problem_of
 from .model.resources import check_memory
 from .model.schedule import Schedule, decoded_schedule
 from .native import kernels
-from .native.batch import DECODERS, Batch, Decoder, price_of
+from .native.batch import DECODERS, Batch, Decoder
 from .native.rows import as_array, check_layout, checked_row, refuse_row
 from .native.tables import tables_of
 from .simulation.stage import Followed, stage_for
@@ -57,7 +57,7 @@ def evaluate(
         The crane of each task, indexed by task: a row for each row, or one row for all.
         Without it, and where it has -1, the decoder chooses.
     objective
-        ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, or a mapping of these to factors;
+        A measure such as ``"makespan"``, ``"waiting"`` or ``"tardiness"``, or a mapping of measures to factors;
         or a list of any of these, for a column each.
     backend
         ``"auto"``, ``"cpu"``, ``"cuda"`` or ``"reference"``. All give the same values.
@@ -87,11 +87,8 @@ def evaluate(
         return _in_order(
             problem_of(instance, cast("Objective", objective)), population, assignment, keys, backend, threads
         )
-    listed, priced, problem = (
-        isinstance(objective, LISTS),
-        _priced(instance, objective),
-        problem_of(instance, "makespan"),
-    )
+    listed, priced = isinstance(objective, LISTS), _priced(instance, objective)
+    problem = measuring_all(priced)
     batch, single = _batch(problem, population, assignment, keys, decoder)
     resident = on_device(batch.rows)
     if days is not None:
@@ -101,7 +98,7 @@ def evaluate(
     chosen = backend_for(backend, problem, threads, batch.decoder, rows=None if resident else len(batch.rows))
     given = _on_host(batch) if resident and chosen.arrays is np else batch
     values = (chosen.arrays if on_device(given.rows) else np).empty((len(given.rows), len(priced)), np.int64)
-    chosen.measure(given, price_of(priced), values, travel=any(each.pricing.travel for each in priced))
+    chosen.measure(given, priced, values)
     if len(values) and int(values.min()) < 0:
         raise _refusal(problem, batch, int(values[:, 0].argmin()))
     values = _scaled(values if listed else values[:, 0], priced)
@@ -132,18 +129,21 @@ def _on_days(priced: list[Problem], batch: Batch, days: Days, backend: BackendNa
     problem, stage = problem_of(priced[0].instance, "makespan"), stage_for(priced[0].instance, days)
     shape, priced = (len(batch.rows), len(days), len(priced)), [stage.priced_like(each) for each in priced]
     check_memory(f"the values of {shape[0]:,} rows on {shape[1]:,} days", 8 * math.prod(shape))
-    chosen = backend_for(backend, stage.problem, threads, "days", rows=shape[0] * shape[1])
+    measured = measuring_all(priced)
+    chosen = backend_for(backend, measured, threads, "days", rows=shape[0] * shape[1])
     values = np.empty(shape, np.int64 if all(each.pricing.scale == 1 for each in priced) else float)
     decoder = ReferenceBackend(problem) if backend == "reference" else CpuBackend(problem, 1)
-    workers, travel = thread_count(threads) if chosen.name == "cpu" else 1, any(each.pricing.travel for each in priced)
+    workers = thread_count(threads) if chosen.name == "cpu" else 1
     step = max(1, min(PLAYED_TOGETHER[chosen.name == "cuda"] // len(days), MOST_SCRIPTED // problem.tasks))
 
     def work(first: int) -> None:
         crane, start, wrong = decoder.decode(batch.part(slice(first, first + step)))
         if wrong.any():
             raise _refusal(problem, batch, first + int(wrong.argmax()))
-        measures = stage.measures(Followed(crane, stage.in_ticks(problem.ticks.to_times(start))), chosen, travel=travel)
-        values[first : first + step] = _scaled(price_of(priced)(measures, np), priced).reshape(-1, *shape[1:])
+        measures = stage.measures(Followed(crane, stage.in_ticks(problem.ticks.to_times(start))), chosen)
+        values[first : first + step] = _scaled(
+            np.column_stack([each.value_of(measures) for each in priced]), priced
+        ).reshape(-1, *shape[1:])
 
     spread(work, range(0, shape[0], step), workers)
     return values

@@ -49,7 +49,7 @@ def evolve(
     instance
         The block.
     objective
-        ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, or a mapping of these to factors.
+        A measure such as ``"makespan"``, ``"waiting"`` or ``"tardiness"``, or a mapping of measures to factors.
     method
         ``"auto"``, which also stops as soon as it meets the lower bound; ``"population"``, a GA over one array of
         keys for the dispatching decoder; or ``"paper"``, the paper's own GA.

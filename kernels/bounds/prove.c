@@ -12,40 +12,48 @@ typedef struct {
     i64 start[MOST_TO_PROVE], end[MOST_TO_PROVE], effort;
     i32 crane[MOST_TO_PROVE];
     u32 awaits[MOST_TO_PROVE];
-    i64 *memory; /* states that were looked at: tasks done, cost, latest tasks, free times */
+    i64 *memory;
     u64 remembered;
     const i32 *halt;
     Plan *plan;
     Outcome *outcome;
 } Prover;
 
+/* The numbers of a state that was looked at. Each crane's latest task and free time follow. */
+enum { TASKS_DONE, SUMS, LARGEST_SO_FAR, BY_CRANE = LARGEST_SO_FAR + MEASURES };
+
 /* Whether a state with the same tasks done, and the same last, has cost no more and freed no crane later. If not, note
- * this one. */
-static int is_dominated(Prover *prover, u32 done, i64 cost)
+   this one. */
+static int is_dominated(Prover *prover, u32 done, const Tally *tally)
 {
     const int cranes = prover->block.cranes;
+    const i64 sums = price_of(prover->terms, prover->block.wanted & ~LARGEST_MEASURES, tally, 0);
     u64 hash = done;
     for (int c = 0; c < cranes; c++)
         hash = (hash + prover->latest[c]) * GOLDEN_STEP;
-    i64 *entry = prover->memory + HIGH_PRODUCT(scramble(hash), prover->remembered) * (2 + 2 * cranes);
-    int dominated = entry[0] == done && entry[1] <= cost;
+    i64 *entry = prover->memory + HIGH_PRODUCT(scramble(hash), prover->remembered) * (BY_CRANE + 2 * cranes);
+    i64 *latest = entry + BY_CRANE, *free = latest + cranes;
+    int dominated = entry[TASKS_DONE] == done && entry[SUMS] <= sums;
+    for (int m = 0; m < MEASURES; m++)
+        dominated &= !(LARGEST_MEASURES >> m & 1) || entry[LARGEST_SO_FAR + m] <= tally->of[m][0];
     for (int c = 0; c < cranes; c++)
-        dominated &= (entry[2 + c] == prover->latest[c]) & (entry[2 + cranes + c] <= prover->state.free[c]);
+        dominated &= (latest[c] == prover->latest[c]) & (free[c] <= prover->state.free[c]);
     if (dominated)
         return 1;
-    entry[0] = done;
-    entry[1] = cost;
-    memcpy(entry + 2, prover->latest, cranes * sizeof(i64));
-    memcpy(entry + 2 + cranes, prover->state.free, cranes * sizeof(i64));
+    entry[TASKS_DONE] = done;
+    entry[SUMS] = sums;
+    memcpy(entry + LARGEST_SO_FAR, tally, sizeof *tally);
+    memcpy(latest, prover->latest, cranes * sizeof(i64));
+    memcpy(free, prover->state.free, cranes * sizeof(i64));
     return 0;
 }
 
-static void branch(Prover *prover, u32 done, i64 last, u64 delays, i64 makespan, i64 travelled)
+static void branch(Prover *prover, u32 done, i64 last, const Tally *so_far)
 {
     const Block *block = &prover->block;
     const int cranes = block->cranes;
-    i64 start[MOST_TO_PROVE][MAX_CRANES], least_makespan = makespan;
-    u64 least_delays = delays, all_late = delays;
+    i64 start[MOST_TO_PROVE][MAX_CRANES];
+    Tally least = *so_far;
     int open = 0;
     for (i32 task = 0; task < block->tasks; task++) {
         if (done >> task & 1)
@@ -62,13 +70,11 @@ static void branch(Prover *prover, u32 done, i64 last, u64 delays, i64 makespan,
                 *entry = around_breaks(block, *entry, c, on_crane(block, own, c));
             earliest = smaller(earliest, *entry);
         }
-        least_delays += delay_cost(block, task, earliest + own.length);
-        all_late += delay_cost(block, task, release_of(block, task) + own.length);
-        least_makespan = larger(least_makespan, earliest + own.length);
+        charge_task(block, block->wanted, &least, task, ANY_CRANE, earliest, earliest + least_length(block, task), 0);
         open++;
     }
     prover->effort -= 1 + open * cranes * cranes;
-    const i64 bound = value_of(prover->terms, least_delays, least_makespan, travelled);
+    const i64 bound = value_of(prover->terms, &least, 0);
     if (bound >= prover->plan->value)
         return;
     if (!open) {
@@ -78,7 +84,7 @@ static void branch(Prover *prover, u32 done, i64 last, u64 delays, i64 makespan,
         prover->outcome->found = 1;
         return;
     }
-    if (done && is_dominated(prover, done, value_of(prover->terms, all_late, 0, travelled)))
+    if (done && is_dominated(prover, done, so_far))
         return;
     prover->outcome->tried++;
     for (i32 task = 0; task < block->tasks; task++)
@@ -96,8 +102,9 @@ static void branch(Prover *prover, u32 done, i64 last, u64 delays, i64 makespan,
             prover->latest[c] = task;
             prover->start[task] = start[task][c];
             prover->crane[task] = c;
-            branch(prover, done | 1u << task, start[task][c], delays + delay_cost(block, task, end),
-                   larger(makespan, end), travelled + way);
+            Tally tally = *so_far;
+            charge_task(block, block->wanted, &tally, task, c, start[task][c], end, way);
+            branch(prover, done | 1u << task, start[task][c], &tally);
             prover->state.spot[c] = spot;
             prover->state.free[c] = free;
             prover->latest[c] = latest;
@@ -109,7 +116,7 @@ int ycs_prove(const Model *model, i64 effort, const i32 *halt, Plan *plan, Outco
     Prover prover = {.block = block_in(model), .terms = &model->terms, .effort = effort, .halt = halt, .plan = plan,
                      .outcome = outcome};
     const Block *block = &prover.block;
-    const i64 words = 2 + 2 * block->cranes;
+    const i64 words = BY_CRANE + 2 * block->cranes;
     Arena arena = {0};
     prover.remembered = 1 + smaller(effort / (16 * block->tasks), MOST_REMEMBERED_WORDS / words);
     prover.memory = arena_take(&arena, prover.remembered, words * sizeof(i64));
@@ -119,7 +126,8 @@ int ycs_prove(const Model *model, i64 effort, const i32 *halt, Plan *plan, Outco
         for (i32 i = block->predecessor_start[task]; i < block->predecessor_start[task + 1]; i++)
             prover.awaits[task] |= 1u << block->predecessors[i];
     outcome->exhaustive = !arena.failed;
+    const Tally nothing = no_tally();
     if (!arena.failed)
-        branch(&prover, 0, 0, 0, 0, 0);
+        branch(&prover, 0, 0, &nothing);
     return arena_free(&arena);
 }

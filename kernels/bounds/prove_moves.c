@@ -57,7 +57,7 @@ static int is_open(const Prover *prover, const Node *node, int i, int j, Interva
     const Task own = task_on(block, j, prover->crane[j]), its = other.task;
     const int side = prover->crane[j] - other.crane;
     *out = forbidden_by(block, &other, own, prover->crane[j]);
-    if (!side && prover->terms->travel_price) {
+    if (!side && (block->wanted & WAY_MEASURES)) {
         /* Two tasks of no length at one instant count in the order of their indexes. */
         out->from -= !out->from && !its.length && !own.length;
         return node->lag[i][j] < out->to && node->lag[j][i] < -out->from;
@@ -102,16 +102,18 @@ static i64 least_travel(Prover *prover, Node *node)
 static i64 least_value(const Prover *prover, const Node *node)
 {
     const Block *block = &prover->block;
-    i64 makespan = 0, work[MAX_CRANES];
-    u64 delays = 0;
+    i64 work[MAX_CRANES];
+    Tally tally = no_tally();
     memcpy(work, block->ready, block->cranes * sizeof(i64));
     for (int i = 0; i < block->tasks; i++) {
-        delays += delay_cost(block, i, node->start[i] + least_length(block, i));
-        makespan = larger(makespan, node->start[i] + least_length(block, i));
-        if (i < node->placed)
-            makespan = larger(makespan, work[prover->crane[i]] += length_on(block, i, prover->crane[i]));
+        const int crane = i < node->placed ? prover->crane[i] : ANY_CRANE;
+        const i64 length = crane == ANY_CRANE ? least_length(block, i) : length_on(block, i, crane);
+        charge_task(block, block->wanted, &tally, i, crane, node->start[i], node->start[i] + length, 0);
+        if (crane != ANY_CRANE)
+            tally.of[MAKESPAN][0] = larger(tally.of[MAKESPAN][0], work[crane] += length);
     }
-    return value_of(prover->terms, delays, makespan, node->least_travel);
+    tally.of[TRAVEL][0] = node->least_travel;
+    return value_of(prover->terms, &tally, 0);
 }
 
 static void branch(Prover *prover, Node *node)
@@ -135,7 +137,7 @@ static void branch(Prover *prover, Node *node)
                     branch(prover, &other_way);
                 return;
             }
-    node->least_travel = prover->terms->travel_price ? least_travel(prover, node) : 0;
+    node->least_travel = block->wanted & WAY_MEASURES ? least_travel(prover, node) : 0;
     const int next = node->placed++;
     for (int c = 0; c < block->cranes && next < block->tasks; c++)
         if (can_do(block, next, prover->crane[next] = c)) {

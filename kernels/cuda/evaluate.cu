@@ -104,9 +104,9 @@ evaluate(const i64 *given_terms, const unit *table, const i32 *links, const i32 
     if (active && to < tasks)
         *(Kept *)(kept + row * KEPT_WORDS) = state;
     if (active && to == tasks)
-        values[row] = state.wrong ? WRONG_ROW : tallies ? 0 : value_of_tally(terms, &state.walk.tally, 0);
+        values[row] = state.wrong ? WRONG_ROW : tallies ? 0 : value_of(terms, &state.walk.tally, 0);
     if (active && to == tasks && tallies)
-        write_tally(&state.walk.tally, tallies + row * MEASURES, 1);
+        write_tally(terms, &state.walk.tally, tallies + row * MEASURES, 1);
 }
 
 }

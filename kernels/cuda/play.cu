@@ -31,22 +31,22 @@ INLINE void take_rounds(const i64 *given_terms, const unit *table, const i32 *li
         return;
     open_shift(&shift, terms, &block, play, policy == BY_KEYS ? DECODER_VIEW : RULE_VIEW, own_cells(memory, cells), row);
     if (rounds)
-        read_tally(&shift.tally, play->record.tallies + row * MEASURES, 1);
+        read_tally(terms, &shift.tally, play->record.tallies + row * MEASURES);
     else
         begin_shift(&shift, policy);
     int goes_on = 1;
     while (goes_on && rounds--)
         goes_on = policy == BY_KEYS ? take_round_by_keys(&shift) : take_round_by_rule(&shift);
     unfinished[row] = goes_on;
-    write_tally(&shift.tally, play->record.tallies + row * MEASURES, 1);
+    write_tally(terms, &shift.tally, play->record.tallies + row * MEASURES, 1);
 }
 
 extern "C" __global__ void __launch_bounds__(THREADS, LEAST_BLOCKS)
 dispatch(const i64 *terms, const unit *table, const i32 *links, const i64 *guide, i64 rows, i64 *tallies, i32 key_kind,
-         const void *keys, const i32 *assignments, const i32 *part_of, const i64 *prices, i64 *costs, i64 parts,
+         const void *keys, const i32 *assignments, const i32 *part_of, i64 *costs, i64 parts,
          unit *memory, i64 cells, i32 rounds, i32 *unfinished)
 {
-    const Play play = {guide, rows, BY_KEYS, key_kind, keys, assignments, {}, 0, {tallies}, {part_of, prices, costs, parts}};
+    const Play play = {guide, rows, BY_KEYS, key_kind, keys, assignments, {}, 0, {tallies}, {part_of, costs, parts}};
     take_rounds(terms, table, links, &play, BY_KEYS, memory, cells, rounds, unfinished);
 }
 
@@ -70,15 +70,16 @@ follow_plans(const i64 *given_terms, const unit *table, const i32 *links, const 
     const Days days = {arrival, length, pick, DAY_TILE};
     const Record record = {};
     const i64 row = own_row();
-    Tally tally;
+    Tally tally = no_tally();
     if (row >= rows)
         return;
-    read_tally(&tally, from ? tallies + row * MEASURES : 0, 1);
-    if (!from)
+    if (from)
+        read_tally(terms, &tally, tallies + row * MEASURES);
+    else
         begin_following(terms, &block, own_cells(memory, cells));
     follow(terms, &block, scripts + firsts[(first + row) / count], to - from, &days, (first + row) % count, 1, &record,
            row, own_cells(memory, cells), &tally);
-    write_tally(&tally, tallies + row * MEASURES, 1);
+    write_tally(terms, &tally, tallies + row * MEASURES, 1);
 }
 
 }

@@ -7,7 +7,7 @@
 typedef struct {
     Cranes state;
     lane last, makespan;
-    Lanes task[TILE], crane[TILE], end[TILE], late[TILE], way[TILE];
+    Lanes task[TILE], crane[TILE], wait[TILE], end[TILE], due[TILE], way[TILE];
     const char *upcoming; /* the next rows, fetched a little with each gene */
     int gene_bytes;
     int time_shift, counts_travel, partly;
@@ -77,7 +77,8 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
         const lane end = group->end[i].all = occupy(block, cranes, kind, &state, task, last, crane);
         if (!assigned)
             group->crane[i].all = crane;
-        group->late[i].all = later(splat(0), end - record[DUE]);
+        group->wait[i].all = last - record[RELEASE];
+        group->due[i].all = record[DUE];
         makespan = later(makespan, end);
     }
     copy_cranes(&group->state, &state, cranes, kind);

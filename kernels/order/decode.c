@@ -27,7 +27,7 @@ INLINE i64 decode(const Model *model, int kind, int named, const i32 *order, Pla
         plan->crane[task] = (i32)crane;
         release_successors(&block, task, end, plan->start, 1);
     }
-    return value_of_tally(&model->terms, &walk.tally, 0);
+    return value_of(&model->terms, &walk.tally, 0);
 }
 
 int ycs_decode(const Model *model, const i32 *row, int assigned, Plan *plan)

@@ -84,38 +84,38 @@ static void advance_with_precedence(const Workspace *work, Group *group, i32 fir
     }
 }
 
-/* Add up a tile's amounts, each times its task's entry in `prices` if there are any. */
-INLINE void add_up(const Group *group, const Lanes *amounts, const unit *prices, int count, i64 *restrict total)
+INLINE void charge_tile_with(Block block, int features, int wanted, const Group *group, int count, Tally *restrict tally)
 {
+    block.features &= features;
     for (int i = 0; i < count; i++) {
-        if (prices) {
-            const Lanes price = {look_up(prices, group->task[i].each)};
-            for (int l = 0; l < LANES; l++)
-                total[l] += (i64)amounts[i].each[l] * price.each[l];
-        } else {
-            for (int l = 0; l < LANES; l++)
-                total[l] += amounts[i].each[l];
-        }
+        /* The wait at hand counts from the release, so the tariff's arrival does too. */
+        const Tariff tariff = tariff_of(&block, group->task + i, splat(0), group->due[i].all);
+        const Service service = {group->crane[i].all, group->wait[i].all - tariff.arrival, group->end[i].all, group->way[i].all};
+        charge(&block, wanted, tally, above(splat(1), splat(0)), tariff, service);
     }
 }
 
-INLINE void add_up_overruns(const Block *block, const Group *group, int count, i64 *total)
+/* One measure at a time, so that each loop is compiled for its own. The decoder has kept the makespan. */
+INLINE void charge_tile(const Block *block, const Group *group, int count, Tally *tally)
 {
-    for (int i = 0; i < count; i++)
-        add_products(total, larger(group->end[i].all - look_up(block->deadline, group->task[i].each), splat(0)), splat(1));
+    const int by_task = HAS_WEIGHTS | HAS_WAITED;
+#define CHARGE_TILE(name, how, in, amount, factor)                                \
+    if (name != MAKESPAN && block->wanted >> name & 1)                            \
+        block->features & by_task ? charge_tile_with(*block, ~0, 1 << name, group, count, tally) \
+                                  : charge_tile_with(*block, ~by_task, 1 << name, group, count, tally);
+    EACH_MEASURE(CHARGE_TILE)
 }
 
 INLINE void write_tile(const Workspace *work, const Group *group, const Record *record, i64 row, int used, int count)
 {
     const i64 origin = time_origin(work->terms), n = work->block.tasks;
-    const unit *length = work->block.length;
     for (int l = 0; l < used; l++) {
         i32 *restrict crane = record->crane + (row + l) * n;
         i64 *restrict start = record->start + (row + l) * n;
         UNROLL_BY(4) for (int i = 0; i < count; i++) {
             const unit task = group->task[i].each[l];
             crane[task] = (i32)group->crane[i].each[l];
-            start[task] = origin + group->end[i].each[l] - length[task];
+            start[task] = origin + release_of(&work->block, (i32)task) + group->wait[i].each[l];
         }
     }
 }
@@ -144,26 +144,17 @@ INLINE lane decode_group(const Workspace *work, Group *group, const i32 *rows, c
             advance_with_precedence(work, group, first, count);
         else
             work->advance(block, group, 0, count);
-        if (block->features & HAS_WEIGHTS)
-            add_up(group, group->late, block->weight, count, tally.of[TARDINESS]);
-        else if (block->features & HAS_DELAYS)
-            add_up(group, group->late, NULL, count, tally.of[TARDINESS]);
-        if (block->features & HAS_SLOPES)
-            add_up(group, group->end, block->slope, count, tally.of[WAITING]);
-        if (block->features & HAS_DEADLINES)
-            add_up_overruns(block, group, count, tally.of[OVERRUN]);
-        if (group->counts_travel)
-            add_up(group, group->way, NULL, count, tally.of[TRAVEL]);
+        charge_tile(block, group, count, &tally);
         if (batch->record.start)
             write_tile(work, group, &batch->record, row, used, count);
     }
     const Lanes makespan = {group->makespan};
     for (int l = 0; l < used; l++) {
         tally.of[MAKESPAN][l] = makespan.each[l];
-        batch->values[row + l] = batch->record.tallies ? 0 : value_of_tally(work->terms, &tally, l);
+        batch->values[row + l] = batch->record.tallies ? 0 : value_of(work->terms, &tally, l);
     }
     if (batch->record.tallies)
-        write_tally(&tally, batch->record.tallies + row * MEASURES, used);
+        write_tally(work->terms, &tally, batch->record.tallies + row * MEASURES, used);
     return in_bits ? wrong | missing_bits(met, n) : wrong;
 }
 
@@ -199,7 +190,7 @@ static void evaluate_rows(Workspace *work, const Batch *batch)
     const int in_bits = to_check && n <= MOST_IN_BITS, by_marks = to_check && !in_bits;
     Group group;
     group.gene_bytes = batch->gene_bytes;
-    group.counts_travel = work->terms->travel_price != 0;
+    group.counts_travel = block->wanted & WAY_MEASURES;
     group.partly = batch->partly && batch->assignments;
     group.time_shift = batch->record.start ? 0 : time_shift_for(block, work->terms->longest);
     work->advance = advance_for(block, batch->assignments && !group.partly, group.time_shift);

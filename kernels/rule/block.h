@@ -6,12 +6,11 @@
 #include "rule/model.h"
 
 typedef struct {
-    i32 tasks, cranes, features, linked, fixed_count;
+    i32 tasks, cranes, features, linked, fixed_count, wanted;
     Rail rail;
     unit spacing, rail_low, rail_high; /* as positions and spots */
     unit no_stand;                     /* how long ago a crane without a stand became free */
     unit reach;                        /* no gap is longer */
-    i64 overrun_price;
     EACH_TABLE_PART(PART_POINTER)
     EACH_LINKS_PART(PART_POINTER)
 } Block;
@@ -31,7 +30,7 @@ INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
     parts.rail_high = (unit)terms->rail_high;
     parts.no_stand = (unit)terms->no_stand;
     parts.reach = (unit)terms->reach;
-    parts.overrun_price = terms->overrun_price;
+    parts.wanted = (i32)terms->wanted;
     {
         const unit *next = table;
         EACH_TABLE_PART(AIM_AT_PART)

@@ -1,107 +1,118 @@
-/* What a schedule costs. Every kernel has it from here; ycs_fast/model/cost.py is the other side. */
+/* What a schedule costs. Every kernel has it from `charge`. */
 #ifndef YCS_COST_H
 #define YCS_COST_H
 
 #include "rule/block.h"
 
-/* What a task is charged by, at the prices of the block's table. */
+/* What a task is charged by. */
 typedef struct {
-    lane slope, weight, due, deadline;
-    int has_deadline;
+    lane arrival, weight, due, deadline;
 } Tariff;
 
-INLINE Tariff tariff_for(const Block *block, i32 task)
-{
-    const int has_deadline = block->features & HAS_DEADLINES;
-    const Tariff tariff = {splat(block->slope[task]), splat(block->weight[task]), splat(due_of(block, task)),
-                           splat(has_deadline ? block->deadline[task] : 0), has_deadline};
-    return tariff;
-}
+#define ANY_CRANE (-1) /* in a bound, for a task that has no crane yet */
 
-/* The same with a task in each lane, from tables that keep the measures apart. */
-INLINE Tariff tariff_of(const Block *block, const Lanes *tasks)
-{
-    lane record[RECORD];
-    read_records(block->records, tasks->each, record);
-    const lane weight = block->features & HAS_WEIGHTS ? look_up(block->weight, tasks->each) : splat(1);
-    const int has_deadline = block->features & HAS_DEADLINES;
-    const lane deadline = has_deadline ? look_up(block->deadline, tasks->each) : splat(0);
-    const Tariff tariff = {weight, weight, record[DUE], deadline, has_deadline};
-    return tariff;
-}
+/* How it was served: by which crane, after what wait since its arrival, until when, and after what way empty. */
+typedef struct {
+    lane crane, wait, end, way;
+} Service;
 
-/* The measures of some rows, kept apart. Python prices them, so one pass serves any number of objectives. */
+/* The measures of a row in each lane. */
 typedef struct {
     i64 of[MEASURES][LANES];
 } Tally;
 
-INLINE void add_products(i64 *sums, lane amount, lane price)
+INLINE Tariff tariff_for(const Block *block, i32 task)
 {
-    const Lanes amounts = {amount}, prices = {price};
-    for (int l = 0; l < LANES; l++)
-        sums[l] = (i64)((u64)sums[l] + (u64)(i64)amounts.each[l] * (u64)(i64)prices.each[l]);
+    const Tariff tariff = {splat(release_of(block, task) - block->waited[task]), splat(block->weight[task]),
+                           splat(due_of(block, task)), splat(block->deadline[task])};
+    return tariff;
 }
 
-/* What a task adds to each measure, in the lanes where it is done. `way` is in positions. */
-INLINE void charge(Tally *tally, Tariff tariff, mask done, lane waited, lane end, lane way)
+/* The same with a task in each lane, whose releases and due times are at hand. */
+INLINE Tariff tariff_of(const Block *block, const Lanes *tasks, lane release, lane due)
 {
-    const lane zero = splat(0);
-    const Lanes ends = {pick(done, end, zero)};
-    for (int l = 0; l < LANES; l++)
-        tally->of[MAKESPAN][l] = ends.each[l] > tally->of[MAKESPAN][l] ? ends.each[l] : tally->of[MAKESPAN][l];
-    add_products(tally->of[WAITING], pick(done, waited, zero), tariff.slope);
-    add_products(tally->of[TARDINESS], pick(done & above(end, tariff.due), end - tariff.due, zero), tariff.weight);
-    add_products(tally->of[TRAVEL], pick(done, way, zero), splat(1));
-    if (tariff.has_deadline)
-        add_products(tally->of[OVERRUN], pick(done & above(end, tariff.deadline), end - tariff.deadline, zero), splat(1));
+    const Tariff tariff = {block->features & HAS_WAITED ? release - look_up(block->waited, tasks->each) : release,
+                           block->features & HAS_WEIGHTS ? look_up(block->weight, tasks->each) : splat(1), due,
+                           block->features & HAS_DEADLINES ? look_up(block->deadline, tasks->each) : splat(NEVER)};
+    return tariff;
 }
 
-/* The measures that add up task by task. */
-INLINE u64 delays_in(const Tally *tally, int l, i64 overrun_price)
+INLINE lane beyond(lane time, lane limit) { return larger(time - limit, splat(0)); }
+
+INLINE void add_to(i64 *totals, int how, lane amount, lane factor)
 {
-    return (u64)tally->of[WAITING][l] + tally->of[TARDINESS][l] + (u64)overrun_price * tally->of[OVERRUN][l];
+    const Lanes amounts = {amount}, factors = {factor};
+    for (int l = 0; l < LANES; l++) {
+        const i64 term = (i64)amounts.each[l] * factors.each[l];
+        totals[l] = how != LARGEST ? totals[l] + term : term > totals[l] ? term : totals[l];
+    }
+}
+
+/* Add a task to the `wanted` measures, in the lanes where it is done. */
+INLINE void charge(const Block *block, int wanted, Tally *tally, mask done, Tariff tariff, Service service)
+{
+#define CHARGE(name, how, in, amount, factor) \
+    if (wanted >> name & 1)                   \
+        add_to(tally->of[name], how, pick(done, amount, splat(0)), factor);
+    EACH_MEASURE(CHARGE)
 }
 
 #if LANES == 1
-/* What one task adds to the value. Its end stands in for its wait: sums may wrap on the way, and come right with
-   the table's constant. */
-INLINE u64 delay_cost(const Block *block, i32 task, unit end)
+INLINE void charge_task(const Block *block, int wanted, Tally *tally, i32 task, int crane, unit start, unit end, unit way)
 {
-    Tally tally = {{{0}}};
-    charge(&tally, tariff_for(block, task), 1, end, end, 0);
-    return delays_in(&tally, 0, block->overrun_price);
+    const Tariff tariff = tariff_for(block, task);
+    const Service service = {crane, start - tariff.arrival, end, way};
+    charge(block, wanted, tally, 1, tariff, service);
 }
 #endif
 
-/* `tallies` has a row of measures for each of the `used` lanes. */
-INLINE void read_tally(Tally *tally, const i64 *tallies, int used)
+/* As Python has it: a moment counts from time 0, and a way in slots. */
+INLINE i64 measure_in(const Terms *terms, const Tally *tally, int m, int l)
 {
-    for (int l = 0; l < LANES; l++)
-        for (int m = 0; m < MEASURES; m++)
-            tally->of[m][l] = l < used && tallies ? tallies[l * MEASURES + m] : 0;
+    const i64 total = tally->of[m][l];
+    return MOMENT_MEASURES >> m & 1 ? total + time_origin(terms) : WAY_MEASURES >> m & 1 && total ? total / terms->pace : total;
 }
 
-INLINE void write_tally(const Tally *tally, i64 *tallies, int used)
+/* `tallies` has a row of measures for each of the `used` lanes. */
+INLINE void write_tally(const Terms *terms, const Tally *tally, i64 *tallies, int used)
 {
     for (int l = 0; l < used; l++)
-        for (int m = 0; m < MEASURES; m++)
-            tallies[l * MEASURES + m] = tally->of[m][l];
+        UNROLL_BY(16) for (int m = 0; m < MEASURES; m++)
+            tallies[l * MEASURES + m] = measure_in(terms, tally, m, l);
 }
 
-/* `travelled` is in positions. */
-INLINE i64 value_of(const Terms *terms, u64 delays, i64 makespan, i64 travelled)
+/* Of one lane, as it was written. */
+INLINE void read_tally(const Terms *terms, Tally *tally, const i64 *tallies)
 {
-    const int narrow = sizeof(unit) < sizeof(i64);
-    makespan += time_origin(terms);
-    makespan = makespan > terms->least_makespan ? makespan : terms->least_makespan;
-    const u64 travel = terms->travel_price ? (u64)terms->travel_price * (travelled / terms->pace) : 0;
-    return (i64)(delays + (narrow ? terms->narrow_constant : terms->constant) + travel
-                 + (u64)terms->makespan_price * makespan);
+    UNROLL_BY(16) for (int m = 0; m < MEASURES; m++)
+        tally->of[m][0] = (tallies[m] - (MOMENT_MEASURES >> m & 1) * time_origin(terms)) * (WAY_MEASURES >> m & 1 ? terms->pace : 1);
 }
 
-INLINE i64 value_of_tally(const Terms *terms, const Tally *tally, int l)
+INLINE Tally no_tally(void)
 {
-    return value_of(terms, delays_in(tally, l, terms->overrun_price), tally->of[MAKESPAN][l], tally->of[TRAVEL][l]);
+    const Tally tally = {{{0}}};
+    return tally;
+}
+
+/* What the `wanted` measures of a tally cost by themselves. */
+INLINE i64 price_of(const Terms *terms, int wanted, const Tally *tally, int l)
+{
+    i64 price = 0;
+    UNROLL_BY(16) for (int m = 0; m < MEASURES; m++)
+        price += wanted >> m & 1 ? terms->prices[m] * measure_in(terms, tally, m, l) : 0;
+    return price;
+}
+
+/* The value of a whole schedule, with its past. */
+INLINE i64 value_of(const Terms *terms, const Tally *tally, int l)
+{
+    i64 value = 0;
+    UNROLL_BY(16) for (int m = 0; m < MEASURES; m++)
+        if (terms->prices[m]) {
+            const i64 own = measure_in(terms, tally, m, l), past = terms->past[m];
+            value += terms->prices[m] * (!(LARGEST_MEASURES >> m & 1) ? own + past : own > past ? own : past);
+        }
+    return value;
 }
 
 #endif

@@ -235,7 +235,7 @@ INLINE void begin_walk(const Block *block, int cranes, Walk *walk)
 {
     reset_cranes(block, cranes, &walk->state);
     walk->last = 0;
-    read_tally(&walk->tally, 0, 0);
+    walk->tally = no_tally();
 }
 
 /* Start a task as early as the rule allows, and return its end. `crane` is read if `assigned`, and otherwise written;
@@ -249,7 +249,7 @@ INLINE unit take_step(const Block *block, int cranes, int kind, int assigned, Wa
                           : start_on_best(block, cranes, kind, &walk->state, task, able, floor, crane);
     const unit way = kind == YARD_KIND ? approach(block, cranes, &walk->state, task, *crane) : 0;
     const unit end = occupy(block, cranes, kind, &walk->state, task, walk->last, *crane);
-    charge(&walk->tally, tariff_for(block, index), 1, end, end, way);
+    charge_task(block, block->wanted, &walk->tally, index, (int)*crane, walk->last, end, way);
     return end;
 }
 #endif

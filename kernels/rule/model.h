@@ -2,6 +2,7 @@
 #ifndef YCS_MODEL_H
 #define YCS_MODEL_H
 
+#include "rule/measures.h"
 #include "support/shared.h"
 
 #define CRANE_BITS 6
@@ -15,17 +16,13 @@ enum {
     HAS_MOVES = 8,
     HAS_READY = 16,
     HAS_RAIL = 32,
-    HAS_DELAYS = 64,
+    HAS_WAITED = 64,        /* some task arrived before it may start, as when planning again */
     HAS_WEIGHTS = 128,      /* other than 1 */
-    HAS_SLOPES = 256,
+    HAS_DEADLINES = 256,
     HAS_PRECEDENCE = 512,
     TIMED_PRECEDENCE = 1024, /* some pair lies too far apart for interference to order it */
-    IN_CHAINS = 2048,        /* precedence only lines tasks up, one behind the other */
-    ONLY_MAKESPAN = 4096,    /* no other measure has a price */
-    HAS_DEADLINES = 8192
+    IN_CHAINS = 2048         /* precedence only lines tasks up, one behind the other */
 };
-
-enum { MAKESPAN, WAITING, TARDINESS, TRAVEL, OVERRUN, MEASURES };
 
 enum { PLAIN_KIND, USUAL_KIND, YARD_KIND, KINDS }; /* of block, each with a decoder of its own */
 enum { DEFERRAL_COLUMNS = 3 };                     /* working memory that precedence takes for each task */
@@ -39,8 +36,8 @@ enum { FIXED_CRANE, FIXED_START, FIXED_END, FIXED_SPOT }; /* the crane is comple
 #define EACH_TABLE_PART(PART)                                                                             \
     PART(unit, first_spot, MAX_CRANES) PART(unit, first_free, MAX_CRANES) PART(unit, ready, MAX_CRANES) \
     PART(unit, records, RECORD * terms->tasks) PART(unit, extras, RECORD * terms->tasks)                  \
-    PART(unit, length, terms->tasks) PART(unit, weight, terms->tasks) PART(unit, slope, terms->tasks)     \
-    PART(unit, deadline, terms->tasks)                                                                    \
+    PART(unit, length, terms->tasks) PART(unit, weight, terms->tasks) PART(unit, deadline, terms->tasks)  \
+    PART(unit, waited, terms->tasks)        /* from its arrival to its release */                         \
     PART(unit, fixed, RECORD * terms->fixed) /* in order of start */
 
 /* The cranes that can do each task, and precedence. `listing` has the tasks with precedence first, chain by chain, and
@@ -51,12 +48,12 @@ enum { FIXED_CRANE, FIXED_START, FIXED_END, FIXED_SPOT }; /* the crane is comple
     PART(i32, successor_start, terms->tasks + 1) PART(i32, predecessor_start, terms->tasks + 1) \
     PART(i32, successors, terms->pairs) PART(i32, predecessors, terms->pairs)
 
-/* A value is the constant, plus the priced makespan and travel, plus for each task its slope times its end, its
-   weight times its lateness, and its priced overrun. The narrow table counts from `origin`, and has its own constant. */
 SHARED_STRUCT(Terms,
     i64 tasks, cranes, pairs, linked, fixed, features, pace, reach, longest;
     i64 spacing, moving, rail_low, rail_high, no_stand;
-    i64 makespan_price, travel_price, overrun_price, least_makespan, constant, origin, narrow_constant;
+    i64 origin;                             /* the time that the narrow table counts as 0 */
+    i64 wanted;                             /* the measures that count */
+    i64 prices[MEASURES], past[MEASURES];   /* the latter from tasks that had begun before the plan was made */
 );
 
 typedef struct {

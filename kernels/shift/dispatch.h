@@ -33,17 +33,14 @@ INLINE void choose_by_keys(Shift *shift, int c)
     crane->start.all = best_start;
 }
 
-INLINE void give_credit(const Shift *shift, mask goes, const Lanes *tasks, lane end, lane way)
+INLINE void give_credit(const Shift *shift, mask goes, const Lanes *tasks, Tariff tariff, Service service)
 {
     const Credit *credit = &shift->play.credit;
-    Tally own = {{{0}}};
-    u64 costs[LANES] = {0};
-    charge(&own, tariff_of(&shift->block, tasks), goes, end, end, way);
-    for (int m = 0; m < MEASURES; m++)
-        for (int l = 0; credit->prices[m] && l < LANES; l++)
-            costs[l] += (u64)credit->prices[m] * (m == TRAVEL ? own.of[m][l] / shift->pace : own.of[m][l]);
+    const int wanted = shift->block.wanted & ~LARGEST_MEASURES;
+    Tally own = no_tally();
+    charge(&shift->block, wanted, &own, goes, tariff, service);
     EACH_LANE_IN(l, goes)
-        credit->costs[(shift->first + l) * credit->parts + credit->part_of[tasks->each[l]]] += costs[l];
+        credit->costs[(shift->first + l) * credit->parts + credit->part_of[tasks->each[l]]] += price_of(shift->terms, wanted, &own, l);
 }
 
 /* A crane whose choice beats its neighbours' starts it; unless the exact start is later than was reckoned, which it
@@ -71,9 +68,10 @@ INLINE lane start_choice(Shift *shift, int c, lane taken_before)
     occupy_if(goes, block->rail, crane, trace_of(task, start));
     EACH_LANE_IN(l, without(tries, goes))
         place_in_tag(shift, c, crane->tag.each[l])->floor[side_in_tag(crane->tag.each[l])].each[l] = starts.each[l];
-    const lane way = note_tasks(shift, c, goes, index, task, start, ends.all, ends.all);
+    const Tariff tariff = tariff_in(shift, index);
+    const Service service = note_tasks(shift, c, goes, index, task, tariff, start, ends.all);
     if (shift->play.credit.costs)
-        give_credit(shift, goes, &tasks, ends.all, way);
+        give_credit(shift, goes, &tasks, tariff, service);
     EACH_LANE_IN(l, goes)
         retire(shift, BY_KEYS, l, c, crane->tag.each[l], ends.each[l]);
     return pick(goes, index, splat(-1));

@@ -67,7 +67,8 @@ INLINE void follow(const Terms *terms, const Block *block, const i64 *script, i3
         const mask done = above(length, splat(-1));
         const lane way = move_if(done, at + step[STEP_CRANE], listed.spot, listed.to_spot);
         const Lanes lengths = {length};
-        charge(tally, tariff_for(block, task), done, start.all - arrival, end, way);
+        const Service service = {splat((unit)step[STEP_CRANE]), start.all - arrival, end, way};
+        charge(block, block->wanted, tally, done, tariff_for(block, task), service);
         for (int l = 0; record->start && l < used; l++) {
             if (lengths.each[l] < 0)
                 continue;

@@ -18,7 +18,7 @@ INLINE void play_rows(const Model *model, Play play, int policy, int is_plain, C
         begin_shift(&shift, policy);
         while (policy == BY_KEYS ? take_round_by_keys(&shift) : take_round_by_rule(&shift))
             ;
-        write_tally(&shift.tally, play.record.tallies + first * MEASURES, shift.used);
+        write_tally(&model->terms, &shift.tally, play.record.tallies + first * MEASURES, shift.used);
     }
 }
 
@@ -54,7 +54,7 @@ int ENTRY(follow)(const Model *model, const Following *following)
                     const int used = following->count - day < LANES ? (int)(following->count - day) : LANES;
                     const i64 row = plan * following->count + day, left = steps - done;
                     if (!done) {
-                        read_tally(tallies + v, NULL, 0);
+                        tallies[v] = no_tally();
                         begin_following(&model->terms, &block, memory + v * cells);
                     }
                     Tally tally = tallies[v];
@@ -63,7 +63,7 @@ int ENTRY(follow)(const Model *model, const Following *following)
                            memory + v * cells, &tally);
                     tallies[v] = tally;
                     if (left <= STRETCH)
-                        write_tally(&tally, following->record.tallies + row * MEASURES, used);
+                        write_tally(&model->terms, &tally, following->record.tallies + row * MEASURES, used);
                 }
         }
     return arena_free(&arena);

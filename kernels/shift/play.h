@@ -8,7 +8,7 @@
 #define RULE_VIEW 16
 #define DAY_TILE 32 /* days whose numbers for one task lie side by side */
 #define KEY_BITS 16 /* of a key that count */
-#define WRONG_TALLY 0x7FFFFFFFFFFFFFFFLL /* in place of the makespan of a row that fails its check */
+#define WRONG_TALLY (1LL << 62) /* the makespan of a row that fails its check is at least this */
 
 /* What is known beforehand of who should do which task. */
 #define EACH_GUIDE_PART(PART)                                                                                   \
@@ -49,7 +49,6 @@ typedef struct {
 /* What each part of the block costs in each row, so that a GA can tell where a row is good. */
 typedef struct {
     const i32 *part_of; /* by task */
-    const i64 *prices;  /* by measure */
     i64 *costs;
     i64 parts;
 } Credit;

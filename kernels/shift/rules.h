@@ -72,7 +72,9 @@ INLINE void set_out(Shift *shift, int c, mask tries)
         place_in_tag(shift, c, crane->tag.each[l])->floor[side_in_tag(crane->tag.each[l])].each[l] = clear.each[l];
     EACH_LANE_IN(l, absent)
         retire(shift, FIRST_COME, l, c, crane->tag.each[l], crane->score.each[l]);
-    note_tasks(shift, c, goes, index, task, start, start - real_times(shift, days->arrival, index), ends.all);
+    Tariff tariff = tariff_in(shift, index);
+    tariff.arrival = real_times(shift, days->arrival, index);
+    note_tasks(shift, c, goes, index, task, tariff, start, ends.all);
     EACH_LANE_IN(l, goes) {
         if (shift->play.record.hold)
             shift->play.record.hold[entry_of(shift, l, (i32)tasks.each[l])] = holds.each[l];

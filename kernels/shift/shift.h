@@ -32,7 +32,8 @@ typedef struct {
 typedef struct {
     Block block;
     Play play;
-    i64 first, origin, pace; /* the row of lane 0; the time that counts as 0; and the positions in a slot */
+    const Terms *terms;
+    i64 first, origin; /* the row of lane 0, and the time that counts as 0 */
     int used, view;
     Crane *cranes; /* with one more at either end, which is in nobody's way */
     Place *places;
@@ -55,7 +56,7 @@ INLINE void open_shift(Shift *shift, const Terms *terms, const Block *block, con
     shift->play = *play;
     shift->first = first;
     shift->origin = time_origin(terms);
-    shift->pace = terms->pace;
+    shift->terms = terms;
     shift->used = play->rows - first < LANES ? (int)(play->rows - first) : LANES;
     shift->view = view;
     shift->cranes = (Crane *)memory + 1;
@@ -175,20 +176,29 @@ INLINE void retire(Shift *shift, int policy, int l, int crane, unit tag, unit en
     admit(shift, policy, l, crane + OWN - side_in_tag(tag), tag & ((1 << SIDE_SHIFT) - 1));
 }
 
-/* Charge for the tasks that a crane starts, and write down what is wanted of them. Returns the ways that it came. */
-INLINE lane note_tasks(Shift *shift, int c, mask goes, lane index, Task task, lane start, lane waited, lane end)
+INLINE Tariff tariff_in(const Shift *shift, lane index)
+{
+    const Lanes tasks = {index};
+    lane record[RECORD];
+    read_records(shift->block.records, tasks.each, record);
+    return tariff_of(&shift->block, &tasks, record[RELEASE], record[DUE]);
+}
+
+/* Charge for the tasks that a crane starts, and write down what is wanted of them. */
+INLINE Service note_tasks(Shift *shift, int c, mask goes, lane index, Task task, Tariff tariff, lane start, lane end)
 {
     const Record *record = &shift->play.record;
     const unit offset = c * shift->block.spacing;
     const lane way = move_if(goes, &shift->cranes[c].at, task.spot + offset, task.to_spot + offset);
+    const Service service = {splat(c), start - tariff.arrival, end, way};
     const Lanes tasks = {index}, starts = {start};
-    charge(&shift->tally, tariff_of(&shift->block, &tasks), goes, waited, end, way);
+    charge(&shift->block, shift->block.wanted, &shift->tally, goes, tariff, service);
     if (record->start)
         EACH_LANE_IN(l, goes) {
             record->crane[entry_of(shift, l, (i32)tasks.each[l])] = c;
             record->start[entry_of(shift, l, (i32)tasks.each[l])] = starts.each[l] + shift->origin;
         }
-    return way;
+    return service;
 }
 
 INLINE Task task_for(const Block *block, int crane, lane index)
@@ -315,7 +325,7 @@ INLINE void begin_shift(Shift *shift, int policy)
 {
     const Block *block = &shift->block;
     const Guide guide = guide_of(shift);
-    read_tally(&shift->tally, 0, 0);
+    shift->tally = no_tally();
     shift->next_break->all = splat(0);
     for (int c = -1; c <= block->cranes; c++) {
         Crane *crane = shift->cranes + c;

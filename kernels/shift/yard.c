@@ -176,7 +176,7 @@ void ycs_step_yards(const Model *model, const Play *play, const Stepping *steppi
             __builtin_prefetch(stepping->memory + (yard + 1) * cells + cell);
 #endif
         open_shift(&shift, &model->terms, &block, play, RULE_VIEW, (Cell *)(choice + 1), yard);
-        read_tally(&shift.tally, play->record.tallies + yard * MEASURES, 1);
+        read_tally(&model->terms, &shift.tally, play->record.tallies + yard * MEASURES);
         if (action == NEW_DAY)
             begin_shift(&shift, FIRST_COME);
         else if (!choice->count)
@@ -186,7 +186,7 @@ void ycs_step_yards(const Model *model, const Play *play, const Stepping *steppi
         else
             take(&shift, choice, choice->tags[(u64)action < (u64)choice->count ? action : 0]);
         play_on(&shift, choice);
-        write_tally(&shift.tally, play->record.tallies + yard * MEASURES, 1);
+        write_tally(&model->terms, &shift.tally, play->record.tallies + yard * MEASURES, 1);
         observe(&shift, choice, stepping, stepping->observations + yard * (OFFERED + 1) * OBSERVED,
                 stepping->allowed + yard * (OFFERED + 1));
     }

@@ -47,23 +47,16 @@ INLINE double next_turn(const Queue *queue)
     return arrival > (double)queue->free ? arrival : (double)queue->free;
 }
 
-INLINE double worth_of(const Block *block, i32 task)
-{
-    return (double)block->weight[task] + (double)block->slope[task] + 1e-3;
-}
-
-INLINE double last_start_of(const Block *block, i32 task)
-{
-    return block->weight[task] ? (double)(due_of(block, task) - least_length(block, task)) : (double)NEVER;
-}
+INLINE double worth_of(const Steering *steering) { return steering->wait_price + steering->late_price + 1e-3; }
 
 /* `way_factor` is how many times the way to a task counts: in a long queue, it delays more than that task alone. */
-static i32 choose(const Block *block, Queue *queue, int crane, double now, double way_factor, int by_due)
+static i32 choose(const Block *block, const Steering *steering, Queue *queue, int crane, double now,
+                  double way_factor, int by_due)
 {
     while (queue->coming.count && queue->coming.entries[0].rank <= now) {
         const i32 task = take(&queue->coming, 0);
-        const double rank = by_due ? last_start_of(block, task) : (double)length_on(block, task, crane) / worth_of(block, task);
-        push(&queue->waiting, rank, task);
+        const i64 length = length_on(block, task, crane), last_start = steering[task].late_price ? steering[task].due - length : NEVER;
+        push(&queue->waiting, by_due ? (double)last_start : (double)length / worth_of(steering + task), task);
     }
     i32 chosen = 0;
     double least = 0;
@@ -72,14 +65,14 @@ static i32 choose(const Block *block, Queue *queue, int crane, double now, doubl
         const i64 way = gap(block->rail, queue->spot, task_on(block, entry.task, crane).spot);
         const double spare = by_due && entry.rank > now ? entry.rank - now : 0;
         const double time = (double)length_on(block, entry.task, crane) + way_factor * (double)way + spare;
-        const double score = time / worth_of(block, entry.task);
+        const double score = time / worth_of(steering + entry.task);
         if (!node || score < least)
             least = score, chosen = node;
     }
     return take(&queue->waiting, chosen);
 }
 
-int ycs_serve_queues(const Model *model, double way_factor, int by_due, Plan *plan)
+int ycs_serve_queues(const Model *model, const Steering *steering, double way_factor, int by_due, Plan *plan)
 {
     Arena arena = {0};
     Timetable table = empty_timetable(model, plan, 0, &arena);
@@ -103,7 +96,7 @@ int ycs_serve_queues(const Model *model, double way_factor, int by_due, Plan *pl
         int crane = 0;
         for (int c = 1; c < block->cranes; c++)
             crane = turn[c] < turn[crane] ? c : crane;
-        const i32 task = choose(block, queues + crane, crane, turn[crane], way_factor, by_due);
+        const i32 task = choose(block, steering, queues + crane, crane, turn[crane], way_factor, by_due);
         table.start[task] = start_after_all(&table, task);
         append(&table, task);
         queues[crane].spot = task_on(block, task, crane).to_spot;

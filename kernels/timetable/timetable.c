@@ -112,23 +112,19 @@ static void sort_all(const Timetable *table, i32 *order, i32 *spare)
     sort_by_start(table, order, table->block.tasks, spare);
 }
 
-static i64 value_in(const Timetable *table)
+i64 value_in(const Timetable *table)
 {
     const Block *block = &table->block;
-    u64 delays = 0;
-    i64 makespan = 0, travelled = 0;
+    Tally tally = no_tally();
     for (int c = 0; c < block->cranes; c++) {
         i64 spot = block->first_spot[c];
         for (i32 i = 0; i < table->count[c]; i++) {
-            const i32 index = table->list[c][i];
-            const Task task = task_on(block, index, c);
-            travelled += i || has_stand(block, c) ? magnitude(task.spot - spot) : 0;
-            spot = task.to_spot;
-            delays += delay_cost(block, index, end_of(table, index));
-            makespan = larger(makespan, end_of(table, index));
+            const Placed own = placed_in(table, table->list[c][i]);
+            charge_placed(block, block->wanted, &tally, &own, i || has_stand(block, c) ? magnitude(own.task.spot - spot) : 0);
+            spot = own.task.to_spot;
         }
     }
-    return value_of(table->terms, delays, makespan, travelled);
+    return value_of(table->terms, &tally, 0);
 }
 
 int finish_plan(const Model *model, Timetable *table, Plan *plan)
@@ -184,19 +180,11 @@ static void close_up(Timetable *table, const i32 *order, i32 *cause)
 /* A task that ends sooner lets those that wait for it start sooner, as far as they have arrived by then. */
 static void pass_prices_back(const Timetable *table, const i32 *order, const i32 *cause, i64 typical, double *prices)
 {
-    const Block *block = &table->block;
-    i64 makespan = 0;
-    for (i32 task = 0; task < block->tasks; task++) {
-        prices[task] = 0;
-        makespan = larger(makespan, end_of(table, task));
-    }
-    for (i32 i = block->tasks - 1; i >= 0; i--) {
+    for (i32 i = table->block.tasks - 1; i >= 0; i--) {
         const i32 task = order[i];
-        const i64 end = end_of(table, task), waited = table->start[task] - release_of(block, task);
-        const double own = (double)block->slope[task] + (end > due_of(block, task) ? block->weight[task] : 0)
-            + (end > makespan - typical / 2 ? table->terms->makespan_price : 0);
+        const i64 waited = table->start[task] - release_of(&table->block, task);
         if (cause[task] >= 0)
-            prices[cause[task]] += (own + prices[task]) * (2 * waited < typical ? 2.0 * waited / typical : 1);
+            prices[cause[task]] += prices[task] * (2 * waited < typical ? 2.0 * waited / typical : 1);
     }
 }
 

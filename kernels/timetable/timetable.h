@@ -46,6 +46,11 @@ INLINE i64 end_at(const Placed *placed) { return placed->start + placed->task.le
 INLINE i64 length_in(const Timetable *table, i32 index) { return length_on(&table->block, index, table->crane[index]); }
 INLINE i64 end_of(const Timetable *table, i32 index) { return table->start[index] + length_in(table, index); }
 
+INLINE void charge_placed(const Block *block, int wanted, Tally *tally, const Placed *placed, i64 way)
+{
+    charge_task(block, wanted, tally, placed->index, placed->crane, placed->start, end_at(placed), way);
+}
+
 INLINE Interval widen(Rail rail, Interval so_far, int side, i64 other_spot, i64 from, i64 to, i64 spot, i64 begin,
                       i64 end)
 {
@@ -101,6 +106,8 @@ Timetable empty_timetable(const Model *model, const Plan *plan, int changing, Ar
 
 /* The earliest start of a task on its crane after all that the lists hold, its predecessors included. */
 i64 start_after_all(const Timetable *table, i32 index);
+
+i64 value_in(const Timetable *table);
 
 /* Work out a plan's order and value from full lists. */
 int finish_plan(const Model *model, Timetable *table, Plan *plan);

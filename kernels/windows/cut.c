@@ -116,13 +116,14 @@ static double pressure_on(const Window *window, i32 index)
 {
     const Block *block = &window->table.block;
     const Aim *aim = window->aim;
-    if (aim->drafting || !(block->features & HAS_DELAYS))
+    if (aim->drafting || !aim->has_delays)
         return 1;
     const i64 start = window->table.start[index], release = release_of(block, index);
-    const i64 late_from = due_of(block, index) - length_in(&window->table, index);
+    const Steering *steering = aim->steering + index;
+    const i64 late_from = steering->due - length_in(&window->table, index);
     const double late = (double)(start - late_from) + (late_from > release ? NEARLY_LATE * (double)aim->typical : 0);
-    const double waiting = block->slope[index] * in_typical_lengths(aim, (double)(start - release));
-    return (waiting + block->weight[index] * in_typical_lengths(aim, late)) / aim->weight;
+    const double waiting = steering->wait_price * in_typical_lengths(aim, (double)(start - release));
+    return (waiting + steering->late_price * in_typical_lengths(aim, late)) / aim->weight;
 }
 
 static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
@@ -150,13 +151,12 @@ static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
     gene[G_LENGTH] = (i32)(task.length * cutter->scale);
     gene[G_PICK] = (i32)(task.pick * cutter->scale);
     gene[G_DROP] = (i32)(task.drop * cutter->scale);
-    /* The makespan alone sees one crane only. By how much tasks overrun a target sees them all. */
-    const int by_target = only_makespan(window->table.terms);
-    const i64 late_from = (by_target ? aim->target : due_of(block, index)) - task.length;
-    gene[G_LATE_FROM] = sheet_time(cutter, late_from);
-    put_real(gene + G_WEIGHT, by_target ? 1 : block->weight[index] / aim->weight);
+    /* Costs count from near the task's start, or a float would not tell one from the next. */
+    const Steering *steering = aim->steering + index;
+    gene[G_LATE_FROM] = sheet_time(cutter, steering->late_price ? steering->due - task.length : release_of(block, index));
+    put_real(gene + G_WEIGHT, steering->late_price / aim->weight);
     put_real(gene + G_PRESSURE, pressure_on(window, index));
-    put_real(gene + G_SLOPE, aim->start_price + (block->slope[index] + credit_of(window, name)) / aim->weight);
+    put_real(gene + G_SLOPE, aim->start_price + (steering->wait_price + credit_of(window, name)) / aim->weight);
 }
 
 /* A gene that is always at the end of time, and in nobody's way. */
@@ -246,7 +246,6 @@ static void write_sheet(Cutter *cutter, i32 *sheet)
     const Window *window = &cutter->window;
     const Round *round = window->round;
     const Aim *aim = window->aim;
-    const Terms *terms = window->table.terms;
     choose_scale(cutter);
     double dearest = 1;
     for (int name = 0; name < window->listed; name++) {
@@ -259,8 +258,8 @@ static void write_sheet(Cutter *cutter, i32 *sheet)
             continue;
         }
         write_gene(cutter, name, gene, spans);
-        const double price =
-            (window->table.block.weight[window->members[name]] + credit_of(window, name)) / aim->weight;
+        const Steering *own = aim->steering + window->members[name];
+        const double price = (aim->has_delays * (own->wait_price + own->late_price) + credit_of(window, name)) / aim->weight;
         dearest = price > dearest ? price : dearest;
     }
     write_precedence(window, sheet + SHEET_HEAD);
@@ -272,8 +271,8 @@ static void write_sheet(Cutter *cutter, i32 *sheet)
     sheet[SPOT_STEP] = spot_step(cutter);
     sheet[SIGHT] = (i32)(sight * cutter->scale);
     sheet[LEAST_TOP] = sheet_time(cutter, window->others_end);
-    put_real(sheet + TOP_PRICE, only_makespan(terms) ? 0 : terms->makespan_price / aim->weight);
-    put_real(sheet + WAY_PRICE, (aim->way_price + terms->travel_price / aim->weight / terms->pace) * per_spot);
+    put_real(sheet + TOP_PRICE, aim->makespan_price / aim->weight);
+    put_real(sheet + WAY_PRICE, (aim->way_price + aim->travel_price / aim->weight) * per_spot);
     put_real(sheet + OVERRUN_PRICE, OVERRUN_FACTOR + dearest);
     put_real(sheet + HEAT, aim->typical * cutter->scale);
 }

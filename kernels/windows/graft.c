@@ -5,10 +5,11 @@
 #define MOST_MEMBERS (MOST_GRAFTED + MOST_WINDOW_CRANES)
 #define KEPT_PART (-1)
 
-/* In order of importance. */
+/* Counted from the present schedule. All but the first are in order of importance. */
 typedef struct {
-    double value; /* of the objective, and of the tails' credit; counted from the present schedule */
-    i64 overrun;
+    i64 exact;      /* the objective's value */
+    double value;   /* with the tails' credit */
+    double steered; /* if the aim breaks ties by its steering */
     double roaming; /* empty travel and later starts */
 } Score;
 
@@ -19,6 +20,8 @@ typedef struct {
     char spoilt[MOST_MEMBERS], taken[MOST_MEMBERS];
     const Placed **by_start; /* both kinds of gene, and the obstacles on the window's cranes */
     i32 by_start_count;
+    Tally outside;     /* the largest measures, of all tasks but the members */
+    i64 present_value; /* of the window as it is, on the scale of `score_of` */
 } Grafter;
 
 /* The first start from `start` on that no obstacle forbids. */
@@ -160,15 +163,34 @@ static void list_outsiders(Grafter *grafter, int early)
             list_by_start(grafter, other);
 }
 
-/* Of the window with the proposal in place of the present for each gene that is `taken`. */
-static Score score_of(const Grafter *grafter)
+static Tally largest_outside(const Window *window)
+{
+    const Block *block = &window->table.block;
+    const int wanted = block->wanted & LARGEST_MEASURES & ~(1 << MAKESPAN); /* the window knows that one */
+    Tally tally = no_tally();
+    tally.of[MAKESPAN][0] = window->others_end;
+    for (i32 task = 0; wanted && task < block->tasks; task++) {
+        const Placed own = placed_in(&window->table, task);
+        charge_placed(block, window->gene_of[task] ? 0 : wanted, &tally, &own, 0);
+    }
+    return tally;
+}
+
+INLINE double steered_cost(const Window *window, const Placed *placed)
+{
+    const Steering *steering = window->aim->steering + placed->index;
+    const double wait = (double)(placed->start - release_of(&window->table.block, placed->index));
+    return steering->wait_price * wait + steering->late_price * (double)beyond(end_at(placed), steering->due);
+}
+
+/* Of the window with the proposal in place of the present for each gene that is `taken`; at first, for none. */
+static Score score_of(Grafter *grafter, int is_first)
 {
     const Window *window = &grafter->window;
     const Block *block = &window->table.block;
-    const Terms *terms = window->table.terms;
-    i64 spot[MAX_CRANES], travelled = 0, makespan = window->others_end, present_makespan = makespan;
-    u64 delays = 0;
-    Score score = {0, 0, 0};
+    i64 spot[MAX_CRANES], travelled = 0;
+    Tally tally = grafter->outside;
+    Score score = {0, 0, 0, 0};
     for (int c = window->low_crane; c <= window->high_crane; c++)
         spot[c] = has_stand(block, c) ? block->first_spot[c] : NEVER;
     for (i32 i = 0; i < grafter->by_start_count; i++) {
@@ -176,20 +198,21 @@ static Score score_of(const Grafter *grafter)
         const int gene = window->gene_of[own->index] - 1;
         if (gene >= 0 && own != (grafter->taken[gene] ? grafter->proposed : grafter->present) + gene)
             continue;
-        travelled += spot[own->crane] == NEVER ? 0 : magnitude(own->task.spot - spot[own->crane]);
+        const i64 way = spot[own->crane] == NEVER ? 0 : magnitude(own->task.spot - spot[own->crane]);
+        travelled += way;
         spot[own->crane] = own->task.to_spot;
-        if (gene < 0)
+        charge_placed(block, block->wanted, &tally, own, way);
+        if (gene < 0 || !grafter->taken[gene])
             continue;
-        const i64 end = end_at(own), present_end = end_at(grafter->present + gene);
-        delays += delay_cost(block, own->index, end) - delay_cost(block, own->index, present_end);
-        makespan = larger(makespan, end);
-        present_makespan = larger(present_makespan, present_end);
-        score.value += credit_of(window, gene) * (double)(end - present_end);
-        score.overrun += only_makespan(terms) ? smaller(larger(0, end - window->aim->target), NEVER / MOST_MEMBERS) : 0;
-        score.roaming += (double)(end - present_end);
+        const Placed *present = grafter->present + gene;
+        score.value += credit_of(window, gene) * (double)(end_at(own) - end_at(present));
+        score.steered += window->aim->breaks_ties ? steered_cost(window, own) - steered_cost(window, present) : 0;
+        score.roaming += (double)(end_at(own) - end_at(present));
     }
-    score.value += (double)(i64)(delays + (u64)terms->makespan_price * (makespan - present_makespan)
-                                 + (u64)terms->travel_price * (travelled / terms->pace));
+    const i64 value = value_of(window->table.terms, &tally, 0);
+    grafter->present_value = is_first ? value : grafter->present_value;
+    score.exact = value - grafter->present_value;
+    score.value += (double)score.exact;
     /* Where starts have a price of their own, or would all be alike, it is travel that tells schedules apart. */
     const double per_position = has_travel(block->rail) ? 1 : (double)window->aim->typical / 16;
     score.roaming +=
@@ -200,7 +223,7 @@ static Score score_of(const Grafter *grafter)
 INLINE int is_no_worse(Score a, Score b)
 {
     return a.value != b.value       ? a.value < b.value
-           : a.overrun != b.overrun ? a.overrun < b.overrun
+           : a.steered != b.steered ? a.steered < b.steered
                                     : a.roaming <= b.roaming;
 }
 
@@ -217,13 +240,14 @@ static void take_gains(Grafter *grafter)
             list_by_start(grafter, grafter->proposed + gene);
     }
     list_outsiders(grafter, 0);
-    Score best = score_of(grafter);
+    grafter->outside = largest_outside(window);
+    Score best = score_of(grafter, 1);
     for (int part = 0; part < window->listed; part++) {
         if (grafter->part[part] != part || grafter->spoilt[part])
             continue;
         for (int gene = 0; gene < window->listed; gene++)
             grafter->taken[gene] |= grafter->part[gene] == part;
-        const Score score = score_of(grafter);
+        const Score score = score_of(grafter, 0);
         if (is_no_worse(score, best))
             best = score;
         else

@@ -134,7 +134,7 @@ INLINE void open_window(Window *window, const i32 *entry)
     mark_members(window, 1);
     measure_window(window, entry[0]);
     window->obstacle_count = 0;
-    window->others_end = window->table.terms->least_makespan;
+    window->others_end = window->table.terms->past[MAKESPAN];
     for (int v = 0; v < block->cranes; v++) {
         const i64 spot = block->first_spot[v], free = block->first_free[v];
         if (!window->aim->drafting)
@@ -191,7 +191,5 @@ INLINE double credit_of(const Window *window, int gene)
 {
     return window->aim->prices && gene >= window->round->genes ? window->aim->prices[window->members[gene]] : 0;
 }
-
-INLINE int only_makespan(const Terms *terms) { return terms->features & ONLY_MAKESPAN; }
 
 #endif

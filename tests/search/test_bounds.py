@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import ycs_fast as ycs
-from ycs_fast.bounds import lower_bound, without_delays
+from ycs_fast.bounds import lower_bound
 from ycs_fast.bounds.routes import RouteBound
 from ycs_fast.model.problem import problem_of
 from ycs_fast.native import Halt
@@ -21,7 +21,7 @@ MANY = settings(max_examples=3 * settings().max_examples)
 def priced(block, objective, rounds=4):
     """The bound after each of some calls."""
     problem, state = problem_of(block, objective), np.zeros(0, np.int64)
-    routes, rest = RouteBound(problem), without_delays(problem, lambda: False)
+    routes, rest = RouteBound(problem), lower_bound(problem, leaving_out=("waiting", "tardiness"))
     for _ in range(rounds):
         state, bound = routes.raised(state, 10_000, 1, lambda: False, Halt())
         yield problem.pricing.to_bound(rest + bound)

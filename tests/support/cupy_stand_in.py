@@ -67,7 +67,7 @@ class DeviceArray:
         return self
 
 
-OPERATORS = "getitem setitem eq ne lt rshift truediv add sub mul matmul iadd ifloordiv"
+OPERATORS = "getitem setitem eq ne lt ge rshift truediv add sub mul"
 for name in OPERATORS.split():
     setattr(DeviceArray, f"__{name}__", on_device(getattr(operator, name)))
 for name in ("min", "max", "argmin", "argmax", "sum", "all", "any", "fill", "view", "copy", "astype", "reshape"):

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..model.arguments import Array
-from ..model.cost import measures_of
-from ..model.objective import MEASURES
+from ..model.measures import Measure
 from ..model.problem import Problem
 from ..model.resources import host_memory
 from ..model.result import Worker
 from ..native import AVAILABLE, LANES, C, Halt, Scripts, instruction_set, kernels
-from ..native.batch import Batch, Price, Record, Tiles, has_ties, measures_from, played_tables
+from ..native.batch import Batch, Record, Tiles, played_tables
 from ..native.guide import decoder_guide
 from ..native.rows import as_int32, fault_in, levels_of, playable, readable
-from ..native.tables import tables_of
+from ..native.tables import by_name, tables_of
 from ..native.timetables import Timetables
 from ..threads import spread, thread_count
 from .population import Draws, Generation, Stopped, never
@@ -62,13 +61,13 @@ class CpuBackend:
 
         return values, min(self._in_chunks(work, len(orders), never, cost=1 + 2 * keys)) < 0
 
-    def measure(self, batch: Batch, price: Price, values: Array, *, travel: bool, stopped: Stopped = never) -> None:
-        """Fill `values` with what `price` makes of each row's measures; or with C.WRONG_ROW."""
+    def measure(self, batch: Batch, priced: Sequence[Problem], values: Array, stopped: Stopped = never) -> None:
+        """Fill a column of `values` for each of some objectives, whose measures all count here; or with WRONG_ROW."""
 
         def work(rows: slice) -> int:
-            part = batch.part(rows)
-            measures, wrong = self._decode(part, travel=travel, whole=travel and has_ties(self.problem))[:2]
-            values[rows] = price(measures, np)
+            measures, wrong = self._measures(batch.part(rows), whole=self.problem.has_ties_in_travel)
+            for column, each in enumerate(priced):
+                values[rows, column] = each.value_of(measures)
             values[rows][wrong] = C.WRONG_ROW
             return 0
 
@@ -80,41 +79,36 @@ class CpuBackend:
         crane, start, wrong = np.empty(shape, np.int32), np.empty(shape, np.int64), np.empty(shape[0], bool)
 
         def work(rows: slice) -> int:
-            wrong[rows] = self._fill(batch.part(rows), Record(None, crane[rows], start[rows]), travel=False)
+            wrong[rows] = self._fill(batch.part(rows), Record(None, crane[rows], start[rows]))
             return 0
 
         self._in_chunks(work, len(wrong), never, cost=batch.cost)
         return crane, start, wrong
 
-    def _decode(self, batch: Batch, *, travel: bool, whole: bool) -> tuple[Array, Array]:
+    def _measures(self, batch: Batch, *, whole: bool) -> tuple[dict[Measure, Array], Array]:
         """The measures of each row, and which are wrong. Only `whole` schedules order tasks of no length."""
-        problem, shape = self.problem, batch.rows.shape
+        shape = batch.rows.shape
         if whole:
-            record = Record(None, np.zeros(shape, np.int32), np.zeros(shape, np.int64))
-            wrong = self._fill(batch, record, travel=False)
-            return measures_of(problem.tariff, problem.times(record.crane, record.start)), wrong
-        tallies, yard = (
-            np.empty((shape[0], len(MEASURES)), np.int64),
-            batch.decoder == "order" and (travel or batch.is_partial),
-        )
-        wrong = self._fill(batch, Record(tallies), travel=travel)
-        return measures_from(problem, tables_of(problem, apart=True, yard=yard), tallies), wrong
+            wrong = self._fill(batch, record := Record(None, np.zeros(shape, np.int32), np.zeros(shape, np.int64)))
+            return self.problem.measures(record.crane, record.start), wrong
+        wrong = self._fill(batch, record := Record(np.empty((shape[0], C.MEASURES), np.int64)))
+        return by_name(record.tallies), wrong
 
-    def _fill(self, batch: Batch, record: Record, *, travel: bool) -> Array:
+    def _fill(self, batch: Batch, record: Record) -> Array:
         """Returns which rows are wrong."""
         problem, lanes, count = self.problem, AVAILABLE[self.instruction_set], len(batch.rows)
         cranes = None if batch.assignments is None else as_int32(batch.assignments)
         if batch.decoder == "dispatch":
-            tallies = np.empty((count, len(MEASURES)), np.int64) if record.tallies is None else record.tallies
+            tallies = np.empty((count, C.MEASURES), np.int64) if record.tallies is None else record.tallies
             keys = playable(batch.rows, batch.keys)
             record = record._replace(tallies=tallies)
             lanes = lanes if count > 2 else AVAILABLE["scalar"]
             kernels.play_keys(
                 played_tables(problem), lanes, decoder_guide(problem).numbers, keys, cranes, record, batch.credit
             )
-            return tallies[:, 0] == C.WRONG_TALLY
+            return tallies[:, 0] >= C.WRONG_TALLY
         values, partly = np.empty(count, np.int64), batch.is_partial
-        tables = tables_of(problem, apart=record.tallies is not None, yard=travel or partly)
+        tables = tables_of(problem, yard=partly)
         orders, unknown = self._orders(batch)
         kernels.evaluate(tables, lanes, orders, cranes, True, values, partly, record)
         return (values == C.WRONG_ROW) | unknown
@@ -137,7 +131,7 @@ class CpuBackend:
         cranes = None if batch.assignments is None else as_int32(batch.assignments)
         least = self._evaluate(orders, cranes, values, checked=not batch.keys or cranes is not None)
         if least < 0 and batch.is_partial:
-            measures, wrong = self._decode(batch, travel=True, whole=has_ties(self.problem))
+            measures, wrong = self._measures(batch, whole=self.problem.has_ties_in_travel)
             values[:] = np.where(wrong, C.WRONG_ROW, self.problem.value_of(measures))
             return int(values.min())
         if unknown is False or not np.any(unknown):
@@ -232,10 +226,10 @@ class ReferenceBackend(CpuBackend):
         rows = batch.rows
         return (np.argsort(rows, kind="stable"), (rows != rows).any(axis=1)) if batch.keys else (rows, False)
 
-    def _decode(self, batch: Batch, *, travel: bool, whole: bool) -> tuple[Array, Array]:
-        return super()._decode(batch, travel=travel, whole=True)
+    def _measures(self, batch: Batch, *, whole: bool) -> tuple[dict[Measure, Array], Array]:
+        return super()._measures(batch, whole=True)
 
-    def _fill(self, batch: Batch, record: Record, *, travel: bool) -> Array:
+    def _fill(self, batch: Batch, record: Record) -> Array:
         problem, wrong = self.problem, np.zeros(len(batch.rows), bool)
         for i, row in enumerate(batch.rows):
             cranes = None if batch.assignments is None else batch.assignments[i]

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
 from ..model.arguments import Array
+from ..model.problem import Problem
 from ..model.result import Worker
 from ..native import Scripts
-from ..native.batch import Batch, Price, Tiles
+from ..native.batch import Batch, Tiles
 
 Work = Literal["order", "dispatch", "paper", "population", "days"]
 Stopped = Callable[[], bool]
@@ -42,12 +43,13 @@ class Generation(NamedTuple):
 
 class Backend(Protocol):
     name: Worker
+    problem: Problem
     arrays: Any  # NumPy or CuPy
 
     def free_memory(self) -> int: ...
     def to_host(self, array: Any) -> Array: ...
     def evaluate(self, orders: Any, assignments: Any, *, keys: bool = False) -> tuple[Any, bool]: ...
-    def measure(self, batch: Batch, price: Price, values: Any, *, travel: bool, stopped: Stopped = never) -> None: ...
+    def measure(self, batch: Batch, priced: Sequence[Problem], values: Any, stopped: Stopped = never) -> None: ...
     def shuffle(self, seed: int, generation: Generation, stopped: Stopped) -> None: ...
     def breed(self, draws: Draws, wheel: Any, parents: Generation, children: Generation, stopped: Stopped) -> None: ...
     def mix(self, draws: Draws, elite: Any, children: Any, stopped: Stopped) -> None: ...

@@ -29,7 +29,7 @@ def proven_of(problem: Problem, bound: int) -> tuple[Number, tuple[int, ...]]:
         return 0, ()
     ticks, tasks = problem.ticks, problem.past.open if problem.past else np.arange(problem.tasks)
     alone, least = (tasks, 0) if problem.is_over else least_overruns(problem)
-    least += problem.past_overrun
+    least += problem.past_measures.get("overrun", 0)
     if problem.penalty > problem.pricing.most:
         least = max(least, bound // problem.penalty)
     least = max(0, least - ticks.slack * problem.instance.tasks)

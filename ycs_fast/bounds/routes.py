@@ -26,7 +26,7 @@ class RouteBound:
         self.cranes, self.groups = problem.cranes, list[Array]()
         typical, [head] = round(problem.typical_length), deque(heads(problem), 1)
         slope, weight, last = problem.wait_price, problem.late_price, head + min(LONGEST_DELAY * typical, 1 << 58)
-        least = slope * (head - problem.release) + weight * np.maximum(head + problem.length - problem.due, 0)
+        least = slope * (head - problem.arrival) + weight * np.maximum(head + problem.length - problem.due, 0)
         late_from = np.clip(problem.due - problem.length, head, last)
         tasks = np.flatnonzero((problem.length > 0) & ((slope > 0) | ((weight > 0) & (late_from < last))))
         tasks = tasks[np.argsort(head[tasks], kind="stable")]

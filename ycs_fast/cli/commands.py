@@ -22,7 +22,7 @@ from ..files.read.task_table import Listing
 from ..files.write.writing import write
 from ..model.check import check
 from ..model.generate import generate
-from ..model.objective import MEASURES
+from ..model.measures import Measure
 from ..model.problem import problem_of
 from ..model.text import number_text, printable
 from ..model.views.document import json_text
@@ -36,6 +36,7 @@ from .simulate import run_simulate
 from .solve import run_solve, window_of
 
 MOST_VIOLATIONS_SHOWN = 100
+CHECKED: tuple[Measure, ...] = "makespan", "waiting", "tardiness", "travel", "overrun"  # programs read this line
 
 
 def run_check(options: Namespace) -> int:
@@ -47,7 +48,7 @@ def run_check(options: Namespace) -> int:
     instance = schedule.instance
     violations = check(instance, schedule.crane, schedule.start)
     lacking = {"tardiness": instance.due is None, "overrun": instance.deadlines is None}
-    values = {name: schedule.value(name) for name in MEASURES if not lacking.get(name)}
+    values = {name: schedule.value(name) for name in CHECKED if not lacking.get(name)}
     if options.plot:
         plots.save(schedule, options.plot, chart=options.chart, window=window_of(options, instance, listing))
     if options.json:

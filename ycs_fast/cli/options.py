@@ -11,7 +11,7 @@ from ..files.read.moments import DATE_ORDERS
 from ..model.arguments import Number
 from ..model.clock import SECONDS_IN
 from ..model.generate import KINDS
-from ..model.objective import MEASURES
+from ..model.measures import MEASURES
 from ..plots import CHARTS
 from ..version import __version__
 

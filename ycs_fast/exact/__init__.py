@@ -42,7 +42,7 @@ def solve_exact(
     instance
         The block, of at most 1,000 tasks.
     objective
-        ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, or a mapping of these to factors.
+        A measure such as ``"makespan"``, ``"waiting"`` or ``"tardiness"``, or a mapping of measures to factors.
     method
         ``"cp-sat"`` for any instance; or ``"paper"``, the paper's mixed integer programme by branch and bound.
     time_limit

@@ -154,7 +154,7 @@ class ConstraintProgramme:
         model.add_max_equality(self.makespan, [self._end(task) for task in tasks])
         terms = [(self.makespan, problem.pricing.makespan)]
         for price, on_time in (
-            (problem.wait_price, problem.release + problem.length),
+            (problem.wait_price, problem.arrival + problem.length),
             (problem.late_price, problem.due),
             (problem.overrun_price * (problem.deadline < problem.ticks.horizon), problem.deadline),
         ):

@@ -1,14 +1,14 @@
-"""What a schedule costs. kernels/rule/cost.h is the other side."""
+"""What a schedule costs, in NumPy: the twin of `charge` in kernels/rule/cost.h."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .arguments import Array
-from .objective import Measure
+from .measures import FORMS, Amount, Measure
 
 
 class Tariff(NamedTuple):
@@ -16,7 +16,7 @@ class Tariff(NamedTuple):
 
     slot: Array
     to_slot: Array
-    release: Array
+    arrival: Array
     due: Array
     deadline: Array
     weight: Array
@@ -42,19 +42,21 @@ def ways(tariff: Tariff, times: Times) -> Array:
     return found
 
 
-def _beyond(time: Array, limit: Array, times: Times) -> Array:
-    return np.where(times.crane >= 0, np.maximum(time - limit, 0), 0)
-
-
-MEASURING: dict[Measure, Callable[[Tariff, Times], Array]] = {
-    "makespan": lambda tariff, times: np.where(times.crane >= 0, times.end, 0).max(-1),
-    "waiting": lambda tariff, times: (tariff.weight * _beyond(times.start, tariff.release, times)).sum(-1),
-    "tardiness": lambda tariff, times: (tariff.weight * _beyond(times.end, tariff.due, times)).sum(-1),
-    "travel": lambda tariff, times: ways(tariff, times).sum(-1),
-    "overrun": lambda tariff, times: _beyond(times.end, tariff.deadline, times).sum(-1),
+AMOUNTS: dict[Amount, Callable[[Tariff, Times], Array]] = {
+    "end": lambda tariff, times: times.end,
+    "wait": lambda tariff, times: np.maximum(times.start - tariff.arrival, 0),
+    "lateness": lambda tariff, times: np.maximum(times.end - tariff.due, 0),
+    "overrun": lambda tariff, times: np.maximum(times.end - tariff.deadline, 0),
+    "way": ways,
 }
 
 
-def measures_of(tariff: Tariff, times: Times) -> Array:
-    """All measures, along a last axis."""
-    return np.stack([measure(tariff, times) for measure in MEASURING.values()], axis=-1)
+def charges(name: Measure, tariff: Tariff, times: Times) -> Array:
+    """What each task adds to a measure."""
+    form = FORMS[name]
+    return form.factors(tariff.weight) * np.where(times.crane >= 0, AMOUNTS[form.amount](tariff, times), 0)
+
+
+def measures_of(names: Iterable[Measure], tariff: Tariff, times: Times) -> dict[Measure, Any]:
+    """Of one schedule, or of each of many."""
+    return {name: (np.max if FORMS[name].is_largest else np.sum)(charges(name, tariff, times), -1) for name in names}

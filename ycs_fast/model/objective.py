@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Literal, get_args
 
 from .arguments import Number, choice, number, shown
+from .measures import MEASURES, Measure
 
-Measure = Literal["makespan", "waiting", "tardiness", "travel", "overrun"]
 # The second mapping lets a type checker accept a plain `dict[str, float]`.
 Objective = Measure | Mapping[Measure, float] | Mapping[str, float]
-
-MEASURES: tuple[Measure, ...] = get_args(Measure)
 
 
 def factors_of(objective: Objective) -> dict[Measure, Number]:

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from .arguments import Array
-from .cost import Tariff, Times
+from .cost import Tariff, Times, measures_of
 from .instance import Instance, able_cranes, last_slots, ticks_of
-from .objective import MEASURES, Objective, factors_of
+from .measures import FORMS, Measure
+from .objective import Objective, factors_of
 from .precedence import carried_back
-from .pricing import Pricing
+from .pricing import Pricing, price_of_a_tick
 from .schedule import Schedule, checked_pricing, decoded_schedule
 from .ticks import MOST_TICKS, Ticks, exact_sum
 
 Derived = TypeVar("Derived")
 
 MOST_REMEMBERED = 8  # objectives for each instance
-BY_TASK = "slot", "to_slot", "length", "pick", "drop", "release", "due", "deadline", "weight", "able"
+BY_TASK = "slot", "to_slot", "length", "pick", "drop", "arrival", "release", "due", "deadline", "weight", "able"
 NO_STAND = -1  # in place of the time until which a crane stands
 
 
@@ -56,7 +58,7 @@ class Past(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A value is `constant`, the priced makespan and travel, and each task's priced wait, lateness and overrun."""
+    """A value is the sum of the priced measures, each taken together with that of the past."""
 
     instance: Instance
     ticks: Ticks
@@ -67,7 +69,8 @@ class Problem:
     length: Array
     pick: Array
     drop: Array
-    release: Array
+    arrival: Array  # from which its wait counts
+    release: Array  # its earliest start, which is later only when planning again
     due: Array
     deadline: Array
     weight: Array
@@ -78,12 +81,9 @@ class Problem:
     ready: Array
     pairs: Array
     fixed: tuple[Fixed, ...]
-    least_makespan: int = 0
-    constant: int = 0
-    past_overrun: int = 0  # which `constant` has priced
+    past_measures: Mapping[Measure, int] = field(default_factory=dict)  # of the tasks that have begun
     penalty: int = 0  # of a tick of overrun, where deadlines come first: more than the objective can ever be
     past: Past | None = None
-    task_prices: tuple[Array, Array] | None = None  # of waiting and of lateness, where they are not the weights'
     _kept: dict[object, Any] = field(default_factory=dict, init=False)
 
     def kept(self, name: object, make: Callable[[], Derived]) -> Derived:
@@ -132,52 +132,71 @@ class Problem:
 
     @cached_property
     def wait_price(self) -> Array:
-        return self.task_prices[0] if self.task_prices else self.pricing.of("waiting") * self.weight
+        return self.pricing.of("waiting") * self.weight
 
     @cached_property
     def late_price(self) -> Array:
-        return self.task_prices[1] if self.task_prices else self.pricing.of("tardiness") * self.weight
+        return self.pricing.of("tardiness") * self.weight
 
     @cached_property
     def tariff(self) -> Tariff:
         has_stand = self.stand_until != NO_STAND
         return Tariff(
-            self.slot, self.to_slot, self.release, self.due, self.deadline, self.weight, self.stand, has_stand
+            self.slot, self.to_slot, self.arrival, self.due, self.deadline, self.weight, self.stand, has_stand
         )
 
     @cached_property
-    def prices(self) -> tuple[int, ...]:
-        return tuple(self.pricing.of(name) + self.penalty * (name == "overrun") for name in MEASURES)
+    def prices(self) -> dict[Measure, int]:
+        """Of the measures that count, with the penalty."""
+        prices = self.pricing.prices
+        return prices | {"overrun": self.pricing.of("overrun") + self.penalty} if self.penalty else prices
 
     @property
     def overrun_price(self) -> int:
-        return self.prices[MEASURES.index("overrun")]
+        return self.prices.get("overrun", 0)
 
     def penalty_of(self, timing: Timing) -> int:
         """The part of a value that is not the objective's."""
         if not self.penalty:
             return 0
         overrun = exact_sum(np.maximum(self.times(timing.crane, timing.start).end - self.deadline, 0))
-        return self.penalty * (overrun * (not self.is_over) + self.past_overrun)
+        return self.penalty * (overrun * (not self.is_over) + self.past_measures.get("overrun", 0))
 
-    def value_of(self, measures: Any, xp: Any = np) -> Any:
-        """From measures along a last axis, on the host or on a device."""
-        early = (xp.maximum(measures[..., 0], self.least_makespan) - measures[..., 0]) * self.pricing.makespan
-        return measures @ xp.asarray(self.prices, dtype=np.int64) + early + self.constant
+    def measures(self, crane: Array, start: Array) -> dict[Measure, Any]:
+        """Those that count, of one schedule or of a row for each of many."""
+        return measures_of(self.prices, self.tariff, self.times(crane, start))
+
+    def value_of(self, measures: Mapping[Measure, Any], xp: Any = np) -> Any:
+        """From numbers, or from arrays on the host or on a device."""
+
+        def priced(name: Measure) -> Any:
+            own, past = measures[name], self.past_measures.get(name, 0)
+            whole = own if not past else xp.maximum(own, past) if FORMS[name].is_largest else own + past
+            return whole * self.prices[name]
+
+        return reduce(operator.add, map(priced, self.prices))
+
+    @property
+    def past_value(self) -> int:
+        return sum(price * self.past_measures.get(name, 0) for name, price in self.prices.items())
 
     @cached_property
     def has_moves(self) -> bool:
         return bool((self.slot != self.to_slot).any())
 
     @cached_property
-    def has_delays(self) -> bool:
-        return bool(self.wait_price.any() or self.late_price.any())
+    def felt(self) -> list[Measure]:
+        """The objective's measures, but for those in which no task has any weight."""
+        return [name for name in self.pricing.prices if FORMS[name].factors(self.weight).any()]
 
-    @cached_property
+    @property
+    def has_delays(self) -> bool:
+        return any(FORMS[name].is_delay for name in self.felt)
+
+    @property
     def only_makespan(self) -> bool:
         """Whether that is all of the objective. Deadlines may still come first."""
-        by_task = {"waiting": self.wait_price.any(), "tardiness": self.late_price.any()}
-        return [name for name in MEASURES if by_task.get(name, self.pricing.of(name))] == ["makespan"]
+        return self.felt == ["makespan"]
 
     @cached_property
     def has_ties_in_travel(self) -> bool:
@@ -187,10 +206,7 @@ class Problem:
     @cached_property
     def tie_slack(self) -> int:
         """Such tasks change places by waiting a tick, where any moment would do. This is the most that that costs."""
-        by_task = int(self.wait_price.sum()) + int(self.late_price.sum())
-        return (
-            self.has_ties_in_travel * self.tasks * (self.pricing.makespan + by_task + self.overrun_price * self.tasks)
-        )
+        return self.tasks * price_of_a_tick(self.ticks, self.prices) if self.has_ties_in_travel else 0
 
     @property
     def is_blurred(self) -> bool:
@@ -243,6 +259,14 @@ def problem_of(instance: Instance, objective: Objective) -> Problem:
     return problem
 
 
+def measuring_all(problems: Sequence[Problem]) -> Problem:
+    """Of one block under several objectives: a problem in which every measure of any of them counts."""
+    first, names = problems[0], tuple(sorted({name for each in problems for name in each.prices}))
+    if len(problems) == 1:
+        return first
+    return first.kept(names, lambda: replace(first, pricing=replace(first.pricing, prices=dict.fromkeys(names, 1))))
+
+
 def passed_back_deadlines(problem: Problem) -> Array:
     """By when each task must end for all deadlines after it to be met; or the horizon."""
     if not len(problem.pairs) or (has_none := problem.deadline >= problem.ticks.horizon).all():
@@ -257,7 +281,7 @@ def passed_back_deadlines(problem: Problem) -> Array:
 def with_deadlines_first(problem: Problem) -> Problem:
     """For a search. Where 64 bits cannot hold so high a penalty, it is the highest that they can."""
     most_overrun, pricing = exact_sum(problem.ticks.horizon - problem.deadline), problem.pricing
-    if not most_overrun or not any(pricing.without("overrun").prices):
+    if not most_overrun or list(pricing.prices) == ["overrun"]:
         return problem
     if (penalty := min(pricing.most + 1, (MOST_TICKS - pricing.most) // most_overrun)) < 1:
         raise ValueError("deadlines and the objective together are too large for 64 bits; use coarser units")
@@ -284,6 +308,7 @@ def whole_problem(instance: Instance, ticks: Ticks, objective: Objective) -> Pro
         length=ticks.length,
         pick=ticks.pick,
         drop=ticks.drop,
+        arrival=ticks.release,
         release=ticks.release,
         due=ticks.due,
         deadline=ticks.deadline,

@@ -11,9 +11,10 @@ import numpy as np
 
 from .arguments import Array, Number, frozen, number_array, shown
 from .columns import Numbers
-from .cost import MEASURING, Times
+from .cost import Times, measures_of
 from .instance import Instance, crane_name, last_slots, ticks_of
-from .objective import Measure, Objective, factors_of
+from .measures import FORMS
+from .objective import Objective, factors_of
 from .paths import crane_paths
 from .precedence import predecessors_first
 from .pricing import Pricing, pricing_for
@@ -73,23 +74,18 @@ class Schedule:
         return self.end.max().item()
 
     def value(self, objective: Objective = "makespan") -> Number:
-        """The value of ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"`` or ``"overrun"``; or of a sum."""
+        """The value under a measure such as ``"makespan"`` or ``"waiting"``, or a mapping of measures to factors."""
         ticks = ticks_of(self.instance)
-        pricing, factors = checked_pricing(self.instance, ticks, objective), factors_of(objective)
-        if factors == {"makespan": 1}:
+        pricing, tariff = checked_pricing(self.instance, ticks, objective), tariff_of(self.instance)
+        if pricing.factors == {"makespan": 1}:
             return self.makespan
-        end = ticks.from_times(self.end)
-        if end is None or not pricing.exact or end.max() > ticks.horizon:
-            return sum(factor * self._measured(name) for name, factor in factors.items())
-        tariff = tariff_of(self.instance)._replace(
-            release=ticks.release, due=ticks.due, deadline=ticks.deadline, weight=ticks.weight
-        )
-        times = Times(self.crane, end - ticks.length, end)
-        return pricing.to_value(sum(pricing.of(name) * int(MEASURING[name](tariff, times)) for name in factors))
-
-    def _measured(self, name: Measure) -> Number:
-        tariff = tariff_of(self.instance)
-        return MEASURING[name](tariff._replace(weight=tariff.weight.astype(float)), times_of(self)).item()
+        start, end = ticks.from_times(self.start), ticks.from_times(self.end)
+        if start is None or end is None or not pricing.exact or end.max() > ticks.horizon:
+            found = measures_of(pricing.factors, tariff._replace(weight=tariff.weight.astype(float)), times_of(self))
+            return sum(factor * found[name].item() for name, factor in pricing.factors.items())
+        tariff = tariff._replace(arrival=ticks.release, due=ticks.due, deadline=ticks.deadline, weight=ticks.weight)
+        found = measures_of(pricing.prices, tariff, Times(self.crane, start, end))
+        return pricing.to_value(sum(price * int(found[name]) for name, price in pricing.prices.items()))
 
     def to_frame(self) -> pandas.DataFrame:
         """The work list as a pandas table, with a row for each task in the instance's order. Cranes count from 0."""
@@ -165,10 +161,11 @@ def _checked_stands(stands: Any, cranes: int) -> Array:
 
 
 def checked_pricing(instance: Instance, ticks: Ticks, objective: Objective) -> Pricing:
-    if "tardiness" in factors_of(objective) and instance.due is None:
-        raise ValueError("the objective 'tardiness' needs due times, and this instance has no `due`")
-    if "overrun" in factors_of(objective) and instance.deadlines is None:
-        raise ValueError("the objective 'overrun' needs deadlines, and this instance has no `deadlines`")
+    for name in factors_of(objective):
+        if FORMS[name].amount == "lateness" and instance.due is None:
+            raise ValueError(f"the objective {name!r} needs due times, and this instance has no `due`")
+        if FORMS[name].amount == "overrun" and instance.deadlines is None:
+            raise ValueError(f"the objective {name!r} needs deadlines, and this instance has no `deadlines`")
     return pricing_for(ticks, objective)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from .arguments import Number
+from .measures import FORMS
 from .objective import Objective, factors_of, objective_text
 from .result import Result
 from .text import number_text
@@ -33,7 +34,7 @@ class TerminalPlan:
 
     @property
     def value(self) -> Number:
-        """The sum of the blocks' values, in which a makespan counts as the largest."""
+        """The sum of the blocks' values, but of a measure such as the makespan only the largest counts."""
         return total_of(self.results.values(), self.objective)
 
     @property
@@ -47,10 +48,7 @@ class TerminalPlan:
 
 def total_of(results: Iterable[Result], objective: Objective) -> Number:
     results, factors = list(results), factors_of(objective)
-    if not (factor := factors.get("makespan")):
-        return sum(result.value for result in results)
-    ends = [result.schedule.makespan for result in results]
-    rest = (
-        sum(result.value - factor * end for result, end in zip(results, ends, strict=True)) if len(factors) > 1 else 0
-    )
-    return factor * max(ends, default=0) + rest
+    largest = {name: factor for name, factor in factors.items() if FORMS[name].is_largest}
+    parts = [{name: factor * one.schedule.value(name) for name, factor in largest.items()} for one in results]
+    sums = (one.value - sum(own.values()) for one, own in zip(results, parts, strict=True) if largest != factors)
+    return sum(max((own[name] for own in parts), default=0) for name in largest) + sum(sums)

@@ -37,7 +37,7 @@ def tariff_of(instance: Instance) -> Tariff:
     return Tariff(
         slot=instance.slots,
         to_slot=last_slots(instance),
-        release=instance.release,
+        arrival=instance.release,
         due=np.where(given.has_due, given.due, LARGEST_NUMBER),
         deadline=np.where(given.has_deadline, given.deadline, LARGEST_NUMBER),
         weight=instance.weights,

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model.arguments import Array
+from ..model.measures import Measure
 from ..model.problem import Timing
 from .batch import Credit, Record, Tiles
 
@@ -9,6 +10,7 @@ _Timing = tuple[int, Array, Array, Array]
 _Answer = tuple[tuple[Array, Array] | None, bool, int]
 
 constants: dict[str, int]
+measures: tuple[Measure, ...]
 
 def fields_of(struct: str) -> Any: ...
 def structs(struct: str, count: int, /, **fields: Any) -> Array: ...
@@ -33,8 +35,8 @@ class Tables:
     narrow: Array | None
     narrowest: Array
     links: Array
-    offsets: Array
-    def __init__(self, terms: Array, wide: Array, narrow: Array | None, links: Array, offsets: Array) -> None: ...
+    origin: int
+    def __init__(self, terms: Array, wide: Array, narrow: Array | None, links: Array) -> None: ...
 
 def sort_keys(lanes: InstructionSet, keys: Array, orders: Array) -> bool: ...
 def evaluate(
@@ -92,7 +94,7 @@ def time(tables: Tables, row: Array, assignment: Array, strip_of: Array) -> _Tim
 def settle(
     tables: Tables, crane: Array, start: Array, order: Array, compact: bool, typical: int, prices: Array | None
 ) -> _Timing: ...
-def serve_queues(tables: Tables, assignment: Array, way_factor: float, by_due: bool) -> _Timing: ...
+def serve_queues(tables: Tables, steering: Array, assignment: Array, way_factor: float, by_due: bool) -> _Timing: ...
 
 class Sheets:
     def __init__(self, plan: Any, count: int) -> None: ...

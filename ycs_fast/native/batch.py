@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any, Literal, NamedTuple, get_args
 
-import numpy as np
-
-from ..model.objective import MEASURES
 from ..model.problem import Problem
 from . import C, Tables
 from .rows import Keys
@@ -15,17 +11,15 @@ from .tables import tables_of
 
 Decoder = Literal["order", "dispatch"]
 DECODERS: tuple[Decoder, ...] = get_args(Decoder)
-Price = Callable[[Any, Any], Any]  # from rows of measures, and NumPy or CuPy, to values
 
 MOST_PLAYED_TICKS = 1 << 59
 ABSENT = -1
 
 
 class Credit(NamedTuple):
-    """What each part of the block costs in each row, but for a constant."""
+    """What each part of the block adds to the objective's sums, in each row."""
 
     part_of: Any  # by task
-    prices: Any  # by measure; 0 for the makespan
     costs: Any  # rows by parts; it is added to
 
 
@@ -83,11 +77,6 @@ class Tiles(NamedTuple):
         return Tiles(*(times[days.start // C.DAY_TILE : -(-days.stop // C.DAY_TILE)] for times in self))
 
 
-def has_ties(problem: Problem) -> bool:
-    """Whether a crane can do tasks in several places at one instant, so that only whole schedules tell its travel."""
-    return not problem.travel and problem.kept("ties", lambda: int(np.count_nonzero(problem.length == 0)) > 1)
-
-
 def is_playable(problem: Problem) -> bool:
     return problem.ticks.horizon + 4 * problem.longest_journey < MOST_PLAYED_TICKS
 
@@ -95,20 +84,4 @@ def is_playable(problem: Problem) -> bool:
 def played_tables(problem: Problem) -> Tables:
     if not is_playable(problem):
         raise ValueError("the times of this instance are too large to dispatch in 64 bits; use a coarser unit")
-    return tables_of(problem, apart=True)
-
-
-def measures_from(problem: Problem, tables: Tables, tallies: Any, xp: Any = np, *, on_days: bool = False) -> Any:
-    """On days, the kernels count the waits themselves."""
-    offsets = tables.offsets.copy()
-    offsets[MEASURES.index("waiting")] *= not on_days
-    tallies += xp.asarray(offsets)
-    if problem.pace > 1:
-        tallies[..., MEASURES.index("travel")] //= problem.pace
-    return tallies
-
-
-def price_of(priced: list[Problem]) -> Price:
-    """With a column for the objective of each."""
-    matrix = np.array([each.pricing.prices for each in priced], np.int64).T.copy()
-    return lambda measures, xp: measures @ xp.asarray(matrix)
+    return tables_of(problem, played=True)

@@ -10,12 +10,12 @@ from ..model.problem import Problem
 from . import C
 from .batch import Tiles
 from .guide import Guide
-from .tables import origin_of, tables_of
+from .tables import tables_of
 
 
 def tiles_of(problem: Problem, arrival: Array, length: Array, pick: Array) -> Tiles:
     """From days by tasks, in ticks. The last tile is filled up with the last day."""
-    table = tables_of(problem, apart=True)
+    table = tables_of(problem, played=True)
 
     def tiled(times: Array, origin: int = 0) -> Array:
         tiles = np.empty((-(-len(times) // C.DAY_TILE), problem.tasks, C.DAY_TILE), table.narrowest.dtype)
@@ -33,7 +33,7 @@ def tiles_of(problem: Problem, arrival: Array, length: Array, pick: Array) -> Ti
         return tiles
 
     lengths = tiled(length)
-    return Tiles(tiled(arrival, origin_of(table)), lengths, tiled(pick) if problem.has_moves else lengths)
+    return Tiles(tiled(arrival, table.origin), lengths, tiled(pick) if problem.has_moves else lengths)
 
 
 def announced_tiles(problem: Problem) -> Tiles:

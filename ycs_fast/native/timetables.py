@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..model.arguments import Array
-from ..model.objective import MEASURES
 from ..model.precedence import predecessors_first
 from ..model.problem import Problem, Timing
 from ..model.zones import duty_of
@@ -66,22 +65,21 @@ class Timetables:
         return Timing(*kernels.settle(self.tables, crane, start, np.arange(len(crane)), False, self.typical, None))
 
     def closed_up(self, crane: Array, start: Array, order: Array, prices: Array | None = None) -> Timing:
-        """Each task as early as it can start without passing another. It fills `prices` for `Aim`."""
+        """Each task as early as it can start without passing another. It adds to each task's price those of others."""
         return Timing(*kernels.settle(self.tables, crane, start, order, True, self.typical, prices))
 
     def dispatched(self, levels: Array) -> Timing:
         """By the dispatching decoder, from a row of levels."""
         problem, shape = self.problem, (1, self.problem.tasks)
-        record = Record(np.empty((1, len(MEASURES)), np.int64), np.empty(shape, np.int32), np.empty(shape, np.int64))
+        record = Record(np.empty((1, C.MEASURES), np.int64), np.empty(shape, np.int32), np.empty(shape, np.int64))
         kernels.play_keys(
             played_tables(problem), AVAILABLE["scalar"], decoder_guide(problem).numbers, levels[None], None, record
         )
         return self.taken_as_is(record.crane[0], record.start[0])
 
-    def queued(self, pressing: Problem, assignment: Array, way_factor: float, *, by_due: bool) -> Timing:
-        """Each crane takes, of its own tasks that wait, the one that is quickest for its price in a stand-in."""
-        timing = Timing(*kernels.serve_queues(tables_of(pressing), assignment, way_factor, by_due))
-        return timing if pressing is self.problem else self.taken_as_is(timing.crane, timing.start)
+    def queued(self, steering: Array, assignment: Array, way_factor: float, *, by_due: bool) -> Timing:
+        """Each crane takes, of its own tasks that wait, the one that is quickest for its price in the steering."""
+        return Timing(*kernels.serve_queues(self.tables, steering, assignment, way_factor, by_due))
 
     def grafted(self, timing: Timing, aim: Aim, sheets: Sheets, chains: Array, proposals: Array) -> Timing:
         return self.closed_up(*kernels.graft(self.tables, timing, aim, sheets, chains, proposals))

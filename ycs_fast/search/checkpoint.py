@@ -144,7 +144,7 @@ def _read_state(file: BinaryIO, header: dict[str, Any], run: Run, method: Search
     run.history = _read(file, (header["generation"] + 1,), 8).tolist()
     run.bound, run.evaluations = int(header["bound"]), int(header["evaluations"])
     if rescaled := header["version"] < 3 and problem.ticks.scale != problem.ticks.rounded_scale:
-        timed = any(problem.pricing.without("travel").prices)
+        timed = list(problem.pricing.prices) != ["travel"]
         ratio = problem.ticks.scale / problem.ticks.rounded_scale if timed else 1
         run.history, run.bound = [round(value * ratio) for value in run.history], 0
     if header["version"] == 1:

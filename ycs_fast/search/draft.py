@@ -13,25 +13,25 @@ from ..native import C, kernels
 from ..stream import Stream
 from . import tuning
 from .run import Run
-from .urgency import as_it_presses, by_urgency, deadlines_alone
+from .steering import Steering, by_urgency, deadlines_alone, steering_for
 from .windows import Layout, Windows, aim_for
 
 
 def drafts(run: Run) -> Iterator[Timing | None]:
     """Each is to be offered to the run before the next is asked for."""
-    yield from _drafts_for(run, as_it_presses(run.problem))
+    yield from _drafts_for(run, steering_for(run.problem))
     if run.problem.penalty_of(run.best):
         yield from _drafts_for(run, deadlines_alone(run.problem))
 
 
-def _drafts_for(run: Run, pressing: Problem) -> Iterator[Timing | None]:
+def _drafts_for(run: Run, steering: Steering) -> Iterator[Timing | None]:
     """A strip does not see a predecessor in another, so where there are such, wider strips get a try too."""
-    problem, (order, urgency) = run.problem, by_urgency(pressing)
+    problem, (order, urgency) = run.problem, by_urgency(run.problem, steering)
     zones = zones_of(problem, order, urgency, moving=True).crane
     alone = Timing(0, zones, problem.release, order)
     for most in tuning.DRAFT_CRANES, tuning.MOST_STRIP_CRANES:
         strip_of = _strips(problem, zones, most)
-        yield _draft(run, pressing, alone, strip_of)
+        yield _draft(run, steering, alone, strip_of)
         if not np.diff(strip_of[zones[problem.pairs]]).any():
             break
 
@@ -44,13 +44,13 @@ def _strips(problem: Problem, zones: Array, most: int) -> Array:
     return np.repeat(np.arange(len(strips)), list(map(len, strips)))
 
 
-def _draft(run: Run, pressing: Problem, alone: Timing, strip_of: Array) -> Timing | None:
+def _draft(run: Run, steering: Steering, alone: Timing, strip_of: Array) -> Timing | None:
     """None after a stop."""
     random = Stream(0, 0, 0)
-    aim = aim_for(run, random)._replace(prices=None, way_price=0, drafting=True)
+    aim = aim_for(run, random, steering)._replace(prices=None, way_price=0, drafting=True)
     crane, turn = alone.crane.copy(), np.argsort(alone.order)
     for layout in _layouts(alone, strip_of):
-        windows = Windows(run, alone, layout, aim, tuning.DRAFT_WIDTH, random, pressing)
+        windows = Windows(run, alone, layout, aim, tuning.DRAFT_WIDTH, random)
         each = np.arange(windows.count)
         chains = kernels.structs("Chain", windows.count, window=each, whole=False, dial=tuning.DRAFT_IDLE_PRICE)
         proposals = windows.bred(chains, by_beam=True)[:, : windows.plan.genes]

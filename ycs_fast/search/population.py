@@ -14,7 +14,7 @@ import numpy as np
 from ..backends.population import UNBORN, Generation
 from ..bounds import lower_bound
 from ..model.arguments import Array
-from ..model.objective import MEASURES
+from ..model.measures import FORMS
 from ..model.problem import Timing
 from ..model.result import StopReason
 from ..native.batch import Batch, Credit
@@ -89,7 +89,7 @@ class PopulationSearch:
     def _parts(self, generation: int) -> tuple[Array, tuple[int, int]]:
         """Stretches of time by groups of cranes. The cuts fall anew in each generation."""
         problem, random = self.run.problem, Stream(self.run.settings.seed, generation, 1 << 40)
-        if not (any(problem.prices[1:])):
+        if all(FORMS[name].is_largest for name in problem.prices):
             return np.zeros(problem.tasks, np.int32), (1, 1)
         length, width = tuning.PART_TASKS * problem.cranes, tuning.PART_CRANES
         stretch = (self.turn + random.below(length)) // length
@@ -99,13 +99,11 @@ class PopulationSearch:
 
     def _decode(self, generation: int, *, stoppable: bool = True) -> None:
         run, xp, (keys, values), (part_of, shape) = self.run, self.xp, self.population, self._parts(generation)
-        prices = np.where(np.array(MEASURES) == "makespan", 0, run.problem.prices)
-        credit = Credit(xp.asarray(part_of), xp.asarray(prices), xp.zeros((len(keys), shape[0] * shape[1]), np.int64))
+        credit = Credit(xp.asarray(part_of), xp.zeros((len(keys), shape[0] * shape[1]), np.int64))
         values.fill(UNBORN)
         stopped = run.stop if stoppable else bool
         if not stopped():
-            batch, travel = Batch(keys, None, LEVELS, "dispatch", credit), bool(run.problem.pricing.travel)
-            run.backend.measure(batch, run.problem.value_of, values, travel=travel, stopped=stopped)
+            run.backend.measure(Batch(keys, None, LEVELS, "dispatch", credit), [run.problem], values[:, None], stopped)
         self.part_of, self.costs = credit.part_of, credit.costs.reshape(len(keys), *shape)
         run.evaluations += int((values != UNBORN).sum())
         if int(values[(best := int(values.argmin()))]) < run.best.value:

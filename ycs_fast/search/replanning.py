@@ -18,7 +18,7 @@ from ..model.check import impossibilities
 from ..model.instance import Instance, crane_name, label, some_tasks, ticks_of
 from ..model.objective import Objective
 from ..model.precedence import find_cycle
-from ..model.problem import NO_STAND, Fixed, Past, Problem, Timing, whole_problem, with_deadlines_first
+from ..model.problem import BY_TASK, NO_STAND, Fixed, Past, Problem, Timing, whole_problem, with_deadlines_first
 from ..model.result import StopReason
 from ..model.schedule import Schedule
 from ..model.text import time_text
@@ -138,11 +138,10 @@ def _rest_of(whole: Problem, settled: Settled) -> Problem:
     begun, scale, reach = settled.begun, whole.ticks.scale, whole.longest_journey
     start, now = scaled(settled.start, scale), int(scaled(np.array([settled.now]), scale)[0])
     end, pace, ready, last = start + whole.length, whole.pace, whole.ready.copy(), dict[int, int]()
-    stand, stand_until, fixed, travelled = whole.stand.copy(), whole.stand_until.copy(), list(whole.fixed), 0
+    stand, stand_until, fixed = whole.stand.copy(), whole.stand_until.copy(), list(whole.fixed)
     order = np.lexsort((end, start))
     for task in order[begun[order]].tolist():
         k = int(settled.crane[task])
-        travelled += 0 if stand_until[k] == NO_STAND else abs(int(whole.slot[task] - stand[k]))
         stand[k], stand_until[k], last[k] = whole.to_slot[task], end[task], task
         if end[task] > now and whole.slot[task] != whole.to_slot[task]:
             fixed.append(Fixed(k, -1, int(start[task] + whole.pick[task]), int(whole.slot[task]) * pace))
@@ -165,17 +164,13 @@ def _rest_of(whole: Problem, settled: Settled) -> Problem:
     release = np.maximum(whole.release, now)
     before, after = whole.pairs.T
     np.maximum.at(release, after[begun[before]], end[before[begun[before]]])
-    waited = np.where(begun, start, release) - whole.release
-    late = np.maximum(end - whole.due, 0) * begun
-    constant = int((whole.wait_price * waited + whole.late_price * late).sum()) + whole.pricing.travel * travelled
-    overrun = int((np.maximum(end - whole.deadline, 0) * begun).sum())
-    by_task = ("slot", "to_slot", "length", "pick", "drop", "due", "deadline", "weight", "able")
-    columns: dict[str, Any] = {name: getattr(whole, name)[past.open] for name in by_task} | {
+    so_far = whole.measures(np.where(begun, settled.crane, -1), start)
+    columns: dict[str, Any] = {name: getattr(whole, name)[past.open] for name in BY_TASK} | {
         "release": release[past.open]
     }
     if not len(past.open):
         # The kernels need a task, so give them one that costs nothing.
-        columns = {name: getattr(whole, name)[:1] * (name in ("slot", "able")) for name in (*by_task, "release")}
+        columns = {name: getattr(whole, name)[:1] * (name in ("slot", "able")) for name in BY_TASK}
     return replace(
         whole,
         **columns,
@@ -184,9 +179,7 @@ def _rest_of(whole: Problem, settled: Settled) -> Problem:
         ready=ready,
         pairs=(np.cumsum(~begun) - 1)[_with_promises(whole, settled, whole.pairs[~begun[before]])],
         fixed=_still_felt(fixed, now - reach),
-        least_makespan=int(end[begun].max(initial=0)),
-        constant=constant + whole.overrun_price * overrun,
-        past_overrun=overrun,
+        past_measures={name: int(measure) for name, measure in so_far.items()},
         past=past,
     )
 
@@ -215,7 +208,7 @@ class Finished:
 
     def begin(self, initial: Sequence[Timing]) -> None:
         problem, zero = self.run.problem, np.zeros(1, np.int64)
-        self.run.bound = problem.constant + problem.pricing.makespan * problem.least_makespan
+        self.run.bound = problem.past_value
         self.run.best = Timing(self.run.bound, zero, zero, zero)
 
     def take_up(self) -> bool:

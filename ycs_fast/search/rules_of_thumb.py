@@ -18,7 +18,7 @@ from ..native.guide import rule_guide
 from ..native.rows import NEUTRAL_LEVEL
 from ..native.timetables import Timetables
 from . import tuning
-from .urgency import as_it_presses, deadlines_alone
+from .steering import deadlines_alone, steering_for
 
 
 def first_schedules(timetables: Timetables, stopped: Stopped) -> Iterator[Timing]:
@@ -32,14 +32,14 @@ def first_schedules(timetables: Timetables, stopped: Stopped) -> Iterator[Timing
 
 def _rules_for(timetables: Timetables) -> Iterator[Callable[[], Timing]]:
     problem = timetables.problem
-    zones, pressing = rule_guide(problem).zone, as_it_presses(problem)
+    zones, steering = rule_guide(problem).zone, steering_for(problem)
     for mirrored in () if problem.has_delays or problem.has_moves else (False, True):
         yield partial(equal_zones, timetables, mirrored)
         yield partial(timetables.swept, zones, mirrored)
-    for by_due in (False, True)[: 1 + pressing.late_price.any()]:
-        yield partial(timetables.queued, pressing, zones, tuning.WAY_FACTOR, by_due=by_due)
+    for by_due in (False, True)[: 1 + steering.late_price.any()]:
+        yield partial(timetables.queued, steering.by_task, zones, tuning.WAY_FACTOR, by_due=by_due)
     if problem.overrun_price:
-        yield partial(timetables.queued, deadlines_alone(problem), zones, tuning.WAY_FACTOR, by_due=True)
+        yield partial(timetables.queued, deadlines_alone(problem).by_task, zones, tuning.WAY_FACTOR, by_due=True)
     if is_playable(problem):
         yield partial(timetables.dispatched, np.full(problem.tasks, NEUTRAL_LEVEL, np.uint16))
     if problem.pricing.travel and not problem.has_moves:

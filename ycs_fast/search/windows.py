@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arguments import Array
-from ..model.problem import Problem, Timing
+from ..model.cost import charges
+from ..model.problem import Timing
 from ..native import AVAILABLE, LANES, C, Sheets, instruction_set, kernels
-from ..native.tables import tables_of
 from ..native.timetables import Aim, Round, features_of
 from ..stream import Stream
 from ..threads import spread
 from . import tuning
 from .run import Run
 from .settings import default_rows
-from .urgency import as_it_presses, typical_price
+from .steering import Steering, by_objective, prices_at, steering_for, to_target, typical_price
 
 
 class Layout(NamedTuple):
@@ -30,23 +30,14 @@ class Layout(NamedTuple):
 class Windows:
     """Windows that have been cut out as sheets. After a stop, its methods do nothing."""
 
-    def __init__(
-        self,
-        run: Run,
-        timing: Timing,
-        layout: Layout,
-        aim: Aim,
-        effort: int,
-        random: Stream,
-        pressing: Problem | None = None,
-    ) -> None:
-        """`effort` is the passes of a chain, or the width of a beam. `pressing` is the stand-in that these see."""
+    def __init__(self, run: Run, timing: Timing, layout: Layout, aim: Aim, effort: int, random: Stream) -> None:
+        """`effort` is the passes of a chain, or the width of a beam."""
         problem, (cranes, lows, members) = run.problem, layout
         holes = 3 if problem.fixed else int(cranes < problem.cranes and not aim.drafting)
         features = features_of(problem, with_travel=aim.way_price > 0)
         self.run, self.layout, self.aim, self.count = run, layout, aim, len(lows)
         self.plan = Round(members.shape[1], cranes, holes, features, effort, 2 + 5 * cranes // 2, random.draw())
-        self.sheets, tables = Sheets(self.plan, len(lows)), tables_of(pressing or as_it_presses(problem, timing))
+        self.sheets, tables = Sheets(self.plan, len(lows)), run.timetables.tables
         least, most = tuning.TASKS_A_CUT
         pieces = max(min(run.threads, members.size // least), 1 + members.size // most)
 
@@ -75,11 +66,13 @@ class Windows:
 
     def _by_need(self, count: int, random: Stream) -> Array:
         """So many windows, with few of those that cost nothing: a day's delays may all be in one rush."""
-        problem, start, need = self.run.problem, self.run.best.start, np.ones(self.count)
+        problem, best, need = self.run.problem, self.run.best, np.ones(self.count)
         if not (problem.pricing.makespan or problem.pricing.travel or self.aim.way_price):
-            end = start + problem.length
-            costs = (problem.wait_price > 0) & (start > problem.release)
-            costs |= ((problem.late_price > 0) & (end > problem.due)) | (end > problem.deadline)
+            times = problem.times(best.crane, best.start)
+            costs = np.any(
+                [charges(name, problem.tariff._replace(arrival=problem.release), times) for name in problem.prices],
+                axis=0,
+            )
             need[~np.append(costs, False)[self.layout.members].any(axis=1)] = tuning.LEAST_NEED
         shares = np.cumsum(need)
         chosen = shares[:-1].searchsorted((np.arange(count) + random.between(0, 1)) * shares[-1] / count)
@@ -145,18 +138,28 @@ def _lay_out(run: Run, cranes: int, genes: int, random: Stream) -> Layout:
     return Layout(cranes, np.concatenate(lows), table[:, (table >= 0).any(axis=0)])
 
 
-def aim_for(run: Run, random: Stream, *, tidying: bool = False) -> Aim:
-    problem, best, pricing, prices = run.problem, run.best, run.problem.pricing, None
+def aim_for(run: Run, random: Stream, steering: Steering | None = None, *, tidying: bool = False) -> Aim:
+    problem, best, prices = run.problem, run.best, None
     is_queued = (best.start - problem.release).mean() > tuning.LONG_QUEUE * problem.typical_length
     if is_queued and not tidying and random.below(4):
-        run.timetables.closed_up(best.crane, best.start, best.order, prices := np.empty(problem.tasks))
+        own = prices_at(problem, best)
+        run.timetables.closed_up(best.crane, best.start, best.order, prices := own.copy())
+        prices -= own
     start_price = random.between(*tuning.START_PRICE) * (0.1 if problem.has_delays or problem.only_makespan else 1)
+    steering = steering or steering_for(problem, best)
+    has_delays, has_target = steering.has_delays, problem.only_makespan and not problem.overrun_price
+    if has_target:
+        steering = to_target(problem, int(problem.times(best.crane, best.start).end.max()) - (not tidying))
     return Aim(
-        typical=run.timetables.typical,
-        target=int((best.start + problem.length).max()) - (not tidying),
+        steering=steering.by_task,
+        prices=prices,
+        makespan_price=steering.makespan_price,
+        travel_price=steering.travel_price / problem.pace,
+        weight=problem.pricing.makespan if problem.only_makespan else typical_price(problem, by_objective(problem)),
         start_price=start_price,
         way_price=4 * start_price if tidying or not random.below(tuning.WAY_PRICE_ROUNDS) else 0,
-        weight=pricing.makespan if problem.only_makespan else typical_price(problem),
-        prices=prices,
+        typical=run.timetables.typical,
+        has_delays=has_delays,
+        breaks_ties=has_target,
         drafting=False,
     )

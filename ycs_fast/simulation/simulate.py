@@ -104,12 +104,12 @@ def simulate(
     """
     stage = stage_for(instance, days)
     priced, chosen = stage.priced_like(problem_of(instance, objective)), _policy(stage, policy)
-    worker = backend_for(backend, stage.problem, threads, "days", rows=len(days))
+    worker = backend_for(backend, priced, threads, "days", rows=len(days))
     if chosen is None:
         record = play_live(stage, objective, thread_count(threads))
-        measures, play = stage.measures_in(record), lambda: record
+        measures, play = stage.measures_in(priced, record), lambda: record
     else:
-        measures = stage.measures(chosen, worker, travel=bool(priced.pricing.travel))
+        measures = stage.measures(chosen, worker)
         play = partial(stage.record, chosen, in_python=worker.name == "reference")
     values = priced.value_of(measures)
     return Simulation(stage, days, values if priced.pricing.scale == 1 else values / priced.pricing.scale, play)

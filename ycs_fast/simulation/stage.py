@@ -15,14 +15,14 @@ from ..model.arguments import Array, shown
 from ..model.cost import Times, measures_of
 from ..model.days import Days, patience_of
 from ..model.instance import Instance, some_tasks, ticks_of
-from ..model.objective import MEASURES
+from ..model.measures import Measure
 from ..model.problem import Problem, whole_problem
 from ..model.schedule import Schedule, checked_pricing
 from ..model.ticks import scaled, ticks_for
-from ..native import AVAILABLE, instruction_set, kernels
-from ..native.batch import ABSENT, Real, Record, Tiles, measures_from, played_tables
+from ..native import AVAILABLE, C, instruction_set, kernels
+from ..native.batch import ABSENT, Real, Record, Tiles, played_tables
 from ..native.guide import rule_guide
-from ..native.tables import tables_of
+from ..native.tables import by_name
 from ..native.tiles import queues_for, tiles_of
 
 
@@ -60,9 +60,9 @@ class Stage:
         last = math.ceil(max(latest, given.breaks.max(initial=0)) + more)
         ticks = ticks_for(given._replace(others=np.concatenate([np.array([self.patience, last]), *fine])))
         self.instance, self.announced = instance, whole_problem(instance, ticks, "makespan")
-        # Tables count from the first release, and no real time, due time or deadline may lie before that.
-        origin = min(0, int(ticks.due.min()), int(ticks.deadline.min()))
-        self.problem = replace(self.announced, release=np.full(instance.tasks, origin))
+        # Tables count from the first release, and no real time may lie before that.
+        zeros = np.zeros(instance.tasks, np.int64)
+        self.problem = replace(self.announced, arrival=zeros, release=zeros)
         self.real = self.real_times(days.release, days.durations, days.absent)
 
     def in_ticks(self, times: Array) -> Array:
@@ -85,8 +85,11 @@ class Stage:
 
     def priced_like(self, problem: Problem) -> Problem:
         """With the objective of a problem of the same block."""
-        factors = dict(problem.pricing.factors)
-        return replace(self.problem, pricing=checked_pricing(self.instance, self.problem.ticks, factors))
+        ticks, factors = self.problem.ticks, problem.pricing.factors
+        return self.problem.kept(
+            tuple(factors.items()),
+            lambda: replace(self.problem, pricing=checked_pricing(self.instance, ticks, factors)),
+        )
 
     @cached_property
     def tiles(self) -> Tiles:
@@ -96,30 +99,32 @@ class Stage:
     def queues(self) -> Array:
         return queues_for(self.announced, rule_guide(self.announced), self.real.arrival)
 
-    def measures(self, policy: Policy, backend: Backend, *, travel: bool) -> Array:
-        """A row for each day; or for each plan and day."""
-        problem, count = self.problem, len(self.real.arrival)
+    def measures(self, policy: Policy, backend: Backend) -> dict[Measure, Array]:
+        """Those that count in the back end's problem: on each day, or for each plan and day."""
+        problem, count = backend.problem, len(self.real.arrival)
         # Where tasks take no time, only whole schedules tell in which order they count.
-        if backend.name == "reference" or (travel and not problem.travel and (self.real.length == 0).any()):
-            return self.measures_in(self.record(policy, in_python=backend.name == "reference"))
-        tallies = np.empty((self._rows(policy), len(MEASURES)), np.int64)
+        if backend.name == "reference" or (
+            problem.pricing.travel and not problem.travel and (self.real.length == 0).any()
+        ):
+            return self.measures_in(problem, self.record(policy, in_python=backend.name == "reference"))
+        tallies = np.empty((self._rows(policy), C.MEASURES), np.int64)
         if isinstance(policy, Followed):
             backend.follow(kernels.script(played_tables(problem), *policy), self.tiles, count, tallies)
         else:
             backend.play_rule(rule_guide(self.announced).numbers, policy, self.tiles, self.queues, tallies)
-        return measures_from(problem, tables_of(problem, apart=True), tallies, on_days=True).clip(0)
+        return by_name(tallies)
 
-    def measures_in(self, record: Record) -> Array:
+    def measures_in(self, problem: Problem, record: Record) -> dict[Measure, Array]:
         arrival, length = (np.resize(times, record.start.shape) for times in self.real[:2])
         times = Times(record.crane, record.start, record.start + length + record.hold)
-        return measures_of(self.problem.tariff._replace(release=arrival), times)
+        return measures_of(problem.prices, problem.tariff._replace(arrival=arrival), times)
 
     def _rows(self, policy: Policy) -> int:
         return len(self.real.arrival) * (len(policy.crane) if isinstance(policy, Followed) else 1)
 
     def blank_record(self, rows: int) -> Record:
         shape = rows, self.problem.tasks
-        tallies, breaks = (np.zeros((rows, count), np.int64) for count in (len(MEASURES), len(self.problem.fixed)))
+        tallies, breaks = (np.zeros((rows, count), np.int64) for count in (C.MEASURES, len(self.problem.fixed)))
         return Record(
             tallies, np.full(shape, -1, np.int32), np.zeros(shape, np.int64), np.zeros(shape, np.int64), breaks
         )

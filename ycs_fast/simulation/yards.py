@@ -10,13 +10,14 @@ import numpy as np
 from ..model.arguments import Array
 from ..model.days import MOST_SIGMAS, Days, Uncertainty
 from ..model.instance import Instance
-from ..model.objective import MEASURES, Objective
+from ..model.objective import Objective
 from ..model.problem import problem_of
 from ..model.resources import check_memory
 from ..model.schedule import Schedule
 from ..native import C, kernels
 from ..native.batch import Real, Record, Tiles, played_tables
 from ..native.guide import rule_guide
+from ..native.tables import by_name
 from ..native.tiles import queues_for
 from .stage import Stage
 
@@ -31,12 +32,11 @@ class SteppedYards:
         draws = np.array([np.full(instance.tasks, MOST_SIGMAS), np.linspace(-1, 1, instance.tasks)])
         release, durations = (np.array(times, float) for times in spread.times(instance, draws, draws))
         self.stage = stage = Stage(instance, Days(release, durations))
-        problem, tables = stage.priced_like(problem_of(instance, objective)), played_tables(stage.problem)
+        self.problem = problem = stage.priced_like(problem_of(instance, objective))
+        tables = played_tables(problem)
         check_memory(
             f"{count:,} yards", count * (80 * instance.tasks + 8 * kernels.cells_to_play(tables, False, False))
         )
-        self.prices = np.array(problem.prices) / np.where(np.array(MEASURES) == "travel", problem.pace, 1)
-        self.prices /= problem.pricing.scale
         self.guide = rule_guide(stage.announced, sharing=True)
         self.kernel = kernels.Yards(tables, self.guide.numbers, count)
         self.scales = problem.ticks.horizon, 1 / problem.typical_length, 1 / (problem.weight.mean() or 1)
@@ -67,7 +67,8 @@ class SteppedYards:
         self.kernel.step(
             actions, Tiles(*self.real), self.queues, self.record, self.scales, self.observations, self.allowed
         )
-        before, self.values = self.values, self.record.tallies @ self.prices
+        before = self.values
+        self.values = self.problem.value_of(by_name(self.record.tallies)) / self.problem.pricing.scale
         self.began[begins := actions == C.NEW_DAY], self.steps = self.steps, self.steps + 1
         self.actions.append(actions.astype(np.int8))
         for _ in range(len(self.actions) - (self.steps - int(self.began.min()))):

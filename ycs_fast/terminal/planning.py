@@ -11,6 +11,7 @@ from typing import Any
 from ..many import Run, check_executor, run_all
 from ..model.arguments import number, shown, whole_number
 from ..model.instance import MOST_CRANES, Instance
+from ..model.measures import FORMS
 from ..model.objective import Objective, factors_of
 from ..model.result import Result
 from ..model.terminal_plan import TerminalPlan
@@ -86,7 +87,7 @@ class _Planner:
             for name, block in blocks.items()
             if not isinstance(block, Instance)
         }
-        needs_due = "tardiness" in factors_of(objective)
+        needs_due = any(FORMS[name].amount == "lateness" for name in factors_of(objective))
         self.blocks = {
             name: block.replace(due=[None] * block.tasks) if needs_due and block.due is None else block
             for name, block in blocks.items()

@@ -5,9 +5,10 @@ from __future__ import annotations
 import heapq
 import math
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from ..model.instance import MOST_CRANES, Instance
+from ..model.measures import FORMS, Measure
 from ..model.objective import Objective, factors_of
 from ..model.result import Result
 from ..model.terminal_plan import total_of
@@ -48,10 +49,10 @@ def best_counts(tried: Tried, cranes: int, objective: Objective) -> dict[str, in
     """Of the numbers that were tried. As many cranes as can be are used; then deadlines count, and then the value."""
     overrun = {name: {k: float(overruns(one.schedule).sum()) for k, one in own.items()} for name, own in tried.items()}
 
-    def within(makespan: float) -> tuple[tuple[float, float], dict[str, int]]:
+    def within(fits: Callable[[Result], bool]) -> tuple[tuple[float, float], dict[str, int]]:
         best: dict[int, tuple[float, float, tuple[int, ...]]] = {0: (0, 0, ())}
         for name, own in tried.items():
-            options = [(k, overrun[name][k], one.value) for k, one in own.items() if one.schedule.makespan <= makespan]
+            options = [(k, overrun[name][k], one.value) for k, one in own.items() if fits(one)]
             before, best = best, {}
             for used, (missed, value, counts) in before.items():
                 for k, more_missed, more in options:
@@ -63,9 +64,16 @@ def best_counts(tried: Tried, cranes: int, objective: Objective) -> dict[str, in
         missed, _, counts = best[max(best)]
         return (-max(best), missed), dict(zip(tried, counts, strict=True))
 
-    rank, counts = within(math.inf)
-    if "makespan" not in factors_of(objective) or not counts:
-        return counts
-    ends = sorted({one.schedule.makespan for own in tried.values() for one in own.values()})
-    soonest = within(ends[bisect_left(ends, True, key=lambda end: within(end)[0] <= rank)])[1]
-    return min(soonest, counts, key=lambda each: total_of((tried[name][k] for name, k in each.items()), objective))
+    def least_in(largest: Measure) -> dict[str, int]:
+        """A sum cannot see a measure of which only the largest counts, so try the lowest limit that is as good."""
+        measured = {id(one): one.schedule.value(largest) for own in tried.values() for one in own.values()}
+
+        def below(limit: float) -> tuple[tuple[float, float], dict[str, int]]:
+            return within(lambda one: measured[id(one)] <= limit)
+
+        limits = sorted(set(measured.values()))
+        return below(limits[bisect_left(limits, True, key=lambda limit: below(limit)[0] <= rank)])[1]
+
+    rank, counts = within(lambda _: True)
+    options = [*(least_in(name) for name in factors_of(objective) if FORMS[name].is_largest and counts), counts]
+    return min(options, key=lambda each: total_of((tried[name][k] for name, k in each.items()), objective))

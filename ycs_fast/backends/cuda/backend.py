@@ -6,20 +6,20 @@ Rows go in waves that fill the device, and a wave goes in launches that each tak
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy import int32, int64, uint64
 
 from ...model.arguments import Array
-from ...model.objective import MEASURES
+from ...model.problem import Problem
 from ...model.result import Worker
 from ...native import C, Scripts, kernels
-from ...native.batch import Batch, Price, Tiles, has_ties, measures_from, played_tables
+from ...native.batch import Batch, Tiles, played_tables
 from ...native.guide import decoder_guide
 from ...native.rows import as_int32, playable
-from ...native.tables import Tables, tables_of
+from ...native.tables import Tables, by_name, tables_of
 from ..cpu import CpuBackend
 from ..population import Draws, Generation, Stopped, never
 from .device import compiled, load_cupy
@@ -63,26 +63,26 @@ class CudaBackend:
         problem, batch = self.problem, Batch(orders, assignments, keys)
         values = (np if isinstance(orders, np.ndarray) else self.arrays).empty(len(orders), int64)
         if problem.has_ties_in_travel or batch.is_partial:
-            self.measure(batch, problem.value_of, values, travel=True)
+            self.measure(batch, [problem], values[:, None])
         else:
             self._by_chunks(batch, values, lambda part: self._in_order(part, tables_of(problem), None, never))
         return values, len(values) > 0 and int(values.min()) < 0
 
-    def measure(self, batch: Batch, price: Price, values: Any, *, travel: bool, stopped: Stopped = never) -> None:
-        """Fill `values` with what `price` makes of each row's measures; or with C.WRONG_ROW."""
+    def measure(self, batch: Batch, priced: Sequence[Problem], values: Any, stopped: Stopped = never) -> None:
+        """Fill a column of `values` for each of some objectives, whose measures all count here; or with WRONG_ROW."""
         cupy, problem = self.arrays, self.problem
-        if travel and has_ties(problem):
-            return self._measure_on_host(batch, price, values, stopped)
+        if problem.has_ties_in_travel:
+            return self._measure_on_host(batch, priced, values, stopped)
 
         def work(part: Batch) -> Any:
-            tallies = cupy.empty((len(part.rows), len(MEASURES)), int64)
-            tables = tables_of(problem, apart=True, yard=part.decoder == "order" and (travel or part.is_partial))
+            tallies, found = (cupy.empty((len(part.rows), count), int64) for count in (C.MEASURES, len(priced)))
             if part.decoder == "order":
-                wrong = self._in_order(part, tables, tallies, stopped) < 0
+                wrong = self._in_order(part, tables_of(problem, yard=part.is_partial), tallies, stopped) < 0
             else:
-                wrong = self._dispatch(part, tables, tallies, stopped)
-            found = price(measures_from(problem, tables, tallies, cupy), cupy)
-            return None if stopped() else cupy.where(wrong if found.ndim == 1 else wrong[:, None], C.WRONG_ROW, found)
+                wrong = self._dispatch(part, played_tables(problem), tallies, stopped)
+            for column, each in enumerate(priced):
+                found[:, column] = cupy.where(wrong, C.WRONG_ROW, each.value_of(by_name(tallies), cupy))
+            return None if stopped() else found
 
         return self._by_chunks(batch, values, work)
 
@@ -107,7 +107,7 @@ class CudaBackend:
             self._by_warp("mix", last - first, given)
 
     def play_rule(self, guide: Array, policy: int, days: Tiles, queues: Array, tallies: Array) -> None:
-        cupy, tables = self.arrays, tables_of(self.problem, apart=True)
+        cupy, tables = self.arrays, played_tables(self.problem)
         cells = kernels.cells_to_play(played_tables(self.problem), False, False)
         for rows in self._waves(len(queues), tables.narrowest.itemsize * (cells + 4 * tables.tasks)):
             tiles = map(cupy.asarray, days.part(rows))
@@ -116,7 +116,7 @@ class CudaBackend:
             tallies[rows] = found.get()
 
     def follow(self, scripts: Scripts, days: Tiles, count: int, tallies: Array) -> None:
-        cupy, tables = self.arrays, tables_of(self.problem, apart=True)
+        cupy, tables = self.arrays, played_tables(self.problem)
         cells, steps = (
             kernels.cells_to_follow(
                 played_tables(self.problem),
@@ -132,14 +132,14 @@ class CudaBackend:
                 self._by_thread(player_source(tables), "follow_plans", len(found), (*given, *own, *part))
             tallies[rows] = found.get()
 
-    def _measure_on_host(self, batch: Batch, price: Price, values: Any, stopped: Stopped) -> None:
+    def _measure_on_host(self, batch: Batch, priced: Sequence[Problem], values: Any, stopped: Stopped) -> None:
         """Only a whole schedule tells in which order tasks of no length count, and only the CPU makes one."""
         if isinstance(values, np.ndarray):
-            return self.cpu.measure(batch, price, values, travel=True, stopped=stopped)
+            return self.cpu.measure(batch, priced, values, stopped)
         found, credit = values.get(), batch.credit and type(batch.credit)(*(part.get() for part in batch.credit))
         rows, cranes = (None if part is None else part.get() for part in batch[:2])
         on_host = batch._replace(rows=rows, assignments=cranes, credit=credit)
-        self.cpu.measure(on_host, price, found, travel=True, stopped=stopped)
+        self.cpu.measure(on_host, priced, found, stopped)
         values[...] = self.arrays.asarray(found)
         if batch.credit and credit:
             batch.credit.costs[...] = self.arrays.asarray(credit.costs)
@@ -166,9 +166,7 @@ class CudaBackend:
         if stopped():
             return
         if self.problem.has_ties_in_travel:
-            return self.measure(
-                Batch(generation.orders), self.problem.value_of, generation.values, travel=True, stopped=stopped
-            )
+            return self.measure(Batch(generation.orders), [self.problem], generation.values[:, None], stopped)
         return self._walk(
             tables_of(self.problem), Batch(generation.orders), generation.values, None, stopped, checked=False
         )
@@ -225,9 +223,9 @@ class CudaBackend:
             keys = playable(part.rows, part.keys, cupy)
             own: tuple[Any, ...] = int32(kernels.key_kind(keys.dtype)), keys
             own += (NULL if part.assignments is None else as_int32(part.assignments, cupy),)
-            own += (*part.credit, int64(part.credit.costs.shape[1])) if part.credit else (NULL, NULL, NULL, int64(0))
+            own += (*part.credit, int64(part.credit.costs.shape[1])) if part.credit else (NULL, NULL, int64(0))
             self._play("dispatch", tables, decoder_guide(self.problem).numbers, tallies[rows], own, cells, stopped)
-        return tallies[:, 0] == C.WRONG_TALLY
+        return tallies[:, 0] >= C.WRONG_TALLY
 
     def _play(
         self, name: str, tables: Tables, guide: Array, tallies: Any, own: tuple[Any, ...], cells: int, stopped: Stopped

@@ -7,7 +7,6 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ...model.objective import MEASURES
 from ...native import C
 from ...native.tables import Tables
 
@@ -59,7 +58,7 @@ def player_source_for(wide: bool) -> str:
 
 def kept_words(cranes: int) -> int:
     """Of 8 bytes: what a row of the evaluator keeps between launches."""
-    return 4 * cranes + len(MEASURES) + 2
+    return 4 * cranes + C.MEASURES + 2
 
 
 def _source(kernel: str, **defines: int) -> str:

@@ -7,7 +7,6 @@ from collections.abc import Callable
 import numpy as np
 
 from ...model.arguments import Array
-from ...model.objective import MEASURES
 from ...native import C, kernels
 from ...native.batch import Batch, played_tables
 from ...native.guide import rule_guide
@@ -36,9 +35,8 @@ def _values(cpu: CpuBackend, backend: Backend) -> Array:
 
 
 def _dispatched(cpu: CpuBackend, backend: Backend) -> Array:
-    measures = np.empty((ROWS, len(MEASURES)), np.int64)
-    backend.measure(Batch(_orders(cpu), decoder="dispatch"), lambda rows, xp: rows, measures, travel=False)
-    return measures[:, :1]
+    backend.measure(Batch(_orders(cpu), decoder="dispatch"), [cpu.problem], values := np.empty((ROWS, 1), np.int64))
+    return values
 
 
 def _children(cpu: CpuBackend, backend: Backend) -> Array:
@@ -55,7 +53,7 @@ def _keys(cpu: CpuBackend, backend: Backend) -> Array:
 
 
 def _days(cpu: CpuBackend, backend: Backend) -> Array:
-    problem, tallies = cpu.problem, np.empty((2, 1, len(MEASURES)), np.int64)
+    problem, tallies = cpu.problem, np.empty((2, 1, C.MEASURES), np.int64)
     guide, tiles = rule_guide(problem), announced_tiles(problem)
     backend.play_rule(guide.numbers, C.FIRST_COME, tiles, queues_for(problem, guide, problem.release[None]), tallies[0])
     backend.follow(
@@ -78,7 +76,14 @@ def tried(cpu: CpuBackend, work: Work) -> CudaBackend:
     device = CudaBackend(cpu)
     for what, trial in TRIALS[work].items():
         if (
-            use := (device.arrays, device.device, trial, variant_for(cpu.tables, False), cpu.tables.features)
+            use := (
+                device.arrays,
+                device.device,
+                trial,
+                variant_for(cpu.tables, False),
+                cpu.tables.features,
+                *cpu.problem.prices,
+            )
         ) in _trusted:
             continue
         if not np.array_equal(trial(cpu, cpu), trial(cpu, device)):

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arguments import Array
-from ...model.objective import MEASURES
+from ...model.cost import charges
+from ...model.measures import FORMS
 from ...model.problem import NO_STAND, Problem
 from ...native import C
 from ...native.batch import Credit
@@ -133,14 +134,8 @@ def decode(problem: Problem, levels: Sequence[int], named: Sequence[int]) -> tup
 
 
 def credit(problem: Problem, crane: Sequence[int], start: Sequence[int], wanted: Credit) -> Array:
-    """What each part costs, but for a constant."""
-    prices, end = dict(zip(MEASURES, wanted.prices, strict=True)), problem.length + start
-    costs = problem.weight * (prices["waiting"] * end + prices["tardiness"] * np.maximum(end - problem.due, 0))
-    costs += prices["overrun"] * np.maximum(end - problem.deadline, 0)
-    at = {k: slot for k, slot in enumerate(problem.stand) if problem.stand_until[k] != NO_STAND}
-    for task in np.lexsort((end, np.array(start))).tolist():
-        way = abs(problem.slot[task] - at.get(crane[task], problem.slot[task]))
-        costs[task] += prices["travel"] * way
-        at[crane[task]] = problem.to_slot[task]
+    times, costs = problem.times(np.array(crane), np.array(start)), np.zeros(problem.tasks, np.int64)
+    for name, price in problem.prices.items():
+        costs += 0 if FORMS[name].is_largest else price * charges(name, problem.tariff, times)
     np.add.at(parts := np.zeros(wanted.costs.shape[1], np.int64), wanted.part_of, costs)
     return parts

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.cost import measures_of
 from ...model.problem import NO_STAND, Problem
 
 
@@ -95,4 +94,4 @@ def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> t
 
 def value(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> int:
     crane, start = map(np.array, decode(problem, row, assignment))
-    return int(problem.value_of(measures_of(problem.tariff, problem.times(crane, start))))
+    return int(problem.value_of(problem.measures(crane, start)))

@@ -6,6 +6,8 @@ import json
 from typing import Any
 
 from ..instance import YARD_ARGUMENTS, Instance, last_slots, ticks_of
+from ..measures import FORMS
+from ..objective import factors_of
 from ..timed import Timed
 from .solved import DEADLINE_KEYS, LATER_KEYS, RESULT_KEYS, Solved, SolvedWith, schedule_in
 
@@ -46,10 +48,9 @@ def _version(item: object, instance: Instance, arguments: dict[str, Any]) -> int
     """The oldest that can hold it, so that an older release reads what it can and refuses the rest."""
     objective = item.objective if isinstance(item, SolvedWith) else "makespan"
     overdue, zoned = ticks_of(instance).given.due.min() < 0, "[" in arguments.get("clock", {}).get("origin", "")
-    is_new = objective == "travel" or not isinstance(objective, str) or overdue or zoned
-    if "deadlines" in arguments:
-        return 3
-    return 2 if is_new or arguments.keys() & SINCE_VERSION_2 else 1
+    is_new = not isinstance(objective, str) or overdue or zoned
+    of_block = 3 if "deadlines" in arguments else 2 if is_new or arguments.keys() & SINCE_VERSION_2 else 1
+    return max(of_block, *(FORMS[name].version for name in factors_of(objective)))
 
 
 def _tasks(schedule: Timed) -> list[dict[str, Any]]:

@@ -13,6 +13,7 @@ cdef extern from "layouts.h" nogil:
         i64 tasks, cranes, fixed
 
     const Named *CONSTANTS
+    const Named *MEASURE_NAMES
     const Named *STRUCTS
     int list_parts(const char *, const Terms *, Named *)
 
@@ -59,6 +60,7 @@ cdef dtype_of(i64 size, str text):
 
 
 constants = {name: entry[0] for name, entry in named(CONSTANTS).items()}
+measures = tuple([name.lower() for name in named(MEASURE_NAMES)])  # in the order of a tally's columns
 cdef dict dtypes = {name: dtype_of(entry[0], entry[1]) for name, entry in named(STRUCTS).items()}
 
 

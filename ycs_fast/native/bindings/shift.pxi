@@ -12,7 +12,6 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct Credit:
         const i32 *part_of
-        const i64 *prices
         i64 *costs
         i64 parts
 
@@ -101,10 +100,9 @@ def play_keys(Tables tables not None, InstructionSet lanes not None, guide, keys
     play.assignments = <const i32 *>address_of(assignments, np.int32, shape)
     if credit is not None:
         part_of, parts = np.array(credit.part_of), credit.costs.shape[1]
-        require(0 <= part_of.min() <= part_of.max() < parts and credit.prices is not None, "parts out of range")
+        require(0 <= part_of.min() <= part_of.max() < parts, "parts out of range")
         play.credit = Credit(
             <const i32 *>address_of(part_of, np.int32, (tables.tasks,)),
-            <const i64 *>address_of(credit.prices, np.int64, (MEASURES,)),
             <i64 *>address_of(credit.costs, np.int64, (play.rows, parts), True), parts,
         )
     run_play(tables, lanes, &play)

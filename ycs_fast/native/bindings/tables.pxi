@@ -82,10 +82,10 @@ cdef class Tables:
     """One problem as the kernels read it. A schedule goes in and out as (value, crane, start, order)."""
 
     cdef Model model
-    cdef readonly i64 tasks, cranes, features, guide_length
-    cdef readonly object terms, wide, narrow, links, narrowest, offsets
+    cdef readonly i64 tasks, cranes, features, guide_length, origin
+    cdef readonly object terms, wide, narrow, links, narrowest
 
-    def __cinit__(self, terms not None, wide not None, narrow, links not None, offsets):
+    def __cinit__(self, terms not None, wide not None, narrow, links not None):
         """`narrow` is None unless 32 bits are proven to be enough."""
         memcpy(&self.model.terms, structs_in(terms, "Terms", 1), sizeof(Terms))
         self.tasks, self.cranes, self.features = terms[["tasks", "cranes", "features"]].item()
@@ -94,7 +94,8 @@ cdef class Tables:
         self.model.wide = <const i64 *>address_of(wide, np.int64, (table,))
         self.model.narrow = <const i32 *>address_of(narrow, np.int32, (table,))
         self.model.links = <const i32 *>address_of(links, np.int32, (linked,))
-        self.terms, self.wide, self.narrow, self.links, self.offsets = terms, wide, narrow, links, offsets
+        self.terms, self.wide, self.narrow, self.links = terms, wide, narrow, links
+        self.origin = 0 if narrow is None else terms["origin"].item()  # the time that the narrowest counts as 0
         self.narrowest = wide if narrow is None else narrow
 
     cdef own_order(self, order):

@@ -3,7 +3,7 @@
 cdef extern from "kernels.h" nogil:
     int ycs_time(const Model *, const i32 *, const i32 *, Plan *)
     int ycs_settle(const Model *, int, i64, Plan *, double *)
-    int ycs_serve_queues(const Model *, double, int, Plan *)
+    int ycs_serve_queues(const Model *, const void *, double, int, Plan *)
 
 
 def time(Tables tables not None, row, assignment, const i32[::1] strip_of not None):
@@ -32,11 +32,12 @@ def settle(Tables tables not None, crane, start, order, bint compact, i64 typica
     return (plan.value, *arrays)
 
 
-def serve_queues(Tables tables not None, assignment, double way_factor, bint by_due):
+def serve_queues(Tables tables not None, steering not None, assignment, double way_factor, bint by_due):
+    cdef const void *by_task = structs_in(steering, "Steering", tables.tasks)
     cdef Plan plan
     cdef int status
     arrays = tables.own_plan(&plan, assignment)
     with nogil:
-        status = ycs_serve_queues(&tables.model, way_factor, by_due, &plan)
+        status = ycs_serve_queues(&tables.model, by_task, way_factor, by_due, &plan)
     allocated(status)
     return (plan.value, *arrays)

@@ -10,6 +10,7 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct Aim:
         i64 typical
         double start_price, weight
+        const void *steering
         const double *prices
         int drafting
 
@@ -72,6 +73,8 @@ cdef Aim aim_of(Tables tables, aim) except *:
     fill(&own, "Aim", aim)
     require(0 < own.typical < 1LL << 61 and own.weight > 0 and own.start_price > 0, "an aim out of range")
     own.prices = <const double *>address_of(aim.prices, np.float64, (tables.tasks,))
+    own.steering = structs_in(aim.steering, "Steering", tables.tasks)
+    require(own.steering != NULL, "no steering")
     return own
 
 

@@ -45,7 +45,7 @@ def _heat(windows: Windows) -> tuple[float, float]:
     run, aim = windows.run, windows.aim
     if run.problem.only_makespan:
         return tuning.MAKESPAN_HEAT
-    cost = (run.best.value - run.problem.penalty_of(run.best) - run.problem.constant) / (
+    cost = (run.best.value - run.problem.penalty_of(run.best) - run.problem.past_value) / (
         run.problem.tasks * aim.weight * aim.typical
     )
     share = min(1, max(tuning.LEAST_HEAT, cost / tuning.FULL_HEAT_FROM))

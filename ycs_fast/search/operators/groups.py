@@ -10,8 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...bounds import lower_bound, without_delays
+from ...bounds import lower_bound
 from ...model.arguments import Array
+from ...model.measures import FORMS, Measure
 from ...model.problem import Problem
 from ...native.timetables import Timetables
 from ...threads import spread
@@ -20,12 +21,16 @@ from .operator import Operator, Turn
 from .proofs import prove
 
 
+def _added_up(problem: Problem) -> list[Measure]:
+    return [name for name in problem.felt if FORMS[name].is_delay and not FORMS[name].is_largest]
+
+
 class Groups(Operator):
     name, competes = "groups", False
 
     @staticmethod
     def supports(problem: Problem) -> bool:
-        return problem.has_delays and tuning.MOST_TO_PROVE < problem.tasks <= tuning.MOST_TO_GROUP
+        return bool(_added_up(problem)) and tuning.MOST_TO_PROVE < problem.tasks <= tuning.MOST_TO_GROUP
 
     def apply(self, turn: Turn) -> int:
         run, effort = self.run, tuning.GROUP_EFFORT * turn.scale
@@ -36,7 +41,7 @@ class Groups(Operator):
         bounds = spread(
             lambda group: self._least(group, effort), groups, run.threads, watch=run.stop, cancel=run.stop.halt.set
         )
-        run.raise_bound(sum(bounds) + without_delays(run.problem, run.stop))
+        run.raise_bound(sum(bounds) + lower_bound(run.problem, run.stop, _added_up(run.problem)))
         return effort * len(groups)
 
     def _groups(self, most: int) -> list[Array]:
@@ -54,9 +59,9 @@ class Groups(Operator):
 
     def _least(self, group: Array, effort: int) -> int:
         run = self.run
-        pricing = run.problem.pricing.without("makespan", "travel", "overrun")
+        pricing = run.problem.pricing.only(*_added_up(run.problem))
         timetables = Timetables(
-            replace(run.problem.of_tasks(group), pricing=pricing, constant=0, penalty=0), run.stop.halt
+            replace(run.problem.of_tasks(group), pricing=pricing, past_measures={}, penalty=0), run.stop.halt
         )
         known = timetables.closed_up(run.best.crane[group], run.best.start[group], np.arange(len(group)))
         return prove(timetables, known.value, effort).bound or lower_bound(timetables.problem)

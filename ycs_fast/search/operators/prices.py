@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from functools import cached_property
 
-from ...bounds import without_delays
+from ...bounds import lower_bound
 from ...bounds.routes import RouteBound
 from ...model.problem import Problem
 from .. import tuning
@@ -18,7 +18,7 @@ class Prices(Operator):
 
     @staticmethod
     def supports(problem: Problem) -> bool:
-        return problem.has_delays
+        return bool(problem.wait_price.any() or problem.late_price.any())
 
     def apply(self, turn: Turn) -> int:
         run = self.run
@@ -32,4 +32,4 @@ class Prices(Operator):
 
     @cached_property
     def _routes(self) -> tuple[RouteBound, int]:
-        return RouteBound(self.run.problem), without_delays(self.run.problem, self.run.stop)
+        return RouteBound(self.run.problem), lower_bound(self.run.problem, self.run.stop, ("waiting", "tardiness"))

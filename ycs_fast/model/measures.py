@@ -1,0 +1,41 @@
+"""What can be minimised. Each line of `FORMS` is all that Python knows of a measure, but for how to search by it."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from .arguments import Array
+
+Measure = Literal["makespan", "waiting", "tardiness", "travel", "overrun"]
+# Of one task: its end; its wait from its arrival; how far it ends beyond its due time, and beyond its deadline; and the
+# slots that its crane covers empty to get to it. cost.py works them out.
+Amount = Literal["end", "wait", "lateness", "overrun", "way"]
+
+
+class Form(NamedTuple):
+    """A measure is the sum, or else the largest, of each task's amount times its factor."""
+
+    amount: Amount
+    is_weighted: bool = False  # whether that factor is the task's weight, and not 1
+    is_largest: bool = False
+    version: int = 1  # of our files: the first that can name it
+
+    @property
+    def is_delay(self) -> bool:
+        """Whether it tells how well the tasks are served, each against its own times."""
+        return self.amount in ("wait", "lateness")
+
+    def factors(self, weight: Array) -> Array:
+        return weight if self.is_weighted else np.ones(weight.shape, np.int64)
+
+
+FORMS: dict[Measure, Form] = {
+    "makespan": Form("end", is_largest=True),
+    "waiting": Form("wait", is_weighted=True),
+    "tardiness": Form("lateness", is_weighted=True),
+    "travel": Form("way", version=2),
+    "overrun": Form("overrun", version=3),
+}
+MEASURES = tuple(FORMS)

@@ -1,0 +1,120 @@
+"""What each task seems to cost, to the parts of the search that look no further than the tasks in hand.
+
+That is a stand-in for the objective, which only steers. Whatever is found by it is judged by its true value.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.arguments import Array
+from ..model.precedence import carried_back, carried_on, predecessors_first
+from ..model.problem import Problem, Timing, passed_back_deadlines
+from ..model.ticks import MOST_TICKS
+from ..native import kernels
+from . import tuning
+
+
+class Steering(NamedTuple):
+    """By task, a price for each tick that it waits, and another for each that it ends after its one due time."""
+
+    wait_price: Array
+    late_price: Array
+    due: Array
+    makespan_price: float = 0
+    travel_price: float = 0  # of a slot
+
+    @property
+    def by_task(self) -> Array:
+        return kernels.structs(
+            "Steering", len(self.due), wait_price=self.wait_price, late_price=self.late_price, due=self.due
+        )
+
+    @property
+    def has_delays(self) -> bool:
+        return bool(self.wait_price.any() or self.late_price.any())
+
+
+def by_objective(problem: Problem) -> Steering:
+    return Steering(
+        problem.wait_price, problem.late_price, problem.due, problem.pricing.makespan, problem.pricing.travel
+    )
+
+
+def steering_for(problem: Problem, timing: Timing | None = None) -> Steering:
+    """Each task's due time is its own, a deadline, or that of a task which waits for it.
+
+    Of a task with two, the deadline counts if it is near in `timing`.
+    """
+    soft = problem.kept("passed back", lambda: _passed_back(problem, by_objective(problem)))
+    if not problem.overrun_price:
+        return soft
+    deadline = problem.kept("deadlines", lambda: passed_back_deadlines(problem))
+    binds = deadline < problem.ticks.horizon
+    if timing is not None:
+        is_near = timing.start + problem.length > deadline - tuning.NEAR_DEADLINE * problem.typical_length
+        binds &= is_near | ~((soft.late_price > 0) & (soft.due < deadline))
+    return _due_by(soft, deadline, binds, typical_price(problem, soft))
+
+
+def deadlines_alone(problem: Problem) -> Steering:
+    deadline, nothing = passed_back_deadlines(problem), np.zeros(problem.tasks, np.int64)
+    return _due_by(Steering(nothing, nothing, problem.due), deadline, deadline < problem.ticks.horizon, 1)
+
+
+def to_target(problem: Problem, target: int) -> Steering:
+    """A makespan sees one crane only. By how much the tasks overrun a target sees them all."""
+    nothing = np.zeros(problem.tasks, np.int64)
+    return Steering(nothing, nothing + problem.pricing.makespan, nothing + target)
+
+
+def typical_price(problem: Problem, steering: Steering) -> float:
+    """Of a tick of delay to one task."""
+    by_task = float(steering.wait_price.mean() + steering.late_price.mean())
+    return by_task + steering.makespan_price / problem.cranes + steering.travel_price / problem.pace or 1
+
+
+def prices_at(problem: Problem, timing: Timing) -> Array:
+    """What it is worth to the objective that a task ends a tick sooner, and no other task does."""
+    own, end = by_objective(problem), problem.times(timing.crane, timing.start).end
+    is_last = end > end.max() - round(problem.typical_length) // 2
+    return own.wait_price + own.late_price * (end > own.due) + float(own.makespan_price) * is_last
+
+
+def _due_by(steering: Steering, deadline: Array, which: Array, typical: float) -> Steering:
+    steep = min(math.ceil(tuning.DEADLINE_PRICE * typical), MOST_TICKS)
+    return steering._replace(
+        late_price=np.where(which, steep, steering.late_price), due=np.where(which, deadline, steering.due)
+    )
+
+
+def _passed_back(problem: Problem, steering: Steering) -> Steering:
+    if not (steering.has_delays and len(problem.pairs)):
+        return steering
+    horizon, pairs, waits = problem.ticks.horizon, problem.pairs, steering.wait_price > 0
+    own = np.where(steering.late_price > 0, steering.due, horizon)
+    due = carried_back(np.where(waits, problem.release + problem.length, own), pairs, problem.length[pairs[:, 1]])
+    inherits = ~waits & (due < own)
+    if not inherits.any():
+        return steering
+    dearest = -carried_back(
+        -np.where(own < horizon, steering.late_price, 0) - steering.wait_price, pairs, 0 * pairs[:, 0]
+    )
+    return steering._replace(
+        due=np.where(inherits, due.clip(0), own), late_price=np.where(inherits, dearest, steering.late_price)
+    )
+
+
+def by_urgency(problem: Problem, steering: Steering) -> tuple[Array, Array]:
+    """The tasks, and when each comes into view: on arrival; or if only its lateness counts, a while before that."""
+    pressing = urgency = problem.release.astype(float)
+    if steering.late_price.any():
+        pressing = np.maximum(problem.release, steering.due - problem.length - tuning.LEAD * problem.typical_length)
+        pressing[steering.late_price == 0] = problem.ticks.horizon
+        urgency = np.where(steering.wait_price > 0, problem.release, pressing)
+    urgency = carried_on(urgency, problem.pairs, problem.length[problem.pairs[:, 0]] * (not steering.has_delays))
+    order = predecessors_first(np.lexsort((pressing, urgency)), problem.pairs)
+    return order, np.maximum.accumulate(urgency[order])
