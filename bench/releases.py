@@ -1,8 +1,9 @@
-"""The default search beside that of an earlier release, at equal time, on each kind of block."""
+"""The decoders' speed and the default search's values, beside those of an earlier release."""
 
 from __future__ import annotations
 
 import argparse
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,10 @@ import numpy as np
 import ycs_fast as ycs
 
 from .effort import short_vessel
-from .measure import print_machine, print_table, release_in
+from .measure import print_machine, print_table, race, random_population, release_in
 from .scale import arriving, trucks
 
-SEEDS = range(3)
+SEEDS, GENES, ROUNDS = range(3), 400_000, 60
 
 
 def cases() -> dict[str, tuple[ycs.Instance, Any, float]]:
@@ -31,16 +32,47 @@ def cases() -> dict[str, tuple[ycs.Instance, Any, float]]:
     }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("earlier", metavar="CHECKOUT", help="a built checkout of an earlier release")
-    earlier, rows = release_in(parser.parse_args().earlier), []
-    print_machine()
+def decoded() -> dict[str, tuple[ycs.Instance, Any]]:
+    small, weights = trucks(200, 4), np.random.default_rng(0).integers(1, 6, 200)
+    return {
+        "paper 200×4": (ycs.generate(200, 4), "makespan"),
+        "paper 1,000×16": (ycs.generate(1000, 16), "makespan"),
+        "vessel 200×4": (ycs.generate(200, 4, kind="vessel"), "makespan"),
+        "trucks 200×4": (small, "waiting"),
+        "… tardiness": (small, "tardiness"),
+        "… weights, mixed": (small.replace(weights=weights), {"makespan": 1, "waiting": 2, "tardiness": 3}),
+        "… 64-bit times": (small.replace(release=small.release + weights / 7), "waiting"),
+        "trucks 1,000×16": (trucks(1000, 16), "waiting"),
+        "twin 200×2": (ycs.generate(200, 2, kind="twin"), "waiting"),
+        "hall 200×4": (ycs.generate(200, 4, kind="hall"), "travel"),
+    }
+
+
+def decoders(earlier: Any) -> None:
+    table = []
+    for name, (block, objective) in decoded().items():
+        rows, changes = random_population(GENES // block.tasks, block.tasks), []
+        for decoder in "order", "dispatch":
+            options = {"objective": objective, "decoder": decoder, "backend": "cpu", "threads": 1}
+            ours, theirs = (
+                partial(one.evaluate, one.Instance(**block.to_dict()), rows, **options) for one in (ycs, earlier)
+            )
+            if decoder == "order" and not np.array_equal(ours(), theirs()):
+                raise RuntimeError(f"the order decoder's values on {name} have changed")
+            took = race({"ours": ours, "theirs": theirs}, ROUNDS)
+            changes.append(f"{took['ours'] / took['theirs'] - 1:+.1%}")
+        table.append([name, *changes])
+    print_table("Our time over the earlier release's, on one thread", ["block", "order", "dispatch"], table)
+
+
+def search(earlier: Any) -> None:
+    rows = []
     for name, (block, objective, limit) in cases().items():
-        arguments = {key: value for key, value in block.to_dict().items() if value is not None}
         values = [
             [
-                package.evolve(package.Instance(**arguments), objective=objective, time_limit=limit, seed=seed).value
+                package.evolve(
+                    package.Instance(**block.to_dict()), objective=objective, time_limit=limit, seed=seed
+                ).value
                 for package in (ycs, earlier)
             ]
             for seed in SEEDS
@@ -48,6 +80,17 @@ def main() -> None:
         ours, theirs = np.sum(values, axis=0)
         rows.append([name, f"{limit} s", f"{ours / theirs - 1:+.2%}"])
     print_table("Our value over the earlier release's, in three runs", ["block", "limit", "change"], rows)
+
+
+def main() -> None:
+    parts, parser = {"decoders": decoders, "search": search}, argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("earlier", metavar="CHECKOUT", help="a built checkout of an earlier release, from fc506d1 on")
+    parser.add_argument("--only", choices=parts, help="run just this part")
+    options = parser.parse_args()
+    earlier = release_in(options.earlier)
+    print_machine()
+    for name in [options.only] if options.only else parts:
+        parts[name](earlier)
 
 
 if __name__ == "__main__":
