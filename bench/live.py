@@ -12,8 +12,8 @@ import numpy as np
 import ycs_fast as ycs
 from ycs_fast.backends.reference.days import PlayedDay
 from ycs_fast.live.foresight import Foresight
+from ycs_fast.live.present import Order, present_of, timed
 from ycs_fast.live.rail import head_for
-from ycs_fast.live.timing import Order, present_of, timed
 from ycs_fast.live.view import is_expected
 from ycs_fast.native.batch import Real, Record
 from ycs_fast.simulation.live_days import play_day

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .files.read.source import InputWarning
     from .files.write.writing import write
     from .live.dispatcher import Dispatcher
-    from .live.timing import Order
+    from .live.present import Order
     from .many import evolve_many
     from .model.check import Violation, check
     from .model.clock import Clock
@@ -79,7 +79,7 @@ _NAMES_IN = {
     ".files.read.source": "InputWarning",
     ".files.write.writing": "write",
     ".live.dispatcher": "Dispatcher",
-    ".live.timing": "Order",
+    ".live.present": "Order",
     ".model.days": "Days",
     ".simulation.simulate": "Simulation simulate",
     ".model.terminal_plan": "TerminalPlan",

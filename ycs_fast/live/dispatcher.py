@@ -23,8 +23,8 @@ from .foresight import Foresight
 from .futures import Futures
 from .journal import Event, Journal
 from .ledger import Ledger
+from .present import Order
 from .rail import Reach, reckoned
-from .timing import Order
 from .whole_shift import whole_shift
 
 Task = str | int

@@ -13,8 +13,8 @@ from ..native import C, kernels
 from .futures import Futures
 from .jobs import Job
 from .ledger import Ledger
+from .present import Order, Present, present_of, timed
 from .rail import Reach, head_for
-from .timing import Order, Present, present_of, timed
 from .view import View, is_expected, view_of
 
 # Tuned on trucks 200×4, off by 1 and by 5 minutes. Prices are in what a mean task costs by waiting a mean duration.
@@ -29,7 +29,7 @@ MOST_PAUSES = 3  # for each crane
 
 
 class Prospect(NamedTuple):
-    """kernels/live/live.h says what each means."""
+    """kernels/live/prospect.h says what each means."""
 
     tasks: Array
     able: Array
