@@ -21,6 +21,7 @@ LANE_SOURCES = {
     "kernels/order/evaluate.c": (32, 64),
     "kernels/order/sort_keys.c": (32,),
     "kernels/shift/play.c": (32, 64),
+    "kernels/live/foresee.c": (64,),
     "kernels/windows/anneal.c": (32,),
     "kernels/windows/lookahead.c": (32,),
 }

@@ -11,10 +11,9 @@ import numpy as np
 
 import ycs_fast as ycs
 from ycs_fast.backends.reference.days import PlayedDay
-from ycs_fast.live.foresight import Foresight
-from ycs_fast.live.present import Order, present_of, timed
-from ycs_fast.live.rail import head_for
-from ycs_fast.live.view import is_expected
+from ycs_fast.live.foresight import Foresight, Order
+from ycs_fast.live.present import present_of
+from ycs_fast.live.view import View, is_expected
 from ycs_fast.native.batch import Real, Record
 from ycs_fast.simulation.live_days import play_day
 from ycs_fast.simulation.stage import stage_for
@@ -51,11 +50,9 @@ class EvolveLoop(Foresight):
             spacing=block.spacing,
         )
         plan = ycs.evolve(rest, objective="waiting", generations=1, threads=1).schedule
-        head_for(ledger, orders := [(jobs[task], int(plan.crane[task])) for task in plan.order])
-        starts = timed(ledger, present, orders, comes)
-        return sorted(
-            (Order(job.key, k, at) for (job, k), at in zip(orders, starts, strict=True)), key=lambda one: one.start
-        )
+        self.orders = [(jobs[task], int(plan.crane[task])) for task in plan.order]
+        view = View(jobs, np.zeros(block.cranes), np.full(block.cranes, np.inf))
+        return self.bettered(view, [job.able for job in jobs], effort=0, calm=0)
 
 
 class Watched:

@@ -44,6 +44,8 @@ typedef i64 SortKeys(const void *keys, int is_double, i64 rows, i32 tasks, i32 *
 /* Run the chains from `first` to before `last`, until `halt` is set. */
 typedef int Anneal(const Round *round, const i32 *sheets, const Chain *chains, i32 first, i32 last, const i32 *halt,
                    i32 *proposals);
+/* Better the genes, each a task and its crane, in the order in which they go; and give each task's expected start. */
+typedef int Foresee(const Model *model, const Prospect *prospect, i32 *genes, i64 *starts);
 
 /* What is compiled for each instruction set. */
 typedef struct {
@@ -52,6 +54,7 @@ typedef struct {
     Follow *follow[2];
     Anneal *anneal, *lookahead;
     SortKeys *sort_keys;
+    Foresee *foresee;
 } LaneKernels;
 
 /* All NULL if this build or this processor lacks the instruction set. */
@@ -72,9 +75,6 @@ i64 ycs_script(const Model *model, Plan *plan, i64 *script);
 /* Carry out an action in each yard, and play on to its next choice. Days are in wide tables, a day to a tile. */
 i64 ycs_yard_cells(const Model *model);
 void ycs_step_yards(const Model *model, const Play *play, const Stepping *stepping);
-
-/* Better the genes, each a task and its crane, in the order in which they go. */
-int ycs_foresee(const Prospect *prospect, i32 *genes);
 
 void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, i32 *orders);
 int ycs_breed(const Breeding *breeding, const i32 *orders, i64 first, i64 count, i32 *children);

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .files.read.source import InputWarning
     from .files.write.writing import write
     from .live.dispatcher import Dispatcher
-    from .live.present import Order
+    from .live.foresight import Order
     from .many import evolve_many
     from .model.check import Violation, check
     from .model.clock import Clock
@@ -79,7 +79,7 @@ _NAMES_IN = {
     ".files.read.source": "InputWarning",
     ".files.write.writing": "write",
     ".live.dispatcher": "Dispatcher",
-    ".live.present": "Order",
+    ".live.foresight": "Order",
     ".model.days": "Days",
     ".simulation.simulate": "Simulation simulate",
     ".model.terminal_plan": "TerminalPlan",

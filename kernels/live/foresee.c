@@ -1,15 +1,25 @@
 /* The dispatcher's search: it anneals the order and the cranes of the coming tasks, and plays each candidate on all
    sampled futures at once. A candidate's conflicts are the same in every future, so only its times are vectors.
-   Many cranes are taken a strip at a time. ycs_fast/live/foresight.py is the other side. */
-#include <string.h>
-
+   Many cranes are taken a strip at a time. setup.py compiles it once for each instruction set. */
 #include "kernels.h"
+#include "rule/decoder.h"
+#include "rule/precedence.h"
 #include "support/random.h"
 
 #define STRIP 4
 #define IMPOSSIBLE 1e300
 #define BROKEN_PROMISE 1e12 /* the price of a committed task that is not in its place */
-#define EACH_FUTURE for (int f = 0; f < FUTURES; f++)
+#define VECTORS (FUTURES / LANES)
+#define EACH_VECTOR UNROLL_BY(4) for (int v = 0; v < VECTORS; v++)
+
+typedef union {
+    lane all[VECTORS];
+    unit each[FUTURES];
+} Times;
+
+typedef struct {
+    Times arrival, earliest, longer, longer_pick;
+} Drawn;
 
 typedef struct {
     i32 task, crane;
@@ -17,39 +27,35 @@ typedef struct {
 
 /* A stop, with the crane's stop before it, and the highest and lowest spot of all its stops so far. */
 typedef struct {
-    float end[FUTURES], spot, highest, lowest;
+    Times end;
+    unit spot, highest, lowest;
     i32 before;
 } Visited;
 
-/* A candidate. Its stops are the given ones and then two for each gene; costs and genes are by place. */
+/* Of the genes before some place. `starts` adds up theirs in the first future. */
+typedef struct {
+    Tally tallies[VECTORS];
+    i64 starts;
+} Cost;
+
+/* Its stops are the given ones and then two for each gene; costs and genes are by place. */
 typedef struct {
     Gene *genes;
     Visited *stops;
-    float (*costs)[FUTURES], (*starts)[FUTURES];
+    Cost *costs;
     double value;
 } Candidate;
 
 typedef struct {
+    Block block;
     const Prospect *prospect;
-    i32 count, low, high;             /* the genes of the strip, and the cranes that it sees */
-    i32 first_stop[MAX_CRANES];       /* the last of the given stops */
-    i32 *place_of;                    /* by task; -1 outside the strip */
+    Drawn *drawn;               /* by task */
+    i32 count, low, high;       /* the genes of the strip, and the cranes that it sees */
+    i32 first_stop[MAX_CRANES]; /* the last of the given stops */
+    i32 *place_of;              /* by task; -1 outside the strip */
 } Strip;
 
-INLINE void hold_back(float *restrict time, const float *restrict until, float lag)
-{
-    EACH_FUTURE time[f] = time[f] > until[f] + lag ? time[f] : until[f] + lag;
-}
-
-INLINE float distance(float a, float b) { return a > b ? a - b : b - a; }
-
-INLINE int clashes(const Prospect *prospect, int side, float other_spot, float spot)
-{
-    const float overlap = side > 0 ? other_spot - spot : spot - other_spot;
-    return overlap > 0 || (overlap == 0 && !prospect->spacing);
-}
-
-INLINE i32 visit(Visited *stops, i32 index, i32 before, float spot)
+INLINE i32 visit(Visited *stops, i32 index, i32 before, unit spot)
 {
     Visited *stop = stops + index;
     stop->spot = spot;
@@ -59,121 +65,146 @@ INLINE i32 visit(Visited *stops, i32 index, i32 before, float spot)
     return index;
 }
 
-/* Of each other crane's stops, only the latest that is in the way counts. */
-INLINE void wait_for_others(const Strip *strip, const Visited *stops, const i32 *latest, int c, float spot,
-                            const float *lead, float *restrict start)
+INLINE unit first_of(lane same) { return ((Lanes){same}).each[0]; }
+
+INLINE i64 sum_from(const Times *times, unit since)
 {
-    for (int v = strip->low; v <= strip->high; v++) {
-        i32 at = latest[v];
-        if (v == c || at < 0 || !clashes(strip->prospect, c - v, v < c ? stops[at].highest : stops[at].lowest, spot))
+    i64 sum = 0;
+    for (int f = 0; f < FUTURES; f++)
+        sum += times->each[f] - since;
+    return sum;
+}
+
+/* Of a crane's planned stops, only the latest in the way counts. All given ones do, since reports may be at odds. */
+INLINE void after_stops(const Strip *strip, const Visited *stops, i32 at, int side, unit spot, const Times *lead,
+                        Times *start)
+{
+    const Rail rail = strip->block.rail;
+    if (at < 0 || !is_in_the_way(rail, side, side > 0 ? stops[at].highest : stops[at].lowest, spot))
+        return;
+    for (; at >= 0; at = stops[at].before) {
+        if (!is_in_the_way(rail, side, stops[at].spot, spot))
             continue;
-        while (at >= 0 && !clashes(strip->prospect, c - v, stops[at].spot, spot))
-            at = stops[at].before;
-        if (at < 0)
-            continue;
-        float until[FUTURES];
-        EACH_FUTURE until[f] = stops[at].end[f] - (lead ? lead[f] : 0);
-        hold_back(start, until, distance(stops[at].spot, spot) * strip->prospect->travel);
+        EACH_VECTOR {
+            const lane end = lead ? stops[at].end.all[v] - lead->all[v] : stops[at].end.all[v];
+            start->all[v] = after_stop_on(rail, start->all[v], side, splat(stops[at].spot), end, splat(spot));
+        }
+        if (at >= strip->prospect->stop_count)
+            return;
     }
 }
 
-/* A break counts as in the way of the whole task, which is near enough to choose by. */
-INLINE void avoid_breaks(const Prospect *prospect, int c, float spot, float to_spot, const float *length, float *restrict start)
+INLINE Task task_in(const Strip *strip, Gene gene, int v)
 {
-    for (const Pause *pause = prospect->pauses; pause < prospect->pauses + prospect->pause_count; pause++) {
-        const int side = c - (int)pause->crane;
-        const float own = pause->slot - pause->crane * prospect->spacing;
-        const int is_parked = pause->slot == pause->slot;
-        if (side && !(is_parked && (clashes(prospect, side, own, spot) || clashes(prospect, side, own, to_spot))))
-            continue;
-        const float from = pause->from - (is_parked ? distance(own, to_spot) * prospect->travel : 0);
-        const float to = pause->to + (is_parked ? distance(own, spot) * prospect->travel : 0);
-        EACH_FUTURE start[f] = start[f] + length[f] > from && start[f] < to ? to : start[f];
-    }
+    const Drawn *drawn = strip->drawn + gene.task;
+    Task task = task_of(&strip->block, 1, gene.task);
+    task.length += drawn->longer.all[v];
+    task.pick += drawn->longer_pick.all[v];
+    task.drop += drawn->longer_pick.all[v];
+    return on_crane(&strip->block, task, splat(gene.crane));
 }
 
-INLINE float beyond(float time, float limit) { return time > limit ? time - limit : 0; }
+INLINE void copy_cost(int wanted, Cost *to, const Cost *from)
+{
+    to->starts = from->starts;
+    for (; wanted; wanted &= wanted - 1)
+        EACH_VECTOR memcpy(to->tallies[v].of[trailing_zeros(wanted)], from->tallies[v].of[trailing_zeros(wanted)], sizeof(lane));
+}
 
-/* Time the genes from `first` on; those before it are timed already. */
-static double play(const Strip *strip, Candidate *candidate, i32 first)
+/* Time and charge the gene at a place, after each crane's `latest` stop. Returns 0 if it is before a predecessor. */
+INLINE int time_gene(const Strip *strip, Candidate *candidate, i32 place, i32 *latest, Times *start)
+{
+    const Block *block = &strip->block;
+    const Gene gene = candidate->genes[place];
+    const Drawn *drawn = strip->drawn + gene.task;
+    const i32 c = gene.crane, given = (i32)strip->prospect->stop_count, own = given + 2 * place;
+    const unit spot = first_of(task_in(strip, gene, 0).spot), to_spot = first_of(task_in(strip, gene, 0).to_spot);
+    Visited *stops = candidate->stops;
+    EACH_VECTOR start->all[v] = later(drawn->earliest.all[v], splat(block->ready[c]));
+    for (i32 i = block->predecessor_start[gene.task]; i < block->predecessor_start[gene.task + 1]; i++) {
+        const i32 before = strip->place_of[block->predecessors[i]];
+        if (before >= place)
+            return 0;
+        if (before >= 0)
+            EACH_VECTOR start->all[v] = after_predecessor(start->all[v], stops[given + 2 * before + 1].end.all[v]);
+    }
+    for (int other = strip->low; other <= strip->high; other++)
+        after_stops(strip, stops, latest[other], c - other, spot, NULL, start);
+    for (int other = strip->low; spot != to_spot && other <= strip->high; other++) {
+        Times lead;
+        EACH_VECTOR lead.all[v] = task_in(strip, gene, v).drop;
+        after_stops(strip, stops, latest[other], c - other, to_spot, &lead, start);
+    }
+    for (int v = 0; block->fixed_count && v < VECTORS; v++)
+        start->all[v] = around_breaks(block, start->all[v], splat(c), task_in(strip, gene, v));
+
+    const lane way = latest[c] < 0 ? splat(0) : magnitude(splat(stops[latest[c]].spot - spot));
+    if (spot != to_spot) {
+        latest[c] = visit(stops, own, latest[c], spot);
+        EACH_VECTOR stops[own].end.all[v] = start->all[v] + task_in(strip, gene, v).pick;
+    }
+    latest[c] = visit(stops, own + 1, latest[c], to_spot);
+    Cost *cost = candidate->costs + place + 1;
+    const Tariff tariff = tariff_for(block, gene.task);
+    copy_cost(block->wanted, cost, cost - 1);
+    cost->starts += start->each[0] - release_of(block, gene.task);
+    EACH_VECTOR {
+        const lane end = stops[own + 1].end.all[v] = start->all[v] + task_in(strip, gene, v).length;
+        const Service service = {splat(c), start->all[v] - drawn->arrival.all[v], end, way};
+        charge(block, block->wanted, cost->tallies + v, equal(end, end), tariff, service);
+    }
+    return 1;
+}
+
+/* Time the genes from `first` on; those before it are timed already. `starts`, if any, gets each task's mean one. */
+static double play(const Strip *strip, Candidate *candidate, i32 first, i64 *starts)
 {
     const Prospect *prospect = strip->prospect;
-    Visited *stops = candidate->stops;
     i32 latest[MAX_CRANES], done[MAX_CRANES];
-    double extras = 0;
+    double extras = 0, sum = 0;
     for (int c = strip->low; c <= strip->high; c++)
         latest[c] = strip->first_stop[c], done[c] = 0;
-    for (i32 i = 0; prospect->pair_count && i < strip->count; i++)
+    for (i32 i = 0; strip->block.linked && i < strip->count; i++)
         strip->place_of[candidate->genes[i].task] = i;
     for (i32 i = 0; i < strip->count; i++) {
-        const i32 index = candidate->genes[i].task, c = candidate->genes[i].crane, own = prospect->stop_count + 2 * i;
-        const Coming *task = prospect->tasks + index;
-        extras += task->rank >= 0 && task->rank != done[c] ? BROKEN_PROMISE : 0;
-        extras += !done[c]++ && prospect->cranes[c].told >= 0 && prospect->cranes[c].told != index ? prospect->calm : 0;
-        if (i < first) {
-            latest[c] = own + 1;
-            continue;
-        }
-        const float spot = task->slot - c * prospect->spacing, to_spot = task->to_slot - c * prospect->spacing;
-        const float carry = distance(spot, to_spot) * prospect->travel, way = latest[c] < 0 ? 0 : distance(stops[latest[c]].spot, spot);
-        float start[FUTURES], length[FUTURES], lead[FUTURES] = {0};
-        EACH_FUTURE start[f] = task->arrival[f], length[f] = task->duration[f] + carry;
-        if (done[c] == 1)
-            hold_back(start, prospect->cranes[c].ready, 0);
-        if (latest[c] >= 0)
-            hold_back(start, stops[latest[c]].end, way * prospect->travel);
-        for (const i32 *pair = prospect->pairs; task->is_bound && pair < prospect->pairs + 2 * prospect->pair_count; pair += 2) {
-            const i32 place = pair[1] == index ? strip->place_of[pair[0]] : -1;
-            if (place >= i)
-                return candidate->value = IMPOSSIBLE;
-            if (place >= 0)
-                hold_back(start, stops[prospect->stop_count + 2 * place + 1].end, 0);
-        }
-        wait_for_others(strip, stops, latest, c, spot, NULL, start);
-        if (spot != to_spot) {
-            EACH_FUTURE lead[f] = task->duration[f] * task->pick_share + carry;
-            wait_for_others(strip, stops, latest, c, to_spot, lead, start);
-        }
-        avoid_breaks(prospect, c, spot, to_spot, length, start);
-        if (spot != to_spot) {
-            latest[c] = visit(stops, own, latest[c], spot);
-            EACH_FUTURE stops[own].end[f] = start[f] + lead[f] - carry;
-        }
-        latest[c] = visit(stops, own + 1, latest[c], to_spot);
-        float cost[FUTURES];
-        EACH_FUTURE cost[f] = task->wait_price * (start[f] - task->arrival[f]) + prospect->travel_price * way;
-        if (task->late_price || task->overrun_price)
-            EACH_FUTURE cost[f] += task->late_price * beyond(start[f] + length[f], task->due)
-                                   + task->overrun_price * beyond(start[f] + length[f], task->deadline);
-        EACH_FUTURE cost[f] += candidate->costs[i][f], length[f] += start[f];
-        memcpy(candidate->costs[i + 1], cost, sizeof cost);
-        memcpy(candidate->starts[i], start, sizeof start);
-        memcpy(stops[own + 1].end, length, sizeof length);
+        const i32 task = candidate->genes[i].task, c = candidate->genes[i].crane;
+        const i64 promised = prospect->tasks[task].promised, told = prospect->cranes[c].told;
+        Times start;
+        extras += promised >= 0 && promised != done[c] ? BROKEN_PROMISE : 0;
+        extras += !done[c]++ && told >= 0 && told != task ? prospect->calm : 0;
+        if (i < first)
+            latest[c] = (i32)prospect->stop_count + 2 * i + 1;
+        else if (!time_gene(strip, candidate, i, latest, &start))
+            return candidate->value = IMPOSSIBLE;
+        else if (starts)
+            starts[task] = start.each[0] + sum_from(&start, start.each[0]) / FUTURES;
     }
-    float last[FUTURES] = {0}, total[FUTURES];
-    memcpy(total, candidate->costs[strip->count], sizeof total);
+    const Cost *cost = candidate->costs + strip->count;
+    for (int wanted = strip->block.wanted; wanted; wanted &= wanted - 1) {
+        Times totals;
+        EACH_VECTOR memcpy(totals.all + v, cost->tallies[v].of[trailing_zeros(wanted)], sizeof(lane));
+        sum += prospect->prices[trailing_zeros(wanted)] * (double)sum_from(&totals, 0);
+    }
     for (int c = strip->low; c <= strip->high; c++)
-        if (latest[c] >= 0) {
-            hold_back(last, stops[latest[c]].end, 0);
-            EACH_FUTURE total[f] += prospect->cranes[c].end_price * stops[latest[c]].end[f];
-        }
-    double sum = 0;
-    EACH_FUTURE sum += total[f] + prospect->makespan_price * last[f];
-    return candidate->value = sum / FUTURES + extras;
+        if (latest[c] >= 0)
+            sum += prospect->cranes[c].end_price * (double)sum_from(&candidate->stops[latest[c]].end, release_of(&strip->block, 0));
+    return candidate->value = sum / FUTURES + prospect->start_price * (double)cost->starts + extras;
 }
 
-static void copy_places(const Prospect *prospect, Candidate *to, const Candidate *from, i32 first, i32 last)
+static void copy_places(const Strip *strip, Candidate *to, const Candidate *from, i32 first, i32 last)
 {
-    if (last <= first)
-        return;
-    const i32 stop = prospect->stop_count + 2 * first, count = last - first;
-    memcpy(to->stops + stop, from->stops + stop, 2 * count * sizeof(Visited));
-    memcpy(to->costs + first + 1, from->costs + first + 1, count * sizeof *to->costs);
+    for (i32 place = first; place < last; place++) {
+        const i64 pick = strip->prospect->stop_count + 2 * place;
+        if (from->stops[pick + 1].before == pick)
+            to->stops[pick] = from->stops[pick];
+        to->stops[pick + 1] = from->stops[pick + 1];
+        copy_cost(strip->block.wanted, to->costs + place + 1, from->costs + place + 1);
+    }
 }
 
 INLINE int may_do(const Strip *strip, i32 task, int crane)
 {
-    return crane >= strip->low && crane <= strip->high && strip->prospect->able[task] >> crane & 1;
+    return crane >= strip->low && crane <= strip->high && can_do(&strip->block, task, crane);
 }
 
 /* Move a task to where a near crane has another, or let the two change places. Returns the first place that
@@ -201,24 +232,23 @@ static i32 mutate_genes(const Strip *strip, int low, int high, Gene *genes, u64 
     return a < b ? a : b;
 }
 
-/* A merge may have put a task before its predecessor in another strip; then nothing is tried, and Python mends it.
-   Leaves the best genes in `best`, and `current` timed for them. */
+/* Leaves the best genes in `current`. */
 static void anneal(const Strip *strip, int low, int high, Candidate *current, Candidate *trial, Gene *best, u64 stream)
 {
     const Prospect *prospect = strip->prospect;
     const size_t bytes = strip->count * sizeof(Gene);
-    const i64 steps = (i64)prospect->effort * (strip->count < 20 ? strip->count * strip->count / 20 + 1 : 20);
-    double least = play(strip, current, 0);
+    const i64 steps = prospect->effort * (strip->count < 20 ? strip->count * strip->count / 20 + 1 : 20);
+    double least = play(strip, current, 0, NULL);
     memcpy(best, current->genes, bytes);
-    for (i64 step = 0, agreed = 0; step < steps && least < IMPOSSIBLE; step++) {
+    for (i64 step = 0, agreed = 0; step < steps; step++) {
         memcpy(trial->genes, current->genes, bytes);
         const i32 first = mutate_genes(strip, low, high, trial->genes, &stream);
         if (first < 0)
             continue;
-        copy_places(prospect, trial, current, (i32)agreed, first);
+        copy_places(strip, trial, current, (i32)agreed, first);
         agreed = first;
         const double left = 1 - (double)step / steps, luck = draw_below(&stream, 1024) / 1024.0;
-        if (play(strip, trial, first) > current->value + prospect->heat * left * left * luck * luck)
+        if (play(strip, trial, first, NULL) > current->value + prospect->heat * left * left * luck * luck)
             continue;
         const Candidate former = *current;
         *current = *trial;
@@ -229,41 +259,21 @@ static void anneal(const Strip *strip, int low, int high, Candidate *current, Ca
         }
     }
     memcpy(current->genes, best, bytes);
-    play(strip, current, 0);
 }
 
-/* Put a strip's genes back among the others, by their mean starts. Both lists keep their order. */
-static void merge(const Strip *strip, const Candidate *found, Gene *all, float *turn, Gene *spare)
-{
-    const Prospect *prospect = strip->prospect;
-    i32 own = 0, other = 0;
-    for (i32 i = 0; i < strip->count; i++) {
-        float sum = 0;
-        EACH_FUTURE sum += found->starts[i][f];
-        turn[found->genes[i].task] = sum / FUTURES;
-    }
-    for (i32 i = 0; i < prospect->task_count; i++) {
-        while (other < prospect->task_count && strip->place_of[all[other].task] >= 0)
-            other++;
-        const int is_own = other == prospect->task_count || (own < strip->count && turn[found->genes[own].task] <= turn[all[other].task]);
-        spare[i] = is_own ? found->genes[own++] : all[other++];
-    }
-    memcpy(all, spare, prospect->task_count * sizeof(Gene));
-}
-
-static Candidate new_candidate(Arena *arena, const Prospect *prospect)
-{
-    const size_t count = prospect->task_count;
-    return (Candidate){arena_take(arena, count, sizeof(Gene)), arena_take(arena, prospect->stop_count + 2 * count, sizeof(Visited)),
-                       arena_take(arena, count + 1, sizeof(float[FUTURES])), arena_take(arena, count, sizeof(float[FUTURES])), 0};
-}
+/* The genes of all cranes, in the order in which they go. */
+typedef struct {
+    Gene *genes, *spare;
+    i64 *starts;       /* by task */
+    i32 *row, *memory; /* to put predecessors first */
+} Orders;
 
 static void take_strip(Strip *strip, int low, int high, const Gene *all, Candidate *current)
 {
     strip->low = low > 0 ? low - 1 : 0;
-    strip->high = high + 1 < strip->prospect->crane_count ? high + 1 : strip->prospect->crane_count - 1;
+    strip->high = high + 1 < strip->block.cranes ? high + 1 : strip->block.cranes - 1;
     strip->count = 0;
-    for (const Gene *gene = all; gene < all + strip->prospect->task_count; gene++) {
+    for (const Gene *gene = all; gene < all + strip->block.tasks; gene++) {
         const int is_seen = gene->crane >= strip->low && gene->crane <= strip->high;
         strip->place_of[gene->task] = is_seen ? strip->count : -1;
         if (is_seen)
@@ -271,35 +281,79 @@ static void take_strip(Strip *strip, int low, int high, const Gene *all, Candida
     }
 }
 
-int ycs_foresee(const Prospect *prospect, i32 *genes)
+/* Put a strip's genes back among the others, by their mean starts. Both lists keep their order, as precedence allows. */
+static void merge(const Strip *strip, Candidate *found, const Orders *orders)
+{
+    const i32 tasks = strip->block.tasks;
+    const Gene *all = orders->genes;
+    play(strip, found, 0, orders->starts);
+    for (i32 i = 0, own = 0, other = 0; i < tasks; i++) {
+        while (other < tasks && strip->place_of[all[other].task] >= 0)
+            other++;
+        const int is_own = other == tasks
+            || (own < strip->count && orders->starts[found->genes[own].task] <= orders->starts[all[other].task]);
+        const Gene gene = is_own ? found->genes[own++] : all[other++];
+        orders->spare[orders->row[i] = gene.task] = gene;
+    }
+    defer_row(&strip->block, orders->row, orders->memory, orders->row + tasks);
+    for (i32 i = 0; i < tasks; i++)
+        orders->genes[i] = orders->spare[orders->row[tasks + i]];
+}
+
+/* Each lane gets a sampled future; or all get the one that is `expected`. */
+static void look_at(Strip *strip, int expected, Candidate *candidate)
+{
+#define READ_TIMES(to, from) for (int f = 0; f < FUTURES; f++) to.each[f] = from[expected ? 0 : 1 + f]
+    for (i32 task = 0; task < strip->block.tasks; task++) {
+        const Coming *coming = strip->prospect->tasks + task;
+        READ_TIMES(strip->drawn[task].arrival, coming->arrival);
+        READ_TIMES(strip->drawn[task].earliest, coming->earliest);
+        READ_TIMES(strip->drawn[task].longer, coming->longer);
+        READ_TIMES(strip->drawn[task].longer_pick, coming->longer_pick);
+    }
+    memset(strip->first_stop, -1, sizeof strip->first_stop);
+    for (i32 i = 0; i < strip->prospect->stop_count; i++) {
+        const Stood *stood = strip->prospect->stops + i;
+        i32 *last = strip->first_stop + stood->crane;
+        *last = visit(candidate->stops, i, *last, stood->position - stood->crane * strip->block.spacing);
+        READ_TIMES(candidate->stops[i].end, stood->end);
+    }
+}
+
+static Candidate new_candidate(Arena *arena, size_t tasks, size_t stops)
+{
+    return (Candidate){arena_take(arena, tasks, sizeof(Gene)), arena_take_aligned(arena, (stops + 2 * tasks) * sizeof(Visited)),
+                       arena_take(arena, tasks + 1, sizeof(Cost)), 0};
+}
+
+int ENTRY(foresee)(const Model *model, const Prospect *prospect, i32 *genes, i64 *starts)
 {
     Arena arena = {0};
-    const i32 cranes = prospect->crane_count;
-    Strip strip = {prospect, 0, 0, 0, {0}, arena_take(&arena, prospect->task_count, sizeof(i32))};
-    Candidate current = new_candidate(&arena, prospect), trial = new_candidate(&arena, prospect);
-    Gene *all = (Gene *)genes, *spare = arena_take(&arena, prospect->task_count, sizeof(Gene));
-    float *turn = arena_take(&arena, prospect->task_count, sizeof(float));
+    const i32 cranes = (i32)model->terms.cranes, width = cranes <= STRIP + 1 ? cranes : STRIP;
+    const size_t tasks = model->terms.tasks, stops = prospect->stop_count;
+    Strip strip = {block_in(model), prospect, arena_take_aligned(&arena, tasks * sizeof(Drawn)),
+                   .place_of = arena_take(&arena, tasks, sizeof(i32))};
+    Candidate current = new_candidate(&arena, tasks, stops), trial = new_candidate(&arena, tasks, stops);
+    const Orders orders = {(Gene *)genes, arena_take(&arena, tasks, sizeof(Gene)), starts,
+                           arena_take(&arena, 2 * tasks, sizeof(i32)), arena_take(&arena, DEFERRAL_COLUMNS * tasks, sizeof(i32))};
     if (arena.failed)
         return arena_free(&arena);
-    memset(strip.first_stop, -1, sizeof strip.first_stop);
-    for (i32 i = 0; i < prospect->stop_count; i++) {
-        const Stood *stood = prospect->stops + i;
-        const i32 c = prospect->stop_cranes[i];
-        strip.first_stop[c] = visit(current.stops, i, strip.first_stop[c], stood->slot - c * prospect->spacing);
-        memcpy(current.stops[i].end, stood->end, sizeof stood->end);
-        trial.stops[i] = current.stops[i];
-    }
-    take_strip(&strip, 0, cranes - 1, all, &current);
-    play(&strip, &current, 0);
-    merge(&strip, &current, all, turn, spare);
-    const int width = cranes <= STRIP + 1 ? cranes : STRIP;
-    for (int pass = 0; pass < 1 + (width < cranes); pass++)
+    const u32 mode = enter_lanes();
+    look_at(&strip, 0, &current);
+    look_at(&strip, 0, &trial);
+    take_strip(&strip, 0, cranes - 1, orders.genes, &current);
+    merge(&strip, &current, &orders);
+    for (int pass = 0; prospect->effort > 0 && pass < 1 + (width < cranes); pass++)
         for (int low = -pass * STRIP / 2; low < cranes; low += width) {
-            take_strip(&strip, low, low + width - 1, all, &current);
+            take_strip(&strip, low, low + width - 1, orders.genes, &current);
             if (!strip.count)
                 continue;
-            anneal(&strip, low, low + width - 1, &current, &trial, spare, stream_of(prospect->seed, pass, low + STRIP));
-            merge(&strip, &current, all, turn, spare);
+            anneal(&strip, low, low + width - 1, &current, &trial, orders.spare, stream_of(prospect->seed, pass, low + STRIP));
+            merge(&strip, &current, &orders);
         }
+    look_at(&strip, 1, &current);
+    take_strip(&strip, 0, cranes - 1, orders.genes, &current);
+    play(&strip, &current, 0, starts);
+    leave_lanes(mode);
     return arena_free(&arena);
 }

@@ -1,45 +1,34 @@
-/* What the kernels that decide at each event are given. */
-#ifndef YCS_LIVE_H
-#define YCS_LIVE_H
+/* What the dispatcher's search is given, beside the tables of the tasks in view. Times are in their ticks. */
+#ifndef YCS_PROSPECT_H
+#define YCS_PROSPECT_H
 
-#include "support/portable.h"
+#include "rule/model.h"
 
-/* For foresee.c. Times count from now, and places in slots. */
-enum { FUTURES = 16 };
+enum { FUTURES = 16, OUTLOOKS = 1 + FUTURES }; /* a time as it is expected, and then in each sampled future */
 
-typedef struct {
-    float arrival[FUTURES], duration[FUTURES];
-    float slot, to_slot, pick_share, wait_price, late_price, due, overrun_price, deadline;
-    float rank;     /* the place on its crane that it was promised, or -1 */
-    float is_bound; /* whether it has a predecessor among the others */
-} Coming;
+SHARED_STRUCT(Coming,
+    i64 arrival[OUTLOOKS], earliest[OUTLOOKS];
+    i64 longer[OUTLOOKS], longer_pick[OUTLOOKS]; /* than the tables have it */
+    i64 promised;                                /* its place among its crane's tasks, or -1 */
+);
 
-typedef struct {
-    float ready[FUTURES];
-    float end_price; /* stands for the tasks that are not in the prospect */
-    float told;      /* the task that it had next in the last answer, or -1 */
-} Working;
+SHARED_STRUCT(Working,
+    double end_price; /* of a tick; it stands for the tasks that are not in view */
+    i64 told;         /* the task that it had next in the last answer, or -1 */
+);
 
-typedef struct {
-    float end[FUTURES], slot;
-} Stood;
+/* A stop that a crane has made, or is making. */
+SHARED_STRUCT(Stood, i64 crane, position, end[OUTLOOKS];);
 
-typedef struct {
-    float crane, from, to, slot; /* NaN for a crane that gives way */
-} Pause;
-
-typedef struct {
+SHARED_STRUCT(Prospect,
     const Coming *tasks;
-    const u64 *able;
-    const i32 *pairs;
     const Working *cranes;
-    const Stood *stops; /* each crane's in order of time */
-    const i32 *stop_cranes;
-    const Pause *pauses; /* in order of start */
-    i32 task_count, pair_count, crane_count, stop_count, pause_count, effort;
-    float spacing, travel, travel_price, makespan_price;
-    float calm, heat; /* the price of another next task for a crane; and the most that a step may lose */
+    const Stood *stops;      /* each crane's in order of time */
+    i64 stop_count, effort;
+    double prices[MEASURES]; /* of what a tally counts, which is ticks and positions */
+    double start_price;      /* of any later start */
+    double calm, heat;       /* the price of another next task for a crane; and the most that a step may lose */
     u64 seed;
-} Prospect;
+);
 
 #endif

@@ -15,6 +15,12 @@ INLINE mask conflict(Rail rail, lane side, lane other_spot, lane spot)
     return above(overlap, rail.clear < 0 ? clear : add_bits_if(equal(side, splat(0)), clear, splat(-1)));
 }
 
+/* The same for one pair of stops. */
+INLINE int is_in_the_way(Rail rail, int side, unit other_spot, unit spot)
+{
+    return !side || (side > 0 ? other_spot - spot : spot - other_spot) > rail.clear;
+}
+
 /* `start`, or else the first moment at which a crane can be at `spot` after its own last task. */
 INLINE lane after_own_task(Rail rail, lane start, lane last_spot, lane last_end, lane spot)
 {

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 import ycs_fast as ycs
 from ycs_fast.model.check import impossibilities
 from ycs_fast.model.instance import some_tasks
+from ycs_fast.model.measures import MEASURES
+from ycs_fast.native import AVAILABLE
 
 from ..support.blocks import ALL_OBJECTIVES, blocks
 
@@ -25,6 +27,49 @@ def test_the_first_orders_are_a_feasible_schedule(drawn, objective):
     block = drawn[0]
     tasks, crane, start = np.array(sorted(ycs.Dispatcher(block, objective=objective).orders(0)), object).T
     assert impossibilities(some_tasks(block, tasks.astype(int)), crane.tolist(), start.tolist()) == []
+
+
+@pytest.mark.parametrize(("far", "first"), [(3000, 6500), (2940, 100), (2941, 6441)])
+def test_a_crane_needs_time_to_get_to_its_break_however_far_that_is(far, first):
+    block = ycs.Instance(
+        [10], 1, slots=[0], crane_start=[0], travel_time=1, release=[100], breaks=[(0, 3050, 3500, far)]
+    )
+    assert ycs.Dispatcher(block).orders(0) == [(0, 0, first)]
+    assert ycs.Dispatcher(block).orders(4600)[0].start == 3500 + far
+
+
+@pytest.mark.parametrize("measure", [name for name in MEASURES if name != "overrun"])  # deadlines always come first
+def test_the_orders_serve_the_objective_that_was_given(measure):
+    other, totals = "makespan" if measure == "waiting" else "waiting", np.zeros(3)
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        block = ycs.Instance(
+            rng.integers(5, 90, 6), 2, slots=rng.integers(0, 30, 6), release=rng.integers(1, 120, 6),
+            due=rng.integers(60, 260, 6), weights=rng.integers(1, 6, 6), crane_start=[5, 25], travel_time=2, spacing=2,
+        )  # fmt: skip
+        for column, objective in enumerate((measure, other)):
+            _, crane, start = zip(*sorted(ycs.Dispatcher(block, objective=objective).orders(0)), strict=True)
+            totals[column] += ycs.Schedule(block, crane, start).value(measure)
+        totals[2] += ycs.evolve(block, objective=measure).value
+    asked, not_asked, least = totals
+    assert least <= asked < least + (not_asked - least) / 2
+
+
+@pytest.mark.parametrize("now", [0.1, 40.123456789, 1_793_346_900.654321, 10**15, 2**61])
+def test_a_task_that_can_start_now_is_told_so(now):
+    live = ycs.Dispatcher(ycs.Instance([np.pi, np.e], 1, slots=[1, 1]))
+    first, second = live.orders(now)
+    assert first.start == now and second.start == pytest.approx(now + np.e, abs=1e-4, rel=1e-14)
+
+
+@pytest.mark.parametrize("name", AVAILABLE)
+def test_the_orders_are_the_same_on_every_instruction_set(name, monkeypatch):
+    def orders():
+        return ycs.Dispatcher(ycs.generate(80, 7, kind="hall"), arrival_error=60, duration_spread=0.3).orders(500)
+
+    usual = orders()
+    monkeypatch.setenv("YCS_FAST_SIMD", name)
+    assert orders() == usual
 
 
 @settings(max_examples=80)

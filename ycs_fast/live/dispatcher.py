@@ -19,11 +19,10 @@ from ..model.result import Result
 from ..search.settings import checked_seed
 from ..threads import thread_count
 from .events import checked_event
-from .foresight import Foresight
+from .foresight import Foresight, Order
 from .futures import Futures
 from .journal import Event, Journal
 from .ledger import Ledger
-from .present import Order
 from .rail import Reach, reckoned
 from .whole_shift import whole_shift
 

@@ -30,9 +30,7 @@ class Futures:
         self.logs = np.log(np.column_stack([np.full(2 * DECKS, 0.5), levels[ranks]]))
         self.normals = np.array([NormalDist().inv_cdf(level) for level in levels])[ranks]
 
-    def arrivals(
-        self, index: Array, release: Array, now: Number, *, trusted: bool, columns: int = C.FUTURES + 1
-    ) -> Array:
+    def arrivals(self, index: Array, release: Array, now: Number, *, trusted: bool, columns: int = C.OUTLOOKS) -> Array:
         """Of trucks that have not come. Announcements are `trusted` where arrivals are neither off nor reported."""
         error, late = self.spread.arrival_error, (now - release)[:, None]
         if error:
@@ -51,7 +49,7 @@ class Futures:
         announced, sigma = np.array([job.duration for job in jobs], float), self.spread.sigma
         least = np.where(spent > announced, spent + OVERRUN_SHARE * announced, announced)[:, None]
         if not sigma:
-            return least + np.zeros(C.FUTURES + 1)
+            return least + np.zeros(C.OUTLOOKS)
         logs = self.logs[[DECKS + job.index % DECKS for job in jobs]]
         so_far = np.log(np.maximum(spent, 1e-9) / np.maximum(announced, 1e-9))[:, None]
         drawn = announced[:, None] * np.exp(_beyond(so_far, LOGISTIC * sigma, logs))

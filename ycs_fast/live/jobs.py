@@ -58,6 +58,10 @@ class Job:
         return self.start is None and self.end is None and not self.is_cancelled
 
     @property
+    def waits_from(self) -> Number:
+        return max(0, self.arrived if self.arrived is not None else self.release or self.listed)
+
+    @property
     def pick_share(self) -> float:
         if self.slot == self.to_slot:
             return 1

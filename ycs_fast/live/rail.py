@@ -6,14 +6,9 @@ import math
 from collections.abc import Iterable, Sequence
 
 from ..model.arguments import Number
+from ..model.interference import conflict
 from .jobs import Job
 from .ledger import Ledger
-
-
-def overlap(spacing: int, crane: int, slot: float, other: int, other_slot: float) -> float | None:
-    """The slots that must be covered between two stops, or None if they do not conflict."""
-    beyond = (other_slot - slot if other < crane else slot - other_slot) + spacing * abs(crane - other)
-    return abs(beyond) if crane == other or beyond > 1e-9 or (not spacing and beyond == 0) else None
 
 
 def reckoned(ledger: Ledger, now: Number) -> list[float | None]:
@@ -69,10 +64,10 @@ class Reach:
 
     def _at(self, slot: int) -> int:
         if slot not in self.known:
-            spacing, walls = self.ledger.block.spacing, self.walls.items()
+            block, walls = self.ledger.block, self.walls.items()
             cranes = range(self.ledger.block.cranes)
             self.known[slot] = sum(
-                1 << k for k in cranes if all(overlap(spacing, k, slot, *wall) is None for wall in walls)
+                1 << k for k in cranes if not any(conflict(block, k, slot, *wall)[0] for wall in walls)
             )
         return self.known[slot]
 

@@ -74,7 +74,7 @@ def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance
 def _as_it_went(ledger: Ledger, futures: Futures, job: Job, now: Number) -> tuple[dict[str, Any], int, Number]:
     """Its fields, crane and start. What is not over is as expected."""
     fields, carry = job.fields(), ledger.length(job) - job.duration
-    fields["release"] = max(0, job.arrived if job.arrived is not None else job.release or job.listed)
+    fields["release"] = job.waits_from
     if job.is_open:
         if is_expected(job) and job.release < now:
             comes = futures.arrivals(

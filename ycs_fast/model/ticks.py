@@ -134,7 +134,8 @@ def whole_weights(weights: Array, most: float = MOST_DECIMAL_WEIGHT) -> tuple[Ar
     return whole, scale, 1.0 if exact else float((weights * scale / np.maximum(whole, 1))[whole > 0].min())
 
 
-def ticks_for(given: Quantities) -> Ticks:
+def ticks_for(given: Quantities, at_scale: int | None = None) -> Ticks:
+    """At the least scale that is exact, unless one is given."""
     tasks, cranes, width, travel = len(given.duration), len(given.ready), given.width, np.array([given.travel])
     if width >= 1 << 48:
         raise ValueError(f"slots and spacing span {width:,} slots, which is too large for 64 bits")
@@ -157,10 +158,11 @@ def ticks_for(given: Quantities) -> Ticks:
     most = min(MOST_DECIMAL_TICKS, MOST_TICKS / 2 / max(exact_sum(weight), 1)) / (rough_horizon + overdue or 1)
     typical = (work or rough_horizon) / tasks
     times = [given.duration, *moments, due, deadline, travel, given.pick]
-    scale, exact = _choose_scale(times, typical, most)
+    scale, exact = (at_scale, False) if at_scale else _choose_scale(times, typical, most)
     # A task that just fits before a break or a deadline would miss it by any rounding at all.
     rounded_scale = scale
-    if not exact and (len(given.breaks) or has_deadline.any()) and (common := _common_denominator(times, most)):
+    must_fit = not (exact or at_scale) and (len(given.breaks) or has_deadline.any())
+    if must_fit and (common := _common_denominator(times, most)):
         scale, exact = common, True
     pace, least_pace = int(scaled(travel, scale)[0]), int(scaled(travel, scale, down=True)[0])
     length, is_move = scaled(given.duration, scale) + pace * given.carried, given.carried > 0

@@ -32,6 +32,7 @@ cdef extern from "kernels.h" nogil:
     ctypedef int Follow(const Model *, const void *) noexcept nogil
     ctypedef i64 SortKeys(const void *, int, i64, i32, i32 *) noexcept nogil
     ctypedef int Anneal(const void *, const i32 *, const void *, i32, i32, const i32 *, i32 *) noexcept nogil
+    ctypedef int Foresee(const Model *, const void *, i32 *, i64 *) noexcept nogil
 
     ctypedef struct LaneKernels:
         Evaluate *evaluate[2]
@@ -40,6 +41,7 @@ cdef extern from "kernels.h" nogil:
         SortKeys *sort_keys
         Anneal *anneal
         Anneal *lookahead
+        Foresee *foresee
 
     LaneKernels ycs_lane_kernels(const char *)
 
