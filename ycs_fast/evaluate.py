@@ -111,6 +111,7 @@ def _in_order(
 ) -> Array:
     """One objective under the order decoder, which the kernels price themselves."""
     rows, cranes, single = _rows(problem, population, assignment, keys)
+    problem.require(DECODERS["order"])
     resident = on_device(rows)
     chosen = backend_for(backend, problem, threads, "order", rows=None if resident else len(rows))
     if resident and chosen.arrays is np:
@@ -168,7 +169,8 @@ def _scaled(values: Any, priced: list[Problem]) -> Any:
 def _batch(problem: Problem, population: Any, assignment: Any, keys: bool, decoder: Any) -> tuple[Batch, bool]:
     """And whether it was given as a single row."""
     rows, cranes, single = _rows(problem, population, assignment, keys)
-    return Batch(rows, cranes, bool(keys), choice("decoder", decoder, DECODERS)), single
+    problem.require(DECODERS[choice("decoder", decoder, list(DECODERS))])
+    return Batch(rows, cranes, bool(keys), decoder), single
 
 
 def _rows(problem: Problem, population: Any, assignment: Any, keys: bool) -> tuple[Any, Any, bool]:
@@ -222,8 +224,9 @@ def decode(
     """
     problem = problem_of(instance, "makespan")
     row, cranes = checked_row(problem, order, assignment, keys=keys)
-    if choice("decoder", decoder, DECODERS) == "dispatch":
+    if choice("decoder", decoder, list(DECODERS)) == "dispatch":
         return decode_many(instance, row, cranes, keys=keys, decoder=decoder, threads=1)[0]
+    problem.require(DECODERS[decoder])
     _, crane, start, _ = kernels.decode(tables_of(problem), np.argsort(row, kind="stable") if keys else row, cranes)
     return decoded_schedule(instance, crane, start)
 

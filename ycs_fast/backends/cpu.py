@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..model.arguments import Array
-from ..model.measures import Measure
+from ..model.features import IN_A_YARD, Knows
+from ..model.measures import MEASURES, Measure
 from ..model.problem import Problem
 from ..model.resources import host_memory
 from ..model.result import Worker
@@ -26,6 +27,7 @@ from .reference import order as order_decoder
 # A chunk's cost, in steps of about a nanosecond: enough to pay for a thread, little enough to stop soon.
 LEAST_CHUNK, MOST_CHUNK = 100_000, 2_000_000
 CHUNKS_A_THREAD = 4
+TWINS = Knows("the reference back end", IN_A_YARD, MEASURES)
 LEAST_SORTED_TOGETHER = 3  # rows; NumPy sorts fewer sooner than lanes that are mostly empty
 
 
@@ -217,6 +219,7 @@ class ReferenceBackend(CpuBackend):
     name: Worker = "reference"
 
     def __init__(self, problem: Problem) -> None:
+        problem.require(TWINS)
         super().__init__(problem, threads=1)
 
     def _rows_per_chunk(self, rows: int, threads: int, cost: float) -> int:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from ..backends.population import Stopped, never
 from ..model.cost import Times, measures_of
+from ..model.features import IN_A_YARD, Knows
 from ..model.measures import FORMS, Measure
 from ..model.problem import Problem
-from .deadlines import least_overruns
+from .deadlines import OVERRUNS, least_overruns
 from .delays import delay_bounds
 from .heads import heads
 from .makespan import makespan_bounds
@@ -19,13 +21,31 @@ from .travel import least_travel
 
 QUICK_TASKS = 2000  # up to here all bounds together take a few milliseconds
 
-BOUNDS: dict[Measure, Callable[[Problem], Iterable[int]]] = {
-    "makespan": makespan_bounds,
-    "waiting": lambda problem: delay_bounds(problem, problem.weight, problem.arrival + problem.length),
-    "tardiness": lambda problem: delay_bounds(problem, problem.weight, problem.due),
-    "travel": least_travel,
-    "overrun": lambda problem: [least_overruns(problem)[1]],
-}
+
+class Bound(NamedTuple):
+    knows: Knows  # on a block with any other feature it is switched off
+    least: Callable[[Problem, Measure], Iterable[int]]
+
+
+def _each_at_its_earliest(problem: Problem, name: Measure) -> Iterator[int]:
+    [head] = deque(heads(problem), 1)
+    yield measures_of([name], problem.tariff, Times(np.zeros_like(head), head, head + problem.length))[name]
+
+
+def _delays(problem: Problem, name: Measure) -> Iterator[int]:
+    return delay_bounds(
+        problem, problem.weight, problem.due if name == "tardiness" else problem.arrival + problem.length
+    )
+
+
+# Of those that know a measure, the first is taken. Any amount but a way grows with the start, so the last is general.
+BOUNDS = [
+    Bound(Knows("makespan", IN_A_YARD, ["makespan"]), lambda problem, _: makespan_bounds(problem)),
+    Bound(Knows("delays", IN_A_YARD, ["waiting", "tardiness"]), _delays),
+    Bound(Knows("travel", IN_A_YARD, ["travel"]), lambda problem, _: least_travel(problem)),
+    Bound(OVERRUNS, lambda problem, _: [least_overruns(problem)[1]]),
+    Bound(Knows("heads", IN_A_YARD, [name for name in FORMS if FORMS[name].amount != "way"]), _each_at_its_earliest),
+]
 
 
 def lower_bound(problem: Problem, stopped: Stopped = never, leaving_out: Iterable[Measure] = ()) -> int:
@@ -37,13 +57,8 @@ def lower_bound(problem: Problem, stopped: Stopped = never, leaving_out: Iterabl
     return int(problem.value_of(least))
 
 
-def _bounds(problem: Problem, name: Measure) -> Iterator[int]:
-    if name in BOUNDS:
-        yield from BOUNDS[name](problem)
-    elif FORMS[name].amount != "way":
-        # Any other amount grows with the start, so no task costs less than at its earliest.
-        [head] = deque(heads(problem), 1)
-        yield measures_of([name], problem.tariff, Times(np.zeros_like(head), head, head + problem.length))[name]
+def _bounds(problem: Problem, name: Measure) -> Iterable[int]:
+    return next((each.least(problem, name) for each in BOUNDS if not each.knows.lacks(problem.features, [name])), ())
 
 
 def _best_of(problem: Problem, bounds: Iterable[int], stopped: Stopped) -> int:

@@ -7,9 +7,12 @@ from collections import deque
 import numpy as np
 
 from ..model.arguments import Array, Number
+from ..model.features import IN_A_YARD, Knows
 from ..model.problem import Problem, passed_back_deadlines
 from ..model.ticks import exact_sum
 from .heads import heads
+
+OVERRUNS = Knows("overruns", IN_A_YARD, ["overrun"])
 
 
 def least_overruns(problem: Problem) -> tuple[Array, int]:
@@ -25,7 +28,7 @@ def least_overruns(problem: Problem) -> tuple[Array, int]:
 
 def proven_of(problem: Problem, bound: int) -> tuple[Number, tuple[int, ...]]:
     """The least overrun in the caller's units, and the tasks that cannot be in time. `bound` is a search's."""
-    if problem.instance.deadlines is None:
+    if problem.instance.deadlines is None or OVERRUNS.lacks(problem.features, ()):
         return 0, ()
     ticks, tasks = problem.ticks, problem.past.open if problem.past else np.arange(problem.tasks)
     alone, least = (tasks, 0) if problem.is_over else least_overruns(problem)

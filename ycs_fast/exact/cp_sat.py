@@ -10,11 +10,13 @@ import numpy as np
 
 from ..extras import require
 from ..model.arguments import Array
+from ..model.features import IN_A_YARD, Knows
 from ..model.problem import NO_STAND, Problem
 from ..native.timetables import Timetables
 from ..search.rules_of_thumb import equal_zones, first_come_first_served
 from ..search.stop import StopSignal
 
+CP_SAT = Knows("the constraint programme", IN_A_YARD, ("makespan", "waiting", "tardiness", "travel", "overrun"))
 Found = tuple[Array, Array]  # the crane and the start of each task
 
 
@@ -30,6 +32,7 @@ class StopVariables(NamedTuple):
 class ConstraintProgramme:
     def __init__(self, problem: Problem, *, any_tie_order: bool = False) -> None:
         """With `any_tie_order`, tasks of no length at one instant count in the best order, which gives only a bound."""
+        problem.require(CP_SAT)
         self.any_tie_order = any_tie_order
         self.cp = require("ortools.sat.python.cp_model", "exact")
         self.problem, self.model, self.solver = problem, self.cp.CpModel(), self.cp.CpSolver()

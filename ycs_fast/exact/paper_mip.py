@@ -8,10 +8,13 @@ from itertools import permutations
 import numpy as np
 
 from ..extras import require
+from ..model.features import Knows
 from ..model.problem import Problem
 from ..search.stop import StopSignal
 from .cp_sat import Found
 
+# Without travel, spacing, moves or delays, these features change nothing.
+PAPER = Knows("the paper's programme", ("due", "weights", "crane_start", "rail", "pick_durations"), ("makespan",))
 LARGEST_M = 200_000  # beyond it, the solver's tolerance times M is a whole unit of time
 TOLERANCE = 1e-3
 LONGEST_RUN = 1e6  # seconds
@@ -20,20 +23,7 @@ LONGEST_RUN = 1e6  # seconds
 class PaperProgramme:
     def __init__(self, problem: Problem) -> None:
         instance, ticks = problem.instance, problem.ticks
-        beyond_the_paper = {
-            "an objective other than the makespan": not problem.only_makespan,
-            "travel_time": ticks.travel,
-            "spacing": instance.spacing,
-            "release": ticks.release.any(),
-            "crane_ready": ticks.ready.any(),
-            "precedence": len(instance.precedence),
-            "to_slots": problem.has_moves,
-            "allowed_cranes": any(instance.allowed_cranes or ()),
-            "breaks": problem.fixed,
-            "deadlines": problem.penalty,
-        }
-        if unknown := [name for name, used in beyond_the_paper.items() if used]:
-            raise ValueError(f"the paper's programme has no place for {', '.join(unknown)}; use method='cp-sat'")
+        PAPER.require(problem.features, problem.felt or problem.prices, "; use method='cp-sat'")
         self.instance, self.price, self.grain = (
             instance,
             problem.pricing.makespan,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.arguments import Number
+from ..model.features import IN_A_YARD, Knows, features_of
 from ..model.measures import FORMS, Measure
 from ..model.objective import Objective, factors_of
 from ..native import AVAILABLE, instruction_set, kernels
@@ -27,6 +28,7 @@ STILL = 0.5  # that price when nothing has been reported since the last answer
 BACKLOG_PRICE = 0.1  # of a waiting task: the price of a crane's last end, for the tasks beyond the view
 TIE_SHARE, OVERRUN_PRICE = 0.02, 1000  # for the waits that the objective does not price; and for a deadline
 
+DISPATCHER = Knows("the dispatcher", IN_A_YARD, ("makespan", "waiting", "tardiness", "travel", "overrun"))
 Prospect: Any = kernels.fields_of("Prospect")
 
 
@@ -43,6 +45,7 @@ class Foresight:
 
     def __init__(self, ledger: Ledger, futures: Futures, objective: Objective, seed: int) -> None:
         self.ledger, self.futures, self.factors, self.seed = ledger, futures, factors_of(objective), seed
+        DISPATCHER.require(features_of(ledger.block), self.factors)
         self.orders: list[tuple[Job, int]] = []
         self.answers = 0
 

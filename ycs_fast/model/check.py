@@ -9,12 +9,14 @@ import numpy as np
 
 from .arguments import LARGEST_NUMBER, Array, Number, number_array
 from .columns import Numbers
+from .features import IN_A_YARD, Knows, features_of
 from .instance import Instance, crane_name, label, last_slots, ticks_of
 from .interference import clashes, too_early
 from .stops import Stops, ends_of, stops_of
 from .text import exact_length_text, exact_time_text
 
 ALL_PAIRS_UP_TO = 300
+CHECK = Knows("check", IN_A_YARD, ())
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ def check(instance: Instance, crane: Numbers, start: Numbers) -> list[Violation]
         The crane (from 0) and the start of each task.
     """
     ticks_of(instance)
+    CHECK.require(features_of(instance))
     cranes = number_array("crane", crane, instance.tasks, least=None, whole=True)
     starts = number_array("start", start, instance.tasks, least=None)
     unknown = [

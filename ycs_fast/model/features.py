@@ -1,9 +1,9 @@
-"""The features that a block may have beyond the paper's durations, cranes and slots."""
+"""The features that a block may have beyond the paper's durations, cranes and slots; and who knows which."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import fields
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -13,6 +13,11 @@ _IN_THE_PAPER = {"durations", "cranes", "slots"}
 LABELS = {"names", "clock", "crane_names", "details"}  # they have no bearing on a schedule
 # Every other argument of `Instance` is a feature, so none can be forgotten.
 FEATURES = tuple(field.name for field in fields(Instance) if field.name not in _IN_THE_PAPER | LABELS)
+
+# What engines declare that they know. These lists are closed: a new feature is added to each engine that has learnt it.
+ON_A_QUAY = ("travel_time", "spacing", "release", "crane_ready", "precedence", "due", "weights", "crane_start", "rail")
+WITHOUT_MOVES = (*ON_A_QUAY, "pick_durations", "allowed_cranes", "breaks", "deadlines")
+IN_A_YARD = (*WITHOUT_MOVES, "to_slots")
 
 # Any other feature is in use unless it is None or all zeros.
 _IS_USED: dict[str, Callable[[Instance], object]] = {
@@ -28,6 +33,24 @@ _IS_USED: dict[str, Callable[[Instance], object]] = {
 
 
 def features_of(instance: Instance) -> tuple[str, ...]:
-    return tuple(
-        name for name in FEATURES if (_IS_USED[name](instance) if name in _IS_USED else np.any(getattr(instance, name)))
-    )
+    def is_used(name: str) -> object:
+        return _IS_USED[name](instance) if name in _IS_USED else np.any(getattr(instance, name))
+
+    return tuple(filter(is_used, dict.fromkeys(IN_A_YARD + FEATURES)))
+
+
+@dataclass(frozen=True, eq=False)
+class Knows:
+    """What a decoder, operator, bound or solver has been written for. It is never given anything else."""
+
+    who: str
+    features: Collection[str]
+    measures: Collection[str]
+
+    def lacks(self, features: Iterable[str], measures: Iterable[str]) -> list[str]:
+        unknown = [f"the objective {name!r}" for name in measures if name not in self.measures]
+        return unknown + [name for name in features if name not in self.features]
+
+    def require(self, features: Iterable[str], measures: Iterable[str] = (), advice: str = "") -> None:
+        if unknown := self.lacks(features, measures):
+            raise ValueError(f"{self.who} has no place for {', '.join(unknown)}{advice}")

@@ -12,6 +12,7 @@ import numpy as np
 
 from .arguments import Array
 from .cost import Tariff, Times, measures_of
+from .features import Knows, features_of
 from .instance import Instance, able_cranes, last_slots, ticks_of
 from .measures import FORMS, Measure
 from .objective import Objective, factors_of
@@ -179,6 +180,16 @@ class Problem:
     @property
     def past_value(self) -> int:
         return sum(price * self.past_measures.get(name, 0) for name, price in self.prices.items())
+
+    @cached_property
+    def features(self) -> list[str]:
+        return [name for name in features_of(self.instance) if name != "to_slots" or self.has_moves]
+
+    def is_known_to(self, engine: Knows) -> bool:
+        return not engine.lacks(self.features, self.felt)
+
+    def require(self, engine: Knows) -> None:
+        self.kept(engine, lambda: engine.require(self.features, self.pricing.prices))
 
     @cached_property
     def has_moves(self) -> bool:

@@ -15,9 +15,10 @@ except ModuleNotFoundError as error:
 
 from . import _kernels as kernels
 
-__all__ = ["AVAILABLE", "LANES", "C", "Halt", "Scripts", "Sheets", "Tables", "instruction_set", "kernels"]
+__all__ = ["AVAILABLE", "CHARGED", "LANES", "C", "Halt", "Scripts", "Sheets", "Tables", "instruction_set", "kernels"]
 
 C: SimpleNamespace = SimpleNamespace(**kernels.constants)  # by their names in the C headers
+CHARGED: tuple[str, ...] = kernels.measures  # what a kernel knows if it has its costs from `charge` alone
 LANES = {"avx512": 16, "avx2": 8, "neon": 4, "scalar": 1}
 # Those that this build and this processor have, fastest first.
 AVAILABLE = {name: lanes for name in LANES if (lanes := kernels.InstructionSet(name))}

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple
 
+from ..model.features import IN_A_YARD, Knows
 from ..model.problem import Problem
-from . import C, Tables
+from . import CHARGED, C, Tables
 from .rows import Keys
 from .tables import tables_of
 
 Decoder = Literal["order", "dispatch"]
-DECODERS: tuple[Decoder, ...] = get_args(Decoder)
+DECODERS: dict[Decoder, Knows] = {
+    "order": Knows("the order decoder", IN_A_YARD, CHARGED),
+    "dispatch": Knows("the dispatching decoder", IN_A_YARD, CHARGED),
+}
 
 MOST_PLAYED_TICKS = 1 << 59
 ABSENT = -1

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from ..model.arguments import Array
+from ..model.features import IN_A_YARD, Knows
 from ..model.precedence import predecessors_first
 from ..model.problem import Problem, Timing
 from ..model.zones import duty_of
-from . import AVAILABLE, C, Halt, Sheets, kernels
-from .batch import Record, played_tables
+from . import AVAILABLE, CHARGED, C, Halt, Sheets, kernels
+from .batch import DECODERS, Record, played_tables
 from .guide import decoder_guide
 from .tables import tables_of
 
+TIMETABLES = Knows("the timing of schedules, which every search needs,", IN_A_YARD, CHARGED)
 # kernels/windows/sheet.h and kernels/kernels.h say what their fields mean.
 Round: Any = kernels.fields_of("Round")
 Aim: Any = kernels.fields_of("Aim")
@@ -32,11 +34,13 @@ class Timetables:
     """Values and times are in ticks. Setting `halt` ends every search within a moment."""
 
     def __init__(self, problem: Problem, halt: Halt) -> None:
+        problem.require(TIMETABLES)
         self.problem, self.halt, self.tables = problem, halt, tables_of(problem)
         self.typical = max(1, round(problem.typical_length))
 
     def decode(self, order: Array, assignment: Array | None = None) -> Timing:
         """By the decoder's rule, under which starts never decrease."""
+        self.problem.require(DECODERS["order"])
         timing = Timing(*kernels.decode(self.tables, order, assignment))
         if self.problem.has_ties_in_travel:
             return timing._replace(value=self.taken_as_is(timing.crane, timing.start).value)
@@ -70,6 +74,7 @@ class Timetables:
 
     def dispatched(self, levels: Array) -> Timing:
         """By the dispatching decoder, from a row of levels."""
+        self.problem.require(DECODERS["dispatch"])
         problem, shape = self.problem, (1, self.problem.tasks)
         record = Record(np.empty((1, C.MEASURES), np.int64), np.empty(shape, np.int32), np.empty(shape, np.int64))
         kernels.play_keys(

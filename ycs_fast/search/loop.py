@@ -16,7 +16,7 @@ from .operators.annealing import anneal
 from .operators.operator import Operator, Turn
 from .rules_of_thumb import first_schedules
 from .run import Run
-from .windows import cross
+from .windows import WINDOWS, cross
 
 
 class DefaultSearch:
@@ -25,6 +25,7 @@ class DefaultSearch:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.operators = [kind(run) for kind in OPERATORS if kind.supports(run.problem)]
+        self.has_windows = run.problem.is_known_to(WINDOWS)
 
     def begin(self, initial: Sequence[Timing]) -> None:
         run = self.run
@@ -35,7 +36,7 @@ class DefaultSearch:
         for operator in self.operators:
             if operator.begins and run.goes_on():
                 self._give_turn(operator, 0)
-        for drafted in drafts(run) if run.goes_on() else ():
+        for drafted in drafts(run) if self.has_windows and run.goes_on() else ():
             run.offer(drafted, timed=True)
         run.donors = [timing for timing in initial if timing is not run.best]
         self._cross_donors()
@@ -71,11 +72,11 @@ class DefaultSearch:
 
     def _cross_donors(self) -> None:
         run, random = self.run, self._random(-1)
-        while run.donors and run.goes_on():
+        while run.donors and self.has_windows and run.goes_on():
             cross(run, run.donors.pop(), random)
 
     def _tidy(self) -> None:
         """Lose needless travel and delay, if the run ends here."""
         run = self.run
-        if run.is_optimal and run.problem.tasks <= tuning.MOST_TASKS_TO_TIDY and not run.stop():
+        if self.has_windows and run.is_optimal and run.problem.tasks <= tuning.MOST_TASKS_TO_TIDY and not run.stop():
             anneal(run, 1, tuning.TIDYING_PASSES, self._random(-2), tidying=True)

@@ -13,7 +13,7 @@ from ..bounds.travel import least_cover
 from ..model.arguments import Array
 from ..model.precedence import predecessors_first
 from ..model.problem import NO_STAND, Timing
-from ..native.batch import is_playable
+from ..native.batch import DECODERS, is_playable
 from ..native.guide import rule_guide
 from ..native.rows import NEUTRAL_LEVEL
 from ..native.timetables import Timetables
@@ -40,7 +40,7 @@ def _rules_for(timetables: Timetables) -> Iterator[Callable[[], Timing]]:
         yield partial(timetables.queued, steering.by_task, zones, tuning.WAY_FACTOR, by_due=by_due)
     if problem.overrun_price:
         yield partial(timetables.queued, deadlines_alone(problem).by_task, zones, tuning.WAY_FACTOR, by_due=True)
-    if is_playable(problem):
+    if is_playable(problem) and problem.is_known_to(DECODERS["dispatch"]):
         yield partial(timetables.dispatched, np.full(problem.tasks, NEUTRAL_LEVEL, np.uint16))
     if problem.pricing.travel and not problem.has_moves:
         yield partial(shortest_ways, timetables)

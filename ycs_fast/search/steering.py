@@ -17,6 +17,8 @@ from ..model.ticks import MOST_TICKS
 from ..native import kernels
 from . import tuning
 
+STEERED = ("makespan", "waiting", "tardiness", "travel", "overrun")  # the measures that have a stand-in here
+
 
 class Steering(NamedTuple):
     """By task, a price for each tick that it waits, and another for each that it ends after its one due time."""

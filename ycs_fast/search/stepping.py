@@ -15,6 +15,7 @@ from ..model.instance import Instance
 from ..model.objective import Objective
 from ..model.problem import Problem
 from ..model.result import Result, StopReason
+from ..native.timetables import TIMETABLES
 from ..threads import thread_count
 from .checkpoint import Checkpoint
 from .loop import DefaultSearch
@@ -62,6 +63,7 @@ class Search:
     ) -> None:
         self._stop = stop = StopSignal(time_limit)
         problem, self._initial = problem_and_initial(instance, objective, initial, now)
+        problem.require(TIMETABLES)
         self._store = None if checkpoint is None else Checkpoint(checkpoint, problem)
         given = {"population_size": population_size, "crossover_rate": crossover_rate, "mutation_rate": mutation_rate}
         settings = settings_for(

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..model.arguments import Array
 from ..model.cost import charges
+from ..model.features import IN_A_YARD, Knows
 from ..model.problem import Timing
 from ..native import AVAILABLE, LANES, C, Sheets, instruction_set, kernels
 from ..native.timetables import Aim, Round, features_of
@@ -18,7 +19,9 @@ from ..threads import spread
 from . import tuning
 from .run import Run
 from .settings import default_rows
-from .steering import Steering, by_objective, prices_at, steering_for, to_target, typical_price
+from .steering import STEERED, Steering, by_objective, prices_at, steering_for, to_target, typical_price
+
+WINDOWS = Knows("the search in windows", IN_A_YARD, STEERED)
 
 
 class Layout(NamedTuple):

@@ -14,12 +14,13 @@ from ..backends.reference.days import follow, play_rule
 from ..model.arguments import Array, shown
 from ..model.cost import Times, measures_of
 from ..model.days import Days, patience_of
+from ..model.features import IN_A_YARD, Knows
 from ..model.instance import Instance, some_tasks, ticks_of
 from ..model.measures import Measure
 from ..model.problem import Problem, whole_problem
 from ..model.schedule import Schedule, checked_pricing
 from ..model.ticks import scaled, ticks_for
-from ..native import AVAILABLE, C, instruction_set, kernels
+from ..native import AVAILABLE, CHARGED, C, instruction_set, kernels
 from ..native.batch import ABSENT, Real, Record, Tiles, played_tables
 from ..native.guide import rule_guide
 from ..native.tables import by_name
@@ -33,6 +34,7 @@ class Followed(NamedTuple):
     start: Array
 
 
+REAL_DAYS = Knows("the playing of real days", IN_A_YARD, CHARGED)
 Policy = int | Followed  # a rule, or plans
 
 
@@ -85,6 +87,7 @@ class Stage:
 
     def priced_like(self, problem: Problem) -> Problem:
         """With the objective of a problem of the same block."""
+        problem.require(REAL_DAYS)
         ticks, factors = self.problem.ticks, problem.pricing.factors
         return self.problem.kept(
             tuple(factors.items()),

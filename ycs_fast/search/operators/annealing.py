@@ -6,7 +6,7 @@ from ...model.problem import Problem
 from ...stream import Stream
 from .. import tuning
 from ..run import Run
-from ..windows import Windows, rounds_of
+from ..windows import WINDOWS, Windows, rounds_of
 from .operator import Operator, Turn
 
 FULL_LANES = 16  # chains come in multiples of this, so that no lane stays empty
@@ -14,10 +14,7 @@ FULL_LANES = 16  # chains come in multiples of this, so that no lane stays empty
 
 class Annealing(Operator):
     name = "annealing"
-
-    @staticmethod
-    def supports(problem: Problem) -> bool:
-        return True
+    knows = WINDOWS
 
     def apply(self, turn: Turn) -> int:
         passes = min(turn.number + 1, 5) * tuning.PASSES * turn.depth

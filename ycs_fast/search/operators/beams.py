@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from ...model.problem import Problem
 from ...stream import Stream
 from .. import tuning
-from ..windows import Windows, rounds_of
+from ..windows import WINDOWS, Windows, rounds_of
 from .operator import Operator, Turn
 
 
 class Beams(Operator):
     name = "beams"
-
-    @staticmethod
-    def supports(problem: Problem) -> bool:
-        return True
+    knows = WINDOWS
 
     def apply(self, turn: Turn) -> int:
         # The first turns are short, so that all of a large block soon has had one.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from ...bounds.makespan import is_coverable
+from ...model.features import WITHOUT_MOVES, Knows
 from ...model.problem import Problem
 from ...stream import Stream
 from .. import tuning
@@ -14,9 +15,10 @@ from .operator import Find, Operator, Turn, in_parallel
 
 class Cover(Operator):
     name, competes = "cover", False
+    knows = Knows(name, WITHOUT_MOVES, ["makespan"])
 
     @staticmethod
-    def supports(problem: Problem) -> bool:
+    def suits(problem: Problem) -> bool:
         suits = problem.only_makespan and problem.tasks <= tuning.MOST_TO_COVER and bool(problem.length.all())
         return suits and is_coverable(problem) and not (problem.is_blurred or problem.penalty)
 

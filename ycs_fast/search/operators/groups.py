@@ -18,7 +18,7 @@ from ...native.timetables import Timetables
 from ...threads import spread
 from .. import tuning
 from .operator import Operator, Turn
-from .proofs import prove
+from .proofs import PROOFS, prove
 
 
 def _added_up(problem: Problem) -> list[Measure]:
@@ -27,9 +27,10 @@ def _added_up(problem: Problem) -> list[Measure]:
 
 class Groups(Operator):
     name, competes = "groups", False
+    knows = PROOFS
 
     @staticmethod
-    def supports(problem: Problem) -> bool:
+    def suits(problem: Problem) -> bool:
         return bool(_added_up(problem)) and tuning.MOST_TO_PROVE < problem.tasks <= tuning.MOST_TO_GROUP
 
     def apply(self, turn: Turn) -> int:

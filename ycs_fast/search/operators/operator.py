@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ...model.features import Knows
 from ...model.problem import Problem, Timing
 from ...stream import Stream
 from ...threads import spread
@@ -37,16 +38,21 @@ class Operator(ABC):
     """It keeps nothing from turn to turn but what it derives from the problem, so a checkpoint need not know it."""
 
     name: str
+    knows: Knows  # on a problem with anything else it is switched off
     begins = False  # whether it has a turn 0, among the first schedules
     competes = True  # for effort, by its gains. One that raises the bound has a turn in every generation
 
     def __init__(self, run: Run) -> None:
         self.run = run
 
+    @classmethod
+    def supports(cls, problem: Problem) -> bool:
+        return problem.is_known_to(cls.knows) and cls.suits(problem)
+
     @staticmethod
-    @abstractmethod
-    def supports(problem: Problem) -> bool:
-        """Whether it can work on a problem. Whether it is any good there is for its gains to tell."""
+    def suits(problem: Problem) -> bool:
+        """Whether it can work on a problem of this size and shape. If it is any good there is for its gains to tell."""
+        return True
 
     @abstractmethod
     def apply(self, turn: Turn) -> int:

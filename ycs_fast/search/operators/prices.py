@@ -7,6 +7,8 @@ from functools import cached_property
 
 from ...bounds import lower_bound
 from ...bounds.routes import RouteBound
+from ...model.features import IN_A_YARD, Knows
+from ...model.measures import MEASURES
 from ...model.problem import Problem
 from .. import tuning
 from ..settings import default_rows
@@ -15,9 +17,10 @@ from .operator import Operator, Turn
 
 class Prices(Operator):
     name, competes = "prices", False
+    knows = Knows(name, IN_A_YARD, MEASURES)  # it leaves all but two to their own bounds
 
     @staticmethod
-    def supports(problem: Problem) -> bool:
+    def suits(problem: Problem) -> bool:
         return bool(problem.wait_price.any() or problem.late_price.any())
 
     def apply(self, turn: Turn) -> int:

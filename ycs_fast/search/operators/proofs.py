@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from ...model.features import IN_A_YARD, Knows
 from ...model.problem import Problem
+from ...native import CHARGED
 from ...native.timetables import Timetables
 from .. import tuning
 from .operator import Find, Operator, Turn, in_parallel
 
+PROOFS = Knows("proofs", IN_A_YARD, CHARGED)
+
 
 class Proofs(Operator):
     name, competes = "proofs", False
+    knows = PROOFS
 
     @staticmethod
-    def supports(problem: Problem) -> bool:
+    def suits(problem: Problem) -> bool:
         return problem.tasks <= tuning.MOST_TO_PROVE
 
     def apply(self, turn: Turn) -> int:

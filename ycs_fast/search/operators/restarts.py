@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...model.features import Knows
 from ...model.problem import Problem
 from .. import tuning
-from ..windows import Layout, Windows, aim_for
+from ..windows import WINDOWS, Layout, Windows, aim_for
 from .annealing import fits_one_window
 from .operator import Operator, Turn
 
 
 class Restarts(Operator):
     name = "restarts"
+    knows = Knows(name, WINDOWS.features, ["makespan"])
 
     @staticmethod
-    def supports(problem: Problem) -> bool:
+    def suits(problem: Problem) -> bool:
         return problem.only_makespan and fits_one_window(problem)
 
     def apply(self, turn: Turn) -> int:

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ...model.features import WITHOUT_MOVES, Knows
 from ...model.problem import Problem
 from ...stream import Stream
 from .. import tuning
@@ -15,10 +16,11 @@ from .operator import Find, Operator, Turn, in_parallel
 
 class Sweeps(Operator):
     name, begins = "sweeps", True
+    knows = Knows(name, WITHOUT_MOVES, ["makespan"])
 
     @staticmethod
-    def supports(problem: Problem) -> bool:
-        return problem.only_makespan and not problem.has_moves
+    def suits(problem: Problem) -> bool:
+        return problem.only_makespan
 
     def apply(self, turn: Turn) -> int:
         return in_parallel(

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 
+from ...model.features import WITHOUT_MOVES, Knows
 from ...model.problem import Problem
 from ...native.timetables import Apportioning
 from ...stream import Stream
@@ -17,10 +18,11 @@ from .operator import Find, Operator, Turn, in_parallel
 
 class Tours(Operator):
     name = "tours"
+    knows = Knows(name, WITHOUT_MOVES, ["makespan"])
 
     @staticmethod
-    def supports(problem: Problem) -> bool:
-        return problem.only_makespan and not problem.has_moves and problem.tasks <= tuning.MOST_TASKS_TO_TOUR
+    def suits(problem: Problem) -> bool:
+        return problem.only_makespan and problem.tasks <= tuning.MOST_TASKS_TO_TOUR
 
     def apply(self, turn: Turn) -> int:
         if self.run.problem.penalty_of(self.run.best):
