@@ -5,6 +5,7 @@
 #include "breeding/keys.h"
 #include "breeding/operators.h"
 #include "support/arena.h"
+#include "support/asserts.h"
 #include "live/prospect.h"
 #include "shift/play.h"
 #include "rule/model.h"

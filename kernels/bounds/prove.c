@@ -1,6 +1,5 @@
 /* Branch and bound over the decoder's states, for small blocks. Without moves, some order and assignment is optimal. */
-#include "kernels.h"
-#include "rule/single.h"
+#include "timetable/timetable.h"
 
 #define MOST_REMEMBERED_WORDS (1 << 22)
 
@@ -129,5 +128,7 @@ int ycs_prove(const Model *model, i64 effort, const i32 *halt, Plan *plan, Outco
     const Tally nothing = no_tally();
     if (!arena.failed)
         branch(&prover, 0, 0, &nothing);
+    if (outcome->found)
+        ASSERT_SAME_COST(plan->value, exact_value(model, *plan));
     return arena_free(&arena);
 }

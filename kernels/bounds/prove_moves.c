@@ -168,5 +168,7 @@ int ycs_prove_moves(const Model *model, i64 effort, const i32 *halt, Plan *plan,
             add_lag(&root, block->tasks, i, block->successors[k], least_length(block, i));
     outcome->exhaustive = 1;
     branch(&prover, &root);
+    if (outcome->found)
+        ASSERT_SAME_COST(plan->value, exact_value(model, *plan));
     return DONE;
 }

@@ -248,7 +248,9 @@ static void anneal(const Strip *strip, int low, int high, Candidate *current, Ca
         copy_places(strip, trial, current, (i32)agreed, first);
         agreed = first;
         const double left = 1 - (double)step / steps, luck = draw_below(&stream, 1024) / 1024.0;
-        if (play(strip, trial, first, NULL) > current->value + prospect->heat * left * left * luck * luck)
+        const double value = play(strip, trial, first, NULL);
+        ASSERT_SAME_COST(value, play(strip, trial, 0, NULL));
+        if (value > current->value + prospect->heat * left * left * luck * luck)
             continue;
         const Candidate former = *current;
         *current = *trial;

@@ -206,3 +206,11 @@ int ycs_settle(const Model *model, int compact, i64 typical, Plan *plan, double 
     }
     return arena_free(&arena);
 }
+
+i64 exact_value(const Model *model, Plan plan)
+{
+    for (i32 task = 0; task < model->terms.tasks; task++)
+        plan.order[task] = task;
+    ycs_settle(model, 0, 1, &plan, NULL);
+    return plan.value;
+}

@@ -109,6 +109,9 @@ i64 start_after_all(const Timetable *table, i32 index);
 
 i64 value_in(const Timetable *table);
 
+/* Of a plan's cranes and starts alone. It is for assertions, and fills the plan's order. */
+i64 exact_value(const Model *model, Plan plan);
+
 /* Work out a plan's order and value from full lists. */
 int finish_plan(const Model *model, Timetable *table, Plan *plan);
 

@@ -227,7 +227,8 @@ INLINE int is_no_worse(Score a, Score b)
                                     : a.roaming <= b.roaming;
 }
 
-static void take_gains(Grafter *grafter)
+/* Returns by how much they change the value. */
+static i64 take_gains(Grafter *grafter)
 {
     const Window *window = &grafter->window;
     grafter->by_start_count = 0;
@@ -254,6 +255,7 @@ static void take_gains(Grafter *grafter)
             for (int gene = 0; gene < window->listed; gene++)
                 grafter->taken[gene] &= grafter->part[gene] != part;
     }
+    return best.exact;
 }
 
 /* Put what was taken into the timetable. In each list, only the stretch that the window covers changes. */
@@ -307,9 +309,10 @@ int ycs_graft(const Model *model, Plan *plan, const Round *round, const Aim *aim
         open_window(window, entry);
         if (time_proposal(grafter, proposals + (i64)chain * window->listed, entry[0])
             && find_parts(grafter, chains[chain].whole)) {
-            take_gains(grafter);
+            const i64 before = WITH_ASSERTS ? value_in(&window->table) : 0, change = take_gains(grafter);
             if (memchr(grafter->taken, 1, (unsigned short)window->listed))
                 carry_out(grafter);
+            ASSERT_SAME_COST(before + change, value_in(&window->table));
         }
         mark_members(window, 0);
     }
