@@ -91,9 +91,10 @@ int ycs_time(const Model *model, const i32 *row, const i32 *strip_of, Plan *plan
 int ycs_settle(const Model *model, int compact, i64 typical, Plan *plan, double *prices);
 
 /* What a task seems to cost, to the searches that look no further than the tasks in hand: a price for each tick that
-   it waits, and another for each that it ends after `due`. Only `charge` judges what they find. */
+   it waits, one for the square of that wait, and one for each tick that it ends after `due`. Only `charge` judges what
+   they find. */
 SHARED_STRUCT(Steering,
-    double wait_price, late_price;
+    double wait_price, square_price, late_price;
     i64 due;
 );
 

@@ -15,7 +15,7 @@ from ycs_fast.bounds import lower_bound
 from ycs_fast.model.check import impossibilities
 from ycs_fast.model.features import FEATURES, features_of
 from ycs_fast.model.instance import some_tasks
-from ycs_fast.model.measures import MEASURES
+from ycs_fast.model.measures import FORMS, MEASURES
 from ycs_fast.model.objective import factors_of
 from ycs_fast.model.problem import problem_of
 from ycs_fast.search.settings import METHODS
@@ -25,9 +25,10 @@ from .support.blocks import block_with
 CRANES, SMALL, LARGE = 3, 5, 40  # a small block has a known optimum, and a large one is beyond the search's proofs
 EVERY_MEASURE = {name: (2, 0.5, 1, 3)[i % 4] for i, name in enumerate(MEASURES)}
 OBJECTIVES = [*MEASURES, EVERY_MEASURE]
-# By name: the features, and the unit of time. The large unit needs 64-bit lanes.
+LARGE_UNIT = 10**5  # of time: it takes 64-bit lanes
+# By name: the features, and the unit of time.
 KINDS = {"plain": ((), 1)} | {name: ((name,), 1) for name in FEATURES}
-KINDS |= {"all": (FEATURES, 1), "all in tenths": (FEATURES, 0.1), "all in large units": (FEATURES, 10**5)}
+KINDS |= {"all": (FEATURES, 1), "all in tenths": (FEATURES, 0.1), "all in large units": (FEATURES, LARGE_UNIT)}
 KINDS |= {f"mix {i}": (tuple(np.random.default_rng(i).choice(FEATURES, 7, False).tolist()), 1) for i in range(3)}
 
 each_kind = pytest.mark.parametrize("kind", KINDS)
@@ -46,6 +47,10 @@ def cases(kind, tasks):
         needed = {"tardiness": "due", "overrun": "deadlines"}
         lacking = [needed[name] for name in factors_of(objective) if name in needed]
         lacking = [name for name in lacking if getattr(block, name) is None]
+        if KINDS[kind][1] == LARGE_UNIT and not isinstance(objective, str):
+            objective = {
+                name: factor for name, factor in objective.items() if FORMS[name].power == 1
+            }  # or it overflows
         yield block.replace(**dict.fromkeys(lacking, block.release + 2 * block.durations)), objective
 
 
@@ -72,8 +77,9 @@ def test_decoders(kind, decoder, backend):
         values = ycs.evaluate(block, rows, objective=objective, decoder=decoder, backend=backend)
         for row, value in zip(rows, values, strict=True):
             assert_true(ycs.decode(block, row, decoder=decoder), objective, value)
-    columns = ycs.evaluate(block, rows, objective=OBJECTIVES, decoder=decoder, backend=backend)
-    for objective, value in zip(OBJECTIVES, columns[0], strict=True):
+    objectives = [objective for _, objective in cases(kind, LARGE)]
+    columns = ycs.evaluate(block, rows, objective=objectives, decoder=decoder, backend=backend)
+    for objective, value in zip(objectives, columns[0], strict=True):
         assert_true(ycs.decode(block, rows[0], decoder=decoder), objective, value)
 
 

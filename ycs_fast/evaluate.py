@@ -143,7 +143,7 @@ def _on_days(priced: list[Problem], batch: Batch, days: Days, backend: BackendNa
             raise _refusal(problem, batch, first + int(wrong.argmax()))
         measures = stage.measures(Followed(crane, stage.in_ticks(problem.ticks.to_times(start))), chosen)
         values[first : first + step] = _scaled(
-            np.column_stack([each.value_of(measures) for each in priced]), priced
+            np.column_stack([each.value_from(measured, measures) for each in priced]), priced
         ).reshape(-1, *shape[1:])
 
     spread(work, range(0, shape[0], step), workers)

@@ -11,6 +11,7 @@ typedef struct {
     unit spacing, rail_low, rail_high; /* as positions and spots */
     unit no_stand;                     /* how long ago a crane without a stand became free */
     unit reach;                        /* no gap is longer */
+    double square_share;
     EACH_TABLE_PART(PART_POINTER)
     EACH_LINKS_PART(PART_POINTER)
 } Block;
@@ -30,6 +31,7 @@ INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
     parts.rail_high = (unit)terms->rail_high;
     parts.no_stand = (unit)terms->no_stand;
     parts.reach = (unit)terms->reach;
+    parts.square_share = terms->square_share;
     parts.wanted = (i32)terms->wanted;
     {
         const unit *next = table;

@@ -39,11 +39,13 @@ INLINE Tariff tariff_of(const Block *block, const Lanes *tasks, lane release, la
 
 INLINE lane beyond(lane time, lane limit) { return larger(time - limit, splat(0)); }
 
-INLINE void add_to(i64 *totals, int how, lane amount, lane factor)
+INLINE void add_to(i64 *totals, int how, double square_share, lane amount, lane factor)
 {
     const Lanes amounts = {amount}, factors = {factor};
     for (int l = 0; l < LANES; l++) {
-        const i64 term = (i64)amounts.each[l] * factors.each[l];
+        i64 term = (i64)amounts.each[l] * factors.each[l];
+        if (how == SUM_OF_SQUARES)
+            term = square_share == 1 ? term * amounts.each[l] : (i64)((double)term * square_share * (double)amounts.each[l]);
         totals[l] = how != LARGEST ? totals[l] + term : term > totals[l] ? term : totals[l];
     }
 }
@@ -53,7 +55,7 @@ INLINE void charge(const Block *block, int wanted, Tally *tally, mask done, Tari
 {
 #define CHARGE(name, how, in, amount, factor) \
     if (wanted >> name & 1)                   \
-        add_to(tally->of[name], how, pick(done, amount, splat(0)), factor);
+        add_to(tally->of[name], how, block->square_share, pick(done, amount, splat(0)), factor);
     EACH_MEASURE(CHARGE)
 }
 

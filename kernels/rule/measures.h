@@ -1,6 +1,6 @@
 /* What can be minimised. Each line is all that the kernels know of a measure, and `charge` in cost.h carries it out.
 
-   A task adds an amount times a factor. Both may use the fields of `Tariff` and `Service` in cost.h. The unit of the
+   A task adds an amount, or its square, times a factor. Both may use the fields of `Tariff` and `Service` in cost.h. The unit of the
    amount is a LENGTH_OF_TIME; a MOMENT, of which only the largest can be taken; or a WAY along the rail. */
 #ifndef YCS_MEASURES_H
 #define YCS_MEASURES_H
@@ -10,9 +10,10 @@
     DO(WAITING, SUM, LENGTH_OF_TIME, service.wait, tariff.weight)                     \
     DO(TARDINESS, SUM, LENGTH_OF_TIME, beyond(service.end, tariff.due), tariff.weight) \
     DO(TRAVEL, SUM, WAY, service.way, splat(1))                                       \
-    DO(OVERRUN, SUM, LENGTH_OF_TIME, beyond(service.end, tariff.deadline), splat(1))
+    DO(OVERRUN, SUM, LENGTH_OF_TIME, beyond(service.end, tariff.deadline), splat(1)) \
+    DO(SQUARED_WAITING, SUM_OF_SQUARES, LENGTH_OF_TIME, service.wait, tariff.weight)
 
-enum { SUM, LARGEST };
+enum { SUM, SUM_OF_SQUARES, LARGEST };
 enum { LENGTH_OF_TIME, MOMENT, WAY };
 
 #define MEASURE_NAME(name, how, in, amount, factor) name,

@@ -53,6 +53,7 @@ SHARED_STRUCT(Terms,
     i64 spacing, moving, rail_low, rail_high, no_stand;
     i64 origin;                             /* the time that the narrow table counts as 0 */
     i64 wanted;                             /* the measures that count */
+    double square_share;                    /* 1; or less, where squares of fine ticks are rounded to fit */
     i64 prices[MEASURES], past[MEASURES];   /* the latter from tasks that had begun before the plan was made */
 );
 

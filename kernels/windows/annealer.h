@@ -95,6 +95,13 @@ INLINE lane way_to(const Timed *place, const Gene *gene)
     return pick(equal(from, splat(LONG_AGO)), splat(0), magnitude(from - gene->field[G_SPOT]));
 }
 
+INLINE real cost_at(const Gene *gene, lane start)
+{
+    const lane *field = gene->field, late = start - field[G_LATE_FROM];
+    const real slope = as_real(field[G_SLOPE]) + as_real(field[G_CURVE]) * real_of(late);
+    return slope * real_of(late) + as_real(field[G_WEIGHT]) * real_of(later(splat(0), late));
+}
+
 INLINE void time_gene(const Annealer *annealer, int features, int holes, const Gene *gene, Timed *place)
 {
     const lane *field = gene->field, *span = field + G_SPAN;
@@ -110,8 +117,8 @@ INLINE void time_gene(const Annealer *annealer, int features, int holes, const G
     }
     for (int hole = 0; hole < holes; hole++)
         start = outside(start, span[HOLES + 2 * hole], span[HOLES + 2 * hole + 1]);
-    const lane late = start - field[G_LATE_FROM], end = start + field[G_LENGTH];
-    real cost = as_real(field[G_SLOPE]) * real_of(late) + as_real(field[G_WEIGHT]) * real_of(later(splat(0), late));
+    const lane end = start + field[G_LENGTH];
+    real cost = cost_at(gene, start);
     cost += as_real(annealer->head[OVERRUN_PRICE]) * real_of(later(splat(0), start - span[LATEST]));
     if (features & WITH_TRAVEL)
         cost += as_real(annealer->head[WAY_PRICE]) * real_of(way_to(place, gene));

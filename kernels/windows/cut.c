@@ -19,7 +19,8 @@ typedef struct {
 
 INLINE void put_real(i32 *entry, double value)
 {
-    const float narrow = value > 1e-12 ? (float)(value < 1e12 ? value : 1e12) : 0;
+    const double size = value < 0 ? -value : value;
+    const float narrow = size < 1e-18 ? 0 : (float)(size < 1e12 ? value : value / size * 1e12);
     COPY_BITS(*entry, narrow);
 }
 
@@ -122,7 +123,8 @@ static double pressure_on(const Window *window, i32 index)
     const Steering *steering = aim->steering + index;
     const i64 late_from = steering->due - length_in(&window->table, index);
     const double late = (double)(start - late_from) + (late_from > release ? NEARLY_LATE * (double)aim->typical : 0);
-    const double waiting = steering->wait_price * in_typical_lengths(aim, (double)(start - release));
+    const double wait_price = wait_price_at(window, index, (double)start);
+    const double waiting = wait_price * in_typical_lengths(aim, (double)(start - release));
     return (waiting + steering->late_price * in_typical_lengths(aim, late)) / aim->weight;
 }
 
@@ -156,7 +158,9 @@ static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
     gene[G_LATE_FROM] = sheet_time(cutter, steering->late_price ? steering->due - task.length : release_of(block, index));
     put_real(gene + G_WEIGHT, steering->late_price / aim->weight);
     put_real(gene + G_PRESSURE, pressure_on(window, index));
-    put_real(gene + G_SLOPE, aim->start_price + (steering->wait_price + credit_of(window, name)) / aim->weight);
+    const double slope = wait_price_at(window, index, (double)window->from + gene[G_LATE_FROM] / cutter->scale);
+    put_real(gene + G_SLOPE, aim->start_price + (slope + credit_of(window, name)) / aim->weight);
+    put_real(gene + G_CURVE, steering->square_price / aim->weight / cutter->scale);
 }
 
 /* A gene that is always at the end of time, and in nobody's way. */
@@ -258,8 +262,9 @@ static void write_sheet(Cutter *cutter, i32 *sheet)
             continue;
         }
         write_gene(cutter, name, gene, spans);
-        const Steering *own = aim->steering + window->members[name];
-        const double price = (aim->has_delays * (own->wait_price + own->late_price) + credit_of(window, name)) / aim->weight;
+        const i32 task = window->members[name];
+        const double own = wait_price_at(window, task, (double)window->table.start[task]) + aim->steering[task].late_price;
+        const double price = (aim->has_delays * own + credit_of(window, name)) / aim->weight;
         dearest = price > dearest ? price : dearest;
     }
     write_precedence(window, sheet + SHEET_HEAD);

@@ -179,8 +179,9 @@ static Tally largest_outside(const Window *window)
 INLINE double steered_cost(const Window *window, const Placed *placed)
 {
     const Steering *steering = window->aim->steering + placed->index;
-    const double wait = (double)(placed->start - release_of(&window->table.block, placed->index));
-    return steering->wait_price * wait + steering->late_price * (double)beyond(end_at(placed), steering->due);
+    const double wait = (double)(placed->start - tariff_for(&window->table.block, placed->index).arrival);
+    return (steering->wait_price + steering->square_price * wait) * wait
+        + steering->late_price * (double)beyond(end_at(placed), steering->due);
 }
 
 /* Of the window with the proposal in place of the present for each gene that is `taken`; at first, for none. */

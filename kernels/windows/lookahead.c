@@ -121,13 +121,6 @@ INLINE lane past_holes(const Gene *gene, int holes, lane start)
     return start;
 }
 
-INLINE real cost_at(const Gene *gene, lane start)
-{
-    const lane late = start - gene->field[G_LATE_FROM];
-    return as_real(gene->field[G_SLOPE]) * real_of(late) +
-           as_real(gene->field[G_WEIGHT]) * real_of(later(splat(0), late));
-}
-
 INLINE Move *move_in(const Beam *beam, i32 rank) { return pool_state(&beam->moves, rank); }
 
 /* States with the same tasks done and the same latest tasks count as twins. */

@@ -186,6 +186,13 @@ INLINE Interval leeway_of(const Window *window, i32 task)
     return leeway;
 }
 
+/* What the steering asks for one more tick of waiting, of a task that starts then. */
+INLINE double wait_price_at(const Window *window, i32 task, double start)
+{
+    const Steering *steering = window->aim->steering + task;
+    return steering->wait_price + 2 * steering->square_price * (start - (double)tariff_for(&window->table.block, task).arrival);
+}
+
 /* What it is worth to the tasks after the window that a gene ends a tick sooner. Only tails count for them. */
 INLINE double credit_of(const Window *window, int gene)
 {

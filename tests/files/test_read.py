@@ -222,7 +222,7 @@ def test_a_number_shown_with_leading_zeros_keeps_them(tmp_path):
         ('{"durations": [1], "crane": 2}', "unknown key 'crane'"),
         ('{"durations": [1], "durations": [2]}', "'durations' comes twice"),
         ('{"durations": [1,\n', "line 2, column 1 is not valid JSON"),
-        ('{"format": "ycs_fast instance", "version": 4}', "format version 4"),
+        ('{"format": "ycs_fast instance", "version": 9}', "format version 9"),
         ("[1, -1]", r"durations\[1\] must not be negative"),
         ("[" * 100_000, "not valid JSON"),
         ([["duration"], ["=1+1"]], "sheet 'jobs', row 2, column 'duration': '=1\\+1' is a formula"),

@@ -197,6 +197,15 @@ def test_files_of_format_version_3_open(root, tmp_path):
     assert ycs.read_result(stored / "terminal.json").cranes == {"K": 2, "L": 1}
 
 
+def test_files_of_format_version_4_open(root, tmp_path):
+    stored = root / "tests/files/version_4"
+    result, plan = ycs.read_result(stored / "result.json"), ycs.read_result(stored / "terminal.json")
+    assert (result.objective, result.value, plan.value) == ("squared_waiting", 157167, 2 * 157167)
+    for item, name in (result, "result.json"), (plan, "terminal.json"):
+        ycs.write(item, tmp_path / name)
+        assert json.loads((tmp_path / name).read_text())["version"] == 4
+
+
 def test_a_journal_and_a_profile_of_version_1_open(root, tmp_path):
     stored = root / "tests/files/version_3"
     with ycs.Dispatcher(

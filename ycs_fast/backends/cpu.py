@@ -69,7 +69,7 @@ class CpuBackend:
         def work(rows: slice) -> int:
             measures, wrong = self._measures(batch.part(rows), whole=self.problem.has_ties_in_travel)
             for column, each in enumerate(priced):
-                values[rows, column] = each.value_of(measures)
+                values[rows, column] = each.value_from(self.problem, measures)
             values[rows][wrong] = C.WRONG_ROW
             return 0
 

@@ -11,12 +11,15 @@ import numpy as np
 from ..extras import require
 from ..model.arguments import Array
 from ..model.features import IN_A_YARD, Knows
-from ..model.problem import NO_STAND, Problem
+from ..model.problem import NO_STAND, Problem, Timing
+from ..model.ticks import MOST_TICKS
 from ..native.timetables import Timetables
 from ..search.rules_of_thumb import equal_zones, first_come_first_served
 from ..search.stop import StopSignal
 
-CP_SAT = Knows("the constraint programme", IN_A_YARD, ("makespan", "waiting", "tardiness", "travel", "overrun"))
+CP_SAT = Knows(
+    "the constraint programme", IN_A_YARD, ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting")
+)
 Found = tuple[Array, Array]  # the crane and the start of each task
 
 
@@ -53,9 +56,11 @@ class ConstraintProgramme:
                 return None, 0
             for pair in product(own, others):
                 self._add_interference(*sorted(pair, key=lambda visit: visit.slot))
-        self._add_objective(stop)
+        hint = self._hint(Timetables(self.problem, stop.halt))
+        self._add_objective(stop, hint.value)
         self._add_implied_rules(visits)
-        self._add_hint(Timetables(self.problem, stop.halt))
+        for variable, value in zip(self.crane + self.start, hint.crane.tolist() + hint.start.tolist(), strict=True):
+            self.model.add_hint(variable, value)
         options = self.solver.parameters
         options.num_workers, options.random_seed, options.catch_sigint_signal = threads, seed % 2**31, False
         options.max_time_in_seconds = stop.remaining()
@@ -78,12 +83,10 @@ class ConstraintProgramme:
     def interrupt(self) -> None:
         self.solver.stop_search()
 
-    def _add_hint(self, timetables: Timetables) -> None:
+    def _hint(self, timetables: Timetables) -> Timing:
         """Without one, the solver may find no schedule at all for a hundred tasks."""
         timings = first_come_first_served(timetables), equal_zones(timetables, mirrored=False)
-        _, crane, start, _ = min(timings, key=lambda timing: timing.value)
-        for variable, value in zip(self.crane + self.start, crane.tolist() + start.tolist(), strict=True):
-            self.model.add_hint(variable, value)
+        return min(timings, key=lambda timing: timing.value)
 
     def _add_tasks(self) -> None:
         model, problem = self.model, self.problem
@@ -151,7 +154,7 @@ class ConstraintProgramme:
             model.add_linear_constraint(steps, 1, most_steps).only_enforce_if(apart)
         model.add_bool_or(ways)
 
-    def _add_objective(self, stop: StopSignal) -> None:
+    def _add_objective(self, stop: StopSignal, ceiling: int) -> None:
         model, problem, tasks = self.model, self.problem, range(self.problem.tasks)
         self.makespan = model.new_int_var(0, self.horizon, "")
         model.add_max_equality(self.makespan, [self._end(task) for task in tasks])
@@ -165,10 +168,30 @@ class ConstraintProgramme:
                 late = model.new_int_var(0, max(0, self.horizon - int(on_time[task])), "")
                 model.add(late >= self._end(task) - int(on_time[task]))
                 terms.append((late, int(price[task])))
+        if squared := problem.pricing.of("squared_waiting"):
+            terms += [
+                (self._square(task, ceiling // squared), squared) for task in np.flatnonzero(problem.weight).tolist()
+            ]
         for k in range(problem.cranes if problem.pricing.travel else 0):
             terms += [(taken, problem.pricing.travel * slots) for taken, slots in self._add_route(k, stop)]
         self.cost = self.cp.LinearExpr.weighted_sum(*map(list, zip(*terms, strict=True)))
         model.minimize(self.cost)
+
+    def _square(self, task: int, ceiling: int) -> Any:
+        """A task's weighted square of its wait, as the kernels round it. No optimum has one above the ceiling."""
+        model, weight, arrival = self.model, int(self.problem.weight[task]), int(self.problem.arrival[task])
+        divisor = self.problem.pricing.square_divisor
+        longest = min(self.horizon - arrival, math.isqrt((ceiling + 1) * divisor // weight) + 1)
+        if weight * longest**2 >= MOST_TICKS:
+            raise ValueError(
+                "the squares of this instance's waits are too large for CP-SAT, whose limit is 2^61; use a coarser unit"
+            )
+        wait, square = model.new_int_var(0, longest, ""), model.new_int_var(0, longest**2, "")
+        rounded = model.new_int_var(0, weight * longest**2 // divisor, "")
+        model.add(wait == self.start[task] - arrival)
+        model.add_multiplication_equality(square, [wait, wait])
+        model.add(divisor * rounded > weight * square - divisor)
+        return rounded
 
     def _add_route(self, crane: int, stop: StopSignal) -> list[tuple[Any, int]]:
         """The order of a crane's tasks. Returns each step that it may take, with the slots that it covers empty."""

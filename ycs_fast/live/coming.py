@@ -11,7 +11,7 @@ import numpy as np
 from ..model.arguments import Array, Number
 from ..model.instance import ticks_of
 from ..model.interference import journey_time
-from ..model.measures import Measure
+from ..model.measures import Form, Measure
 from ..model.problem import NO_STAND, Fixed, Problem, problem_of
 from ..model.ticks import MOST_DECIMAL_TICKS, scaled, ticks_for
 from ..native import C, kernels
@@ -46,6 +46,7 @@ class Coming:
         span = last - (first := max(min(arrival.min(), due.min()), ledger.now - LONGEST_PAST * (last - ledger.now)))
         self.scale = _finest_scale(ledger, min(MOST_SPAN / (span or 1), MOST_DECIMAL_TICKS / (last - self.epoch or 1)))
         self.weight_scale = min(MOST_WEIGHT, MOST_WEIGHTED_SPAN / (span * self.scale or 1)) / (weight.sum() or 1)
+        self.square_divisor = max(2, math.ceil(span * self.scale))
         given = ticks_of(block).given._replace(
             duration=durations[:, 0],
             pick=durations[:, 0] * share,
@@ -77,6 +78,15 @@ class Coming:
         """As the tables count, from the lowest slot of a task."""
         return round((slot - int(self.slots[0].min())) * (self.ticks.travel or 1))
 
+    def scale_of(self, form: Form) -> float:
+        """What a tally counts for one of the caller's units."""
+        own = (
+            (self.ticks.travel or 1)
+            if form.amount == "way"
+            else self.scale**form.power / self.square_divisor ** (form.power - 1)
+        )
+        return own * self.weight_scale**form.is_weighted
+
     def in_ticks(self, times: Array) -> Array:
         return scaled(times - self.epoch, self.scale)
 
@@ -107,7 +117,7 @@ class Coming:
                 for name in ("length", "pick", "drop", "release", "due", "deadline", "weight", "ready")
             },
             ticks=ticks,
-            pricing=replace(whole.pricing, prices=dict.fromkeys(measures, 1)),
+            pricing=replace(whole.pricing, prices=dict.fromkeys(measures, 1), square_divisor=self.square_divisor),
             slot=self.slots[0],
             to_slot=self.slots[1],
             arrival=ticks.release,

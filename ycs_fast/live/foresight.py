@@ -28,7 +28,9 @@ STILL = 0.5  # that price when nothing has been reported since the last answer
 BACKLOG_PRICE = 0.1  # of a waiting task: the price of a crane's last end, for the tasks beyond the view
 TIE_SHARE, OVERRUN_PRICE = 0.02, 1000  # for the waits that the objective does not price; and for a deadline
 
-DISPATCHER = Knows("the dispatcher", IN_A_YARD, ("makespan", "waiting", "tardiness", "travel", "overrun"))
+DISPATCHER = Knows(
+    "the dispatcher", IN_A_YARD, ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting")
+)
 Prospect: Any = kernels.fields_of("Prospect")
 
 
@@ -116,15 +118,17 @@ class Foresight:
         ledger, jobs, scale, told = self.ledger, view.jobs, coming.scale, self._told()
         weight = np.array([job.weight for job in jobs], float)
         typical = max(float(coming.ticks.given.duration.mean()), ledger.block.travel_time) or 1
+        wait = typical + float(np.mean([max(0, ledger.now - job.waits_from) for job in jobs]))
         factors, unit, backlog = dict[Measure, float](self.factors), 0.0, 0.0
         for name, factor in self.factors.items():
             form = FORMS[name]
+            slope = factor * form.power * wait ** (form.power - 1)
             # What it costs if a mean task is put off by a unit of time; and if one of weight 1 beyond the view is.
             if form.is_largest or form.amount == "way":
                 unit += factor / (len(ledger.cranes) if form.is_largest else typical)
             elif form.is_delay:
-                unit += factor * (weight.mean() or 1)
-                backlog += factor / (2 if form.amount == "lateness" else 1)
+                unit += slope * (weight.mean() or 1)
+                backlog += slope / (2 if form.amount == "lateness" else 1)
             if form.amount == "lateness":
                 factors["waiting"] = factors.get("waiting", 0) + TIE_SHARE * factor
             if form.amount == "end":
@@ -132,12 +136,7 @@ class Foresight:
         unit = unit or 1
         if coming.ticks.given.has_deadline.any():
             factors["overrun"] = OVERRUN_PRICE * (unit + backlog * (weight.sum() + view.left_out.max()))
-        prices = {
-            name: factor
-            / (scale if FORMS[name].amount != "way" else coming.ticks.travel or 1)
-            / (coming.weight_scale if FORMS[name].is_weighted else 1)
-            for name, factor in factors.items()
-        }
+        prices = {name: factor / coming.scale_of(FORMS[name]) for name, factor in factors.items()}
         place = {job: i for i, job in enumerate(jobs)}
         promised = {job: rank for crane in ledger.cranes for rank, job in enumerate(crane.promised)}
         # The kernel's prices count in what a mean task costs by waiting a mean duration.

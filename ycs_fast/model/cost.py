@@ -22,6 +22,7 @@ class Tariff(NamedTuple):
     weight: Array
     stand: Array  # by crane
     has_stand: Array
+    square_share: float = 1  # as `Pricing` has it
 
 
 class Times(NamedTuple):
@@ -54,7 +55,11 @@ AMOUNTS: dict[Amount, Callable[[Tariff, Times], Array]] = {
 def charges(name: Measure, tariff: Tariff, times: Times) -> Array:
     """What each task adds to a measure."""
     form = FORMS[name]
-    return form.factors(tariff.weight) * np.where(times.crane >= 0, AMOUNTS[form.amount](tariff, times), 0)
+    amounts = np.where(times.crane >= 0, AMOUNTS[form.amount](tariff, times), 0)
+    terms = form.factors(tariff.weight) * amounts
+    if form.power == 1:
+        return terms
+    return terms * amounts if tariff.square_share == 1 else (terms * tariff.square_share * amounts).astype(np.int64)
 
 
 def measures_of(names: Iterable[Measure], tariff: Tariff, times: Times) -> dict[Measure, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .arguments import Array
 
-Measure = Literal["makespan", "waiting", "tardiness", "travel", "overrun"]
+Measure = Literal["makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting"]
 # Of one task: its end; its wait from its arrival; how far it ends beyond its due time, and beyond its deadline; and the
 # slots that its crane covers empty to get to it. cost.py works them out.
 Amount = Literal["end", "wait", "lateness", "overrun", "way"]
@@ -20,6 +20,7 @@ class Form(NamedTuple):
     amount: Amount
     is_weighted: bool = False  # whether that factor is the task's weight, and not 1
     is_largest: bool = False
+    power: Literal[1, 2] = 1  # of the amount
     version: int = 1  # of our files: the first that can name it
 
     @property
@@ -37,5 +38,6 @@ FORMS: dict[Measure, Form] = {
     "tardiness": Form("lateness", is_weighted=True),
     "travel": Form("way", version=2),
     "overrun": Form("overrun", version=3),
+    "squared_waiting": Form("wait", is_weighted=True, power=2, version=4),
 }
 MEASURES = tuple(FORMS)

@@ -143,7 +143,15 @@ class Problem:
     def tariff(self) -> Tariff:
         has_stand = self.stand_until != NO_STAND
         return Tariff(
-            self.slot, self.to_slot, self.arrival, self.due, self.deadline, self.weight, self.stand, has_stand
+            self.slot,
+            self.to_slot,
+            self.arrival,
+            self.due,
+            self.deadline,
+            self.weight,
+            self.stand,
+            has_stand,
+            self.pricing.square_share,
         )
 
     @cached_property
@@ -176,6 +184,12 @@ class Problem:
             return whole * self.prices[name]
 
         return reduce(operator.add, map(priced, self.prices))
+
+    def value_from(self, source: Problem, measures: Mapping[Measure, Any], xp: Any = np) -> Any:
+        """From the measures of `measuring_all`, whose squares may be coarser."""
+        if (finer := source.pricing.square_divisor // self.pricing.square_divisor) > 1:
+            measures = {name: measures[name] * finer ** (FORMS[name].power - 1) for name in self.prices}
+        return self.value_of(measures, xp)
 
     @property
     def past_value(self) -> int:
@@ -217,7 +231,11 @@ class Problem:
     @cached_property
     def tie_slack(self) -> int:
         """Such tasks change places by waiting a tick, where any moment would do. This is the most that that costs."""
-        return self.tasks * price_of_a_tick(self.ticks, self.prices) if self.has_ties_in_travel else 0
+        return (
+            self.tasks * price_of_a_tick(self.ticks, self.prices, self.pricing.square_divisor)
+            if self.has_ties_in_travel
+            else 0
+        )
 
     @property
     def is_blurred(self) -> bool:
@@ -272,10 +290,11 @@ def problem_of(instance: Instance, objective: Objective) -> Problem:
 
 def measuring_all(problems: Sequence[Problem]) -> Problem:
     """Of one block under several objectives: a problem in which every measure of any of them counts."""
-    first, names = problems[0], tuple(sorted({name for each in problems for name in each.prices}))
     if len(problems) == 1:
-        return first
-    return first.kept(names, lambda: replace(first, pricing=replace(first.pricing, prices=dict.fromkeys(names, 1))))
+        return problems[0]
+    names = tuple(sorted({name for each in problems for name in each.prices}))
+    base = max(problems, key=lambda each: each.pricing.square_divisor)
+    return base.kept(names, lambda: replace(base, pricing=replace(base.pricing, prices=dict.fromkeys(names, 1))))
 
 
 def passed_back_deadlines(problem: Problem) -> Array:

@@ -81,8 +81,10 @@ class Schedule:
             return self.makespan
         start, end = ticks.from_times(self.start), ticks.from_times(self.end)
         if start is None or end is None or not pricing.exact or end.max() > ticks.horizon:
-            found = measures_of(pricing.factors, tariff._replace(weight=tariff.weight.astype(float)), times_of(self))
-            return sum(factor * found[name].item() for name, factor in pricing.factors.items())
+            is_whole = self.end.dtype.kind == tariff.weight.dtype.kind == "i"
+            weight = tariff.weight.astype(object if is_whole else float)  # Python's own integers never overflow
+            found = measures_of(pricing.factors, tariff._replace(weight=weight), times_of(self))
+            return sum(factor * np.array(found[name]).item() for name, factor in pricing.factors.items())
         tariff = tariff._replace(arrival=ticks.release, due=ticks.due, deadline=ticks.deadline, weight=ticks.weight)
         found = measures_of(pricing.prices, tariff, Times(self.crane, start, end))
         return pricing.to_value(sum(price * int(found[name]) for name, price in pricing.prices.items()))

@@ -72,6 +72,7 @@ def _lay_out(problem: Problem, played: bool, yard: bool) -> Tables:
         no_stand=-reach - 2,
         origin=origin,
         wanted=sum(1 << kernels.measures.index(name) for name in problem.prices),
+        square_share=problem.pricing.square_share,
         prices=[problem.prices.get(name, 0) for name in kernels.measures],
         past=[problem.past_measures.get(name, 0) for name in kernels.measures],
     )

@@ -32,7 +32,7 @@ def first_schedules(timetables: Timetables, stopped: Stopped) -> Iterator[Timing
 
 def _rules_for(timetables: Timetables) -> Iterator[Callable[[], Timing]]:
     problem = timetables.problem
-    zones, steering = rule_guide(problem).zone, steering_for(problem)
+    zones, steering = rule_guide(problem).zone, steering_for(problem).around(problem.typical_length)
     for mirrored in () if problem.has_delays or problem.has_moves else (False, True):
         yield partial(equal_zones, timetables, mirrored)
         yield partial(timetables.swept, zones, mirrored)

@@ -17,13 +17,14 @@ from ..model.ticks import MOST_TICKS
 from ..native import kernels
 from . import tuning
 
-STEERED = ("makespan", "waiting", "tardiness", "travel", "overrun")  # the measures that have a stand-in here
+STEERED = ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting")  # they have a stand-in here
 
 
 class Steering(NamedTuple):
-    """By task, a price for each tick that it waits, and another for each that it ends after its one due time."""
+    """By task, the prices of its wait, of the square of that, and of each tick that it ends after its one due time."""
 
     wait_price: Array
+    square_price: Array
     late_price: Array
     due: Array
     makespan_price: float = 0
@@ -32,18 +33,29 @@ class Steering(NamedTuple):
     @property
     def by_task(self) -> Array:
         return kernels.structs(
-            "Steering", len(self.due), wait_price=self.wait_price, late_price=self.late_price, due=self.due
+            "Steering",
+            len(self.due),
+            wait_price=self.wait_price,
+            square_price=self.square_price,
+            late_price=self.late_price,
+            due=self.due,
         )
 
     @property
     def has_delays(self) -> bool:
-        return bool(self.wait_price.any() or self.late_price.any())
+        return bool(self.wait_price.any() or self.square_price.any() or self.late_price.any())
+
+    def around(self, wait: Array | float) -> Steering:
+        """With the square replaced by its tangent at some wait."""
+        return self._replace(
+            wait_price=self.wait_price + 2 * self.square_price * wait, square_price=0 * self.square_price
+        )
 
 
 def by_objective(problem: Problem) -> Steering:
-    return Steering(
-        problem.wait_price, problem.late_price, problem.due, problem.pricing.makespan, problem.pricing.travel
-    )
+    pricing = problem.pricing
+    square_price = pricing.of("squared_waiting") * pricing.square_share * problem.weight
+    return Steering(problem.wait_price, square_price, problem.late_price, problem.due, pricing.makespan, pricing.travel)
 
 
 def steering_for(problem: Problem, timing: Timing | None = None) -> Steering:
@@ -59,29 +71,34 @@ def steering_for(problem: Problem, timing: Timing | None = None) -> Steering:
     if timing is not None:
         is_near = timing.start + problem.length > deadline - tuning.NEAR_DEADLINE * problem.typical_length
         binds &= is_near | ~((soft.late_price > 0) & (soft.due < deadline))
-    return _due_by(soft, deadline, binds, typical_price(problem, soft))
+    return _due_by(soft, deadline, binds, typical_price(problem, soft, timing))
 
 
 def deadlines_alone(problem: Problem) -> Steering:
     deadline, nothing = passed_back_deadlines(problem), np.zeros(problem.tasks, np.int64)
-    return _due_by(Steering(nothing, nothing, problem.due), deadline, deadline < problem.ticks.horizon, 1)
+    return _due_by(Steering(nothing, nothing, nothing, problem.due), deadline, deadline < problem.ticks.horizon, 1)
 
 
 def to_target(problem: Problem, target: int) -> Steering:
     """A makespan sees one crane only. By how much the tasks overrun a target sees them all."""
     nothing = np.zeros(problem.tasks, np.int64)
-    return Steering(nothing, nothing + problem.pricing.makespan, nothing + target)
+    return Steering(nothing, nothing, nothing + problem.pricing.makespan, nothing + target)
 
 
-def typical_price(problem: Problem, steering: Steering) -> float:
+def typical_price(problem: Problem, steering: Steering, timing: Timing | None) -> float:
     """Of a tick of delay to one task."""
+    wait = problem.typical_length if timing is None else float((timing.start - problem.arrival).mean())
+    steering = steering.around(max(wait, problem.typical_length / 2))
     by_task = float(steering.wait_price.mean() + steering.late_price.mean())
     return by_task + steering.makespan_price / problem.cranes + steering.travel_price / problem.pace or 1
 
 
 def prices_at(problem: Problem, timing: Timing) -> Array:
     """What it is worth to the objective that a task ends a tick sooner, and no other task does."""
-    own, end = by_objective(problem), problem.times(timing.crane, timing.start).end
+    own, end = (
+        by_objective(problem).around(timing.start - problem.arrival),
+        problem.times(timing.crane, timing.start).end,
+    )
     is_last = end > end.max() - round(problem.typical_length) // 2
     return own.wait_price + own.late_price * (end > own.due) + float(own.makespan_price) * is_last
 
@@ -96,15 +113,14 @@ def _due_by(steering: Steering, deadline: Array, which: Array, typical: float) -
 def _passed_back(problem: Problem, steering: Steering) -> Steering:
     if not (steering.has_delays and len(problem.pairs)):
         return steering
-    horizon, pairs, waits = problem.ticks.horizon, problem.pairs, steering.wait_price > 0
+    wait_price = steering.around(problem.typical_length).wait_price
+    horizon, pairs, waits = problem.ticks.horizon, problem.pairs, wait_price > 0
     own = np.where(steering.late_price > 0, steering.due, horizon)
     due = carried_back(np.where(waits, problem.release + problem.length, own), pairs, problem.length[pairs[:, 1]])
     inherits = ~waits & (due < own)
     if not inherits.any():
         return steering
-    dearest = -carried_back(
-        -np.where(own < horizon, steering.late_price, 0) - steering.wait_price, pairs, 0 * pairs[:, 0]
-    )
+    dearest = -carried_back(-np.where(own < horizon, steering.late_price, 0) - wait_price, pairs, 0 * pairs[:, 0])
     return steering._replace(
         due=np.where(inherits, due.clip(0), own), late_price=np.where(inherits, dearest, steering.late_price)
     )
@@ -116,7 +132,7 @@ def by_urgency(problem: Problem, steering: Steering) -> tuple[Array, Array]:
     if steering.late_price.any():
         pressing = np.maximum(problem.release, steering.due - problem.length - tuning.LEAD * problem.typical_length)
         pressing[steering.late_price == 0] = problem.ticks.horizon
-        urgency = np.where(steering.wait_price > 0, problem.release, pressing)
+        urgency = np.where(steering.around(1).wait_price > 0, problem.release, pressing)
     urgency = carried_on(urgency, problem.pairs, problem.length[problem.pairs[:, 0]] * (not steering.has_delays))
     order = predecessors_first(np.lexsort((pressing, urgency)), problem.pairs)
     return order, np.maximum.accumulate(urgency[order])

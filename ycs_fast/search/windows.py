@@ -158,7 +158,9 @@ def aim_for(run: Run, random: Stream, steering: Steering | None = None, *, tidyi
         prices=prices,
         makespan_price=steering.makespan_price,
         travel_price=steering.travel_price / problem.pace,
-        weight=problem.pricing.makespan if problem.only_makespan else typical_price(problem, by_objective(problem)),
+        weight=problem.pricing.makespan
+        if problem.only_makespan
+        else typical_price(problem, by_objective(problem), best),
         start_price=start_price,
         way_price=4 * start_price if tidying or not random.below(tuning.WAY_PRICE_ROUNDS) else 0,
         typical=run.timetables.typical,

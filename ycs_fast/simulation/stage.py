@@ -88,11 +88,13 @@ class Stage:
     def priced_like(self, problem: Problem) -> Problem:
         """With the objective of a problem of the same block."""
         problem.require(REAL_DAYS)
-        ticks, factors = self.problem.ticks, problem.pricing.factors
-        return self.problem.kept(
-            tuple(factors.items()),
-            lambda: replace(self.problem, pricing=checked_pricing(self.instance, ticks, factors)),
-        )
+
+        def priced() -> Problem:
+            ticks = self.problem.ticks  # in which an early truck may wait longer than the announced times allow
+            ticks = replace(ticks, release=np.minimum(ticks.release, self.real.arrival.min(axis=0)))
+            return replace(self.problem, pricing=checked_pricing(self.instance, ticks, problem.pricing.factors))
+
+        return self.problem.kept(tuple(problem.pricing.factors.items()), priced)
 
     @cached_property
     def tiles(self) -> Tiles:

@@ -81,7 +81,7 @@ class CudaBackend:
             else:
                 wrong = self._dispatch(part, played_tables(problem), tallies, stopped)
             for column, each in enumerate(priced):
-                found[:, column] = cupy.where(wrong, C.WRONG_ROW, each.value_of(by_name(tallies), cupy))
+                found[:, column] = cupy.where(wrong, C.WRONG_ROW, each.value_from(problem, by_name(tallies), cupy))
             return None if stopped() else found
 
         return self._by_chunks(batch, values, work)

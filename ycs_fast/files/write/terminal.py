@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any, BinaryIO
 
+from ...model.measures import FORMS
+from ...model.objective import factors_of
 from ...model.result import Result
 from ...model.terminal_plan import TerminalPlan
 from ...model.timed import by_crane
-from ...model.views.document import TERMINAL_KIND, VERSIONS, document_of
+from ...model.views.document import TERMINAL_KIND, document_of
 from ...model.views.summary import crane_lines, missed_lines
 from ...model.views.terminal import as_text, by_block, by_kind, terminal_lines
 from ...model.views.work_list import shown_columns, with_details
@@ -38,7 +40,8 @@ def write_terminal(plan: TerminalPlan, suffix: str, file: BinaryIO) -> None:
 
 
 def terminal_json(plan: TerminalPlan) -> str:
-    document = {"format": TERMINAL_KIND, "version": VERSIONS[-1], "objective": plan.objective, "value": plan.value}
+    version = max(3, *(FORMS[name].version for name in factors_of(plan.objective)))
+    document = {"format": TERMINAL_KIND, "version": version, "objective": plan.objective, "value": plan.value}
     document |= {"runtime": plan.runtime, "cranes": plan.cranes, "curves": plan.curves}
     document["failed"] = {name: str(fault) for name, fault in plan.failed.items()}
     blocks = ",\n".join(f"  {json.dumps(name)}: {json.dumps(document_of(own))}" for name, own in plan.results.items())

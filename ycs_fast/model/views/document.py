@@ -11,7 +11,7 @@ from ..objective import factors_of
 from ..timed import Timed
 from .solved import DEADLINE_KEYS, LATER_KEYS, RESULT_KEYS, Solved, SolvedWith, schedule_in
 
-VERSIONS = (1, 2, 3)
+VERSIONS = (1, 2, 3, 4)
 SINCE_VERSION_2 = {*YARD_ARGUMENTS, "crane_names", "details"}
 KINDS = ("ycs_fast instance", "ycs_fast schedule", "ycs_fast result")
 TERMINAL_KIND = "ycs_fast terminal"

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arguments import Array
 from ..instance import Instance
+from ..measures import FORMS
 from ..objective import factors_of, objective_text
 from ..schedule import Schedule
 from ..terminal_plan import TerminalPlan
@@ -54,9 +55,8 @@ def _columns(rows: list[dict[str, Any]]) -> Columns:
 
 def value_heading(plan: TerminalPlan) -> str:
     names = list(factors_of(plan.objective))
-    return objective_text(plan.objective) + (
-        " (slots)" if names == ["travel"] else _unit(plan) * ("travel" not in names)
-    )
+    is_a_time = all(FORMS[name].amount != "way" and FORMS[name].power == 1 for name in names)
+    return objective_text(plan.objective) + (" (slots)" if names == ["travel"] else _unit(plan) * is_a_time)
 
 
 def by_block(plan: TerminalPlan) -> Columns:
