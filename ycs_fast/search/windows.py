@@ -11,6 +11,7 @@ import numpy as np
 from ..model.arguments import Array
 from ..model.cost import charges
 from ..model.features import IN_A_YARD, Knows
+from ..model.measures import FORMS
 from ..model.problem import Timing
 from ..native import AVAILABLE, LANES, C, Sheets, instruction_set, kernels
 from ..native.timetables import Aim, Round, features_of
@@ -165,6 +166,6 @@ def aim_for(run: Run, random: Stream, steering: Steering | None = None, *, tidyi
         way_price=4 * start_price if tidying or not random.below(tuning.WAY_PRICE_ROUNDS) else 0,
         typical=run.timetables.typical,
         has_delays=has_delays,
-        breaks_ties=has_target,
+        breaks_ties=has_target or any(FORMS[name].is_largest and FORMS[name].is_delay for name in problem.felt),
         drafting=False,
     )
