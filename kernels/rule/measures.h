@@ -11,7 +11,8 @@
     DO(TARDINESS, SUM, LENGTH_OF_TIME, beyond(service.end, tariff.due), tariff.weight) \
     DO(TRAVEL, SUM, WAY, service.way, splat(1))                                       \
     DO(OVERRUN, SUM, LENGTH_OF_TIME, beyond(service.end, tariff.deadline), splat(1)) \
-    DO(SQUARED_WAITING, SUM_OF_SQUARES, LENGTH_OF_TIME, service.wait, tariff.weight)
+    DO(SQUARED_WAITING, SUM_OF_SQUARES, LENGTH_OF_TIME, service.wait, tariff.weight) \
+    DO(LONGEST_WAIT, LARGEST, LENGTH_OF_TIME, service.wait, smaller(tariff.weight, splat(1)))
 
 enum { SUM, SUM_OF_SQUARES, LARGEST };
 enum { LENGTH_OF_TIME, MOMENT, WAY };

@@ -16,6 +16,9 @@ FORMULAS = {
     "squared_waiting": lambda weights, waits: sum(
         weight * wait**2 for weight, wait in zip(weights, waits, strict=True)
     ),
+    "longest_wait": lambda weights, waits: max(
+        wait * (weight > 0) for weight, wait in zip(weights, waits, strict=True)
+    ),
 }
 each_measure = pytest.mark.parametrize("name", FORMULAS)
 

@@ -76,3 +76,11 @@ def test_one_command_writes_the_whole_shift(tmp_path, capsys):
     assert (sorted(columns["Weight (kg)"]), columns["From Block"]) == ([3100, 20000], ("K", "K"))
     assert [row[:3] for row in book["kinds of move"].values][2] == ("Shift", 3, None)
     assert "&lt;b&gt;4" in (tmp_path / "shift.html").read_text()
+
+
+def test_a_terminals_longest_wait_is_that_of_its_worst_block_and_cranes_go_there():
+    few_long, many_short = ycs.Instance([100] * 2, 1), ycs.Instance([10] * 9, 1)
+    plan = ycs.plan_terminal({"A": few_long, "B": many_short}, cranes=3, objective="longest_wait", time_limit=1)
+    assert (plan.cranes, plan.value) == ({"A": 2, "B": 1}, 80)
+    both = {"A": many_short, "B": many_short}
+    assert ycs.plan_terminal(both, objective={"longest_wait": 2, "waiting": 1}, time_limit=1).value == 2 * 80 + 2 * 360

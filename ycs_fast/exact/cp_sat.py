@@ -18,7 +18,9 @@ from ..search.rules_of_thumb import equal_zones, first_come_first_served
 from ..search.stop import StopSignal
 
 CP_SAT = Knows(
-    "the constraint programme", IN_A_YARD, ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting")
+    "the constraint programme",
+    IN_A_YARD,
+    ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting", "longest_wait"),
 )
 Found = tuple[Array, Array]  # the crane and the start of each task
 
@@ -172,6 +174,10 @@ class ConstraintProgramme:
             terms += [
                 (self._square(task, ceiling // squared), squared) for task in np.flatnonzero(problem.weight).tolist()
             ]
+        if problem.pricing.of("longest_wait"):
+            terms.append((longest := model.new_int_var(0, self.horizon, ""), problem.pricing.of("longest_wait")))
+            for task in np.flatnonzero(problem.weight).tolist():
+                model.add(longest >= self.start[task] - int(problem.arrival[task]))
         for k in range(problem.cranes if problem.pricing.travel else 0):
             terms += [(taken, problem.pricing.travel * slots) for taken, slots in self._add_route(k, stop)]
         self.cost = self.cp.LinearExpr.weighted_sum(*map(list, zip(*terms, strict=True)))

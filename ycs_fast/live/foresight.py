@@ -28,8 +28,11 @@ STILL = 0.5  # that price when nothing has been reported since the last answer
 BACKLOG_PRICE = 0.1  # of a waiting task: the price of a crane's last end, for the tasks beyond the view
 TIE_SHARE, OVERRUN_PRICE = 0.02, 1000  # for the waits that the objective does not price; and for a deadline
 
+SMOOTHING = 0.5  # what squared waiting weighs beside the longest wait
 DISPATCHER = Knows(
-    "the dispatcher", IN_A_YARD, ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting")
+    "the dispatcher",
+    IN_A_YARD,
+    ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting", "longest_wait"),
 )
 Prospect: Any = kernels.fields_of("Prospect")
 
@@ -120,7 +123,11 @@ class Foresight:
         typical = max(float(coming.ticks.given.duration.mean()), ledger.block.travel_time) or 1
         wait = typical + float(np.mean([max(0, ledger.now - job.waits_from) for job in jobs]))
         factors, unit, backlog = dict[Measure, float](self.factors), 0.0, 0.0
-        for name, factor in self.factors.items():
+        if longest := factors.get("longest_wait"):
+            # It sees one task in each future. Squares keep the others from becoming the next longest.
+            smoothed = SMOOTHING * longest / (2 * wait * (weight.mean() or 1) * len(ledger.cranes))
+            factors["squared_waiting"] = factors.get("squared_waiting", 0) + smoothed
+        for name, factor in list(factors.items()):
             form = FORMS[name]
             slope = factor * form.power * wait ** (form.power - 1)
             # What it costs if a mean task is put off by a unit of time; and if one of weight 1 beyond the view is.

@@ -8,7 +8,7 @@ import numpy as np
 
 from .arguments import Array
 
-Measure = Literal["makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting"]
+Measure = Literal["makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting", "longest_wait"]
 # Of one task: its end; its wait from its arrival; how far it ends beyond its due time, and beyond its deadline; and the
 # slots that its crane covers empty to get to it. cost.py works them out.
 Amount = Literal["end", "wait", "lateness", "overrun", "way"]
@@ -19,6 +19,7 @@ class Form(NamedTuple):
 
     amount: Amount
     is_weighted: bool = False  # whether that factor is the task's weight, and not 1
+    needs_weight: bool = False  # whether it is 0 for a task of no weight
     is_largest: bool = False
     power: Literal[1, 2] = 1  # of the amount
     version: int = 1  # of our files: the first that can name it
@@ -29,7 +30,7 @@ class Form(NamedTuple):
         return self.amount in ("wait", "lateness")
 
     def factors(self, weight: Array) -> Array:
-        return weight if self.is_weighted else np.ones(weight.shape, np.int64)
+        return weight if self.is_weighted else np.where(weight > 0, 1, int(not self.needs_weight))
 
 
 FORMS: dict[Measure, Form] = {
@@ -39,5 +40,6 @@ FORMS: dict[Measure, Form] = {
     "travel": Form("way", version=2),
     "overrun": Form("overrun", version=3),
     "squared_waiting": Form("wait", is_weighted=True, power=2, version=4),
+    "longest_wait": Form("wait", is_largest=True, needs_weight=True, version=4),
 }
 MEASURES = tuple(FORMS)

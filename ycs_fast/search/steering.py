@@ -17,7 +17,18 @@ from ..model.ticks import MOST_TICKS
 from ..native import kernels
 from . import tuning
 
-STEERED = ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting")  # they have a stand-in here
+STEERED = (
+    "makespan",
+    "waiting",
+    "tardiness",
+    "travel",
+    "overrun",
+    "squared_waiting",
+    "longest_wait",
+)  # they have a stand-in here
+
+# On trucks 200×4 and 2,000×16: from what share of the longest wait on a tick costs how many typical weights.
+NEAR_LONGEST, LONGEST_PRICE = 0.95, 30
 
 
 class Steering(NamedTuple):
@@ -52,9 +63,12 @@ class Steering(NamedTuple):
         )
 
 
-def by_objective(problem: Problem) -> Steering:
+def by_objective(problem: Problem, *, exactly: bool = False) -> Steering:
+    """Unless only what it states `exactly` is wanted, squares stand in for the longest wait, which sees one task."""
     pricing = problem.pricing
     square_price = pricing.of("squared_waiting") * pricing.square_share * problem.weight
+    if not exactly:
+        square_price += pricing.of("longest_wait") * (problem.weight > 0) / (2 * problem.tasks * problem.typical_length)
     return Steering(problem.wait_price, square_price, problem.late_price, problem.due, pricing.makespan, pricing.travel)
 
 
@@ -64,6 +78,8 @@ def steering_for(problem: Problem, timing: Timing | None = None) -> Steering:
     Of a task with two, the deadline counts if it is near in `timing`.
     """
     soft = problem.kept("passed back", lambda: _passed_back(problem, by_objective(problem)))
+    if problem.pricing.of("longest_wait") and timing is not None:
+        soft = _below_the_longest(problem, soft, timing)
     if not problem.overrun_price:
         return soft
     deadline = problem.kept("deadlines", lambda: passed_back_deadlines(problem))
@@ -96,11 +112,23 @@ def typical_price(problem: Problem, steering: Steering, timing: Timing | None) -
 def prices_at(problem: Problem, timing: Timing) -> Array:
     """What it is worth to the objective that a task ends a tick sooner, and no other task does."""
     own, end = (
-        by_objective(problem).around(timing.start - problem.arrival),
+        by_objective(problem, exactly=True).around(timing.start - problem.arrival),
         problem.times(timing.crane, timing.start).end,
     )
     is_last = end > end.max() - round(problem.typical_length) // 2
     return own.wait_price + own.late_price * (end > own.due) + float(own.makespan_price) * is_last
+
+
+def _below_the_longest(problem: Problem, steering: Steering, timing: Timing) -> Steering:
+    """A task that has no due time gets one, at which it has waited nearly as long as the longest."""
+    counts = problem.weight > 0
+    limit = int(NEAR_LONGEST * int((timing.start - problem.arrival)[counts].max(initial=0)))
+    steep = min(problem.pricing.of("longest_wait"), LONGEST_PRICE * typical_price(problem, steering, timing))
+    which = counts & ((steering.late_price == 0) | (steering.due > problem.arrival + problem.length + limit))
+    return steering._replace(
+        late_price=np.where(which, np.maximum(steep, steering.late_price), steering.late_price),
+        due=np.where(which, problem.arrival + problem.length + limit, steering.due),
+    )
 
 
 def _due_by(steering: Steering, deadline: Array, which: Array, typical: float) -> Steering:
