@@ -43,11 +43,11 @@ enum { EARLIEST, LATEST, HOLES, SPAN = HOLES + 2 * MOST_HOLES };
 /* A gene carries the span of its present crane. Its cost is a parabola in its start, and its weight for each tick late.
    Its name is its place in the sheet.
    Its home is the crane, in 256ths, that would have it if the cranes shared the tasks evenly by position.
-   Its turn is the time before which a beam need not look at it, and its pressure how dear crane time is around it. */
+   Its turn is the time before which a beam need not look at it. */
 enum {
     G_NAME, G_CRANE, G_SPOT, G_LENGTH, G_LATE_FROM, G_SLOPE, G_WEIGHT, G_CURVE, G_HOME,
     G_TO_SPOT, G_PICK, G_DROP, G_BIT, G_AWAITS, G_SPAN,
-    G_TURN = G_SPAN + SPAN, G_PRESSURE, GENE = (G_PRESSURE + 4) / 4 * 4
+    G_TURN = G_SPAN + SPAN, GENE = (G_TURN + 4) / 4 * 4
 };
 
 INLINE i32 spans_at(const Round *round) { return SHEET_HEAD + (round->genes + round->cranes) * GENE; }
