@@ -29,6 +29,7 @@ from .threads import spread, thread_count
 
 PLAYED_TOGETHER = 1 << 13, 1 << 17  # rows times days, on the host and on a device
 MOST_SCRIPTED = 1 << 17  # tasks of all the plans that are followed together
+DECODER_NAMES = tuple(DECODERS)
 LISTS = list, tuple  # of objectives
 
 
@@ -83,12 +84,9 @@ def evaluate(
     ValueError
         For the first row that is no permutation, has a NaN, or gives a task to a crane that cannot take it.
     """
-    if decoder == "order" and days is None and not isinstance(objective, LISTS):
-        return _in_order(
-            problem_of(instance, cast("Objective", objective)), population, assignment, keys, backend, threads
-        )
-    listed, priced = isinstance(objective, LISTS), _priced(instance, objective)
-    problem = measuring_all(priced)
+    listed = isinstance(objective, LISTS)
+    priced = _priced(instance, objective) if listed else [problem_of(instance, cast("Objective", objective))]
+    problem = measuring_all(priced) if listed else priced[0]
     batch, single = _batch(problem, population, assignment, keys, decoder)
     resident = on_device(batch.rows)
     if days is not None:
@@ -96,32 +94,12 @@ def evaluate(
         values = values if listed else values[..., 0]
         return (load_cupy().asarray if resident else np.asarray)(values[0] if single else values)
     chosen = backend_for(backend, problem, threads, batch.decoder, rows=None if resident else len(batch.rows))
-    given = _on_host(batch) if resident and chosen.arrays is np else batch
-    values = (chosen.arrays if on_device(given.rows) else np).empty((len(given.rows), len(priced)), np.int64)
-    chosen.measure(given, priced, values)
-    if len(values) and int(values.min()) < 0:
+    moved = resident and chosen.arrays is np
+    values = (chosen.arrays if resident else np).empty((len(batch.rows), len(priced)), np.int64)
+    if not chosen.measure(_on_host(batch) if moved else batch, priced, values):
         raise _refusal(problem, batch, int(values[:, 0].argmin()))
     values = _scaled(values if listed else values[:, 0], priced)
-    values = values if given is batch else load_cupy().asarray(values)
-    return values[0] if single else values
-
-
-def _in_order(
-    problem: Problem, population: Any, assignment: Any, keys: bool, backend: BackendName, threads: int | None
-) -> Array:
-    """One objective under the order decoder, which the kernels price themselves."""
-    rows, cranes, single = _rows(problem, population, assignment, keys)
-    problem.require(DECODERS["order"])
-    resident = on_device(rows)
-    chosen = backend_for(backend, problem, threads, "order", rows=None if resident else len(rows))
-    if resident and chosen.arrays is np:
-        values, any_wrong = chosen.evaluate(*_on_host(Batch(rows, cranes))[:2], keys=keys)
-        values = load_cupy().asarray(values)
-    else:
-        values, any_wrong = chosen.evaluate(rows, cranes, keys=keys)
-    if any_wrong:
-        raise _refusal(problem, Batch(rows, cranes, bool(keys)), int(values.argmin()))
-    values = values if problem.pricing.scale == 1 else values / float(problem.pricing.scale)
+    values = load_cupy().asarray(values) if moved else values
     return values[0] if single else values
 
 
@@ -151,8 +129,6 @@ def _on_days(priced: list[Problem], batch: Batch, days: Days, backend: BackendNa
 
 
 def _priced(instance: Instance, objectives: Any) -> list[Problem]:
-    if not isinstance(objectives, LISTS):
-        return [problem_of(instance, objectives)]
     if not objectives:
         raise ValueError("objective is an empty list; it needs a name or a mapping for each column")
     return [problem_of(instance, objective) for objective in objectives]
@@ -168,15 +144,9 @@ def _scaled(values: Any, priced: list[Problem]) -> Any:
 
 def _batch(problem: Problem, population: Any, assignment: Any, keys: bool, decoder: Any) -> tuple[Batch, bool]:
     """And whether it was given as a single row."""
-    rows, cranes, single = _rows(problem, population, assignment, keys)
-    problem.require(DECODERS[choice("decoder", decoder, list(DECODERS))])
-    return Batch(rows, cranes, bool(keys), decoder), single
-
-
-def _rows(problem: Problem, population: Any, assignment: Any, keys: bool) -> tuple[Any, Any, bool]:
-    if on_device(assignment) and not on_device(population):
+    if assignment is not None and on_device(assignment) and not on_device(population):
         raise TypeError("assignment is on a CUDA device and population is not; put both in one place")
-    rows, cranes = _array("population", population), None
+    rows, cranes = population if type(population) is np.ndarray else _array("population", population), None
     if single := rows.shape == (problem.tasks,):
         rows = rows[None]
     check_layout("population", rows, (None, problem.tasks), keys=keys)
@@ -184,7 +154,8 @@ def _rows(problem: Problem, population: Any, assignment: Any, keys: bool) -> tup
         xp, cranes = load_cupy() if on_device(rows) else np, _array("assignment", assignment)
         check_layout("assignment", cranes, rows.shape[-1 if cranes.ndim == 1 else 0 :])
         cranes = xp.broadcast_to(xp.asarray(cranes), rows.shape)
-    return rows, cranes, single
+    problem.require(DECODERS[choice("decoder", decoder, DECODER_NAMES)])
+    return Batch(rows, cranes, bool(keys), decoder), single
 
 
 def _array(name: str, values: Any) -> Any:
@@ -224,7 +195,7 @@ def decode(
     """
     problem = problem_of(instance, "makespan")
     row, cranes = checked_row(problem, order, assignment, keys=keys)
-    if choice("decoder", decoder, list(DECODERS)) == "dispatch":
+    if choice("decoder", decoder, DECODER_NAMES) == "dispatch":
         return decode_many(instance, row, cranes, keys=keys, decoder=decoder, threads=1)[0]
     problem.require(DECODERS[decoder])
     _, crane, start, _ = kernels.decode(tables_of(problem), np.argsort(row, kind="stable") if keys else row, cranes)

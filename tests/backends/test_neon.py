@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 from ycs_fast.backends.cpu import ReferenceBackend
+from ycs_fast.backends.population import values_of
 from ycs_fast.model.problem import problem_of
 
 from ..conftest import ROOT
@@ -50,4 +51,4 @@ def test_neon_matches_the_twin(program, drawn):
     parts = [b"" if array is None else array.tobytes() for array in arrays]
     given_bytes = b"".join(len(part).to_bytes(8, "little") + part for part in parts)
     answer = subprocess.run([EMULATOR, program], input=given_bytes, capture_output=True, check=True).stdout
-    assert np.frombuffer(answer, "<i8").tolist() == twin.evaluate(orders, assignments)[0].tolist()
+    assert np.frombuffer(answer, "<i8").tolist() == values_of(twin, orders, assignments).tolist()

@@ -59,7 +59,7 @@ def backend_for(
 
 
 def _worth_a_device(cpu: CpuBackend, work: Work, rows: int, generations: int) -> bool:
+    if rows < LEAST_DEVICE_ROWS:
+        return False
     steps = cpu.tables.cranes if work in ("order", "paper") else PLAYED_STEPS
-    return (
-        rows >= LEAST_DEVICE_ROWS and rows * cpu.tables.tasks * steps * generations >= LEAST_DEVICE_STEPS * cpu.threads
-    )
+    return rows * cpu.tables.tasks * steps * generations >= LEAST_DEVICE_STEPS * cpu.threads

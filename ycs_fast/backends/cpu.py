@@ -9,16 +9,15 @@ import numpy as np
 
 from ..model.arguments import Array
 from ..model.features import IN_A_YARD, Knows
-from ..model.measures import MEASURES, Measure
+from ..model.measures import MEASURES
 from ..model.problem import Problem
 from ..model.resources import host_memory
 from ..model.result import Worker
-from ..native import AVAILABLE, LANES, C, Halt, Scripts, instruction_set, kernels
+from ..native import AVAILABLE, LANES, C, Scripts, instruction_set, kernels
 from ..native.batch import Batch, Record, Tiles, played_tables
 from ..native.guide import decoder_guide
 from ..native.rows import as_int32, fault_in, levels_of, playable, readable
 from ..native.tables import by_name, tables_of
-from ..native.timetables import Timetables
 from ..threads import spread, thread_count
 from .population import Draws, Generation, Stopped, never
 from .reference import dispatch, operators
@@ -50,51 +49,44 @@ class CpuBackend:
     def to_host(self, array: Array) -> Array:
         return np.array(array)
 
-    def evaluate(self, orders: Array, assignments: Array | None, *, keys: bool = False) -> tuple[Array, bool]:
-        """The value of each of a caller's rows under the order decoder, or C.WRONG_ROW; and whether any is wrong."""
-        values = np.empty(len(orders), np.int64)
-        if orders.size * self.tables.cranes < LEAST_CHUNK:
-            if assignments is None and not keys:  # where a microsecond counts
-                return values, self._evaluate(readable(orders), None, values, checked=True) < 0
-            return values, self._in_order(Batch(orders, assignments, keys), values) < 0
+    def measure(self, batch: Batch, priced: Sequence[Problem], values: Array, stopped: Stopped = never) -> bool:
+        if stopped is never and 0 < batch.rows.size * self.tables.cranes < LEAST_CHUNK:
+            return self._measure(batch, priced, values)
 
-        def work(rows: slice) -> int:
-            return self._in_order(Batch(orders, assignments, keys).part(rows), values[rows])
+        def work(rows: slice) -> bool:
+            return self._measure(batch.part(rows), priced, values[rows])
 
-        return values, min(self._in_chunks(work, len(orders), never, cost=1 + 2 * keys)) < 0
+        return all(self._in_chunks(work, len(values), stopped, cost=batch.cost))
 
-    def measure(self, batch: Batch, priced: Sequence[Problem], values: Array, stopped: Stopped = never) -> None:
-        """Fill a column of `values` for each of some objectives, whose measures all count here; or with WRONG_ROW."""
-
-        def work(rows: slice) -> int:
-            measures, wrong = self._measures(batch.part(rows), whole=self.problem.has_ties_in_travel)
-            for column, each in enumerate(priced):
-                values[rows, column] = each.value_from(self.problem, measures)
-            values[rows][wrong] = C.WRONG_ROW
-            return 0
-
-        self._in_chunks(work, len(values), stopped, cost=batch.cost)
+    def _measure(self, batch: Batch, priced: Sequence[Problem], values: Array, *, checked: bool = True) -> bool:
+        problem, whole = self.problem, self.name == "reference" or self.problem.has_ties_in_travel
+        if batch.decoder == "order" and priced[0] is problem and len(priced) == 1 and not whole:
+            # The kernel prices its own objective. It refuses a row that leaves it a choice, which then goes below.
+            (orders, unknown), lanes = self._orders(batch), AVAILABLE[self.instruction_set]
+            cranes = None if batch.assignments is None else as_int32(batch.assignments)
+            checked = checked and (not batch.keys or cranes is not None)
+            if kernels.evaluate(self.tables, lanes, orders, cranes, checked, values) >= 0 and not unknown:
+                return True
+        if whole:  # only a whole schedule tells in which order tasks of no length count
+            record = Record(None, np.zeros(batch.rows.shape, np.int32), np.zeros(batch.rows.shape, np.int64))
+        else:
+            record = Record(np.empty((len(values), C.MEASURES), np.int64))
+        wrong = self._fill(batch, record)
+        measures = problem.measures(record.crane, record.start) if whole else by_name(record.tallies)
+        for column, each in enumerate(priced):
+            values[:, column] = np.where(wrong, C.WRONG_ROW, each.value_from(problem, measures))
+        return not wrong.any()
 
     def decode(self, batch: Batch) -> tuple[Array, Array, Array]:
         """The cranes and starts of each row, and which rows are wrong."""
         shape = batch.rows.shape
         crane, start, wrong = np.empty(shape, np.int32), np.empty(shape, np.int64), np.empty(shape[0], bool)
 
-        def work(rows: slice) -> int:
+        def work(rows: slice) -> None:
             wrong[rows] = self._fill(batch.part(rows), Record(None, crane[rows], start[rows]))
-            return 0
 
         self._in_chunks(work, len(wrong), never, cost=batch.cost)
         return crane, start, wrong
-
-    def _measures(self, batch: Batch, *, whole: bool) -> tuple[dict[Measure, Array], Array]:
-        """The measures of each row, and which are wrong. Only `whole` schedules order tasks of no length."""
-        shape = batch.rows.shape
-        if whole:
-            wrong = self._fill(batch, record := Record(None, np.zeros(shape, np.int32), np.zeros(shape, np.int64)))
-            return self.problem.measures(record.crane, record.start), wrong
-        wrong = self._fill(batch, record := Record(np.empty((shape[0], C.MEASURES), np.int64)))
-        return by_name(record.tallies), wrong
 
     def _fill(self, batch: Batch, record: Record) -> Array:
         """Returns which rows are wrong."""
@@ -109,49 +101,33 @@ class CpuBackend:
                 played_tables(problem), lanes, decoder_guide(problem).numbers, keys, cranes, record, batch.credit
             )
             return tallies[:, 0] >= C.WRONG_TALLY
-        values, partly = np.empty(count, np.int64), batch.is_partial
+        values, partly = np.empty((count, 1), np.int64), batch.is_partial
         tables = tables_of(problem, yard=partly)
         orders, unknown = self._orders(batch)
         kernels.evaluate(tables, lanes, orders, cranes, True, values, partly, record)
-        return (values == C.WRONG_ROW) | unknown
+        return (values[:, 0] == C.WRONG_ROW) | (unknown and np.isnan(batch.rows).any(axis=1))
 
-    def _orders(self, batch: Batch) -> tuple[Array, Array | bool]:
-        """As the order decoder reads them, and which rows have a NaN among their keys."""
+    def _orders(self, batch: Batch) -> tuple[Array, bool]:
+        """As the order decoder reads them, and whether there is a NaN among their keys."""
         rows = batch.rows
         if not batch.keys:
             return readable(rows), False
         if rows.dtype.kind != "f" or rows.itemsize > 8 or len(rows) < LEAST_SORTED_TOGETHER:
-            return np.argsort(rows, kind="stable"), (rows != rows).any(axis=1)
+            return np.argsort(rows, kind="stable"), bool(np.isnan(rows).any())
         orders = np.empty(rows.shape, np.int32)
-        return orders, kernels.sort_keys(AVAILABLE[self.instruction_set], playable(rows, True), orders) and np.isnan(
-            rows
-        ).any(1)
-
-    def _in_order(self, batch: Batch, values: Array) -> int:
-        """Returns a negative number if a row is wrong."""
-        orders, unknown = self._orders(batch)
-        cranes = None if batch.assignments is None else as_int32(batch.assignments)
-        least = self._evaluate(orders, cranes, values, checked=not batch.keys or cranes is not None)
-        if least < 0 and batch.is_partial:
-            measures, wrong = self._measures(batch, whole=self.problem.has_ties_in_travel)
-            values[:] = np.where(wrong, C.WRONG_ROW, self.problem.value_of(measures))
-            return int(values.min())
-        if unknown is False or not np.any(unknown):
-            return least
-        values[unknown] = C.WRONG_ROW
-        return C.WRONG_ROW
+        return orders, kernels.sort_keys(AVAILABLE[self.instruction_set], playable(rows, True), orders)
 
     def shuffle(self, seed: int, generation: Generation, stopped: Stopped) -> None:
-        def work(rows: slice) -> int:
+        def work(rows: slice) -> None:
             self._shuffle(seed, rows.start, generation.orders[rows])
-            return self._evaluate(generation.orders[rows], None, generation.values[rows], checked=False)
+            self._value(generation, rows)
 
         self._in_chunks(work, len(generation.values), stopped)
 
     def breed(self, draws: Draws, wheel: Array, parents: Generation, children: Generation, stopped: Stopped) -> None:
-        def work(rows: slice) -> int:
+        def work(rows: slice) -> None:
             self._breed(draws, wheel, parents.orders, rows.start, children.orders[rows])
-            return self._evaluate(children.orders[rows], None, children.values[rows], checked=False)
+            self._value(children, rows)
 
         self._in_chunks(work, len(parents.values), stopped)
 
@@ -161,9 +137,8 @@ class CpuBackend:
     def play_rule(self, guide: Array, policy: int, days: Tiles, queues: Array, tallies: Array) -> None:
         tables, lanes = played_tables(self.problem), AVAILABLE[self.instruction_set]
 
-        def work(rows: slice) -> int:
+        def work(rows: slice) -> None:
             kernels.play_rule(tables, lanes, guide, policy, days.part(rows), queues[rows], Record(tallies[rows]))
-            return 0
 
         self._in_chunks(work, len(queues), never, cost=8, multiple=C.DAY_TILE)
 
@@ -171,26 +146,24 @@ class CpuBackend:
         """`tallies` has a row for each plan and day. One plan's days are spread over the threads."""
         tables, lanes = played_tables(self.problem), AVAILABLE[self.instruction_set]
 
-        def work(rows: slice) -> int:
+        def work(rows: slice) -> None:
             kernels.follow(tables, lanes, scripts, days.part(rows), len(tallies[rows]), Record(tallies[rows]))
-            return 0
 
         if len(tallies) == count:
             self._in_chunks(work, count, never, multiple=C.DAY_TILE)
         else:
             kernels.follow(tables, lanes, scripts, days, count, Record(tallies))
 
-    def _mix(self, draws: Draws, elite: Array, first: int, children: Array) -> int:
+    def _mix(self, draws: Draws, elite: Array, first: int, children: Array) -> None:
         kernels.mix(self.tables, draws, elite, first, children)
-        return 0
 
     def _in_chunks(
-        self, work: Callable[[slice], int], rows: int, stopped: Stopped, cost: float = 1, multiple: int = 1
-    ) -> list[int]:
+        self, work: Callable[[slice], Any], rows: int, stopped: Stopped, cost: float = 1, multiple: int = 1
+    ) -> list[Any]:
         """`cost` is that of a row, over that of a permutation under the order decoder."""
         threads = self.threads
         size = -(-self._rows_per_chunk(rows, threads, cost) // multiple) * multiple
-        return spread(lambda first: 0 if stopped() else work(slice(first, first + size)), range(0, rows, size), threads)
+        return spread(lambda first: stopped() or work(slice(first, first + size)), range(0, rows, size), threads)
 
     def _rows_per_chunk(self, rows: int, threads: int, cost: float) -> int:
         tables, lanes = self.tables, LANES[self.instruction_set]
@@ -198,15 +171,8 @@ class CpuBackend:
         steps = max(rows * per_row / (CHUNKS_A_THREAD * threads), LEAST_CHUNK) if threads > 1 else MOST_CHUNK
         return lanes * max(1, -int(-min(steps, MOST_CHUNK) // (per_row * lanes)))
 
-    def _evaluate(self, orders: Array, assignments: Array | None, values: Array, *, checked: bool) -> int:
-        """Returns a negative number if a row is wrong."""
-        least = kernels.evaluate(self.tables, AVAILABLE[self.instruction_set], orders, assignments, checked, values)
-        if self.problem.has_ties_in_travel:
-            # Only the whole schedule tells in which order such tasks count.
-            timetables = Timetables(self.problem, Halt())
-            for i in np.flatnonzero(values != C.WRONG_ROW):
-                values[i] = timetables.decode(orders[i], None if assignments is None else assignments[i]).value
-        return least
+    def _value(self, generation: Generation, rows: slice) -> None:
+        self._measure(Batch(generation.orders[rows]), [self.problem], generation.values[rows, None], checked=False)
 
     def _shuffle(self, seed: int, first: int, orders: Array) -> None:
         kernels.shuffle(self.tables, seed, first, orders)
@@ -224,13 +190,6 @@ class ReferenceBackend(CpuBackend):
 
     def _rows_per_chunk(self, rows: int, threads: int, cost: float) -> int:
         return 1
-
-    def _orders(self, batch: Batch) -> tuple[Array, Array | bool]:
-        rows = batch.rows
-        return (np.argsort(rows, kind="stable"), (rows != rows).any(axis=1)) if batch.keys else (rows, False)
-
-    def _measures(self, batch: Batch, *, whole: bool) -> tuple[dict[Measure, Array], Array]:
-        return super()._measures(batch, whole=True)
 
     def _fill(self, batch: Batch, record: Record) -> Array:
         problem, wrong = self.problem, np.zeros(len(batch.rows), bool)
@@ -251,17 +210,6 @@ class ReferenceBackend(CpuBackend):
                 batch.credit.costs[i] = dispatch.credit(problem, *found, batch.credit)
         return wrong
 
-    def _evaluate(self, orders: Array, assignments: Array | None, values: Array, *, checked: bool) -> int:
-        for i, order in enumerate(orders):
-            cranes = None if assignments is None else assignments[i]
-            if checked and fault_in(self.problem, order, cranes):
-                values[i] = C.WRONG_ROW
-            else:
-                values[i] = order_decoder.value(
-                    self.problem, order.tolist(), [-1] * len(order) if cranes is None else cranes.tolist()
-                )
-        return int(values.min(initial=0))
-
     def _shuffle(self, seed: int, first: int, orders: Array) -> None:
         for i in range(len(orders)):
             orders[i] = operators.shuffled(seed, first + i, self.tables.tasks)
@@ -270,7 +218,6 @@ class ReferenceBackend(CpuBackend):
         for i in range(len(children)):
             children[i] = operators.child(draws, first + i, wheel, parents)
 
-    def _mix(self, draws: Draws, elite: Array, first: int, children: Array) -> int:
+    def _mix(self, draws: Draws, elite: Array, first: int, children: Array) -> None:
         for i in range(len(children)):
             children[i] = operators.mixed(draws, first + i, elite)
-        return 0

@@ -93,7 +93,7 @@ class Problem:
             self._kept.setdefault(name, make())  # of two threads that both made it, both get the first one's
         return self._kept[name]
 
-    @property
+    @cached_property
     def tasks(self) -> int:
         return len(self.length)
 

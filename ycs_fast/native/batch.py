@@ -49,7 +49,7 @@ class Batch(NamedTuple):
     @property
     def cost(self) -> float:
         """Of a row, roughly, over that of a permutation under the order decoder."""
-        return 8 if self.decoder == "dispatch" else 3
+        return 8 if self.decoder == "dispatch" else 3 if self.keys else 1
 
 
 class Record(NamedTuple):

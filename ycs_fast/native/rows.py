@@ -25,15 +25,11 @@ def as_array(name: str, values: Any) -> Array:
         raise ValueError(f"{name} has rows of different lengths") from None
 
 
-def _check_shape(name: str, array: Any, shape: tuple[int | None, ...]) -> None:
+def check_layout(name: str, array: Any, shape: tuple[int | None, ...], *, keys: bool = False) -> None:
+    """`array` may be on a device. None in `shape` stands for any number of rows."""
     if array.ndim != len(shape) or array.shape[-1] != shape[-1] or shape[0] not in (None, len(array)):
         wanted = str(shape).replace("None", "rows")
         raise ValueError(f"{name} must have the shape {wanted}, with one column a task, not {array.shape}")
-
-
-def check_layout(name: str, array: Any, shape: tuple[int | None, ...], *, keys: bool = False) -> None:
-    """`array` may be on a device. None in `shape` stands for any number of rows."""
-    _check_shape(name, array, shape)
     if keys and array.dtype.kind not in "iuf":
         raise TypeError(f"{name} must hold numbers, not {array.dtype}")
     if not keys and array.dtype.kind not in "iu" and array.size:

@@ -16,6 +16,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..atomic import Location, check_writable, replacing
+from ..backends.population import values_of
 from ..model.arguments import Array
 from ..model.check import impossibilities
 from ..model.features import LABELS
@@ -167,7 +168,7 @@ def _read_state(file: BinaryIO, header: dict[str, Any], run: Run, method: Search
     if rescaled:
         run.task_prices = run.task_prices[:0]
         for orders, values in [method.arrays] * bool(method.arrays):
-            values[...] = backend.evaluate(orders, None)[0]
+            values[...] = values_of(backend, orders)
     run.bound = int(true_bound(run.bound, run.best.value))
     if not (run.history and method.take_up()):
         raise ValueError("no history, or wrong rows")
@@ -177,8 +178,8 @@ def _read_version_1(file: BinaryIO, run: Run) -> None:
     """Its best schedule was an order and an assignment, and so was each row of the default search's population."""
     tasks, rows = run.problem.tasks, 0 if run.settings.method == "paper" else run.settings.population_size
     best, (orders, assignments) = _read(file, (2, tasks), 4), _read(file, (2, rows, tasks), 4)
-    values, any_wrong = run.backend.evaluate(orders, assignments)
-    if fault_in(run.problem, best[0], best[1]) or any_wrong:
+    values = values_of(run.backend, orders, assignments)
+    if fault_in(run.problem, best[0], best[1]) or (values < 0).any():
         raise ValueError("wrong rows")
     run.best = run.timetables.decode(best[0], best[1])
     distinct = np.unique(values, return_index=True)[1][:MOST_DONORS]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..backends.population import UNBORN, Population
+from ..backends.population import UNBORN, Population, values_of
 from ..bounds import lower_bound
 from ..model.problem import Timing
 from .run import Run
@@ -22,7 +22,7 @@ class PaperSearch:
 
     def take_up(self) -> bool:
         orders, values = self.population.parents
-        return int(values.min()) >= 0 and bool((self.run.backend.evaluate(orders, None)[0] == values).all())
+        return int(values.min()) >= 0 and bool((values_of(self.run.backend, orders) == values).all())
 
     def begin(self, initial: Sequence[Timing]) -> None:
         run = self.run

@@ -6,7 +6,7 @@ Rows go in waves that fill the device, and a wave goes in launches that each tak
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -58,33 +58,30 @@ class CudaBackend:
     def to_host(self, array: Any) -> Array:
         return array.get()
 
-    def evaluate(self, orders: Any, assignments: Any, *, keys: bool = False) -> tuple[Any, bool]:
-        """The value of each of a caller's rows, or C.WRONG_ROW, in the kind of array that `orders` is."""
-        problem, batch = self.problem, Batch(orders, assignments, keys)
-        values = (np if isinstance(orders, np.ndarray) else self.arrays).empty(len(orders), int64)
-        if problem.has_ties_in_travel or batch.is_partial:
-            self.measure(batch, [problem], values[:, None])
-        else:
-            self._by_chunks(batch, values, lambda part: self._in_order(part, tables_of(problem), None, never))
-        return values, len(values) > 0 and int(values.min()) < 0
-
-    def measure(self, batch: Batch, priced: Sequence[Problem], values: Any, stopped: Stopped = never) -> None:
-        """Fill a column of `values` for each of some objectives, whose measures all count here; or with WRONG_ROW."""
-        cupy, problem = self.arrays, self.problem
-        if problem.has_ties_in_travel:
+    def measure(self, batch: Batch, priced: Sequence[Problem], values: Any, stopped: Stopped = never) -> bool:
+        if self.problem.has_ties_in_travel:
             return self._measure_on_host(batch, priced, values, stopped)
+        # Rows on the host are sent, and those on the device converted, as many at a time as there is room for.
+        on_host = isinstance(values, np.ndarray)
+        for rows in self._waves(len(values), 64 + 24 * self.problem.tasks):
+            found = self._measure(self._sent_over(batch.part(rows)) if on_host else batch.part(rows), priced, stopped)
+            if stopped():
+                return True
+            values[rows] = found.get() if on_host else found
+        return not len(values) or int(values.min()) >= 0
 
-        def work(part: Batch) -> Any:
-            tallies, found = (cupy.empty((len(part.rows), count), int64) for count in (C.MEASURES, len(priced)))
-            if part.decoder == "order":
-                wrong = self._in_order(part, tables_of(problem, yard=part.is_partial), tallies, stopped) < 0
-            else:
-                wrong = self._dispatch(part, played_tables(problem), tallies, stopped)
-            for column, each in enumerate(priced):
-                found[:, column] = cupy.where(wrong, C.WRONG_ROW, each.value_from(problem, by_name(tallies), cupy))
-            return None if stopped() else found
-
-        return self._by_chunks(batch, values, work)
+    def _measure(self, batch: Batch, priced: Sequence[Problem], stopped: Stopped) -> Any:
+        cupy, problem = self.arrays, self.problem
+        if batch.decoder == "order" and priced[0] is problem and len(priced) == 1 and not batch.is_partial:
+            return self._in_order(batch, tables_of(problem), None, stopped)[:, None]
+        tallies, found = (cupy.empty((len(batch.rows), count), int64) for count in (C.MEASURES, len(priced)))
+        if batch.decoder == "order":
+            wrong = self._in_order(batch, tables_of(problem, yard=batch.is_partial), tallies, stopped) < 0
+        else:
+            wrong = self._dispatch(batch, played_tables(problem), tallies, stopped)
+        for column, each in enumerate(priced):
+            found[:, column] = cupy.where(wrong, C.WRONG_ROW, each.value_from(problem, by_name(tallies), cupy))
+        return found
 
     def shuffle(self, seed: int, generation: Generation, stopped: Stopped) -> None:
         tasks = self.problem.tasks
@@ -108,7 +105,7 @@ class CudaBackend:
 
     def play_rule(self, guide: Array, policy: int, days: Tiles, queues: Array, tallies: Array) -> None:
         cupy, tables = self.arrays, played_tables(self.problem)
-        cells = kernels.cells_to_play(played_tables(self.problem), False, False)
+        cells = kernels.cells_to_play(tables, False, False)
         for rows in self._waves(len(queues), tables.narrowest.itemsize * (cells + 4 * tables.tasks)):
             tiles = map(cupy.asarray, days.part(rows))
             found, own = cupy.empty(tallies[rows].shape, int64), (int32(policy), *tiles, cupy.asarray(queues[rows]))
@@ -117,12 +114,7 @@ class CudaBackend:
 
     def follow(self, scripts: Scripts, days: Tiles, count: int, tallies: Array) -> None:
         cupy, tables = self.arrays, played_tables(self.problem)
-        cells, steps = (
-            kernels.cells_to_follow(
-                played_tables(self.problem),
-            ),
-            tables.tasks + len(self.problem.fixed),
-        )
+        cells, steps = kernels.cells_to_follow(tables), tables.tasks + len(self.problem.fixed)
         given = (*self._tables(tables), *map(cupy.asarray, scripts.copies()), *map(self._resident, days), int64(count))
         for rows in self._waves(len(tallies), tables.narrowest.itemsize * cells):
             found = cupy.empty(tallies[rows].shape, int64)
@@ -132,51 +124,36 @@ class CudaBackend:
                 self._by_thread(player_source(tables), "follow_plans", len(found), (*given, *own, *part))
             tallies[rows] = found.get()
 
-    def _measure_on_host(self, batch: Batch, priced: Sequence[Problem], values: Any, stopped: Stopped) -> None:
+    def _measure_on_host(self, batch: Batch, priced: Sequence[Problem], values: Any, stopped: Stopped) -> bool:
         """Only a whole schedule tells in which order tasks of no length count, and only the CPU makes one."""
         if isinstance(values, np.ndarray):
             return self.cpu.measure(batch, priced, values, stopped)
         found, credit = values.get(), batch.credit and type(batch.credit)(*(part.get() for part in batch.credit))
         rows, cranes = (None if part is None else part.get() for part in batch[:2])
         on_host = batch._replace(rows=rows, assignments=cranes, credit=credit)
-        self.cpu.measure(on_host, priced, found, stopped)
+        is_right = self.cpu.measure(on_host, priced, found, stopped)
         values[...] = self.arrays.asarray(found)
         if batch.credit and credit:
             batch.credit.costs[...] = self.arrays.asarray(credit.costs)
-        return None
+        return is_right
 
-    def _by_chunks(self, batch: Batch, values: Any, work: Callable[[Batch], Any]) -> None:
-        """Rows on the host are sent, and those on the device converted, as many at a time as there is room for."""
-        on_host, row_bytes = isinstance(values, np.ndarray), 64 + 24 * self.problem.tasks
-        for rows in self._waves(len(values), row_bytes):
-            part = batch.part(rows)
-            if on_host:
-                given = (
-                    np.ascontiguousarray(part.rows, part.rows.dtype.newbyteorder("="))
-                    if part.keys
-                    else as_int32(part.rows)
-                )
-                cranes = None if part.assignments is None else self.arrays.asarray(as_int32(part.assignments))
-                part = part._replace(rows=self.arrays.asarray(given), assignments=cranes)
-            if (found := work(part)) is None:
-                return
-            values[rows] = found.get() if on_host else found
+    def _sent_over(self, batch: Batch) -> Batch:
+        rows = batch.rows
+        rows = np.ascontiguousarray(rows, rows.dtype.newbyteorder("=")) if batch.keys else as_int32(rows)
+        cranes = None if batch.assignments is None else self.arrays.asarray(as_int32(batch.assignments))
+        return batch._replace(rows=self.arrays.asarray(rows), assignments=cranes)
 
     def _value(self, generation: Generation, stopped: Stopped) -> None:
-        if stopped():
-            return
+        batch = Batch(generation.orders)
         if self.problem.has_ties_in_travel:
-            return self.measure(Batch(generation.orders), [self.problem], generation.values[:, None], stopped)
-        return self._walk(
-            tables_of(self.problem), Batch(generation.orders), generation.values, None, stopped, checked=False
-        )
+            self.measure(batch, [self.problem], generation.values[:, None], stopped)
+        elif not stopped():
+            self._walk(tables_of(self.problem), batch, generation.values, None, stopped, checked=False)
 
     def _in_order(self, batch: Batch, tables: Tables, tallies: Any, stopped: Stopped) -> Any:
         cupy, rows = self.arrays, batch.rows
-        values, orders = (
-            cupy.empty(len(rows), int64),
-            cupy.argsort(rows, axis=-1) if batch.keys else rows,
-        )  # a stable sort
+        values = cupy.empty(len(rows), int64)
+        orders = cupy.argsort(rows, axis=-1) if batch.keys else rows  # a stable sort
         cranes = None if batch.assignments is None else as_int32(batch.assignments, cupy)
         self._walk(tables, Batch(as_int32(orders, cupy), cranes), values, tallies, stopped, checked=not batch.keys)
         return cupy.where((rows != rows).any(axis=1), C.WRONG_ROW, values) if batch.keys else values
@@ -186,16 +163,10 @@ class CudaBackend:
     ) -> None:
         cupy, n = self.arrays, tables.tasks
         assigned = batch.assignments is not None and not (tallies is not None and batch.is_partial)
-        source, linked = (
-            evaluator_source(variant_for(tables, assigned)),
-            n * bool(tables.features & C.HAS_PRECEDENCE),
-        )
-        needs: tuple[tuple[int, Any], ...] = (
-            (kept_words(tables.cranes), int64),
-            (checked * -(-n // 32), np.uint32),
-            (C.DEFERRAL_COLUMNS * linked, int32),
-        )
-        needs += ((linked, tables.narrowest.dtype),)
+        source = evaluator_source(variant_for(tables, assigned))
+        linked = n * bool(tables.features & C.HAS_PRECEDENCE)
+        needs: list[tuple[int, Any]] = [(kept_words(tables.cranes), int64), (checked * -(-n // 32), np.uint32)]
+        needs += (C.DEFERRAL_COLUMNS * linked, int32), (linked, tables.narrowest.dtype)
         for rows in self._waves(len(values), sum(count * np.dtype(kind).itemsize for count, kind in needs)):
             part, count = batch.part(rows), len(values[rows])
             given = (
@@ -214,10 +185,7 @@ class CudaBackend:
 
     def _dispatch(self, batch: Batch, tables: Tables, tallies: Any, stopped: Stopped) -> Any:
         """Returns which rows are wrong."""
-        cupy, cells = (
-            self.arrays,
-            kernels.cells_to_play(played_tables(self.problem), True, batch.assignments is not None),
-        )
+        cupy, cells = self.arrays, kernels.cells_to_play(tables, True, batch.assignments is not None)
         for rows in self._waves(len(tallies), tables.narrowest.itemsize * cells):
             part = batch.part(rows)
             keys = playable(part.rows, part.keys, cupy)

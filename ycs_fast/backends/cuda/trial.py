@@ -12,7 +12,7 @@ from ...native.batch import Batch, played_tables
 from ...native.guide import rule_guide
 from ...native.tiles import announced_tiles, queues_for
 from ..cpu import CpuBackend
-from ..population import Backend, Draws, Population, Work, never
+from ..population import Backend, Draws, Population, Work, never, values_of
 from .backend import CudaBackend
 from .source import variant_for
 
@@ -31,7 +31,7 @@ def _orders(cpu: CpuBackend) -> Array:
 
 def _values(cpu: CpuBackend, backend: Backend) -> Array:
     cranes = cpu.decode(Batch(_orders(cpu)[::-1]))[0]
-    return np.array([backend.evaluate(_orders(cpu), each)[0] for each in (None, cranes)])
+    return np.array([values_of(backend, _orders(cpu), each) for each in (None, cranes)])
 
 
 def _dispatched(cpu: CpuBackend, backend: Backend) -> Array:
@@ -74,17 +74,9 @@ TRIALS: dict[Work, dict[str, Trial]] = {
 def tried(cpu: CpuBackend, work: Work) -> CudaBackend:
     """It compiles what the work needs and holds it against the CPU, once for each kind of block."""
     device = CudaBackend(cpu)
+    kind = device.arrays, device.device, variant_for(cpu.tables, False), cpu.tables.features, *cpu.problem.prices
     for what, trial in TRIALS[work].items():
-        if (
-            use := (
-                device.arrays,
-                device.device,
-                trial,
-                variant_for(cpu.tables, False),
-                cpu.tables.features,
-                *cpu.problem.prices,
-            )
-        ) in _trusted:
+        if (use := (trial, *kind)) in _trusted:
             continue
         if not np.array_equal(trial(cpu, cpu), trial(cpu, device)):
             raise RuntimeError(f"the GPU's {what} differ from the CPU's on a trial")

@@ -6,8 +6,6 @@ from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-import numpy as np
-
 from ...model.problem import NO_STAND, Problem
 
 
@@ -90,8 +88,3 @@ def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> t
         crane_of[task], start_of[task] = crane, last
         at[crane], latest[crane] = stops[-1].position, [stop._replace(end=last + stop.end) for stop in stops]
     return crane_of, start_of
-
-
-def value(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> int:
-    crane, start = map(np.array, decode(problem, row, assignment))
-    return int(problem.value_of(problem.measures(crane, start)))

@@ -25,33 +25,24 @@ def sort_keys(InstructionSet lanes not None, keys, i32[:, ::1] orders not None):
 
 
 def evaluate(
-    Tables tables not None, InstructionSet lanes not None, orders, const i32[:, ::1] assignments, bint checked,
-    i64[::1] values not None, bint partly=False, record=None,
+    Tables tables not None, InstructionSet lanes not None, orders not None, assignments, bint checked,
+    values not None, bint partly=False, record=None,
 ):
     """Returns the least value, which shows whether a row was wrong."""
-    cdef const i32[:, ::1] narrow
-    cdef const i64[:, ::1] wide
     cdef Evaluate *evaluate = lanes.kernels.evaluate[not tables.model.narrow]
-    cdef Record own = tables.record_of(record, values.shape[0])
-    cdef Batch batch = Batch(NULL, NULL, &values[0], values.shape[0], orders.itemsize, checked, partly, own)
+    cdef Record own = tables.record_of(record, len(values))
+    cdef Batch batch = Batch(NULL, NULL, NULL, len(values), orders.itemsize, checked, partly, own)
     cdef i64 least = 0, row
     cdef int status
     require(evaluate != NULL, "an instruction set that is not here")
-    if batch.gene_bytes == sizeof(i64):
-        wide = orders
-        tables.check_rows(wide.shape[0], wide.shape[1], batch.rows)
-        batch.orders = &wide[0, 0]
-    else:
-        narrow = orders
-        tables.check_rows(narrow.shape[0], narrow.shape[1], batch.rows)
-        batch.orders = &narrow[0, 0]
-    if assignments is not None:
-        tables.check_rows(assignments.shape[0], assignments.shape[1], batch.rows)
-        batch.assignments = &assignments[0, 0]
+    shape = (batch.rows, tables.tasks)
+    batch.orders = address_of(orders, np.int64 if batch.gene_bytes == sizeof(i64) else np.int32, shape)
+    batch.assignments = <const i32 *>address_of(assignments, np.int32, shape)
+    batch.values = <i64 *>address_of(values, np.int64, (batch.rows, 1), True)
     with nogil:
         status = evaluate(&tables.model, &batch)
         for row in range(batch.rows):
-            least = min(least, values[row])
+            least = min(least, batch.values[row])
     allocated(status)
     return least
 
