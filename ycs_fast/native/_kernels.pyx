@@ -14,6 +14,7 @@ import numpy as np
 ctypedef int i32
 ctypedef long long i64
 ctypedef unsigned long long u64
+cdef object INT32 = np.dtype(np.int32), INT64 = np.dtype(np.int64)
 
 include "bindings/layouts.pxi"
 include "bindings/tables.pxi"

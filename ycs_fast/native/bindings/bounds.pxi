@@ -15,42 +15,34 @@ cdef extern from "kernels.h" nogil:
 
 
 def prove(Tables tables not None, bint moves, i64 ceiling, i64 effort, Halt halt not None):
-    cdef Outcome outcome = Outcome(False, False, 0)
-    cdef Plan plan
-    cdef int status
     most = MOST_MOVES_TO_PROVE if moves else MOST_TO_PROVE
     require(tables.tasks <= most and effort >= 0, "too many tasks to prove")
-    arrays = tables.own_plan(&plan)
-    plan.value = ceiling
+    cdef OwnPlan mine = OwnPlan(tables)
+    mine.plan.value = ceiling
     with nogil:
         if moves:
-            status = ycs_prove_moves(&tables.model, effort, &halt.flag, &plan, &outcome)
+            allocated(ycs_prove_moves(&tables.model, effort, &halt.flag, &mine.plan, &mine.outcome))
         else:
-            status = ycs_prove(&tables.model, effort, &halt.flag, &plan, &outcome)
-    return answer(status, &outcome, arrays)
+            allocated(ycs_prove(&tables.model, effort, &halt.flag, &mine.plan, &mine.outcome))
+    return mine.answer()
 
 
 def cover(Tables tables not None, route, bint mirrored, i64 target, i64 effort, Halt halt not None):
     cdef const i32[::1] tasks = tables.own_order(route)
-    cdef Outcome outcome = Outcome(False, False, 0)
-    cdef Plan plan
-    cdef int status
     require(effort == 0 or (effort > 0 and tables.tasks <= MOST_TO_COVER), "too many tasks to cover")
-    arrays = tables.own_plan(&plan)
+    cdef OwnPlan mine = OwnPlan(tables)
     with nogil:
-        status = ycs_cover(&tables.model, &tasks[0], mirrored, target, effort, &halt.flag, &plan, &outcome)
-    return answer(status, &outcome, arrays)
+        allocated(ycs_cover(&tables.model, &tasks[0], mirrored, target, effort, &halt.flag, &mine.plan, &mine.outcome))
+    return mine.answer()
 
 
 def price_routes(visits, i64 cranes, i64 far, i64 unit, i64 effort, Halt halt not None, i64[::1] state not None):
     own = np.array(visits, order="C")  # the kernel writes to it
     cdef i64 count = len(own)
     cdef RouteProblem problem = RouteProblem(<void *>structs_in(own, "RoutedTask", count), count, cranes, far, unit)
-    cdef int status
     require(0 < problem.tasks < 1 << 21, "no visits, or too many")
     require(state.shape[0] == PRICES + 2 * problem.tasks and 0 < cranes <= MAX_CRANES, "prices of the wrong length")
-    require(0 <= own.view(np.int64).min() <= own.view(np.int64).max() < 1LL << 60, "visits out of range")
+    require(0 <= own.view(INT64).min() <= own.view(INT64).max() < 1LL << 60, "visits out of range")
     require(np.min(state) >= 0, "prices out of range")
     with nogil:
-        status = ycs_price_routes(&problem, effort, &halt.flag, &state[0])
-    allocated(status)
+        allocated(ycs_price_routes(&problem, effort, &halt.flag, &state[0]))

@@ -29,13 +29,11 @@ def breed(Tables tables not None, draws, const i64[::1] wheel not None, const i3
     cdef Breeding breeding = Breeding(
         draws.seed, draws.generation, rows, draws.crossover_rate, draws.mutation_rate, tables.tasks, &wheel[0]
     )
-    cdef int status
     tables.check_rows(orders.shape[0], orders.shape[1], rows)
     tables.check_rows(count, children.shape[1], count)
     require(0 <= first <= rows - count, "children beyond the population")
     with nogil:
-        status = ycs_breed(&breeding, &orders[0, 0], first, count, &children[0, 0])
-    allocated(status)
+        allocated(ycs_breed(&breeding, &orders[0, 0], first, count, &children[0, 0]))
 
 
 def mix(Tables tables not None, draws, const unsigned short[:, ::1] elite not None, i64 first,

@@ -23,9 +23,10 @@ cdef require(bint condition, str what):
         raise ValueError(f"a kernel was given {what}")
 
 
-cdef allocated(i64 status):
+cdef i64 allocated(i64 status) except -1 nogil:
     if status == NO_MEMORY:
         raise MemoryError("a kernel could not get its working memory")
+    return status
 
 
 cdef void *address_of(array, dtype, tuple shape, bint written=False) except? NULL:

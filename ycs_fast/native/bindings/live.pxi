@@ -11,10 +11,8 @@ cdef extern from "kernels.h" nogil:
 def foresee(Tables tables not None, InstructionSet lanes not None, prospect, order, assignment):
     """Returns a better order, the crane of each task, and its expected start."""
     cdef Prospect given
-    cdef Plan plan
-    cdef int status
-    crane, start, order = tables.own_plan(&plan, assignment, None, order)
-    genes, stops = np.column_stack([order, crane[order]]), np.array(prospect.stops)
+    cdef OwnPlan mine = OwnPlan(tables, assignment, None, order)
+    genes, stops = np.column_stack([mine.order, mine.crane[mine.order]]), np.array(prospect.stops)
     cdef i32[:, ::1] own = genes
     fill(&given, "Prospect", prospect)
     given.tasks = structs_in(prospect.tasks, "Coming", tables.tasks)
@@ -23,7 +21,6 @@ def foresee(Tables tables not None, InstructionSet lanes not None, prospect, ord
     require(bool(lanes) and given.tasks != NULL and given.cranes != NULL, "no tasks or no cranes")
     require(((stops["crane"] >= 0) & (stops["crane"] < tables.cranes)).all(), "a stop of an unknown crane")
     with nogil:
-        status = lanes.kernels.foresee(&tables.model, &given, &own[0, 0], plan.start)
-    allocated(status)
-    crane[genes[:, 0]] = genes[:, 1]
-    return genes[:, 0], crane, start
+        allocated(lanes.kernels.foresee(&tables.model, &given, &own[0, 0], mine.plan.start))
+    mine.crane[genes[:, 0]] = genes[:, 1]
+    return genes[:, 0], mine.crane, mine.start

@@ -15,28 +15,21 @@ cdef i32 WIDEST_BEAM = 1 << 24
 def sweep(Tables tables not None, route, bint mirrored, i64 target, i32 width, double rear_bias, u64 seed,
           Halt halt not None):
     cdef const i32[::1] tasks = tables.own_order(route)
-    cdef Outcome outcome = Outcome(False, False, 0)
-    cdef Plan plan
-    cdef int status
     require(0 < width <= WIDEST_BEAM, "a beam width out of range")
-    arrays = tables.own_plan(&plan)
+    cdef OwnPlan mine = OwnPlan(tables)
     with nogil:
-        status = ycs_sweep(
-            &tables.model, &tasks[0], mirrored, target, width, rear_bias, seed, &halt.flag, &plan, &outcome
-        )
-    return answer(status, &outcome, arrays)
+        allocated(ycs_sweep(&tables.model, &tasks[0], mirrored, target, width, rear_bias, seed, &halt.flag,
+                            &mine.plan, &mine.outcome))
+    return mine.answer()
 
 
 def apportion(Tables tables not None, route, aim, Halt halt not None):
     cdef const i32[::1] tasks = tables.own_order(route)
     cdef Apportioning own
     fill(&own, "Apportioning", aim)
-    cdef Outcome outcome = Outcome(False, False, 0)
-    cdef Plan plan
-    cdef int status
     require(0 < own.width <= WIDEST_BEAM, "a beam width out of range")
     require(own.usual_leg in (0, 1), "a tour has two legs")
-    arrays = tables.own_plan(&plan)
+    cdef OwnPlan mine = OwnPlan(tables)
     with nogil:
-        status = ycs_apportion(&tables.model, &tasks[0], &own, &halt.flag, &plan, &outcome)
-    return answer(status, &outcome, arrays)
+        allocated(ycs_apportion(&tables.model, &tasks[0], &own, &halt.flag, &mine.plan, &mine.outcome))
+    return mine.answer()

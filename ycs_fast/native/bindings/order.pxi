@@ -19,8 +19,7 @@ def sort_keys(InstructionSet lanes not None, keys, i32[:, ::1] orders not None):
     cdef const void *given = address_of(keys, np.float64 if is_double else np.float32, (rows, tasks))
     require(bool(lanes) and 0 < tasks < 1 << 20 and rows > 0, "no keys to sort")
     with nogil:
-        unknown = lanes.kernels.sort_keys(given, is_double, rows, tasks, &orders[0, 0])
-    allocated(unknown)
+        unknown = allocated(lanes.kernels.sort_keys(given, is_double, rows, tasks, &orders[0, 0]))
     return unknown > 0
 
 
@@ -33,29 +32,24 @@ def evaluate(
     cdef Record own = tables.record_of(record, len(values))
     cdef Batch batch = Batch(NULL, NULL, NULL, len(values), orders.itemsize, checked, partly, own)
     cdef i64 least = 0, row
-    cdef int status
     require(evaluate != NULL, "an instruction set that is not here")
     shape = (batch.rows, tables.tasks)
-    batch.orders = address_of(orders, np.int64 if batch.gene_bytes == sizeof(i64) else np.int32, shape)
-    batch.assignments = <const i32 *>address_of(assignments, np.int32, shape)
-    batch.values = <i64 *>address_of(values, np.int64, (batch.rows, 1), True)
+    batch.orders = address_of(orders, INT64 if batch.gene_bytes == sizeof(i64) else INT32, shape)
+    batch.assignments = <const i32 *>address_of(assignments, INT32, shape)
+    batch.values = <i64 *>address_of(values, INT64, (batch.rows, 1), True)
     with nogil:
-        status = evaluate(&tables.model, &batch)
+        allocated(evaluate(&tables.model, &batch))
         for row in range(batch.rows):
             least = min(least, batch.values[row])
-    allocated(status)
     return least
 
 
 def decode(Tables tables not None, row, assignment):
     cdef const i32[::1] genes = tables.own_order(row)
     cdef bint assigned = assignment is not None
-    cdef Plan plan
-    cdef int status
-    arrays = tables.own_plan(&plan, np.maximum(assignment, 0) if assigned else None)
+    cdef OwnPlan mine = OwnPlan(tables, np.maximum(assignment, 0) if assigned else None)
     if assigned:
-        arrays[0][np.asarray(assignment) < 0] = -1
+        mine.crane[np.asarray(assignment) < 0] = -1
     with nogil:
-        status = ycs_decode(&tables.model, &genes[0], assigned, &plan)
-    allocated(status)
-    return (plan.value, *arrays)
+        allocated(ycs_decode(&tables.model, &genes[0], assigned, &mine.plan))
+    return mine.timing()

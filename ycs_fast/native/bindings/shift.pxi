@@ -66,7 +66,7 @@ def key_kind(dtype):
 
 
 cdef Days days_of(Tables tables, days, i64 count) except *:
-    dtype, shape = np.int32 if tables.model.narrow else np.int64, (-(-count // DAY_TILE), tables.tasks, DAY_TILE)
+    dtype, shape = INT32 if tables.model.narrow else INT64, (-(-count // DAY_TILE), tables.tasks, DAY_TILE)
     require(count > 0 and all(times is not None for times in days[:3]), "no days")
     return Days(
         address_of(days.arrival, dtype, shape), address_of(days.length, dtype, shape),
@@ -77,18 +77,16 @@ cdef Days days_of(Tables tables, days, i64 count) except *:
 cdef Play play_of(Tables tables, guide, record, i64 rows) except *:
     cdef Play play
     memset(&play, 0, sizeof(play))
-    play.guide = <const i64 *>address_of(guide, np.int64, (tables.guide_length,))
+    play.guide = <const i64 *>address_of(guide, INT64, (tables.guide_length,))
     play.rows, play.record = rows, tables.record_of(record, rows)
     require(play.guide != NULL and play.record.tallies != NULL, "no guide, or no room for the tallies")
     return play
 
 
 cdef run_play(Tables tables, InstructionSet lanes, const Play *play):
-    cdef int status
     require(bool(lanes), "an instruction set that is not here")
     with nogil:
-        status = lanes.kernels.play[not tables.model.narrow](&tables.model, play)
-    allocated(status)
+        allocated(lanes.kernels.play[not tables.model.narrow](&tables.model, play))
 
 
 def play_keys(Tables tables not None, InstructionSet lanes not None, guide, keys not None, assignments, record,
@@ -97,13 +95,13 @@ def play_keys(Tables tables not None, InstructionSet lanes not None, guide, keys
     shape = (play.rows, tables.tasks)
     play.key_kind = key_kind(keys.dtype)
     play.keys = address_of(keys, keys.dtype.newbyteorder("="), shape)
-    play.assignments = <const i32 *>address_of(assignments, np.int32, shape)
+    play.assignments = <const i32 *>address_of(assignments, INT32, shape)
     if credit is not None:
         part_of, parts = np.array(credit.part_of), credit.costs.shape[1]
         require(0 <= part_of.min() <= part_of.max() < parts, "parts out of range")
         play.credit = Credit(
-            <const i32 *>address_of(part_of, np.int32, (tables.tasks,)),
-            <i64 *>address_of(credit.costs, np.int64, (play.rows, parts), True), parts,
+            <const i32 *>address_of(part_of, INT32, (tables.tasks,)),
+            <i64 *>address_of(credit.costs, INT64, (play.rows, parts), True), parts,
         )
     run_play(tables, lanes, &play)
 
@@ -112,7 +110,7 @@ def play_rule(Tables tables not None, InstructionSet lanes not None, guide, int 
     cdef Play play = play_of(tables, guide, record, len(queues))
     require(policy != BY_KEYS, "a rule that does not exist")
     play.policy, play.days = policy, days_of(tables, days, play.rows)
-    play.queues = <const i32 *>address_of(queues, np.int32, (play.rows, tables.tasks))
+    play.queues = <const i32 *>address_of(queues, INT32, (play.rows, tables.tasks))
     run_play(tables, lanes, &play)
 
 
@@ -127,19 +125,18 @@ def cells_to_follow(Tables tables not None):
 def script(Tables tables not None, cranes, starts):
     """Of a feasible plan in each row."""
     cdef Scripts scripts = Scripts.__new__(Scripts)
-    cdef i64[::1] room = np.empty(ycs_script_room(&tables.model), np.int64)
-    cdef Plan plan
+    cdef i64[::1] room = np.empty(ycs_script_room(&tables.model), INT64)
+    cdef OwnPlan mine
     cdef i64 length
     parts, order = [], np.arange(tables.tasks)
     for crane, start in zip(cranes, starts):
-        _kept = tables.own_plan(&plan, crane, start, order)
+        mine = OwnPlan(tables, crane, start, order)
         with nogil:
-            length = ycs_script(&tables.model, &plan, &room[0])
-        allocated(length)
+            length = allocated(ycs_script(&tables.model, &mine.plan, &room[0]))
         require(length > 0, "a plan that cannot be followed")
         parts.append(np.array(room[:length]))
     scripts.owner, scripts.numbers = tables, np.concatenate(parts)
-    scripts.firsts = np.cumsum([0] + [len(part) for part in parts], dtype=np.int64)[: len(parts)]
+    scripts.firsts = np.cumsum([0] + [len(part) for part in parts], dtype=INT64)[: len(parts)]
     return scripts
 
 
@@ -150,11 +147,9 @@ def follow(Tables tables not None, InstructionSet lanes not None, Scripts script
         &scripts.numbers[0], &scripts.firsts[0], plans, count, days_of(tables, days, count),
         tables.record_of(record, plans * count),
     )
-    cdef int status
     require(following.record.tallies != NULL, "no room for the tallies")
     with nogil:
-        status = lanes.kernels.follow[not tables.model.narrow](&tables.model, &following)
-    allocated(status)
+        allocated(lanes.kernels.follow[not tables.model.narrow](&tables.model, &following))
 
 
 @cython.final
@@ -168,24 +163,24 @@ cdef class Yards:
     def __cinit__(self, Tables tables not None, guide, i64 count):
         require(0 < count < 1 << 31, "no yards")
         self.tables, self.guide, self.begun = tables, np.array(guide), np.zeros(count, bool)
-        self.memory = np.zeros(count * ycs_yard_cells(&tables.model), np.int64)
+        self.memory = np.zeros(count * ycs_yard_cells(&tables.model), INT64)
 
     def step(self, actions, days, queues not None, record, scales, observations not None, allowed not None):
         """`scales` are the horizon, and what a tick and a unit of weight count as in an observation."""
-        own, count = np.array(actions, np.int64), len(self.begun)
+        own, count = np.array(actions, INT64), len(self.begun)
         cdef Play play = play_of(self.tables, self.guide, record, count)
         cdef Stepping stepping = Stepping(
-            &self.memory[0], <const i64 *>address_of(own, np.int64, (count,)),
+            &self.memory[0], <const i64 *>address_of(own, INT64, (count,)),
             <float *>address_of(observations, np.float32, (count, OFFERED + 1, OBSERVED), True),
             <signed char *>address_of(allowed, np.int8, (count, OFFERED + 1), True), scales[0], scales[1], scales[2],
         )
         shape = (count, self.tables.tasks)
         require(all(times is not None for times in days[:3]), "no days")
         play.days = Days(
-            address_of(days.arrival, np.int64, shape), address_of(days.length, np.int64, shape),
-            address_of(days.pick, np.int64, shape), 1,
+            address_of(days.arrival, INT64, shape), address_of(days.length, INT64, shape),
+            address_of(days.pick, INT64, shape), 1,
         )
-        play.queues = <const i32 *>address_of(queues, np.int32, shape)
+        play.queues = <const i32 *>address_of(queues, INT32, shape)
         require((self.begun | (own == NEW_DAY) | (own == NO_ACTION)).all(), "an action before the day began")
         self.begun |= own == NEW_DAY
         ycs_step_yards(&self.tables.model, &play, &stepping)

@@ -93,16 +93,16 @@ cdef class Tables:
         self.tasks, self.cranes, self.features = terms[["tasks", "cranes", "features"]].item()
         require(self.tasks > 0 and 0 < self.cranes <= MAX_CRANES, "no tasks, or too many cranes")
         table, linked, self.guide_length = [sum(parts_of(name, terms).values()) for name in ("table", "links", "guide")]
-        self.model.wide = <const i64 *>address_of(wide, np.int64, (table,))
-        self.model.narrow = <const i32 *>address_of(narrow, np.int32, (table,))
-        self.model.links = <const i32 *>address_of(links, np.int32, (linked,))
+        self.model.wide = <const i64 *>address_of(wide, INT64, (table,))
+        self.model.narrow = <const i32 *>address_of(narrow, INT32, (table,))
+        self.model.links = <const i32 *>address_of(links, INT32, (linked,))
         self.terms, self.wide, self.narrow, self.links = terms, wide, narrow, links
         self.origin = 0 if narrow is None else terms["origin"].item()  # the time that the narrowest counts as 0
         self.narrowest = wide if narrow is None else narrow
 
     cdef own_order(self, order):
         """A private copy, so that nobody can change it between the check and its use."""
-        own = np.array(order, dtype=np.int32)
+        own = np.array(order, dtype=INT32)
         cdef const i32[::1] genes = own
         cdef unsigned char[::1] met = bytearray(self.tasks)
         cdef i64 i
@@ -112,19 +112,6 @@ cdef class Tables:
             met[genes[i]] = True
         return own
 
-    cdef tuple own_plan(self, Plan *plan, crane=None, start=None, order=None):
-        crane = np.zeros(self.tasks, dtype=np.int32) if crane is None else np.array(crane, dtype=np.int32)
-        start = np.zeros(self.tasks, dtype=np.int64) if start is None else np.array(start, dtype=np.int64)
-        order = np.zeros(self.tasks, dtype=np.int32) if order is None else self.own_order(order)
-        cdef i32[::1] cranes = crane, tasks = order
-        cdef i64[::1] starts = start
-        cdef i64 i
-        require(cranes.shape[0] == starts.shape[0] == self.tasks, "a schedule of the wrong length")
-        for i in range(self.tasks):
-            require(0 <= cranes[i] < self.cranes and 0 <= starts[i] < 1LL << 62, "a schedule out of range")
-        plan[0] = Plan(&cranes[0], &tasks[0], &starts[0], 0)
-        return crane, start, order
-
     cdef check_rows(self, i64 rows, i64 columns, i64 wanted):
         require(rows == wanted and columns == self.tasks, "an array of the wrong shape")
 
@@ -133,15 +120,38 @@ cdef class Tables:
             return Record(NULL, NULL, NULL, NULL, NULL)
         require((record.crane is None) == (record.start is None), "starts without cranes")
         return Record(
-            <i64 *>address_of(record.tallies, np.int64, (rows, MEASURES), True),
-            <i32 *>address_of(record.crane, np.int32, (rows, self.tasks), True),
-            <i64 *>address_of(record.start, np.int64, (rows, self.tasks), True),
-            <i64 *>address_of(record.hold, np.int64, (rows, self.tasks), True),
-            <i64 *>address_of(record.breaks, np.int64, (rows, self.model.terms.fixed), True),
+            <i64 *>address_of(record.tallies, INT64, (rows, MEASURES), True),
+            <i32 *>address_of(record.crane, INT32, (rows, self.tasks), True),
+            <i64 *>address_of(record.start, INT64, (rows, self.tasks), True),
+            <i64 *>address_of(record.hold, INT64, (rows, self.tasks), True),
+            <i64 *>address_of(record.breaks, INT64, (rows, self.model.terms.fixed), True),
         )
 
 
-cdef tuple answer(i64 status, const Outcome *outcome, tuple arrays):
-    """Of a search that may fail: its cranes and starts or None, whether it left nothing out, and its count of tries."""
-    allocated(status)
-    return arrays[:2] if outcome.found else None, outcome.exhaustive != 0, outcome.tried
+@cython.final
+cdef class OwnPlan:
+    """A private copy of a schedule, or a blank one, for a kernel to read and write."""
+
+    cdef Plan plan
+    cdef Outcome outcome
+    cdef object crane, start, order
+
+    def __cinit__(self, Tables tables not None, crane=None, start=None, order=None):
+        self.crane = np.zeros(tables.tasks, INT32) if crane is None else np.array(crane, INT32)
+        self.start = np.zeros(tables.tasks, INT64) if start is None else np.array(start, INT64)
+        self.order = np.zeros(tables.tasks, INT32) if order is None else tables.own_order(order)
+        cdef i32[::1] cranes = self.crane, tasks = self.order
+        cdef i64[::1] starts = self.start
+        cdef i64 i
+        require(cranes.shape[0] == starts.shape[0] == tables.tasks, "a schedule of the wrong length")
+        for i in range(tables.tasks):
+            require(0 <= cranes[i] < tables.cranes and 0 <= starts[i] < 1LL << 62, "a schedule out of range")
+        self.plan = Plan(&cranes[0], &tasks[0], &starts[0], 0)
+
+    cdef tuple timing(self):
+        return self.plan.value, self.crane, self.start, self.order
+
+    cdef tuple answer(self):
+        """Of a search that may fail: its cranes and starts or None, whether it left nothing out, and its tries."""
+        found = (self.crane, self.start) if self.outcome.found else None
+        return found, self.outcome.exhaustive != 0, self.outcome.tried

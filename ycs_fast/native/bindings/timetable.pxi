@@ -8,36 +8,27 @@ cdef extern from "kernels.h" nogil:
 
 def time(Tables tables not None, row, assignment, const i32[::1] strip_of not None):
     cdef const i32[::1] genes = tables.own_order(row)
-    cdef Plan plan
-    cdef int status
-    arrays = tables.own_plan(&plan, assignment)
+    cdef OwnPlan mine = OwnPlan(tables, assignment)
     require(strip_of.shape[0] == tables.cranes, "strips of the wrong length")
     with nogil:
-        status = ycs_time(&tables.model, &genes[0], &strip_of[0], &plan)
-    allocated(status)
-    return (plan.value, *arrays)
+        allocated(ycs_time(&tables.model, &genes[0], &strip_of[0], &mine.plan))
+    return mine.timing()
 
 
 def settle(Tables tables not None, crane, start, order, bint compact, i64 typical, double[::1] prices):
-    cdef Plan plan
     cdef double *wanted = NULL
-    cdef int status
-    arrays = tables.own_plan(&plan, crane, start, order)
+    cdef OwnPlan mine = OwnPlan(tables, crane, start, order)
     if prices is not None:
         tables.check_rows(0, prices.shape[0], 0)
         wanted = &prices[0]
     with nogil:
-        status = ycs_settle(&tables.model, compact, typical, &plan, wanted)
-    allocated(status)
-    return (plan.value, *arrays)
+        allocated(ycs_settle(&tables.model, compact, typical, &mine.plan, wanted))
+    return mine.timing()
 
 
 def serve_queues(Tables tables not None, steering not None, assignment, double way_factor, bint by_due):
     cdef const void *by_task = structs_in(steering, "Steering", tables.tasks)
-    cdef Plan plan
-    cdef int status
-    arrays = tables.own_plan(&plan, assignment)
+    cdef OwnPlan mine = OwnPlan(tables, assignment)
     with nogil:
-        status = ycs_serve_queues(&tables.model, by_task, way_factor, by_due, &plan)
-    allocated(status)
-    return (plan.value, *arrays)
+        allocated(ycs_serve_queues(&tables.model, by_task, way_factor, by_due, &mine.plan))
+    return mine.timing()

@@ -38,8 +38,8 @@ cdef class Sheets:
     def __cinit__(self, plan, i64 count):
         self.round = round_of(plan)
         require(0 < count * sheet_size(&self.round) < 1 << 30, "too many windows")
-        self.numbers = np.zeros((count, sheet_size(&self.round)), dtype=np.int32)
-        self.windows = np.full((count, 1 + self.round.genes + self.round.cranes), -1, dtype=np.int32)
+        self.numbers = np.zeros((count, sheet_size(&self.round)), dtype=INT32)
+        self.windows = np.full((count, 1 + self.round.genes + self.round.cranes), -1, dtype=INT32)
 
     def copy_of_members(self):
         return np.array(self.windows[:, 1:])
@@ -59,13 +59,11 @@ cdef class Sheets:
         cdef Anneal *search = lanes.kernels.lookahead if by_beam else lanes.kernels.anneal
         own = self.own_chains(chains)
         cdef const void *given = structs_in(own, "Chain", len(own))
-        cdef int status
         require(bool(lanes) and 0 <= first <= last <= len(own), "chains out of range")
         require(by_beam or self.round.genes <= MOST_ANNEALED, "too long a window")
         self.check_proposals(proposals, len(own))
         with nogil:
-            status = search(&self.round, &self.numbers[0, 0], given, first, last, &halt.flag, &proposals[0, 0])
-        allocated(status)
+            allocated(search(&self.round, &self.numbers[0, 0], given, first, last, &halt.flag, &proposals[0, 0]))
 
 
 cdef Aim aim_of(Tables tables, aim) except *:
@@ -80,13 +78,11 @@ cdef Aim aim_of(Tables tables, aim) except *:
 
 def cut(Tables tables not None, timing, aim, Sheets sheets not None, i64 first, lows, members):
     """Write the sheets from `first` on: for each window its lowest crane, and its tasks or -1."""
-    cdef Plan plan
     cdef Aim own = aim_of(tables, aim)
-    cdef i32[:, ::1] windows = np.full((len(lows), sheets.windows.shape[1]), -1, dtype=np.int32)
+    cdef i32[:, ::1] windows = np.full((len(lows), sheets.windows.shape[1]), -1, dtype=INT32)
     cdef i32 count = windows.shape[0], w, i, task
-    cdef i32[::1] last_window = np.full(tables.tasks, -1, dtype=np.int32)
-    cdef int status
-    _kept = tables.own_plan(&plan, timing.crane, timing.start, timing.order)
+    cdef i32[::1] last_window = np.full(tables.tasks, -1, dtype=INT32)
+    cdef OwnPlan mine = OwnPlan(tables, timing.crane, timing.start, timing.order)
     np.asarray(windows)[:, : 1 + sheets.round.genes] = np.column_stack([lows, members])
     require(0 <= first <= sheets.windows.shape[0] - count, "windows beyond the sheets")
     for w in range(count):
@@ -96,11 +92,11 @@ def cut(Tables tables not None, timing, aim, Sheets sheets not None, i64 first, 
             task = windows[w, i]
             if task != -1:
                 require(0 <= task < tables.tasks and last_window[task] != w and windows[w, i - 1] >= 0, "wrong tasks")
-                require(0 <= plan.crane[task] - windows[w, 0] < sheets.round.cranes, "a task on another crane")
+                require(0 <= mine.plan.crane[task] - windows[w, 0] < sheets.round.cranes, "a task on another crane")
                 last_window[task] = w
     with nogil:
-        status = ycs_cut(&tables.model, &plan, &sheets.round, &own, count, &windows[0, 0], &sheets.numbers[first, 0])
-    allocated(status)
+        allocated(ycs_cut(&tables.model, &mine.plan, &sheets.round, &own, count, &windows[0, 0],
+                          &sheets.numbers[first, 0]))
     sheets.windows[first : first + count] = windows
 
 
@@ -110,17 +106,13 @@ def graft(Tables tables not None, timing, aim, Sheets sheets not None, chains, c
     cdef i32 count = len(own_chains)
     cdef const void *given = structs_in(own_chains, "Chain", count)
     cdef Aim own = aim_of(tables, aim)
-    cdef Plan plan
-    cdef int status
-    arrays = tables.own_plan(&plan, timing.crane, timing.start, timing.order)
+    cdef OwnPlan mine = OwnPlan(tables, timing.crane, timing.start, timing.order)
     sheets.check_proposals(proposals, count)
     require(sheets.round.genes <= MOST_GRAFTED and not own.drafting, "too long a window")
     windows = np.asarray(sheets.windows)
     require(windows[:, 1:].max() < tables.tasks, "the sheets of another problem")
     require(windows[:, 0].max() + sheets.round.cranes <= tables.cranes, "the sheets of another problem")
     with nogil:
-        status = ycs_graft(
-            &tables.model, &plan, &sheets.round, &own, &sheets.windows[0, 0], count, given, &proposals[0, 0],
-        )
-    allocated(status)
-    return arrays
+        allocated(ycs_graft(&tables.model, &mine.plan, &sheets.round, &own, &sheets.windows[0, 0], count, given,
+                            &proposals[0, 0]))
+    return mine.crane, mine.start, mine.order
