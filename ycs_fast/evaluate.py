@@ -98,9 +98,8 @@ def evaluate(
     values = (chosen.arrays if resident else np).empty((len(batch.rows), len(priced)), np.int64)
     if not chosen.measure(_on_host(batch) if moved else batch, priced, values):
         raise _refusal(problem, batch, int(values[:, 0].argmin()))
-    values = _scaled(values if listed else values[:, 0], priced)
-    values = load_cupy().asarray(values) if moved else values
-    return values[0] if single else values
+    values = _scaled(load_cupy().asarray(values) if moved else values, priced)
+    return (values[0] if listed else values[0, 0]) if single else values if listed else values[:, 0]
 
 
 def _on_days(priced: list[Problem], batch: Batch, days: Days, backend: BackendName, threads: int | None) -> Array:

@@ -89,9 +89,9 @@ class Problem:
 
     def kept(self, name: object, make: Callable[[], Derived]) -> Derived:
         """For the layers above, to work out only once what they derive from it."""
-        if name not in self._kept:
-            self._kept.setdefault(name, make())  # of two threads that both made it, both get the first one's
-        return self._kept[name]
+        found = self._kept.get(name, self)
+        # Of two threads that both made it, both get the first one's.
+        return self._kept.setdefault(name, make()) if found is self else found
 
     @cached_property
     def tasks(self) -> int:
@@ -203,7 +203,9 @@ class Problem:
         return not engine.lacks(self.features, self.felt)
 
     def require(self, engine: Knows) -> None:
-        self.kept(engine, lambda: engine.require(self.features, self.pricing.prices))
+        if engine not in self._kept:
+            engine.require(self.features, self.pricing.prices)
+            self._kept[engine] = True
 
     @cached_property
     def has_moves(self) -> bool:

@@ -27,7 +27,7 @@ def as_array(name: str, values: Any) -> Array:
 
 def check_layout(name: str, array: Any, shape: tuple[int | None, ...], *, keys: bool = False) -> None:
     """`array` may be on a device. None in `shape` stands for any number of rows."""
-    if array.ndim != len(shape) or array.shape[-1] != shape[-1] or shape[0] not in (None, len(array)):
+    if array.shape != shape and (shape[0] is not None or array.shape[1:] != shape[1:]):
         wanted = str(shape).replace("None", "rows")
         raise ValueError(f"{name} must have the shape {wanted}, with one column a task, not {array.shape}")
     if keys and array.dtype.kind not in "iuf":
