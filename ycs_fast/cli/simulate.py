@@ -138,10 +138,8 @@ def _report(instance: Instance, days: Days, document: dict[str, Any], played: di
         late = "-" if instance.due is None else f"{own['share_late']:.1%}"
         missed = "-" if instance.deadlines is None else f"{own['deadlines_missed']:.2f}"
         rows.append([TITLES[name], f"{own['days']:,}", *lengths, late, missed, f"{own['empty_travel']:,.0f} slots"])
-    promised, count = (
-        length_text(instance, document["promised_mean_wait"]),
-        document["policies"].get("live", {}).get("days"),
-    )
+    promised = length_text(instance, document["promised_mean_wait"])
+    count = document["policies"].get("live", {}).get("days")
     lines = [f"The plan for least {objective_text(document['objective'])} promises a mean wait of {promised}."]
     lines += ["That holds if the times hold. A real day has, on average:", "", table_text(rows), ""]
     if count and count < len(days):

@@ -56,11 +56,9 @@ def solve_exact(
         If time runs out before any schedule is found.
     """
     with StopSignal(time_limit) as stop:
-        problem, seed, threads = (
-            with_deadlines_first(problem_of(instance, objective)),
-            checked_seed(seed),
-            thread_count(threads),
-        )
+        problem = with_deadlines_first(problem_of(instance, objective))
+        seed = checked_seed(seed)
+        threads = thread_count(threads)
         kind = PaperProgramme if choice("method", method, ("cp-sat", "paper")) == "paper" else ConstraintProgramme
         if instance.tasks > MOST_TASKS:
             raise ValueError(f"solve_exact takes at most {MOST_TASKS:,} tasks, not {instance.tasks:,}; use evolve")

@@ -131,10 +131,8 @@ class ConstraintProgramme:
     def _earliest(self, task: int, crane: int) -> int:
         """When the crane is ready, and the stands are out of its way."""
         problem = self.problem
-        earliest, stands = (
-            int(problem.ready[crane]),
-            zip(problem.stand.tolist(), problem.stand_until.tolist(), strict=True),
-        )
+        earliest = int(problem.ready[crane])
+        stands = zip(problem.stand.tolist(), problem.stand_until.tolist(), strict=True)
         for (v, (stand, until)), (slot, begin, _) in product(enumerate(stands), self._stops(task)):
             room, distance = problem.spacing * abs(crane - v), slot - stand if v < crane else stand - slot
             if until != NO_STAND and (v == crane or distance < max(room, 1)):

@@ -24,11 +24,9 @@ class PaperProgramme:
     def __init__(self, problem: Problem) -> None:
         instance, ticks = problem.instance, problem.ticks
         PAPER.require(problem.features, problem.felt or problem.prices, "; use method='cp-sat'")
-        self.instance, self.price, self.grain = (
-            instance,
-            problem.pricing.makespan,
-            int(np.gcd.reduce(ticks.length)) or 1,
-        )
+        self.instance = instance
+        self.price = problem.pricing.makespan
+        self.grain = int(np.gcd.reduce(ticks.length)) or 1
         self.durations = (ticks.length // self.grain).tolist()
         self.big_m = sum(self.durations) + instance.cranes
         if self.big_m > LARGEST_M:

@@ -99,11 +99,9 @@ class Coming:
 
     def problem(self, able: list[int], measures: Iterable[Measure]) -> Problem:
         """In which these measures count. Where its cranes stand is told by `stops`."""
-        whole, ticks, place = (
-            problem_of(self.ledger.block, "makespan"),
-            self.ticks,
-            {job: i for i, job in enumerate(self.jobs)},
-        )
+        whole = problem_of(self.ledger.block, "makespan")
+        ticks = self.ticks
+        place = {job: i for i, job in enumerate(self.jobs)}
         pairs = [(place[before], i) for i, job in enumerate(self.jobs) for before in job.before if before in place]
         lowest = int(self.slots[0].min()) * (ticks.travel or 1)
         fixed = [

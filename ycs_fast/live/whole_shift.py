@@ -22,10 +22,8 @@ def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance
     stranded = set(reach.stranded())
     if not (jobs := [job for job in ledger.jobs if not job.is_cancelled and job not in stranded]):
         raise ValueError("there is nothing to plan: every task is cancelled or stranded")
-    place, promised = (
-        {job: i for i, job in enumerate(jobs)},
-        {job: k for k, one in enumerate(ledger.cranes) for job in one.promised},
-    )
+    place = {job: i for i, job in enumerate(jobs)}
+    promised = {job: k for k, one in enumerate(ledger.cranes) for job in one.promised}
     rows, cranes, starts = zip(*(_as_it_went(ledger, futures, job, now) for job in jobs), strict=True)
     for job, row in zip(jobs, rows, strict=True):
         if job.is_open and (able := reach.cranes_for(job)) and (job in promised or able != job.able):

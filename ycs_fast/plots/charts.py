@@ -60,10 +60,8 @@ def gantt(schedule: Schedule | Result, *, ax: Axes | None = None, window: Span |
     ax.set_ylabel("crane")
     box, labels, points = ax.get_window_extent(), labels_of(schedule), 72 / ax.figure.dpi
     starts, ends = schedule.start.clip(first, last), schedule.end.clip(first, last)
-    widths, height = (
-        (ends - starts) / (last - first) * box.width * points,
-        0.7 * box.height * points / (instance.cranes + 0.2),
-    )
+    widths = (ends - starts) / (last - first) * box.width * points
+    height = 0.7 * box.height * points / (instance.cranes + 0.2)
     for task in np.argsort(-widths)[:MOST_LABELS].tolist():
         # The end of a container's number tells it from the others.
         text, lying = printable(labels[task]), widths[task] >= min(height, 0.66 * LABEL_POINTS * len(labels[task]))

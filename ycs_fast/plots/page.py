@@ -105,11 +105,9 @@ def _figures(schedule: Schedule, shown: dict[str, list[str]], facts: dict[str, A
             min_border_left=90,
             **options,
         )
-        made.toolbar.logo, made.toolbar.active_scroll, made.ygrid.visible = (
-            None,
-            made.select_one(models.WheelZoomTool),
-            False,
-        )
+        made.toolbar.logo = None
+        made.toolbar.active_scroll = made.select_one(models.WheelZoomTool)
+        made.ygrid.visible = False
         if facts["unit"]:
             clock = {"unit": facts["unit"], "shifts": facts["shifts"]}
             made.xaxis.ticker = made.xgrid.ticker = models.CustomJSTicker(args=clock, major_code=ROUND_TICKS)
@@ -127,26 +125,22 @@ def _figures(schedule: Schedule, shown: dict[str, list[str]], facts: dict[str, A
         )
         made.add_tools(models.HoverTool(renderers=[bars], tooltips=tips, visible=False))
 
-    labels, colours, times = (
-        labels_of(schedule),
-        colours_of(schedule.crane[rows]),
-        {
-            name: array[rows].astype(float)
-            for name, array in (
-                ("start", schedule.start),
-                ("end", schedule.end),
-                ("release", instance.release),
-                ("place", instance.slots),
-                ("row", schedule.crane + 1),
-            )
-        },
-    )
+    labels = labels_of(schedule)
+    colours = colours_of(schedule.crane[rows])
+    times = {
+        name: array[rows].astype(float)
+        for name, array in (
+            ("start", schedule.start),
+            ("end", schedule.end),
+            ("release", instance.release),
+            ("place", instance.slots),
+            ("row", schedule.crane + 1),
+        )
+    }
     texts = {f"shown{i}": column for i, column in enumerate(shown.values())}
     tasks = source("tasks", **times, label=[labels[task] for task in rows.tolist()], colour=colours, **texts)
-    found, marked = (
-        source("found", "start", "end", "place", "row"),
-        {"fill_color": None, "line_color": "black", "line_width": 2.5},
-    )
+    found = source("found", "start", "end", "place", "row")
+    marked = {"fill_color": None, "line_color": "black", "line_width": 2.5}
     bars = {"left": "start", "right": "end", "fill_color": "colour", "line_color": None}
 
     space = chart(

@@ -111,10 +111,8 @@ def typical_price(problem: Problem, steering: Steering, timing: Timing | None) -
 
 def prices_at(problem: Problem, timing: Timing) -> Array:
     """What it is worth to the objective that a task ends a tick sooner, and no other task does."""
-    own, end = (
-        by_objective(problem, exactly=True).around(timing.start - problem.arrival),
-        problem.times(timing.crane, timing.start).end,
-    )
+    own = by_objective(problem, exactly=True).around(timing.start - problem.arrival)
+    end = problem.times(timing.crane, timing.start).end
     is_last = end > end.max() - round(problem.typical_length) // 2
     return own.wait_price + own.late_price * (end > own.due) + float(own.makespan_price) * is_last
 

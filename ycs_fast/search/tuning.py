@@ -55,10 +55,8 @@ SWEEP_STEPS, TASKS_FOR_FULL_SWEEPS = 16_000_000, 50
 SWEEP_TRIES, REAR_BIAS = 6, (0.2, 1.3)  # the root of a bias: another one does more for a failed beam than width
 FIRST_REAR_BIASES = 0.7, 0.1  # without and with travel
 FULL_SWEEPS = 12  # a turn has the steps of so many beams that get to the end
-FIRST_SWEEP_STEPS, FIRST_SWEEP_STRETCH = (
-    3_000_000,
-    60,
-)  # the least width may cost so many times these steps
+FIRST_SWEEP_STEPS = 3_000_000
+FIRST_SWEEP_STRETCH = 60  # the least width may cost so many times these steps
 MOST_TASKS_TO_TOUR = 3000
 TOUR_EFFORT, TOUR_CELLS = 3_000_000, 1_000_000  # of the beams over tours, and the most that one holds
 TOUR_WIDTHS = tuple(4 * 6**i for i in range(8))

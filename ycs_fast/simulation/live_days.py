@@ -38,12 +38,10 @@ class _Learner:
     """Nobody tells the dispatcher how far times are off: it goes by the day so far."""
 
     def __init__(self, stage: Stage, live: Dispatcher) -> None:
-        self.problem, self.futures, self.squares, self.counts = (
-            stage.announced,
-            live._foresight.futures,
-            [0.0, 0.0],
-            [0, 0],
-        )
+        self.problem = stage.announced
+        self.futures = live._foresight.futures
+        self.squares = [0.0, 0.0]
+        self.counts = [0, 0]
 
     def learn(self, kind: int, task: int, ticks: int) -> None:
         """From an arrival, or from the length of a lift."""

@@ -139,10 +139,8 @@ class Stage:
         record, count = self.blank_record(self._rows(policy)), len(self.real.arrival)
         tables, lanes, guide = played_tables(self.problem), AVAILABLE[instruction_set()], rule_guide(self.announced)
         for row in range(len(record.crane) if in_python else 0):
-            day, own = (
-                Real(*(times[row % count].tolist() for times in self.real)),
-                Record(*(each[row] for each in record)),
-            )
+            day = Real(*(times[row % count].tolist() for times in self.real))
+            own = Record(*(each[row] for each in record))
             if isinstance(policy, Followed):
                 crane, start = (each[row // count].tolist() for each in policy)
                 follow(self.announced, crane, start, day, own)

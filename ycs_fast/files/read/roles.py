@@ -33,10 +33,8 @@ def cells_of_tasks(source: Source, grids: list[Grid], hints: Hints, *, needs_dur
 def _with_choices(table: Table, ignore: Sequence[str], blank: Sequence[str], headings: Sequence[str]) -> Table:
     """Without the columns to `ignore`, and the cells that stand for a `blank`. It must have a profile's `headings`."""
     known = {key_of(column.heading): column for column in table.columns() if column.heading}
-    lost, new = (
-        [one for one in headings if key_of(one) not in known],
-        known.keys() - set(map(key_of, (*headings, *ignore))),
-    )
+    lost = [one for one in headings if key_of(one) not in known]
+    new = known.keys() - set(map(key_of, (*headings, *ignore)))
     if headings and (lost or new):
         changes = [*(f"{one!r} is missing" for one in lost), *(f"{known[key].heading!r} is new" for key in sorted(new))]
         raise table.source.error(

@@ -127,10 +127,8 @@ def log_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) 
     for task in np.argsort(instance.release, kind="stable").tolist():
         left.setdefault(labels[task], []).append(task)
     names, log, unknown = list(left), [], []
-    directory, rows = (
-        Directory(names),
-        zip(table.lines, cells.read(column, name_in), *_timing(cells, instance, JUST_BEFORE), strict=True),
-    )
+    directory = Directory(names)
+    rows = zip(table.lines, cells.read(column, name_in), *_timing(cells, instance, JUST_BEFORE), strict=True)
     for line, name, crane, begins, ends in sorted(rows, key=lambda row: row[3]):
         if ends is not None and ends < begins:
             raise table.error(line, table.candidates["end"][0], "is before the start")
