@@ -33,14 +33,18 @@ INLINE void choose_by_keys(Shift *shift, int c)
     crane->start.all = best_start;
 }
 
+/* A part of the block is credited with its tasks' sums; or if the objective has none, with its dearest task. */
 INLINE void give_credit(const Shift *shift, mask goes, const Lanes *tasks, Tariff tariff, Service service)
 {
     const Credit *credit = &shift->play.credit;
-    const int wanted = shift->block.wanted & ~LARGEST_MEASURES;
+    const int sums = shift->block.wanted & ~LARGEST_MEASURES, wanted = sums ? sums : shift->block.wanted & ~MOMENT_MEASURES;
     Tally own = no_tally();
     charge(&shift->block, wanted, &own, goes, tariff, service);
-    EACH_LANE_IN(l, goes)
-        credit->costs[(shift->first + l) * credit->parts + credit->part_of[tasks->each[l]]] += price_of(shift->terms, wanted, &own, l);
+    EACH_LANE_IN(l, goes) {
+        i64 *cost = credit->costs + (shift->first + l) * credit->parts + credit->part_of[tasks->each[l]];
+        const i64 price = price_of(shift->terms, wanted, &own, l);
+        *cost = sums ? *cost + price : price > *cost ? price : *cost;
+    }
 }
 
 /* A crane whose choice beats its neighbours' starts it; unless the exact start is later than was reckoned, which it

@@ -106,3 +106,21 @@ def test_the_command_line_plans_by_it_and_the_result_reads_back(name, root, tmp_
     result = ycs.read_result(tmp_path / "plan.json")
     assert (result.objective, result.value) == (name, by_formula(name, result.schedule))
     assert f"less {name} than first come" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("objective", ["longest_wait", {"longest_wait": 2, "makespan": 1}])
+def test_the_population_method_credits_the_longest_waits_as_its_twin_does(objective):
+    block = ycs.generate(60, 2, kind="trucks", seed=3)
+    options = {"objective": objective, "method": "population", "generations": 4, "population_size": 12}
+    own, twin = (ycs.evolve(block, backend=backend, **options) for backend in ("cpu", "reference"))
+    assert own.history == twin.history and own.history[-1] < own.history[0]
+    assert (own.schedule.start == twin.schedule.start).all()
+
+
+def test_the_population_method_shortens_the_longest_wait_all_over_a_large_block():
+    block = ycs.generate(2000, 16, kind="trucks", seed=1)
+    asked, usual = (
+        ycs.evolve(block, objective=objective, method="population", generations=60).schedule.value("longest_wait")
+        for objective in ("longest_wait", "waiting")
+    )
+    assert asked < 0.55 * usual

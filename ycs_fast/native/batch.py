@@ -21,7 +21,7 @@ ABSENT = -1
 
 
 class Credit(NamedTuple):
-    """What each part of the block adds to the objective's sums, in each row."""
+    """What each part of the block adds to the objective's sums, in each row; or with none, its largest delay."""
 
     part_of: Any  # by task
     costs: Any  # rows by parts; it is added to

@@ -29,6 +29,7 @@ class PopulationSearch:
     def __init__(self, run: Run) -> None:
         problem, rows, xp = run.problem, run.settings.population_size, run.backend.arrays
         self.run, self.xp, self.guide = run, xp, decoder_guide(problem)
+        self.has_peaks = all(FORMS[name].is_largest for name in problem.prices)  # in place of sums
         self.turn = np.argsort(self.guide.order)
         self.population = Generation(xp.empty((rows, problem.tasks), np.uint16), xp.empty(rows, np.int64))
         self.costs: Any = None  # rows by stretches of time by groups of cranes
@@ -75,8 +76,12 @@ class PopulationSearch:
     def _elite(self) -> Any:
         """Row i has, in each part, the keys of the row that is i-th best there and around it."""
         xp, (keys, values) = self.xp, self.population
-        own = (self.costs - self.costs[:1]).astype(float)
-        unplaced = (values - values[:1]).astype(float) - (self.costs - self.costs[:1]).sum(axis=(1, 2)).astype(float)
+        if self.has_peaks:  # squares, so that a part does not gain at the cost of a neighbour that is worse off
+            own = self.costs.astype(float) ** 2 / max(int(values.min()), 1)
+            unplaced = (values - self.costs.max(axis=(1, 2))).astype(float)
+        else:
+            own = (self.costs - self.costs[:1]).astype(float)
+            unplaced = (values - values[:1] - (self.costs - self.costs[:1]).sum(axis=(1, 2))).astype(float)
         own[:, :-1] += own[:, 1:] * tuning.NEXT_PART_SHARE
         scores = own + unplaced[:, None, None]
         scores[:, :, 1:] += own[:, :, :-1] * tuning.SIDE_PART_SHARE
@@ -89,7 +94,7 @@ class PopulationSearch:
     def _parts(self, generation: int) -> tuple[Array, tuple[int, int]]:
         """Stretches of time by groups of cranes. The cuts fall anew in each generation."""
         problem, random = self.run.problem, Stream(self.run.settings.seed, generation, 1 << 40)
-        if all(FORMS[name].is_largest for name in problem.prices):
+        if self.has_peaks and not problem.has_delays:
             return np.zeros(problem.tasks, np.int32), (1, 1)
         length, width = tuning.PART_TASKS * problem.cranes, tuning.PART_CRANES
         stretch = (self.turn + random.below(length)) // length

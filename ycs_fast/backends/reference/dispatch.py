@@ -135,7 +135,8 @@ def decode(problem: Problem, levels: Sequence[int], named: Sequence[int]) -> tup
 
 def credit(problem: Problem, crane: Sequence[int], start: Sequence[int], wanted: Credit) -> Array:
     times, costs = problem.times(np.array(crane), np.array(start)), np.zeros(problem.tasks, np.int64)
-    for name, price in problem.prices.items():
-        costs += 0 if FORMS[name].is_largest else price * charges(name, problem.tariff, times)
-    np.add.at(parts := np.zeros(wanted.costs.shape[1], np.int64), wanted.part_of, costs)
+    sums = [name for name in problem.prices if not FORMS[name].is_largest]
+    for name in sums or [name for name in problem.prices if FORMS[name].is_delay]:
+        costs += problem.prices[name] * charges(name, problem.tariff, times)
+    (np.add if sums else np.maximum).at(parts := np.zeros(wanted.costs.shape[1], np.int64), wanted.part_of, costs)
     return parts
