@@ -7,7 +7,7 @@
 typedef struct {
     Cranes state;
     lane last, makespan;
-    Lanes task[TILE], crane[TILE], wait[TILE], end[TILE], due[TILE], way[TILE];
+    Lanes task[TILE], crane[TILE], wait[TILE], end[TILE], due[TILE], weight[TILE], way[TILE];
     const char *upcoming; /* the next rows, fetched a little with each gene */
     int gene_bytes;
     int time_shift, counts_travel, partly;

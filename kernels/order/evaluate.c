@@ -84,25 +84,31 @@ static void advance_with_precedence(const Workspace *work, Group *group, i32 fir
     }
 }
 
-INLINE void charge_tile_with(Block block, int features, int wanted, const Group *group, int count, Tally *restrict tally)
+INLINE void charge_tile_with(Block block, int weighted, int wanted, const Group *group, int count, Tally *restrict tally)
 {
-    block.features &= features;
+    block.features &= HAS_DEADLINES;
     for (int i = 0; i < count; i++) {
-        /* The wait at hand counts from the release, so the tariff's arrival does too. */
-        const Tariff tariff = tariff_of(&block, group->task + i, splat(0), group->due[i].all);
-        const Service service = {group->crane[i].all, group->wait[i].all - tariff.arrival, group->end[i].all, group->way[i].all};
+        Tariff tariff = tariff_of(&block, group->task + i, splat(0), group->due[i].all);
+        tariff.weight = weighted ? group->weight[i].all : tariff.weight;
+        const Service service = {group->crane[i].all, group->wait[i].all, group->end[i].all, group->way[i].all};
         charge(&block, wanted, tally, above(splat(1), splat(0)), tariff, service);
     }
 }
 
 /* One measure at a time, so that each loop is compiled for its own. The decoder has kept the makespan. */
-INLINE void charge_tile(const Block *block, const Group *group, int count, Tally *tally)
+static void charge_tile(const Block *block, Group *group, int count, Tally *restrict tally)
 {
-    const int by_task = HAS_WEIGHTS | HAS_WAITED;
-#define CHARGE_TILE(name, how, in, amount, factor)                                \
-    if (name != MAKESPAN && block->wanted >> name & 1)                            \
-        block->features & by_task ? charge_tile_with(*block, ~0, 1 << name, group, count, tally) \
-                                  : charge_tile_with(*block, ~by_task, 1 << name, group, count, tally);
+    const int weighted = block->features & (HAS_WEIGHTS | HAS_WAITED);
+    for (int i = 0; weighted && i < count; i++) {
+        /* The wait at hand counts from the release, so the tariff's arrival does too. */
+        const Tariff tariff = tariff_of(block, group->task + i, splat(0), splat(0));
+        group->weight[i].all = tariff.weight;
+        group->wait[i].all -= tariff.arrival;
+    }
+#define CHARGE_TILE(name, how, in, amount, factor)                         \
+    if (name != MAKESPAN && block->wanted >> name & 1)                     \
+        weighted ? charge_tile_with(*block, 1, 1 << name, group, count, tally) \
+                 : charge_tile_with(*block, 0, 1 << name, group, count, tally);
     EACH_MEASURE(CHARGE_TILE)
 }
 
@@ -144,9 +150,10 @@ INLINE lane decode_group(const Workspace *work, Group *group, const i32 *rows, c
             advance_with_precedence(work, group, first, count);
         else
             work->advance(block, group, 0, count);
-        charge_tile(block, group, count, &tally);
         if (batch->record.start)
             write_tile(work, group, &batch->record, row, used, count);
+        if (block->wanted & ~(1 << MAKESPAN))
+            charge_tile(block, group, count, &tally);
     }
     const Lanes makespan = {group->makespan};
     for (int l = 0; l < used; l++) {
