@@ -51,7 +51,8 @@ INLINE void copy_cranes(Cranes *to, const Cranes *from, int cranes, int kind)
 
 INLINE void advance(const Block *shared, Group *group, int from, int to, int cranes, int kind, int assigned)
 {
-    const Block own = *shared, *block = &own; /* a copy, which no store below can alias */
+    /* A copy, which no store below can alias. */
+    const Block own = kind == YARD_KIND ? without_past_breaks(*shared, group->last) : *shared, *block = &own;
     const char *upcoming = group->upcoming;
     const int gene_bytes = group->gene_bytes, counts_travel = group->counts_travel;
     lane last = group->last, makespan = group->makespan;

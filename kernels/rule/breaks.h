@@ -25,6 +25,14 @@ INLINE lane clear_of(Rail rail, Break parked, lane start, lane side, lane spot, 
     return pick(conflict(rail, side, splat(parked.spot), spot), clear, start);
 }
 
+/* The block without its first breaks, as far as they cannot hold up a task that starts from `floor` on. */
+INLINE Block without_past_breaks(Block block, lane floor)
+{
+    for (; block.fixed_count && !any(above(splat(break_in(&block, 0).end + block.reach), floor)); block.fixed_count--)
+        block.fixed += RECORD;
+    return block;
+}
+
 /* The first start from `start` on at which a task on `crane` clashes with none of them. */
 INLINE lane around_breaks(const Block *block, lane start, lane crane, Task task)
 {
