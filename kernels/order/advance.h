@@ -54,7 +54,7 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
     /* A copy, which no store below can alias. */
     const Block own = kind == YARD_KIND ? without_past_breaks(*shared, group->last) : *shared, *block = &own;
     const char *upcoming = group->upcoming;
-    const int gene_bytes = group->gene_bytes, counts_travel = group->counts_travel;
+    const int gene_bytes = group->gene_bytes, counts_travel = group->counts_travel, partly = group->partly;
     lane last = group->last, makespan = group->makespan;
     Cranes state;
     copy_cranes(&state, &group->state, cranes, kind);
@@ -66,7 +66,7 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
         if (kind == YARD_KIND) {
             read_records(block->extras, group->task[i].each, extra);
             task = (Task){task.spot, extra[TO_POSITION], extra[PICK], extra[DROP], task.length};
-            if (group->partly)
+            if (partly)
                 extra[ABLE] = only(group->crane[i].all, extra[ABLE]);
         }
         upcoming = fetch_ahead(upcoming, gene_bytes);

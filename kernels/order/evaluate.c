@@ -156,10 +156,13 @@ INLINE lane decode_group(const Workspace *work, Group *group, const i32 *rows, c
             charge_tile(block, group, count, &tally);
     }
     const Lanes makespan = {group->makespan};
-    for (int l = 0; l < used; l++) {
-        tally.of[MAKESPAN][l] = makespan.each[l];
-        batch->values[row + l] = batch->record.tallies ? 0 : value_of(work->terms, &tally, l);
-    }
+    i64 values[LANES] = {0};
+    EACH_LANE tally.of[MAKESPAN][l] = makespan.each[l];
+    UNROLL_BY(16) for (int m = 0; m < MEASURES; m++)
+        if (block->wanted >> m & 1 && !batch->record.tallies)
+            EACH_LANE values[l] += share_of(work->terms, &tally, m, l);
+    for (int l = 0; l < used; l++)
+        batch->values[row + l] = values[l];
     if (batch->record.tallies)
         write_tally(work->terms, &tally, batch->record.tallies + row * MEASURES, used);
     return in_bits ? wrong | missing_bits(met, n) : wrong;

@@ -42,7 +42,8 @@ INLINE lane beyond(lane time, lane limit) { return larger(time - limit, splat(0)
 INLINE void add_to(i64 *totals, int how, double square_share, lane amount, lane factor)
 {
     const Lanes amounts = {amount}, factors = {factor};
-    for (int l = 0; l < LANES; l++) {
+    /* Left rolled, the loop becomes vector code. */
+    UNROLL_BY(1) for (int l = 0; l < LANES; l++) {
         i64 term = (i64)amounts.each[l] * factors.each[l];
         if (how == SUM_OF_SQUARES)
             term = square_share == 1 ? term * amounts.each[l] : (i64)((double)term * square_share * (double)amounts.each[l]);
@@ -105,15 +106,18 @@ INLINE i64 price_of(const Terms *terms, int wanted, const Tally *tally, int l)
     return price;
 }
 
-/* The value of a whole schedule, with its past. */
+/* What one measure adds to the value of a whole schedule, with its past. */
+INLINE i64 share_of(const Terms *terms, const Tally *tally, int m, int l)
+{
+    const i64 own = measure_in(terms, tally, m, l), past = terms->past[m];
+    return terms->prices[m] * (!(LARGEST_MEASURES >> m & 1) ? own + past : own > past ? own : past);
+}
+
 INLINE i64 value_of(const Terms *terms, const Tally *tally, int l)
 {
     i64 value = 0;
     UNROLL_BY(16) for (int m = 0; m < MEASURES; m++)
-        if (terms->prices[m]) {
-            const i64 own = measure_in(terms, tally, m, l), past = terms->past[m];
-            value += terms->prices[m] * (!(LARGEST_MEASURES >> m & 1) ? own + past : own > past ? own : past);
-        }
+        value += terms->prices[m] ? share_of(terms, tally, m, l) : 0;
     return value;
 }
 
