@@ -7,7 +7,8 @@
 typedef struct {
     Cranes state;
     lane last, makespan;
-    Lanes task[TILE], crane[TILE], wait[TILE], end[TILE], due[TILE], weight[TILE], way[TILE];
+    Lanes task[TILE], crane[TILE], start[TILE], end[TILE], way[TILE];
+    Lanes arrival[TILE], due[TILE], weight[TILE]; /* of the tasks' tariffs */
     const char *upcoming; /* the next rows, fetched a little with each gene */
     int gene_bytes;
     int time_shift, counts_travel, partly;
@@ -61,6 +62,9 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
     for (int i = from; i < to; i++) {
         lane record[RECORD], extra[RECORD], crane = assigned ? group->crane[i].all : splat(0);
         read_records(block->records, group->task[i].each, record);
+        group->arrival[i].all = record[RELEASE];
+        group->due[i].all = record[DUE];
+        last = later(last, record[RELEASE]);
         Task task = standing_task(record[POSITION], record[LENGTH]);
         extra[ABLE] = splat(0);
         if (kind == YARD_KIND) {
@@ -70,7 +74,6 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
                 extra[ABLE] = only(group->crane[i].all, extra[ABLE]);
         }
         upcoming = fetch_ahead(upcoming, gene_bytes);
-        last = later(last, record[RELEASE]);
         last = assigned ? start_on(block, cranes, kind, &state, task, last, crane)
                         : start_on_best(block, cranes, kind, &state, task, extra[ABLE], last, &crane);
         if (kind == YARD_KIND && counts_travel)
@@ -78,8 +81,7 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
         const lane end = group->end[i].all = occupy(block, cranes, kind, &state, task, last, crane);
         if (!assigned)
             group->crane[i].all = crane;
-        group->wait[i].all = last - record[RELEASE];
-        group->due[i].all = record[DUE];
+        group->start[i].all = last;
         makespan = later(makespan, end);
     }
     copy_cranes(&group->state, &state, cranes, kind);

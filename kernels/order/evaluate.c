@@ -88,9 +88,9 @@ INLINE void charge_tile_with(Block block, int weighted, int wanted, const Group 
 {
     block.features &= HAS_DEADLINES;
     for (int i = 0; i < count; i++) {
-        Tariff tariff = tariff_of(&block, group->task + i, splat(0), group->due[i].all);
+        Tariff tariff = tariff_of(&block, group->task + i, group->arrival[i].all, group->due[i].all);
         tariff.weight = weighted ? group->weight[i].all : tariff.weight;
-        const Service service = {group->crane[i].all, group->wait[i].all, group->end[i].all, group->way[i].all};
+        const Service service = {group->crane[i].all, group->start[i].all - tariff.arrival, group->end[i].all, group->way[i].all};
         charge(&block, wanted, tally, above(splat(1), splat(0)), tariff, service);
     }
 }
@@ -100,10 +100,9 @@ static void charge_tile(const Block *block, Group *group, int count, Tally *rest
 {
     const int weighted = block->features & (HAS_WEIGHTS | HAS_WAITED);
     for (int i = 0; weighted && i < count; i++) {
-        /* The wait at hand counts from the release, so the tariff's arrival does too. */
-        const Tariff tariff = tariff_of(block, group->task + i, splat(0), splat(0));
+        const Tariff tariff = tariff_of(block, group->task + i, group->arrival[i].all, splat(0));
         group->weight[i].all = tariff.weight;
-        group->wait[i].all -= tariff.arrival;
+        group->arrival[i].all = tariff.arrival;
     }
 #define CHARGE_TILE(name, how, in, amount, factor)                         \
     if (name != MAKESPAN && block->wanted >> name & 1)                     \
@@ -121,7 +120,7 @@ INLINE void write_tile(const Workspace *work, const Group *group, const Record *
         UNROLL_BY(4) for (int i = 0; i < count; i++) {
             const unit task = group->task[i].each[l];
             crane[task] = (i32)group->crane[i].each[l];
-            start[task] = origin + release_of(&work->block, (i32)task) + group->wait[i].each[l];
+            start[task] = origin + group->start[i].each[l];
         }
     }
 }
