@@ -47,7 +47,7 @@ def playable(rows: Any, keys: Keys, xp: Any = np) -> Any:
 
 
 def levels_of(row: Array, keys: Keys) -> Array:
-    """Of one row: each task's key as the dispatching decoder sees it, from 0 to below 2^C.KEY_BITS."""
+    """Of one row: each task's key as the dispatching decoder sees it, from 0 to below 2^KEY_BITS."""
     if keys == LEVELS:
         return row
     shares = row.astype(float) if keys else (np.argsort(row) + 0.5) / len(row)

@@ -17,15 +17,8 @@ from ..model.ticks import MOST_TICKS
 from ..native import kernels
 from . import tuning
 
-STEERED = (
-    "makespan",
-    "waiting",
-    "tardiness",
-    "travel",
-    "overrun",
-    "squared_waiting",
-    "longest_wait",
-)  # they have a stand-in here
+# The measures that have a stand-in here.
+STEERED = ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting", "longest_wait")
 
 # On trucks 200×4 and 2,000×16: from what share of the longest wait on a tick costs how many typical weights.
 NEAR_LONGEST, LONGEST_PRICE = 0.95, 30
