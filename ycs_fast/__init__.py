@@ -11,64 +11,36 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from . import native as _native  # noqa: F401  (so that an unbuilt checkout says so at once)
-from .version import __version__
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .evaluate import decode, decode_many, evaluate
-    from .evolve import evolve
-    from .exact import solve_exact
-    from .files.read.reading import read, read_blocks, read_result, read_schedule
-    from .files.read.source import InputWarning
-    from .files.write.writing import write
-    from .live.dispatcher import Dispatcher
-    from .live.foresight import Order
-    from .many import evolve_many
-    from .model.check import Violation, check
-    from .model.clock import Clock
-    from .model.days import Days
-    from .model.generate import generate
-    from .model.instance import Instance
-    from .model.plans import Plans
-    from .model.result import Result
-    from .model.schedule import Schedule
-    from .model.terminal_plan import TerminalPlan
-    from .search.progress import Progress
-    from .search.stepping import Search
-    from .simulation.simulate import Simulation, simulate
-    from .terminal.planning import plan_terminal
-
-__all__ = [
-    "Clock",
-    "Days",
-    "Dispatcher",
-    "InputWarning",
-    "Instance",
-    "Order",
-    "Plans",
-    "Progress",
-    "Result",
-    "Schedule",
-    "Search",
-    "Simulation",
-    "TerminalPlan",
-    "Violation",
-    "__version__",
-    "check",
-    "decode",
-    "decode_many",
-    "evaluate",
-    "evolve",
-    "evolve_many",
-    "generate",
-    "plan_terminal",
-    "read",
-    "read_blocks",
-    "read_result",
-    "read_schedule",
-    "simulate",
-    "solve_exact",
-    "write",
-]
+    from .evaluate import decode as decode, decode_many as decode_many, evaluate as evaluate
+    from .evolve import evolve as evolve
+    from .exact import solve_exact as solve_exact
+    from .files.read.reading import (
+        read as read,
+        read_blocks as read_blocks,
+        read_result as read_result,
+        read_schedule as read_schedule,
+    )
+    from .files.read.source import InputWarning as InputWarning
+    from .files.write.writing import write as write
+    from .live.dispatcher import Dispatcher as Dispatcher
+    from .live.foresight import Order as Order
+    from .many import evolve_many as evolve_many
+    from .model.check import Violation as Violation, check as check
+    from .model.clock import Clock as Clock
+    from .model.days import Days as Days
+    from .model.generate import generate as generate
+    from .model.instance import Instance as Instance
+    from .model.plans import Plans as Plans
+    from .model.result import Result as Result
+    from .model.schedule import Schedule as Schedule
+    from .model.terminal_plan import TerminalPlan as TerminalPlan
+    from .search.progress import Progress as Progress
+    from .search.stepping import Search as Search
+    from .simulation.simulate import Simulation as Simulation, simulate as simulate
+    from .terminal.planning import plan_terminal as plan_terminal
 
 # Loaded on first use, to keep the import quick.
 _NAMES_IN = {
@@ -95,6 +67,9 @@ _NAMES_IN = {
     ".search.progress": "Progress",
     ".search.stepping": "Search",
 }
+_PUBLIC = sorted(["__version__", *" ".join(_NAMES_IN.values()).split()])
+if not TYPE_CHECKING:  # a type checker goes by the imports above
+    __all__ = _PUBLIC
 
 
 def __getattr__(name: str) -> Any:
@@ -107,13 +82,13 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return _PUBLIC
 
 
 class _Package(ModuleType):
     def __setattr__(self, name: str, value: Any) -> None:
         # Importing the module `evolve` or `evaluate` would otherwise hide the function of that name.
-        hides = name in __all__ and isinstance(value, ModuleType)
+        hides = name in _PUBLIC and isinstance(value, ModuleType)
         super().__setattr__(name, getattr(value, name) if hides else value)
 
 

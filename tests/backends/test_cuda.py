@@ -8,9 +8,7 @@ import pytest
 
 import ycs_fast as ycs
 from ycs_fast.backends import choice
-from ycs_fast.backends.cuda import backend as cuda
-from ycs_fast.backends.cuda import device as cuda_setup
-from ycs_fast.backends.cuda import source as cuda_source
+from ycs_fast.backends.cuda import backend as cuda, device as cuda_setup, source as cuda_source
 from ycs_fast.model.problem import problem_of
 from ycs_fast.search import stop
 

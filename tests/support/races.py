@@ -4,8 +4,7 @@ import sys
 
 import ycs_fast as ycs
 from bench.gpu import agrees, all_work, calls_of
-from ycs_fast.backends.cuda import backend as cuda
-from ycs_fast.backends.cuda import source as cuda_source
+from ycs_fast.backends.cuda import backend as cuda, source as cuda_source
 
 from . import cupy_stand_in
 

@@ -20,8 +20,7 @@ from ..native.rows import as_int32, fault_in, levels_of, playable, readable
 from ..native.tables import by_name, tables_of
 from ..threads import spread, thread_count
 from .population import Draws, Generation, Stopped, never
-from .reference import dispatch, operators
-from .reference import order as order_decoder
+from .reference import dispatch, operators, order as order_decoder
 
 # A chunk's cost, in steps of about a nanosecond: enough to pay for a thread, little enough to stop soon.
 LEAST_CHUNK, MOST_CHUNK = 100_000, 2_000_000
