@@ -257,24 +257,6 @@ static void write_sheet(Cutter *cutter, i32 *sheet)
     put_real(sheet + HEAT, aim->typical * cutter->scale);
 }
 
-/* A move may come after one that starts later. The genes' order must say so, or the sheet would begin out of step. */
-static void order_by_priority(const Timetable *table, i32 *members, int count)
-{
-    for (int i = 1; i < count && members[i] >= 0; i++) {
-        const Placed own = placed_in(table, members[i]);
-        int place = i;
-        for (int j = i - 1; j >= 0 && j >= i - 2 * MOST_WINDOW_CRANES; j--) {
-            const Placed other = placed_in(table, members[j]);
-            const Interval interval = forbidden_by(&table->block, &other, own.task, own.crane);
-            if (interval.to > -NEVER && interval.to <= own.start)
-                break;
-            place = interval.to > -NEVER ? j : place;
-        }
-        memmove(members + place + 1, members + place, (i - place) * sizeof(i32));
-        members[place] = own.index;
-    }
-}
-
 /* The next task on each crane. It keeps its place, and stands for all that comes after it. */
 static void add_tails(const Window *window, i32 *entry)
 {
@@ -322,8 +304,6 @@ int ycs_cut(const Model *model, const Plan *plan, const Round *round, const Aim 
         arena_reserve(&arena, (size_t)block->tasks + block->cranes + block->fixed_count + 1, sizeof(Placed *));
     for (i32 w = 0; w < count && !arena.failed; w++) {
         i32 *entry = windows + (i64)w * (1 + window->listed), *sheet = sheets + (i64)w * sheet_size(round);
-        if (block->features & HAS_MOVES && !aim->drafting)
-            order_by_priority(&window->table, entry + 1, round->genes);
         if (!aim->drafting)
             add_tails(window, entry);
         open_window(window, entry);
