@@ -18,19 +18,9 @@ def tiles_of(problem: Problem, arrival: Array, length: Array, pick: Array) -> Ti
     table = tables_of(problem, played=True)
 
     def tiled(times: Array, origin: int = 0) -> Array:
-        tiles = np.empty((-(-len(times) // C.DAY_TILE), problem.tasks, C.DAY_TILE), table.narrowest.dtype)
-        whole, rest = divmod(len(times), C.DAY_TILE)
-        by_day = tiles.transpose(0, 2, 1)
-        np.subtract(
-            times[: whole * C.DAY_TILE].reshape(whole, C.DAY_TILE, problem.tasks),
-            origin,
-            by_day[:whole],
-            casting="unsafe",
-        )
-        by_day[whole:] = (
-            times[np.minimum(whole * C.DAY_TILE + np.arange(C.DAY_TILE), len(times) - 1)] - origin if rest else 0
-        )
-        return tiles
+        days = np.minimum(np.arange(-(-len(times) // C.DAY_TILE) * C.DAY_TILE), len(times) - 1)
+        narrow = np.subtract(times, origin, np.empty(times.shape, table.narrowest.dtype), casting="unsafe")
+        return np.ascontiguousarray(narrow[days].reshape(-1, C.DAY_TILE, problem.tasks).transpose(0, 2, 1))
 
     lengths = tiled(length)
     return Tiles(tiled(arrival, table.origin), lengths, tiled(pick) if problem.has_moves else lengths)
