@@ -55,7 +55,7 @@ def main() -> None:
         "32 cranes": Variant(32, C.USUAL_KIND, False, False),
     }
     sources = [(f", {title}", cuda_source.evaluator_source(one), THREADS) for title, one in variants.items()]
-    sources += [("", cuda_source.player_source_for(False), THREADS), ("", cuda_source.breeder_source(), WARP)]
+    sources += [("", cuda_source.player_source(False), THREADS), ("", cuda_source.breeder_source(), WARP)]
     rows = []
     for title, source, threads in sources:
         reports = {architecture: assembler_report(nvrtc, source, architecture) for architecture in LIMITS}

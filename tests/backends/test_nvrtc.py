@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 from bench.gpu_code import assembler_report
-from ycs_fast.backends.cuda.source import Variant, breeder_source, evaluator_source, player_source_for
+from ycs_fast.backends.cuda.source import Variant, breeder_source, evaluator_source, player_source
 from ycs_fast.native import C
 
 ALL = bool(os.environ.get("YCS_ALL_VARIANTS"))
@@ -31,7 +31,7 @@ def nvrtc():
 def test_the_tables_of_the_search_compile(nvrtc, architecture):
     assert set(assembler_report(nvrtc, breeder_source(), architecture)) == {"shuffle", "breed", "mix"}
     for wide in (False, True):
-        report = assembler_report(nvrtc, player_source_for(wide), architecture)
+        report = assembler_report(nvrtc, player_source(wide), architecture)
         assert {name: use.spilled for name, use in report.items()} == dict.fromkeys(
             ["dispatch", "play_rule", "follow_plans"], 0
         )

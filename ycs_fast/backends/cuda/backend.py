@@ -121,7 +121,7 @@ class CudaBackend:
             own = int64(rows.start), int64(len(found)), found, self._cells(tables, len(found), cells), int64(cells)
             for first in range(0, steps, stretch := _stretch(len(found), STEPS_A_VISIT)):
                 part = int32(first), int32(min(first + stretch, steps))
-                self._by_thread(player_source(tables), "follow_plans", len(found), (*given, *own, *part))
+                self._by_thread(player_source(tables.narrow is None), "follow_plans", len(found), (*given, *own, *part))
             tallies[rows] = found.get()
 
     def _measure_on_host(self, batch: Batch, priced: Sequence[Problem], values: Any, stopped: Stopped) -> bool:
@@ -203,7 +203,7 @@ class CudaBackend:
         given += self._cells(tables, rows, cells), int64(cells)
         unfinished, rounds = self.arrays.empty(rows, int32), 0
         while not stopped() and (not rounds or int(unfinished.max())):
-            self._by_thread(player_source(tables), name, rows, (*given, int32(rounds), unfinished))
+            self._by_thread(player_source(tables.narrow is None), name, rows, (*given, int32(rounds), unfinished))
             rounds = _stretch(rows, STEPS_A_VISIT * tables.cranes)
 
     def _cells(self, tables: Tables, rows: int, cells: int) -> Any:

@@ -47,12 +47,8 @@ def breeder_source() -> str:
     return _source("breed")
 
 
-def player_source(tables: Tables) -> str:
-    return player_source_for(tables.narrow is None)
-
-
 @cache
-def player_source_for(wide: bool) -> str:
+def player_source(wide: bool) -> str:
     return _source("play", UNIT_BITS=64 if wide else 32, THREADS=THREADS)
 
 
