@@ -16,6 +16,7 @@ from ..plots import CHARTS
 from ..version import __version__
 
 EXACT_METHODS: dict[str, Literal["cp-sat", "paper"]] = {"cp-sat": "cp-sat", "paper-mip": "paper"}
+REPEATED: dict[str, Any] = {"action": "append", "default": []}
 
 
 class Parser(argparse.ArgumentParser):
@@ -100,9 +101,8 @@ def parser() -> Parser:
         "-o",
         "--output",
         metavar="FILE",
-        action="append",
-        default=[],
         help=".json, .csv, .tsv or .xlsx, and for a terminal .html; may be repeated",
+        **REPEATED,
     )
     _add_reading_options(solve)
 
@@ -124,14 +124,7 @@ def parser() -> Parser:
     add("--backend", choices=BACKENDS, help="default: auto")
     add("--json", action="store_true", help="print JSON in place of the report")
     add("--plot", metavar="FILE", help="draw the spread into a .png, .svg or .pdf file")
-    add(
-        "-o",
-        "--output",
-        metavar="FILE",
-        action="append",
-        default=[],
-        help="each day's figures: .json, .csv, .tsv or .xlsx",
-    )
+    add("-o", "--output", metavar="FILE", help="each day's figures: .json, .csv, .tsv or .xlsx", **REPEATED)
 
     dispatch = command("dispatch", "answer each line of JSON on standard input with the cranes' next tasks")
     _add_day_options(dispatch)("--journal", metavar="FILE", help="keep each event here, and go on from here")
@@ -241,29 +234,25 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     add(
         "--duration",
         type=kind_and_text,
-        action="append",
-        default=[],
         metavar="[KIND=]TIME",
         help="of tasks that have none, such as 2min or load=3min; may be repeated",
+        **REPEATED,
     )
-    repeated: dict[str, Any] = {"action": "append", "default": []}
-    add("--weight", type=kind_and_weight, metavar="[KIND=]N", help="such as housekeeping=0", **repeated)
+    add("--weight", type=kind_and_weight, metavar="[KIND=]N", help="such as housekeeping=0", **REPEATED)
     add(
         "--deadline",
         type=kind_and_text,
         metavar="[KIND=]HEADING",
         help="hard deadlines: a column, or a time",
-        **repeated,
+        **REPEATED,
     )
-    add("--ignore", metavar="HEADING", help="a column that is not to be read", **repeated)
-    add("--blank", metavar="TEXT", help="what stands for an empty cell, such as 1970-01-01", **repeated)
+    add("--ignore", metavar="HEADING", help="a column that is not to be read", **REPEATED)
+    add("--blank", metavar="TEXT", help="what stands for an empty cell, such as 1970-01-01", **REPEATED)
     add("--profile", metavar="FILE", help="read as this .toml file says")
     add("--save-profile", metavar="FILE", help="write the reading and these options into a .toml file")
     add("--block", metavar="NAME", help="the one to plan, of a list that has several")
     add("--position-format", metavar="LAYOUT", help="where the bay is, such as block-bay-row-tier or BBRRTT")
-    add(
-        "--column", type=field_and_heading, action="append", default=[], metavar="FIELD=HEADING", help="may be repeated"
-    )
+    add("--column", type=field_and_heading, metavar="FIELD=HEADING", help="may be repeated", **REPEATED)
     add("--sheet", metavar="NAME")
     add("--encoding", metavar="NAME", help="such as cp1251")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
