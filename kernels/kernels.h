@@ -11,7 +11,7 @@
 #include "rule/model.h"
 #include "windows/sheet.h"
 
-/* Rows to evaluate. Their genes have 4 or 8 bytes. */
+/* Rows to evaluate. Their genes have 1, 2, 4 or 8 bytes. */
 typedef struct {
     const void *orders;
     const i32 *assignments; /* or NULL */
@@ -79,7 +79,7 @@ void ycs_step_yards(const Model *model, const Play *play, const Stepping *steppi
 
 void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, i32 *orders);
 int ycs_breed(const Breeding *breeding, const i32 *orders, i64 first, i64 count, i32 *children);
-void ycs_mix(const Mixing *mixing, const unsigned short *elite, i64 first, i64 count, unsigned short *children);
+void ycs_mix(const Mixing *mixing, const u16 *elite, i64 first, i64 count, u16 *children);
 
 /* Give each task of `row` its earliest start on its crane, after all that are listed before it and conflict with it.
    Only cranes of one strip see each other, so with several strips the plan is no more than a draft. */

@@ -53,7 +53,7 @@ def evaluate(
         The block.
     population
         Integers of the shape (rows, tasks), or a single row; each row a permutation of the task indexes.
-        A C-ordered int32 or int64 array is read in place. A CUDA array stays on its device.
+        A C-ordered array of any integers is read in place. A CUDA array stays on its device.
     assignment
         The crane of each task, indexed by task: a row for each row, or one row for all.
         Without it, and where it has -1, the decoder chooses.

@@ -13,7 +13,7 @@ void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, i32 *orders)
         shuffle_row(seed, first + i, tasks, orders + i * tasks);
 }
 
-INLINE size_t keep_if_wanted(i32 task, const unsigned char *wanted, i32 *rest, size_t count)
+INLINE size_t keep_if_wanted(i32 task, const u8 *wanted, i32 *rest, size_t count)
 {
     rest[count] = task;
     return count + wanted[task];
@@ -22,7 +22,7 @@ INLINE size_t keep_if_wanted(i32 task, const unsigned char *wanted, i32 *rest, s
 /* The paper's two-point order crossover. `wanted` is all ones before and after; `rest` has a spare entry.
    A later child's base is fetched along the way: in a burst, the fetches would wait for each other. */
 static void cross(const Mating *mating, i32 tasks, const i32 *base, const i32 *donor, const i32 *later_base,
-                  unsigned char *restrict wanted, i32 *restrict rest, i32 *child)
+                  u8 *restrict wanted, i32 *restrict rest, i32 *child)
 {
     const i32 from = mating->from, to = mating->to;
     size_t count = 0;
@@ -69,7 +69,7 @@ int ycs_breed(const Breeding *breeding, const i32 *orders, i64 first, i64 count,
     i32 *rest = malloc((n + 1) * sizeof(i32) + n);
     if (!rest)
         return NO_MEMORY;
-    unsigned char *wanted = memset(rest + n + 1, 1, n);
+    u8 *wanted = memset(rest + n + 1, 1, n);
     for (i64 done = 0; done < count; done += PLANNED) {
         const int planned = count - done < PLANNED ? count - done : PLANNED;
         Mating matings[PLANNED];
@@ -95,7 +95,7 @@ int ycs_breed(const Breeding *breeding, const i32 *orders, i64 first, i64 count,
     return DONE;
 }
 
-void ycs_mix(const Mixing *mixing, const unsigned short *elite, i64 first, i64 count, unsigned short *children)
+void ycs_mix(const Mixing *mixing, const u16 *elite, i64 first, i64 count, u16 *children)
 {
     for (i64 row = first; row < first + count; row++) {
         const Descent descent = plan_descent(mixing, row);

@@ -31,12 +31,12 @@ INLINE Descent plan_descent(const Mixing *mixing, i64 child)
 }
 
 /* From either parent; a mutation moves it by up to half of all levels. */
-INLINE unsigned short key_of_child(const Mixing *mixing, const Descent *descent, const unsigned short *elite, i32 task)
+INLINE u16 key_of_child(const Mixing *mixing, const Descent *descent, const u16 *elite, i32 task)
 {
     const u64 dice = scramble(descent->stream + (u64)(task + 1) * GOLDEN_STEP);
     const i32 step = (dice >> 16 & 0xFFFF) < descent->rate ? (i32)(dice >> 48) - 0x8000 : 0;
     const i32 level = elite[(dice & 1 ? descent->parents[1] : descent->parents[0]) * mixing->tasks + task] + step;
-    return (unsigned short)(level < 0 ? 0 : level > 0xFFFF ? 0xFFFF : level);
+    return (u16)(level < 0 ? 0 : level > 0xFFFF ? 0xFFFF : level);
 }
 
 #endif

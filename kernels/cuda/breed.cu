@@ -59,7 +59,7 @@ extern "C" __global__ void breed(u64 seed, u64 generation, i64 crossover_rate, i
 }
 
 extern "C" __global__ void mix(u64 seed, u64 generation, i64 crossover_rate, i64 mutation_rate, i64 parents, i32 tasks,
-                               const unsigned short *elite, i64 first, i64 last, unsigned short *children)
+                               const u16 *elite, i64 first, i64 last, u16 *children)
 {
     const Mixing mixing = {seed, generation, parents, crossover_rate, mutation_rate, tasks};
     for (i64 row = first + blockIdx.x; row < last; row += gridDim.x) {

@@ -7,6 +7,7 @@
 #include "order/advance.h"
 #include "order/going_order.h"
 #include "order/row_check.h"
+#include "order/transpose.h"
 
 typedef struct {
     Block block;
@@ -18,39 +19,6 @@ typedef struct {
     i32 *went;  /* by lane and task: its place in the going order */
     unit *ends; /* by place and lane */
 } Workspace;
-
-/* Genes are always clamped, since another thread may write to the caller's array at any time.
-   Returns a lane that is not 0 where that changed one. */
-INLINE lane transpose(const i32 *genes, i64 tasks, i64 pitch, int count, Lanes *out)
-{
-    const lane top = splat((unit)tasks - 1);
-    lane changed = splat(0);
-#ifdef HAS_GENE_TRANSPOSE
-    if (count >= 4) {
-        for (int i = 0; i < count; i += 4) {
-            const int first = i + 4 <= count ? i : count - 4;
-            const i32 *quads[LANES], *row = genes + first;
-            lane four[4];
-            EACH_LANE {
-                if (l % 4 == 0)
-                    FORGET(row);
-                quads[l] = row + l % 4 * pitch;
-                row += l % 4 == 3 ? 4 * pitch : 0;
-            }
-            transpose_genes(quads, four);
-            for (int j = 0; j < 4; j++)
-                changed |= four[j] ^ (out[first + j].all = clamp_index(four[j], top));
-        }
-        return changed;
-    }
-#endif
-    for (int i = 0; i < count; i++) {
-        Lanes column;
-        EACH_LANE column.each[l] = genes[l * pitch + i];
-        changed |= column.all ^ (out[i].all = clamp_index(column.all, top));
-    }
-    return changed;
-}
 
 /* The spare lanes of a short group repeat its last row. */
 INLINE void read_cranes(const Block *block, const i32 *assignment, int used, int count, Group *group)
@@ -67,7 +35,7 @@ INLINE void read_cranes(const Block *block, const i32 *assignment, int used, int
 static void advance_with_precedence(const Workspace *work, Group *group, i32 first, int count)
 {
     const Block *block = &work->block;
-    const unsigned short *waits = work->sorter.waits + first;
+    const u16 *waits = work->sorter.waits + first;
     for (int from = 0, to; from < count; from = to) {
         Lanes floor = {group->last};
         for (u32 lanes = waits[from]; lanes; lanes &= lanes - 1) {
@@ -127,8 +95,8 @@ INLINE void write_tile(const Workspace *work, const Group *group, const Record *
 
 /* Decode LANES rows, of which the first `used` are real; one alone is read by every lane.
    Returns a lane that is not 0 where a row is wrong. */
-INLINE lane decode_group(const Workspace *work, Group *group, const i32 *rows, const i32 *assignment, int used,
-                         int in_bits, const Batch *batch, i64 row)
+INLINE lane decode_group(const Workspace *work, Group *group, const char *rows, int bytes, const i32 *assignment,
+                         int used, int in_bits, const Batch *batch, i64 row)
 {
     const Block *block = &work->block;
     const i32 n = block->tasks;
@@ -138,9 +106,9 @@ INLINE lane decode_group(const Workspace *work, Group *group, const i32 *rows, c
         clear_bits(met, n);
     reset_cranes(block, block->cranes, &group->state);
     group->last = group->makespan = splat(0);
-    for (i32 first = 0; first < n; first += TILE) {
-        const int count = n - first < TILE ? n - first : TILE;
-        wrong |= transpose(rows + first, n, used > 1 ? n : 0, count, group->task);
+    for (i32 first = 0, count; first < n; first += count) {
+        count = n - first <= TILE ? n - first : n - first < TILE + QUAD_BYTES ? TILE / 2 : TILE; /* none is too short */
+        wrong |= BY_ANY_GENES(transpose, bytes, rows + first * bytes, n, used > 1 ? n * bytes : 0, count, group->task);
         if (in_bits)
             set_bits(met, n, group->task, count);
         if (assignment)
@@ -178,7 +146,7 @@ static u32 copy_rows(const Workspace *work, const char *rows, int gene_bytes, in
         memset(work->sorter.waits, 0, n * sizeof *work->sorter.waits);
     for (int l = 0; l < used; l++, rows += n * gene_bytes) {
         i32 *out = work->rows + l * n, *copy = block->features & IN_CHAINS ? work->sorter.row : out;
-        if (!copy_in_range(rows, gene_bytes, (i32)n, placed, copy)
+        if (!BY_ANY_GENES(copy_in_range, gene_bytes, rows, (i32)n, placed, copy)
             || !(placed ? note_places(copy, (i32)n, work->sorter.place) : find_places(block, copy, work->sorter.place)))
             wrong |= 1u << l;
         else if (block->features & IN_CHAINS)
@@ -211,17 +179,18 @@ static void evaluate_rows(Workspace *work, const Batch *batch)
     for (i64 first = 0; first < batch->rows; first += LANES) {
         const int used = batch->rows - first < LANES ? (int)(batch->rows - first) : LANES;
         const char *given = (const char *)batch->orders + first * row_bytes;
-        const int in_place = !deferred && (used == LANES || used == 1) && batch->gene_bytes == sizeof(i32);
+        const int in_place = !deferred && (used == LANES || used == 1), bytes = in_place ? batch->gene_bytes : 4;
         const u32 refused = in_place ? 0 : copy_rows(work, given, batch->gene_bytes, used);
-        const i32 *rows = in_place ? (const i32 *)given : work->rows;
+        const char *rows = in_place ? given : (const char *)work->rows;
         const i32 *cranes = batch->assignments ? batch->assignments + first * n : NULL;
         group.upcoming = given + used * row_bytes;
-        const Lanes wrong = {decode_group(work, &group, rows, cranes, used, in_bits, batch, first)};
+        const Lanes wrong = {decode_group(work, &group, rows, bytes, cranes, used, in_bits, batch, first)};
         if (!batch->checked ||
             !(refused || by_marks || cranes || any(above(wrong.all, splat(0)) | above(splat(0), wrong.all))))
             continue;
         for (int l = 0; l < used; l++)
-            if (refused >> l & 1 || wrong.each[l] || (by_marks && !names_every_task(&work->marks, rows + l * n, (i32)n))
+            if (refused >> l & 1 || wrong.each[l]
+                || (by_marks && !BY_ANY_GENES(names_every_task, bytes, &work->marks, rows + l * n * bytes, (i32)n))
                 || (cranes && !cranes_are_able(block, cranes + l * n, group.partly)))
                 batch->values[first + l] = WRONG_ROW;
     }
@@ -231,7 +200,7 @@ int ENTRY(evaluate)(const Model *model, const Batch *batch)
 {
     Workspace work = {.block = block_in(model), .terms = &model->terms};
     const size_t n = work.block.tasks, linked = work.block.features & HAS_PRECEDENCE ? n : 0;
-    const int copied = linked || batch->rows % LANES > 1 || batch->gene_bytes != sizeof(i32);
+    const int copied = linked || batch->rows % LANES > 1;
     Arena arena = {0};
     work.marks = marks_for(&arena, batch->checked && has_few_links(&work.block) && n > MOST_IN_BITS ? (i32)n : 0);
     work.rows = arena_take(&arena, copied ? LANES * n + COPIED : 0, sizeof(i32));
@@ -240,7 +209,7 @@ int ENTRY(evaluate)(const Model *model, const Batch *batch)
         if (columns)
             work.sorter = (Sorter){columns, columns + n, columns + 2 * n, columns + 3 * n, NULL, NULL};
         work.sorter.linked_places = arena_take(&arena, n / 64 + 1, sizeof(u64));
-        work.sorter.waits = arena_take(&arena, n, sizeof(unsigned short));
+        work.sorter.waits = arena_take(&arena, n, sizeof(u16));
         work.went = arena_take(&arena, work.block.features & IN_CHAINS ? 0 : LANES * n, sizeof(i32));
         work.ends = arena_take(&arena, work.block.features & TIMED_PRECEDENCE ? LANES * n : 0, sizeof(unit));
     }

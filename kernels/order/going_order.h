@@ -6,7 +6,7 @@
 typedef struct {
     i32 *row, *place, *followers, *deferral; /* each as long as the block, and `deferral` three times so */
     u64 *linked_places;
-    unsigned short *waits; /* by place in the going order: a bit for each lane whose task there has predecessors */
+    u16 *waits; /* by place in the going order: a bit for each lane whose task there has predecessors */
 } Sorter;
 
 /* Note the place of each task, and say whether all are there. The genes are in range. */

@@ -1,5 +1,6 @@
 /* Exact tests that rows are permutations and that their cranes can do their tasks. */
 #include "support/arena.h"
+#include "support/genes.h"
 #include "rule/block.h"
 
 #define MOST_WORDS (LANES < 8 ? 1 : LANES)
@@ -52,26 +53,26 @@ INLINE lane missing_bits(const lane *met, i32 tasks)
 
 /* One byte a task. After a good row every byte holds `stamp`, so nothing needs clearing. */
 typedef struct {
-    unsigned char *bytes, stamp;
+    u8 *bytes, stamp;
 } Marks;
 
 static Marks marks_for(Arena *arena, i32 tasks)
 {
-    unsigned char *bytes = arena_reserve(arena, !tasks ? 0 : tasks > SHORT_INDEXES ? tasks : SHORT_INDEXES, 1);
+    u8 *bytes = arena_reserve(arena, !tasks ? 0 : tasks > SHORT_INDEXES ? tasks : SHORT_INDEXES, 1);
     return (Marks){bytes ? memset(bytes, 0, tasks) : NULL, 0};
 }
 
 /* Genes out of range land anywhere within the marks; the caller finds those as it transposes. */
-INLINE int names_every_task(Marks *marks, const i32 *row, i32 tasks)
+INLINE int names_every_task(int gene_bytes, Marks *marks, const void *row, i32 tasks)
 {
-    unsigned char *restrict bytes = marks->bytes, missing = 0;
-    const unsigned char stamp = ++marks->stamp;
+    u8 *restrict bytes = marks->bytes, missing = 0;
+    const u8 stamp = ++marks->stamp;
     if (tasks <= SHORT_INDEXES) {
         UNROLL_BY(8) for (i32 i = 0; i < tasks; i++)
-            bytes[(unsigned short)row[i]] = stamp;
+            bytes[(u16)gene_at(row, gene_bytes, i)] = stamp;
     } else {
         for (i32 i = 0; i < tasks; i++) {
-            const u32 gene = row[i];
+            const u64 gene = gene_at(row, gene_bytes, i);
             bytes[gene < (u32)tasks ? gene : 0] = stamp;
         }
     }
@@ -82,20 +83,16 @@ INLINE int names_every_task(Marks *marks, const i32 *row, i32 tasks)
     return !missing;
 }
 
-/* Copy a row of 4-byte or 8-byte genes, and say whether all fit in 4 bytes; or, `strictly`, are in range.
-   The copy is what gets judged. */
-INLINE int copy_in_range(const void *row, int gene_bytes, i32 tasks, int strictly, i32 *restrict out)
+/* Copy a row, and say whether all its genes fit in 4 bytes; or, `strictly`, are in range. The copy is what gets judged. */
+INLINE int copy_in_range(int gene_bytes, const void *restrict row, i32 tasks, int strictly, i32 *restrict out)
 {
-    const u64 *restrict wide = row;
     u64 all_bits = 0;
     u32 most = 0;
-    if (gene_bytes == sizeof(i32))
-        memcpy(out, row, tasks * sizeof(i32));
-    else
-        for (i64 i = 0; i < tasks; i++) {
-            all_bits |= wide[i];
-            out[i] = (i32)wide[i];
-        }
+    for (i64 i = 0; i < tasks; i++) {
+        const u64 gene = gene_at(row, gene_bytes, i);
+        all_bits |= gene_bytes == 8 ? gene : 0;
+        out[i] = (i32)gene;
+    }
     if (strictly)
         for (i64 i = 0; i < tasks; i++)
             most = (u32)out[i] > most ? (u32)out[i] : most;

@@ -295,7 +295,7 @@ INLINE void read_row(Shift *shift, int l)
     if (kind == ORDERS)
         read_order(shift, l);
     for (i32 task = 0, n = kind == SHORT_KEYS ? shift->block.tasks : 0; task < n; task++)
-        *level_of(shift, l, task) = ((const unsigned short *)shift->play.keys)[entry_of(shift, l, task)];
+        *level_of(shift, l, task) = ((const u16 *)shift->play.keys)[entry_of(shift, l, task)];
 }
 
 /* A task whose crane is named belongs to that crane's zone, so the row has queues of its own. */

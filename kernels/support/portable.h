@@ -2,6 +2,8 @@
 #ifndef YCS_PORTABLE_H
 #define YCS_PORTABLE_H
 
+typedef unsigned char u8;
+typedef unsigned short u16;
 typedef int i32;
 typedef unsigned int u32;
 typedef long long i64;

@@ -169,7 +169,7 @@ static void write_homes(const Window *window, i32 *genes)
     enum { BINS = 256 };
     const Block *block = &window->table.block;
     const double per_position = (BINS - 1) / (double)(window->high_spot - window->low_spot + 1);
-    unsigned char bin[MOST_GENES];
+    u8 bin[MOST_GENES];
     int up_to[BINS + 1] = {0}, count = 0;
     for (; count < window->round->genes && window->members[count] >= 0; count++) {
         const Task task = task_on(block, window->members[count], window->low_crane);

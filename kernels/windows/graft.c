@@ -311,7 +311,7 @@ int ycs_graft(const Model *model, Plan *plan, const Round *round, const Aim *aim
         if (time_proposal(grafter, proposals + (i64)chain * window->listed, entry[0])
             && find_parts(grafter, chains[chain].whole)) {
             const i64 before = WITH_ASSERTS ? value_in(&window->table) : 0, change = take_gains(grafter);
-            if (memchr(grafter->taken, 1, (unsigned short)window->listed))
+            if (memchr(grafter->taken, 1, (u16)window->listed))
                 carry_out(grafter);
             ASSERT_SAME_COST(before + change, value_in(&window->table));
         }

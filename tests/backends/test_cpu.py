@@ -31,12 +31,14 @@ def test_it_works_after_a_fork():
         assert pool.apply_async(total, [2]).get(timeout=120) == expected
 
 
-def test_c_ordered_int32_is_not_copied():
+@pytest.mark.parametrize("dtype", ["u1", "i2", "u2", "i4", "u4", "i8"])
+def test_c_ordered_integers_are_not_copied(dtype):
+    orders = ORDERS.astype(dtype)
     tracemalloc.start()
-    ycs.evaluate(BLOCK, ORDERS, threads=1)
+    ycs.evaluate(BLOCK, orders, threads=1)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < ORDERS.nbytes / 20
+    assert peak < ORDERS.size / 5
 
 
 def test_the_largest_block():

@@ -72,6 +72,27 @@ def test_any_integer_array_will_do(backend):
         assert ycs.evaluate(BLOCK, orders, CRANES.astype("u8"), backend=backend).tolist() == expected
 
 
+@pytest.mark.parametrize("tasks", [3, 15, 16, 70, 127, 255, 600])
+@pytest.mark.parametrize("kind", ["paper", "vessel"])
+def test_genes_of_every_size_are_read_and_checked(backend, tasks, kind):
+    block, rows = ycs.generate(tasks, 3, kind=kind), 2 if backend == "reference" else 51
+    good = random_rows(np.random.default_rng(0), block, rows)[0]
+    expected = values_by_decoding(block, good)
+    for dtype in ["i1"] * (tasks < 128) + ["u1"] * (tasks < 256) + ["i2", "u2", "u4", "i8", "u8"]:
+        assert ycs.evaluate(block, good.astype(dtype), backend=backend).tolist() == expected
+        for row in (0, rows // 4, rows // 2, rows - 1):
+            for gene in (good[row, 1], tasks, np.iinfo(dtype).max, np.iinfo(dtype).min + int(good[row, -1]) or tasks):
+                orders = good.astype(dtype)
+                orders[row, -1] = tasks if gene == good[row, -1] else gene
+                with pytest.raises(ValueError, match=f"population row {row} is no permutation"):
+                    ycs.evaluate(block, orders, backend=backend)
+
+
+def test_genes_that_wrapped_round_are_refused(backend):
+    with pytest.raises(ValueError, match="row 0 is no permutation of 0 to 199: it has -128 in column 128"):
+        ycs.evaluate(ycs.generate(200, 4), np.arange(200).astype(np.int8), backend=backend)
+
+
 def test_one_assignment_may_serve_all_rows(backend):
     expected = values_by_decoding(BLOCK, ORDERS, [CRANES[0]] * len(ORDERS))
     assert ycs.evaluate(BLOCK, ORDERS, CRANES[0], backend=backend).tolist() == expected

@@ -15,7 +15,7 @@ import numpy as np
 
 COMPILER = shlex.split(os.environ.get("CXX", "c++"))
 HAS_COMPILER = shutil.which(COMPILER[0]) is not None
-DTYPES = {"i32": "int32", "u32": "uint32", "i64": "int64", "u64": "uint64", "unsigned short": "uint16"}
+DTYPES = {"i32": "int32", "u32": "uint32", "i64": "int64", "u64": "uint64", "u16": "uint16"}
 HEADER = Path(__file__).with_name(os.environ.get("YCS_CUDA_HEADER", "cuda_builtins.h"))
 MOST_THREADS, MOST_SHARED_BYTES = 128, 48 * 1024
 FAULTS = {1: "a barrier was not reached by all threads", 2: "shared memory was overrun"}

@@ -15,7 +15,8 @@ Keys = bool | Literal["levels"]  # whether rows hold keys; ours are the levels t
 
 LEVELS: Keys = "levels"
 NEUTRAL_LEVEL = 1 << C.KEY_BITS - 1  # the key 0.5
-_READABLE = np.dtype(np.int32), np.dtype(np.int64)
+# The kernels read genes as unsigned, so with more tasks than this a negative one would pass for a task.
+_MOST_TASKS_IN = {np.dtype(code): np.iinfo(code).max + 1 for code in np.typecodes["AllInteger"]}
 
 
 def as_array(name: str, values: Any) -> Array:
@@ -55,9 +56,10 @@ def levels_of(row: Array, keys: Keys) -> Array:
 
 
 def readable(rows: Array) -> Array:
-    """As the evaluator reads rows: C-ordered int32 or int64, with no copy if they are that already."""
+    """As the evaluator reads rows: C-ordered integers, with no copy if they are that already."""
     flags = rows.flags
-    return rows if flags.c_contiguous and flags.aligned and rows.dtype in _READABLE else as_int32(rows)
+    in_place = flags.c_contiguous and flags.aligned and rows.shape[1] <= _MOST_TASKS_IN.get(rows.dtype, 0)
+    return rows if in_place else as_int32(rows)
 
 
 def as_int32(rows: Any, xp: Any = np) -> Any:

@@ -41,6 +41,13 @@ cdef void *address_of(array, dtype, tuple shape, bint written=False) except? NUL
     return address
 
 
+cdef void *genes_in(rows, tuple shape, bint written=False) except? NULL:
+    """The address of rows of any integers."""
+    dtype = rows.dtype
+    require(dtype.kind in "iu" and dtype.isnative, "rows that hold no integers")
+    return address_of(rows, dtype, shape, written)
+
+
 cdef dict named(const Named *entries):
     found = {}
     while entries.name:

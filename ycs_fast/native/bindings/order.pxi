@@ -34,7 +34,7 @@ def evaluate(
     cdef i64 least = 0, row
     require(evaluate != NULL, "an instruction set that is not here")
     shape = (batch.rows, tables.tasks)
-    batch.orders = address_of(orders, INT64 if batch.gene_bytes == sizeof(i64) else INT32, shape)
+    batch.orders = genes_in(orders, shape)
     batch.assignments = <const i32 *>address_of(assignments, INT32, shape)
     batch.values = <i64 *>address_of(values, INT64, (batch.rows, 1), True)
     with nogil:
