@@ -19,6 +19,7 @@ from setuptools.command.build_py import build_py
 # The sources that run on the lanes, and the widths of lane that each is built for.
 LANE_SOURCES = {
     "kernels/order/evaluate.c": (32, 64),
+    "kernels/order/pairs.c": (32,),
     "kernels/order/sort_keys.c": (32,),
     "kernels/shift/play.c": (32, 64),
     "kernels/live/foresee.c": (64,),

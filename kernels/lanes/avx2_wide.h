@@ -5,7 +5,6 @@
 #define HAS_TRANSPOSE
 #define HAS_FLOAT_MODE
 #define D(a) ((__m256d)(a))
-#define look_up look_up_by_lane
 
 /* Small numbers are denormal doubles, which another library may have told the processor to read as 0. */
 INLINE u32 enter_lanes(void)

@@ -1,11 +1,5 @@
-/* Floats, and reading tables and rows, for sixteen 32-bit lanes. */
-#include "lanes/reals.h"
-
-#define transpose_genes transpose_four
-
-INLINE mask real_above(real a, real b) { return _mm512_cmp_ps_mask((__m512)a, (__m512)b, _CMP_GT_OQ); }
-
-INLINE lane look_up(const i32 *table, const i32 *i)
+/* Reading tables and rows, for sixteen 32-bit lanes or thirty-two of 16 bits. */
+INLINE lane look_up_words(const i32 *table, const i32 *i)
 {
     __m512i parts[4];
     for (int p = 0; p < 4; p++, i += 4) {
@@ -17,31 +11,31 @@ INLINE lane look_up(const i32 *table, const i32 *i)
                                        _mm512_mask_mov_epi32(parts[2], 0xF0F0, parts[3]));
 }
 
-/* The same, by permutes, from a short table of small numbers. Each 64 of them fill two vectors:
-   the first 32 in the low halves of the lanes, and the others in the high halves. */
-#define MOST_PACKED 512
+#if UNIT_BITS == 16
+INLINE lane less_by(lane a, lane b) { return (lane)_mm512_subs_epu16(Z(a), Z(b)); }
 
-INLINE int pack(const i32 *table, int length, lane *vectors)
+/* A short table is read quicker by permutes. */
+#define MOST_PERMUTED 512
+INLINE lane look_up_by_permutes(const lane *table, int length, lane index)
 {
-    u32 packed[MOST_PACKED / 2] = {0};
-    u32 all_bits = 0;
-    for (int i = 0; i < length && i < MOST_PACKED; i++) {
-        packed[i / 64 * 32 + i % 32] |= (u32)table[i] << (i & 32) / 2;
-        all_bits |= table[i];
+    lane found = index;
+    UNROLL_BY(8) for (int first = 0; first < MOST_PERMUTED && first < length; first += 2 * LANES, table += 2) {
+        const lane these = (lane)_mm512_permutex2var_epi16(Z(table[0]), Z(index), Z(table[1]));
+        found = pick(above(index, splat(first - 1)), these, found);
     }
-    memcpy(vectors, packed, sizeof packed);
-    return length <= MOST_PACKED && all_bits < 1 << 16;
+    return found;
 }
 
-INLINE lane look_up_packed(const lane *packed, int length, lane index)
-{
-    __m512i both = _mm512_permutex2var_epi32(Z(packed[0]), Z(index), Z(packed[1]));
-    UNROLL_BY(8) for (int first = 64; first < MOST_PACKED && first < length; first += 64) {
-        const __m512i these = _mm512_permutex2var_epi32(Z(packed[first / 32]), Z(index), Z(packed[first / 32 + 1]));
-        both = _mm512_mask_mov_epi32(both, above(index, splat(first - 1)), these);
-    }
-    return (lane)_mm512_mask_srli_epi32(both, _mm512_test_epi32_mask(Z(index), Z(splat(32))), both, 16) & 0xFFFF;
-}
+#else
+#include "lanes/reals.h"
+
+#define HAS_LOOK_UP
+#define HAS_TRANSPOSE
+#define HAS_GENE_TRANSPOSE
+#define look_up look_up_words
+#define transpose_genes transpose_four
+
+INLINE mask real_above(real a, real b) { return _mm512_cmp_ps_mask((__m512)a, (__m512)b, _CMP_GT_OQ); }
 
 /* Four successive numbers from each lane's address, as four vectors. */
 INLINE void transpose_four(const i32 *const *quads, lane *out)
@@ -55,3 +49,4 @@ INLINE void transpose_four(const i32 *const *quads, lane *out)
     out[2] = (lane)_mm512_unpacklo_epi64(ab_high, cd_high);
     out[3] = (lane)_mm512_unpackhi_epi64(ab_high, cd_high);
 }
+#endif

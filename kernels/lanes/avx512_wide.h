@@ -1,4 +1,8 @@
 /* Reading tables and rows, for eight 64-bit lanes. */
+#define HAS_LOOK_UP
+#define HAS_TRANSPOSE
+#define HAS_GENE_TRANSPOSE
+
 INLINE lane look_up(const i64 *table, const i64 *i)
 {
     __m512i pairs[4];

@@ -1,16 +1,19 @@
 /* The abstract lane: UNIT_BITS wide, and as many side by side as fit in VECTOR_BYTES, or one if that is 0.
-   scalar.h says what each operation means. */
+   scalar.h says what each operation means. Lanes of 16 bits are always vectors, and have two more: `less_by` is a
+   difference that stops at 0, and `look_up_words` fills a vector with half as many numbers of 32 bits. */
 #ifndef YCS_LANES_H
 #define YCS_LANES_H
 
 #include "support/portable.h"
 
-#if UNIT_BITS == 32
+#if UNIT_BITS == 16
+typedef short unit;
+#elif UNIT_BITS == 32
 typedef i32 unit;
 #else
 typedef i64 unit;
 #endif
-#define NEVER ((unit)1 << (UNIT_BITS - 2))
+#define NEVER ((unit)(1LL << (UNIT_BITS - 2)))
 
 /* Tables are read with one plain load a lane. That beats the gather instructions, which are slow
    on AMD and, since the microcode fix for Downfall, on most of Intel's processors. */
@@ -28,6 +31,15 @@ typedef union {
     lane all;
     unit each[LANES];
 } Lanes;
+
+#if VECTOR_BYTES && !defined(HAS_LOOK_UP)
+INLINE lane look_up(const unit *table, const unit *index)
+{
+    lane out = {0};
+    EACH_LANE out[l] = table[index[l]];
+    return out;
+}
+#endif
 
 INLINE lane lane_indexes(void)
 {
@@ -60,7 +72,7 @@ INLINE void read_records(const unit *table, const unit *index, lane *record)
 {
 #ifdef HAS_TRANSPOSE
     const unit *quads[LANES];
-    EACH_LANE quads[l] = table + (u64)(u32)index[l] * 4;
+    EACH_LANE quads[l] = table + (i64)index[l] * 4;
     transpose_four(quads, record);
 #else
     UNROLL_BY(4) for (int part = 0; part < 4; part++) {

@@ -1,20 +1,36 @@
-/* Four 32-bit lanes: what vector.h cannot say in plain C. */
+/* Four 32-bit lanes, or eight of 16 bits: what vector.h cannot say in plain C. */
 #include <arm_neon.h>
 
+#if UNIT_BITS == 16
+#define SIZED(name) name##16
+#define S(a) ((int16x8_t)(a))
+#define U(a) ((uint16x8_t)(a))
+#else
+#define SIZED(name) name##32
+#define S(a) ((int32x4_t)(a))
+#define U(a) ((uint32x4_t)(a))
+#endif
+
+INLINE lane pick(mask m, lane yes, lane no) { return (lane)SIZED(vbslq_s)(U(m), S(yes), S(no)); }
+INLINE lane larger(lane a, lane b) { return (lane)SIZED(vmaxq_s)(S(a), S(b)); }
+INLINE lane smaller(lane a, lane b) { return (lane)SIZED(vminq_s)(S(a), S(b)); }
+INLINE lane magnitude(lane a) { return (lane)SIZED(vabsq_s)(S(a)); }
+INLINE lane with_sign(lane a, lane sign) { return a * smaller(larger(sign, splat(-1)), splat(1)); }
+INLINE int any(mask m) { return SIZED(vmaxvq_u)(U(m)) != 0; }
+INLINE lane clamp_index(lane a, lane top) { return (lane)SIZED(vminq_u)(U(a), U(top)); }
+
+#if UNIT_BITS == 16
+INLINE lane less_by(lane a, lane b) { return (lane)vqsubq_u16(U(a), U(b)); }
+
+INLINE lane look_up_words(const i32 *table, const i32 *i)
+{
+    return (lane)(int32x4_t){table[i[0]], table[i[1]], table[i[2]], table[i[3]]};
+}
+
+#else
 #define HAS_TRANSPOSE
 #define HAS_GENE_TRANSPOSE
 #define transpose_genes transpose_four
-#define S(a) ((int32x4_t)(a))
-#define U(a) ((uint32x4_t)(a))
-
-INLINE lane pick(mask m, lane yes, lane no) { return (lane)vbslq_s32(U(m), S(yes), S(no)); }
-INLINE lane larger(lane a, lane b) { return (lane)vmaxq_s32(S(a), S(b)); }
-INLINE lane smaller(lane a, lane b) { return (lane)vminq_s32(S(a), S(b)); }
-INLINE lane magnitude(lane a) { return (lane)vabsq_s32(S(a)); }
-INLINE lane with_sign(lane a, lane sign) { return a * smaller(larger(sign, splat(-1)), splat(1)); }
-INLINE int any(mask m) { return vmaxvq_u32(U(m)) != 0; }
-INLINE lane clamp_index(lane a, lane top) { return (lane)vminq_u32(U(a), U(top)); }
-#define look_up look_up_by_lane
 
 INLINE void transpose_four(const i32 *const *quads, lane *out)
 {
@@ -26,3 +42,4 @@ INLINE void transpose_four(const i32 *const *quads, lane *out)
     out[2] = (lane)high.val[0];
     out[3] = (lane)high.val[1];
 }
+#endif

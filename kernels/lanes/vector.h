@@ -9,23 +9,16 @@ INLINE mask equal(lane a, lane b) { return (mask)(a == b); }
 INLINE mask without(mask m, mask other) { return m & ~other; }
 INLINE lane add_bits_if(mask m, lane a, lane b) { return a | (m & b); }
 
-INLINE lane look_up_by_lane(const unit *table, const unit *index)
-{
-    lane out = {0};
-    EACH_LANE out[l] = table[index[l]];
-    return out;
-}
-
 #if UNIT_BITS == 32
 #include "lanes/reals.h"
 INLINE mask real_above(real a, real b) { return (mask)(a > b); }
 #endif
 
-#if VECTOR_BYTES == 32 && UNIT_BITS == 32 && defined(__AVX2__)
+#if VECTOR_BYTES == 32 && UNIT_BITS <= 32 && defined(__AVX2__)
 #include "lanes/avx2.h"
 #elif VECTOR_BYTES == 32 && defined(__AVX2__)
 #include "lanes/avx2_wide.h"
-#elif UNIT_BITS == 32 && defined(__aarch64__)
+#elif UNIT_BITS <= 32 && defined(__aarch64__)
 #include "lanes/neon.h"
 #else
 INLINE lane pick(mask m, lane yes, lane no) { return (m & yes) | (~m & no); }
@@ -34,7 +27,6 @@ INLINE lane smaller(lane a, lane b) { return pick(above(a, b), b, a); }
 INLINE lane magnitude(lane a) { return larger(a, -a); }
 INLINE lane with_sign(lane a, lane sign) { return (a & above(sign, splat(0))) - (a & above(splat(0), sign)); }
 INLINE lane clamp_index(lane a, lane top) { return pick(above(splat(0), a), top, smaller(a, top)); }
-#define look_up look_up_by_lane
 
 INLINE int any(mask m)
 {

@@ -1,74 +1,31 @@
 /* The inner loop of the evaluator, compiled for each kind of block and each small number of cranes. */
-#include "rule/decoder.h"
-
-#define TILE 64 /* genes transposed at a time */
-
-/* LANES rows in the middle of their decoding. */
-typedef struct {
-    Cranes state;
-    lane last, makespan;
-    Lanes task[TILE], crane[TILE], start[TILE], end[TILE], way[TILE];
-    Lanes arrival[TILE], due[TILE], weight[TILE]; /* of the tasks' tariffs */
-    const char *upcoming; /* the next rows, fetched a little with each gene */
-    int gene_bytes;
-    int time_shift, counts_travel, partly;
-#ifdef MOST_PACKED
-    lane lengths[MOST_PACKED / 32];
-    int is_packed;
-#endif
-} Group;
+#include "order/group.h"
 
 typedef void Advance(const Block *block, Group *group, int from, int to);
-
-INLINE lane read_length(const Block *block, const Group *group, const Lanes *task)
-{
-#ifdef MOST_PACKED
-    if (group->is_packed)
-        return look_up_packed(group->lengths, block->tasks, task->all);
-#endif
-    FORGET(task);
-    return look_up(block->length, task->each);
-}
-
-INLINE const char *fetch_ahead(const char *upcoming, int gene_bytes)
-{
-    PREFETCH(upcoming);
-    if (LANES * sizeof(i64) > 64)
-        PREFETCH(upcoming + 64);
-    return upcoming + LANES * gene_bytes;
-}
-
-INLINE void copy_cranes(Cranes *to, const Cranes *from, int cranes, int kind)
-{
-    UNROLL for (int c = 0; c < cranes; c++) {
-        to->spot[c] = from->spot[c];
-        to->free[c] = from->free[c];
-        if (kind == YARD_KIND) {
-            to->pick_spot[c] = from->pick_spot[c];
-            to->pick_end[c] = from->pick_end[c];
-        }
-    }
-}
 
 INLINE void advance(const Block *shared, Group *group, int from, int to, int cranes, int kind, int assigned)
 {
     /* A copy, which no store below can alias. */
     const Block own = kind == YARD_KIND ? without_past_breaks(*shared, group->last) : *shared, *block = &own;
     const char *upcoming = group->upcoming;
+    u8 *restrict met = group->met;
     const int gene_bytes = group->gene_bytes, counts_travel = group->counts_travel, partly = group->partly;
     lane last = group->last, makespan = group->makespan;
     Cranes state;
     copy_cranes(&state, &group->state, cranes, kind);
     for (int i = from; i < to; i++) {
         lane record[RECORD], extra[RECORD], crane = assigned ? group->crane[i].all : splat(0);
-        read_records(block->records, group->task[i].each, record);
+        unit tasks[LANES];
+        copy_tasks(tasks, group->task + i);
+        mark_tasks(met, tasks);
+        read_records(block->records, tasks, record);
         group->arrival[i].all = record[RELEASE];
         group->due[i].all = record[DUE];
         last = later(last, record[RELEASE]);
         Task task = standing_task(record[POSITION], record[LENGTH]);
         extra[ABLE] = splat(0);
         if (kind == YARD_KIND) {
-            read_records(block->extras, group->task[i].each, extra);
+            read_records(block->extras, tasks, extra);
             task = (Task){task.spot, extra[TO_POSITION], extra[PICK], extra[DROP], task.length};
             if (partly)
                 extra[ABLE] = only(group->crane[i].all, extra[ABLE]);
@@ -118,6 +75,7 @@ INLINE void advance_packed(const Block *shared, Group *group, int from, int to, 
 {
     const Block own = *shared, *block = &own;
     const char *upcoming = group->upcoming;
+    u8 *restrict met = group->met;
     const int gene_bytes = group->gene_bytes, crane_bits = cranes <= 16 ? 4 : CRANE_BITS;
     const lane shift = splat(group->time_shift), time_bits = splat(-((unit)1 << group->time_shift)), base = group->last;
     lane spot[MAX_CRANES], free[MAX_CRANES], choice[MAX_CRANES], last = splat(0);
@@ -126,7 +84,10 @@ INLINE void advance_packed(const Block *shared, Group *group, int from, int to, 
         free[c] = later(splat(0), group->state.free[c] - base) << shift;
     }
     for (int i = from; i < to; i++) {
-        const lane length = read_length(block, group, group->task + i) << shift;
+        unit tasks[LANES];
+        copy_tasks(tasks, group->task + i);
+        const lane length = look_up(block->length, tasks) << shift;
+        mark_tasks(met, tasks);
         const lane position = group->task[i].all << crane_bits;
         lane best = splat(NEVER);
         upcoming = fetch_ahead(upcoming, gene_bytes);

@@ -9,11 +9,14 @@
 #include "order/row_check.h"
 #include "order/transpose.h"
 
+#define HALVES (LANES > 1 && UNIT_BITS == 32 ? 2 : 1) /* groups that may be decoded together */
+
 typedef struct {
     Block block;
     const Terms *terms;
     Advance *advance;
-    Marks marks;
+    AdvancePair *advance_pair; /* or NULL */
+    u8 *met;    /* for each group; NULL if rows need no check, or get it as they are copied */
     Sorter sorter;
     i32 *rows;  /* LANES rows of our own, for those that cannot be read in place */
     i32 *went;  /* by lane and task: its place in the going order */
@@ -93,46 +96,99 @@ INLINE void write_tile(const Workspace *work, const Group *group, const Record *
     }
 }
 
-/* Decode LANES rows, of which the first `used` are real; one alone is read by every lane.
-   Returns a lane that is not 0 where a row is wrong. */
-INLINE lane decode_group(const Workspace *work, Group *group, const char *rows, int bytes, const i32 *assignment,
-                         int used, int in_bits, const Batch *batch, i64 row)
+#if HALVES > 1
+INLINE void reset_pair(const Block *block, Group *pair)
 {
-    const Block *block = &work->block;
-    const i32 n = block->tasks;
-    Tally tally = {0};
-    lane wrong = splat(0), met[MOST_WORDS];
-    if (in_bits)
-        clear_bits(met, n);
-    reset_cranes(block, block->cranes, &group->state);
-    group->last = group->makespan = splat(0);
-    for (i32 first = 0, count; first < n; first += count) {
-        count = n - first <= TILE ? n - first : n - first < TILE + QUAD_BYTES ? TILE / 2 : TILE; /* none is too short */
-        wrong |= BY_ANY_GENES(transpose, bytes, rows + first * bytes, n, used > 1 ? n * bytes : 0, count, group->task);
-        if (in_bits)
-            set_bits(met, n, group->task, count);
-        if (assignment)
-            read_cranes(block, assignment, used, count, group);
-        if (block->features & TIMED_PRECEDENCE)
-            advance_with_precedence(work, group, first, count);
-        else
-            work->advance(block, group, 0, count);
-        if (batch->record.start)
-            write_tile(work, group, &batch->record, row, used, count);
-        if (block->wanted & ~(1 << MAKESPAN))
-            charge_tile(block, group, count, &tally);
+    for (int c = 0; c < block->cranes; c++) {
+        const unit free = block->first_free[c] + block->reach;
+        pair->state.spot[c] = splat((u16)block->first_spot[c] * 0x10001u);
+        pair->state.free[c] = splat(free > 0 ? free * 0x10001 : 0);
     }
+}
+
+/* `bare` if the block is, and no start is to be written. */
+static void advance_in_pair(const Workspace *work, Group *restrict pair, int count, int bare)
+{
+    for (int i = 0; !bare && i < count; i++) {
+        lane records[2][RECORD];
+        UNROLL for (int half = 0; half < 2; half++) {
+            read_records(work->block.records, pair[half].task[i].each, records[half]);
+            pair[half].arrival[i].all = records[half][RELEASE];
+            pair[half].due[i].all = records[half][DUE];
+        }
+        pair->position[i].all = records[0][POSITION] | records[1][POSITION] << 16;
+        pair->length[i].all = records[0][LENGTH] | records[1][LENGTH] << 16;
+    }
+    work->advance_pair(work->terms, pair, count, bare ? work->block.length : NULL);
+}
+#else
+#define reset_pair(...) ((void)0)
+#define advance_in_pair(...) ((void)0)
+#endif
+
+INLINE void write_values(const Workspace *work, const Group *group, Tally *tally, const Batch *batch, i64 row, int used)
+{
     const Lanes makespan = {group->makespan};
     i64 values[LANES] = {0};
-    EACH_LANE tally.of[MAKESPAN][l] = makespan.each[l];
+    EACH_LANE tally->of[MAKESPAN][l] = makespan.each[l];
     UNROLL_BY(16) for (int m = 0; m < MEASURES; m++)
-        if (block->wanted >> m & 1 && !batch->record.tallies)
-            EACH_LANE values[l] += share_of(work->terms, &tally, m, l);
+        if (work->block.wanted >> m & 1 && !batch->record.tallies)
+            EACH_LANE values[l] += share_of(work->terms, tally, m, l);
     for (int l = 0; l < used; l++)
         batch->values[row + l] = values[l];
     if (batch->record.tallies)
-        write_tally(work->terms, &tally, batch->record.tallies + row * MEASURES, used);
-    return in_bits ? wrong | missing_bits(met, n) : wrong;
+        write_tally(work->terms, tally, batch->record.tallies + row * MEASURES, used);
+}
+
+/* Decode one group, or a pair of full ones. Of its rows the first `used` are real; one alone is read by every lane.
+   Returns a bit for each row that proved wrong. */
+INLINE u32 decode_groups(const Workspace *work, Group *groups, int halves, const char *rows, int bytes,
+                          const i32 *assignment, int used, const Batch *batch, i64 row)
+{
+    const Block *block = &work->block;
+    const i32 n = block->tasks;
+    const i64 pitch = used > 1 ? n * bytes : 0;
+    Tally tally[HALVES];
+    lane changed[HALVES];
+    u32 wrong = 0;
+    for (int h = 0; h < halves; h++) {
+        UNROLL for (int m = 0; m < MEASURES; m++)
+            if (block->wanted >> m & 1 || batch->record.tallies)
+                memset(tally[h].of[m], 0, sizeof tally[h].of[m]);
+        groups[h].last = groups[h].makespan = changed[h] = splat(0);
+        groups[h].met = work->met ? work->met + (i64)h * LANES * n : NULL;
+    }
+    if (halves > 1)
+        reset_pair(block, groups);
+    else
+        reset_cranes(block, block->cranes, &groups->state);
+    for (i32 first = 0, count; first < n; first += count) {
+        count = n - first <= TILE ? n - first : n - first < TILE + QUAD_BYTES ? TILE / 2 : TILE; /* none is too short */
+        for (int h = 0; h < halves; h++) {
+            const char *genes = rows + h * LANES * pitch + first * bytes;
+            changed[h] |= BY_ANY_GENES(transpose, bytes, genes, n, pitch, count, groups[h].task);
+        }
+        if (assignment)
+            read_cranes(block, assignment, used, count, groups);
+        if (halves > 1)
+            advance_in_pair(work, groups, count, block->features & BARE && !batch->record.start);
+        else if (block->features & TIMED_PRECEDENCE)
+            advance_with_precedence(work, groups, first, count);
+        else
+            work->advance(block, groups, 0, count);
+        for (int h = 0; h < halves; h++) {
+            if (batch->record.start)
+                write_tile(work, groups + h, &batch->record, row + h * LANES, used, count);
+            if (block->wanted & ~(1 << MAKESPAN))
+                charge_tile(block, groups + h, count, tally + h);
+        }
+    }
+    for (int h = 0; h < halves; h++) {
+        write_values(work, groups + h, tally + h, batch, row + h * LANES, used);
+        const u32 out_of_range = lanes_in(above(changed[h], splat(0)) | above(splat(0), changed[h]));
+        wrong |= (out_of_range | (work->met ? lanes_that_lack_a_task(groups[h].met, n) : 0)) << h * LANES;
+    }
+    return wrong;
 }
 
 /* Make our own copy of a group's rows, with precedence applied. Returns a bit for each row that proved wrong. */
@@ -152,7 +208,7 @@ static u32 copy_rows(const Workspace *work, const char *rows, int gene_bytes, in
         else if (block->features & IN_CHAINS)
             order_chains(block, &work->sorter, out);
         else if (deferred)
-            order_linked(block, &work->sorter, l, work->went + l * n, out);
+            order_linked(block, &work->sorter, l % LANES, work->went + l % LANES * n, out);
     }
     for (int l = used; used > 1 && l < LANES; l++)
         memcpy(work->rows + l * n, work->rows + (used - 1) * n, n * sizeof(i32));
@@ -163,35 +219,29 @@ static void evaluate_rows(Workspace *work, const Batch *batch)
 {
     const Block *block = &work->block;
     const i64 n = block->tasks, row_bytes = n * batch->gene_bytes;
-    const int deferred = block->features & HAS_PRECEDENCE, to_check = batch->checked && has_few_links(block);
-    const int in_bits = to_check && n <= MOST_IN_BITS, by_marks = to_check && !in_bits;
-    Group group;
-    group.gene_bytes = batch->gene_bytes;
-    group.counts_travel = block->wanted & WAY_MEASURES;
-    group.partly = batch->partly && batch->assignments;
-    group.time_shift = batch->record.start ? 0 : time_shift_for(block, work->terms->longest);
-    work->advance = advance_for(block, batch->assignments && !group.partly, group.time_shift);
-#ifdef MOST_PACKED
-    group.is_packed = group.time_shift && batch->rows > LANES && pack(block->length, n, group.lengths);
-#endif
+    const int deferred = block->features & HAS_PRECEDENCE;
+    Group groups[HALVES];
+    groups->gene_bytes = batch->gene_bytes;
+    groups->counts_travel = block->wanted & WAY_MEASURES;
+    groups->partly = batch->partly && batch->assignments;
+    groups->time_shift = batch->record.start ? 0 : time_shift_for(block, work->terms->longest);
+    work->advance = advance_for(block, batch->assignments && !groups->partly, groups->time_shift);
     if (block->features & IN_CHAINS)
         prepare_chains(block, &work->sorter);
-    for (i64 first = 0; first < batch->rows; first += LANES) {
-        const int used = batch->rows - first < LANES ? (int)(batch->rows - first) : LANES;
+    for (i64 first = 0, taken; first < batch->rows; first += taken) {
+        const i64 left = batch->rows - first;
+        const int halves = work->advance_pair && left >= HALVES * LANES ? HALVES : 1;
+        const int used = left < LANES ? (int)left : LANES;
         const char *given = (const char *)batch->orders + first * row_bytes;
         const int in_place = !deferred && (used == LANES || used == 1), bytes = in_place ? batch->gene_bytes : 4;
-        const u32 refused = in_place ? 0 : copy_rows(work, given, batch->gene_bytes, used);
+        taken = halves * used;
+        const u32 refused = in_place ? 0 : copy_rows(work, given, batch->gene_bytes, (int)taken);
         const char *rows = in_place ? given : (const char *)work->rows;
         const i32 *cranes = batch->assignments ? batch->assignments + first * n : NULL;
-        group.upcoming = given + used * row_bytes;
-        const Lanes wrong = {decode_group(work, &group, rows, bytes, cranes, used, in_bits, batch, first)};
-        if (!batch->checked ||
-            !(refused || by_marks || cranes || any(above(wrong.all, splat(0)) | above(splat(0), wrong.all))))
-            continue;
-        for (int l = 0; l < used; l++)
-            if (refused >> l & 1 || wrong.each[l]
-                || (by_marks && !BY_ANY_GENES(names_every_task, bytes, &work->marks, rows + l * n * bytes, (i32)n))
-                || (cranes && !cranes_are_able(block, cranes + l * n, group.partly)))
+        groups->upcoming = given + taken * row_bytes;
+        const u32 wrong = refused | decode_groups(work, groups, halves, rows, bytes, cranes, used, batch, first);
+        for (int l = 0; batch->checked && (wrong || cranes) && l < taken; l++)
+            if (wrong >> l & 1 || (cranes && !cranes_are_able(block, cranes + l * n, groups->partly)))
                 batch->values[first + l] = WRONG_ROW;
     }
 }
@@ -202,8 +252,12 @@ int ENTRY(evaluate)(const Model *model, const Batch *batch)
     const size_t n = work.block.tasks, linked = work.block.features & HAS_PRECEDENCE ? n : 0;
     const int copied = linked || batch->rows % LANES > 1;
     Arena arena = {0};
-    work.marks = marks_for(&arena, batch->checked && has_few_links(&work.block) && n > MOST_IN_BITS ? (i32)n : 0);
-    work.rows = arena_take(&arena, copied ? LANES * n + COPIED : 0, sizeof(i32));
+#if HALVES > 1
+    work.advance_pair = work.block.features & SHORT && !batch->assignments ? ENTRY(advance_for_pair)(work.terms) : NULL;
+#endif
+    if (batch->checked && has_few_links(&work.block))
+        work.met = arena_take(&arena, (batch->rows > LANES ? HALVES : 1) * LANES * n, 1);
+    work.rows = arena_take(&arena, copied ? HALVES * LANES * n + COPIED : 0, sizeof(i32));
     if (linked) {
         i32 *columns = arena_take(&arena, (3 + DEFERRAL_COLUMNS) * n, sizeof(i32));
         if (columns)

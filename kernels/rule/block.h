@@ -16,9 +16,9 @@ typedef struct {
     EACH_LINKS_PART(PART_POINTER)
 } Block;
 
-INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
+INLINE Block block_without_tables(const Terms *terms)
 {
-    Block parts;
+    Block parts = {0};
     parts.tasks = (i32)terms->tasks;
     parts.cranes = (i32)terms->cranes;
     parts.features = (i32)terms->features;
@@ -33,6 +33,12 @@ INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
     parts.reach = (unit)terms->reach;
     parts.square_share = terms->square_share;
     parts.wanted = (i32)terms->wanted;
+    return parts;
+}
+
+INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
+{
+    Block parts = block_without_tables(terms);
     {
         const unit *next = table;
         EACH_TABLE_PART(AIM_AT_PART)
@@ -55,7 +61,7 @@ INLINE int can_do(const Block *block, i32 task, i32 crane)
     return ((u32)crane < MAX_CRANES) & ((crane & 32 ? high : low) >> (crane & 31));
 }
 
-#ifndef YCS_DEVICE
+#if !defined(YCS_DEVICE) && UNIT_BITS > 16
 INLINE Block block_in(const Model *model)
 {
 #if UNIT_BITS == 32

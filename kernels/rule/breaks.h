@@ -44,7 +44,7 @@ INLINE lane around_breaks(const Block *block, lane start, lane crane, Task task)
                 continue;
             if (!any(above(start + task.length + block->reach, splat(one.start))))
                 break;
-            const lane side = crane - one.crane;
+            const lane side = crane - (unit)one.crane;
             start = pick(equal(side, splat(0)), outside(start, one.start - task.length, splat(one.end)), start);
             if (!one.is_parked)
                 continue;

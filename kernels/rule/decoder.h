@@ -22,7 +22,7 @@
 #endif
 #define MOST_PAIRED 5 /* up to so many cranes, each is held against each other */
 /* Beyond so many, it is quicker to bound the starts and check the best one, though one lane's miss holds up all. */
-#define MOST_EXACT (LANES > 1 && UNIT_BITS == 32 ? 10 : MOST_PAIRED)
+#define MOST_EXACT (LANES > 1 && UNIT_BITS <= 32 ? 10 : MOST_PAIRED)
 
 INLINE int kind_of(i32 features) { return features & YARD ? YARD_KIND : features & PLAIN ? PLAIN_KIND : USUAL_KIND; }
 
@@ -71,7 +71,7 @@ INLINE lane start_on(const Block *block, int cranes, int kind, const Cranes *sta
     if (kind != PLAIN_KIND)
         task = on_crane(block, task, crane);
     UNROLL for (int v = 0; v < cranes; v++)
-        start = after_task(rail_for(block, kind), kind == YARD_KIND, start, crane - v, latest_of(state, kind, v), task);
+        start = after_task(rail_for(block, kind), kind == YARD_KIND, start, crane - (unit)v, latest_of(state, kind, v), task);
     if (kind != PLAIN_KIND && block->features & HAS_READY) {
         UNROLL for (int c = 0; c < cranes; c++)
             start = later_if(equal(crane, splat(c)), start, splat(block->ready[c]));
@@ -113,7 +113,7 @@ INLINE void hold_from_side(const Block *block, int cranes, int side, int exact, 
 {
     /* Each wait is measured for the crane at the far end, so that one maximum serves all. */
     const unit spacing = block->spacing, step = passing_time(block->rail, spacing);
-    const lane far_spot = side > 0 ? position - (cranes - 1) * spacing : position;
+    const lane far_spot = side > 0 ? position - (unit)((cranes - 1) * spacing) : position;
     lane running = splat(0);
     UNROLL for (int rest = cranes - 1; rest >= 0; rest--) {
         const int c = side > 0 ? cranes - 1 - rest : rest;
@@ -121,7 +121,7 @@ INLINE void hold_from_side(const Block *block, int cranes, int side, int exact, 
         lane held = running = after_stop_on(next, running, side, state->spot[c], state->free[c], far_spot);
         UNROLL for (int back = 2, passed = exact ? cranes - rest : 0; back < passed; back++)
             held = after_stop_on(own, held, side, state->spot[c - side * back], state->free[c - side * back], far_spot);
-        start[c] = later(start[c], held - rest * step);
+        start[c] = later(start[c], held - (unit)(rest * step));
     }
 }
 
@@ -137,7 +137,7 @@ INLINE void restrict_starts(const Block *block, int cranes, int kind, lane posit
             start[c] = pick(equal(able & (unit)(1ULL << c), splat(0)), splat(NEVER), start[c]);
     } else if (block->features & HAS_RAIL) {
         UNROLL for (int c = 0; c < cranes; c++) {
-            const lane spot = position - block->spacing * c;
+            const lane spot = position - (unit)(block->spacing * c);
             const mask off_rail = above(splat(block->rail_low), spot) | above(spot, splat(block->rail_high));
             start[c] = pick(off_rail, splat(NEVER), start[c]);
         }
@@ -147,12 +147,16 @@ INLINE void restrict_starts(const Block *block, int cranes, int kind, lane posit
 /* The least start, and through `crane` the crane that gives it: the nearest, then the lowest. */
 INLINE lane least_of(int cranes, const lane *start, const lane *spot, lane position, unit spacing, lane *crane)
 {
-    lane best = start[0], rank = splat(NEVER);
+    const int bits = UNIT_BITS > 16 ? CRANE_BITS : cranes <= 4 ? 2 : cranes <= 8 ? 3 : cranes <= MOST_RANKED ? 4 : 0;
+    lane best = start[0], rank = splat(UNIT_BITS > 16 ? NEVER : -1), nearest = splat(0);
     UNROLL for (int c = 1; c < cranes; c++)
         best = sooner(best, start[c]);
-    UNROLL for (int c = 0; c < cranes; c++, position -= spacing)
-        rank = sooner_unless(above(start[c], best), rank, magnitude(spot[c] - position) << CRANE_BITS | c);
-    *crane = rank & (MAX_CRANES - 1);
+    UNROLL for (int c = 0; c < cranes; c++, position -= spacing) {
+        const lane before = rank, own = magnitude(spot[c] - position) << bits | (unit)(bits ? c : 0);
+        rank = sooner_unless(above(start[c], best), rank, own);
+        nearest = pick(equal(rank, before), nearest, splat(c));
+    }
+    *crane = bits ? rank & (unit)((1 << bits) - 1) : nearest;
     return best;
 }
 
@@ -193,7 +197,7 @@ INLINE lane approach(const Block *block, int cranes, const Cranes *state, Task t
     lane way = splat(0);
     UNROLL for (int c = 0; c < cranes; c++) {
         const mask from_here = without(equal(crane, splat(c)), equal(state->free[c], splat(block->no_stand)));
-        way = pick(from_here, magnitude(state->spot[c] + c * block->spacing - task.spot), way);
+        way = pick(from_here, magnitude(state->spot[c] + (unit)(c * block->spacing) - task.spot), way);
     }
     return way;
 }
@@ -205,7 +209,7 @@ INLINE lane occupy(const Block *block, int cranes, int kind, Cranes *state, Task
     if (kind == USUAL_KIND && cranes <= MOST_EXACT) {
         /* These spots are at hand, and need not wait for the product above. */
         UNROLL for (int c = 0; c < cranes; c++)
-            state->spot[c] = pick(equal(crane, splat(c)), task.spot - c * block->spacing, state->spot[c]);
+            state->spot[c] = pick(equal(crane, splat(c)), task.spot - (unit)(c * block->spacing), state->spot[c]);
     } else {
         assign(state->spot, cranes, crane, trace.to_spot);
     }

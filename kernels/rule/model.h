@@ -7,6 +7,7 @@
 
 #define CRANE_BITS 6
 #define MAX_CRANES (1 << CRANE_BITS)
+#define MOST_RANKED 16 /* with more cranes, 16 bits have no room for a distance and a crane side by side */
 #define WRONG_ROW (-1) /* in place of the value of a row that fails its check */
 
 enum {
@@ -21,7 +22,8 @@ enum {
     HAS_DEADLINES = 256,
     HAS_PRECEDENCE = 512,
     TIMED_PRECEDENCE = 1024, /* some pair lies too far apart for interference to order it */
-    IN_CHAINS = 2048         /* precedence only lines tasks up, one behind the other */
+    IN_CHAINS = 2048,        /* precedence only lines tasks up, one behind the other */
+    SHORT = 4096             /* the order decoder may use lanes of 16 bits */
 };
 
 enum { PLAIN_KIND, USUAL_KIND, YARD_KIND, KINDS }; /* of block, each with a decoder of its own */

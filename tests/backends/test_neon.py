@@ -27,13 +27,14 @@ def program(tmp_path_factory):
     def build(*arguments):
         subprocess.run([COMPILER, "-O3", "-fwrapv", f"-I{ROOT}/kernels", *arguments], cwd=folder, check=True)
 
-    def evaluator(bits):
+    def compiled(name, bits):
         defines = [f"-DBUILD=neon_{bits}", f"-DUNIT_BITS={bits}", "-DVECTOR_BYTES=16"]
-        build(*defines, "-c", ROOT / "kernels/order/evaluate.c", "-o", f"{bits}.o")
+        build(*defines, "-c", ROOT / f"kernels/order/{name}.c", "-o", f"{name}_{bits}.o")
+        return f"{name}_{bits}.o"
 
     with ThreadPoolExecutor() as pool:
-        list(pool.map(evaluator, (32, 64)))
-    build("-static", ROOT / "tests/support/evaluate_stdin.c", "32.o", "64.o", "-o", "evaluate")
+        objects = list(pool.map(compiled, ("evaluate", "pairs", "evaluate"), (32, 32, 64)))
+    build("-static", ROOT / "tests/support/evaluate_stdin.c", *objects, "-o", "evaluate")
     return folder / "evaluate"
 
 
@@ -43,7 +44,7 @@ def test_neon_matches_the_twin(program, drawn):
     block, rng = drawn
     twin, (orders, cranes) = (
         ReferenceBackend(problem_of(block, OBJECTIVES[rng.integers(3)])),
-        random_rows(rng, block, 7),
+        random_rows(rng, block, 11),
     )
     orders[2, -1] = rng.integers(-1, block.tasks + 1)
     tables, assignments = twin.tables, cranes if rng.integers(2) else None

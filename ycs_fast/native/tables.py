@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 
 from ..model.arguments import Array, frozen
+from ..model.features import ON_A_QUAY, Knows
 from ..model.instance import MOST_CRANES
 from ..model.measures import FORMS, Measure
 from ..model.precedence import neighbours, predecessors_first
 from ..model.problem import NO_STAND, Problem
-from . import C, Tables, kernels
+from . import CHARGED, C, Tables, kernels
 
-NARROW_LIMIT = 1 << 30
+SHORT_LIMIT, NARROW_LIMIT = 1 << 14, 1 << 30
 PLAYED_LIMIT = 1 << 27  # a dispatcher's scores are sums of a few times
 LEAST_SHARE_IN_CHAINS = 0.1  # of the tasks; with fewer, it is quicker to look only at those that have precedence
+SHORT_LANES = Knows("lanes of 16 bits", (*ON_A_QUAY, "pick_durations", "deadlines"), CHARGED)
 
 
 def tables_of(problem: Problem, *, played: bool = False, yard: bool = False) -> Tables:
@@ -110,7 +112,7 @@ def _features(problem: Problem, in_chains: bool, yard: bool) -> int:
         C.BARE: plain and in_a_row and list(problem.prices) == ["makespan"],
         C.YARD: yard,
         C.HAS_MOVES: problem.has_moves,
-        C.HAS_READY: problem.ready.any(),
+        C.HAS_READY: problem.ready.max() > problem.release.min(),
         C.HAS_RAIL: instance.rail is not None and problem.spacing,
         C.HAS_WAITED: (problem.arrival != problem.release).any(),
         C.HAS_WEIGHTS: (problem.weight != 1).any(),
@@ -118,8 +120,21 @@ def _features(problem: Problem, in_chains: bool, yard: bool) -> int:
         C.HAS_PRECEDENCE: distance.size,
         C.TIMED_PRECEDENCE: timed,
         C.IN_CHAINS: in_chains and distance.size and not timed,
+        C.SHORT: not (yard or timed) and _suits_short_lanes(problem, plain),
     }
     return sum(flag for flag, there in present.items() if there)
+
+
+def _suits_short_lanes(problem: Problem, plain: bool) -> bool:
+    """Whether a crane's time, counted from the latest start, and its distance with its index fit in 16 bits."""
+    widest, is_ranked = problem.ticks.width * problem.pace, problem.cranes <= C.MOST_RANKED
+    return (
+        problem.is_known_to(SHORT_LANES)
+        and max(problem.ready.max(), problem.stand_until.max()) <= problem.release.min()
+        and max(widest, 2 * problem.longest_journey + int(problem.length.max())) < SHORT_LIMIT
+        # Beyond so many cranes, the paper's model gains nothing.
+        and (widest << (problem.cranes - 1).bit_length() < 1 << 16 if is_ranked else not plain)
+    )
 
 
 def _listing(tasks: int, pairs: Array) -> tuple[Array, int, bool]:

@@ -1,0 +1,68 @@
+/* Rows in the middle of their decoding, a row in each lane. */
+#include "rule/decoder.h"
+
+#define TILE 64 /* genes transposed at a time */
+
+/* A pair of groups is decoded in lanes of 16 bits, which are the low and the high halves of the first one's `state`,
+   `position` and `length`. */
+typedef struct {
+    Cranes state;
+    lane last, makespan;
+    Lanes task[TILE], crane[TILE], start[TILE], end[TILE], way[TILE];
+    Lanes arrival[TILE], due[TILE], weight[TILE]; /* of the tasks' tariffs */
+    Lanes position[TILE], length[TILE];
+    u8 *met;              /* by task and lane: whether the row has named it; NULL if rows need no check */
+    const char *upcoming; /* the next rows, fetched a little with each gene */
+    int gene_bytes;
+    int time_shift, counts_travel, partly;
+} Group;
+
+/* A tile of a pair. A bare block may come with its `lengths`; then nothing but the tasks is read from the groups, and
+   nothing but the makespan is written. */
+typedef void AdvancePair(const Terms *terms, Group *pair, int count, const i32 *lengths);
+AdvancePair *ENTRY(advance_for_pair)(const Terms *terms);
+
+/* In the code for pairs, a group's lanes are still those of 32 bits. */
+#if UNIT_BITS == 16
+#define ROWS (LANES / 2)
+typedef i32 task_index;
+#else
+#define ROWS LANES
+typedef unit task_index;
+#endif
+
+/* Into registers, where no store can reach them. */
+INLINE void copy_tasks(task_index *tasks, const Lanes *given)
+{
+    FORGET(given);
+    UNROLL for (int l = 0; l < ROWS; l++)
+        tasks[l] = ((const task_index *)given)[l];
+}
+
+/* Amid the arithmetic of an inner loop, these stores cost little. */
+INLINE void mark_tasks(u8 *restrict met, const task_index *tasks)
+{
+    if (met)
+        UNROLL for (int l = 0; l < ROWS; l++)
+            met[(i64)tasks[l] * ROWS + l] = 1;
+}
+
+INLINE const char *fetch_ahead(const char *upcoming, int gene_bytes)
+{
+    UNROLL for (int line = 0; line < LANES * 8; line += 64)
+        if (!line || line < LANES * gene_bytes)
+            PREFETCH(upcoming + line);
+    return upcoming + LANES * gene_bytes;
+}
+
+INLINE void copy_cranes(Cranes *to, const Cranes *from, int cranes, int kind)
+{
+    UNROLL for (int c = 0; c < cranes; c++) {
+        to->spot[c] = from->spot[c];
+        to->free[c] = from->free[c];
+        if (kind == YARD_KIND) {
+            to->pick_spot[c] = from->pick_spot[c];
+            to->pick_end[c] = from->pick_end[c];
+        }
+    }
+}
