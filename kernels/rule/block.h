@@ -51,9 +51,9 @@ INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
 /* The time that a table counts as 0. */
 INLINE i64 time_origin(const Terms *terms) { return sizeof(unit) < sizeof(i64) ? terms->origin : 0; }
 
-INLINE unit position_of(const Block *block, i32 task) { return block->records[RECORD * task + POSITION]; }
-INLINE unit release_of(const Block *block, i32 task) { return block->records[RECORD * task + RELEASE]; }
-INLINE unit due_of(const Block *block, i32 task) { return block->records[RECORD * task + DUE]; }
+INLINE unit position_of(const Block *block, i64 task) { return block->records[RECORD * task + POSITION]; }
+INLINE unit release_of(const Block *block, i64 task) { return block->records[RECORD * task + RELEASE]; }
+INLINE unit due_of(const Block *block, i64 task) { return block->records[RECORD * task + DUE]; }
 
 INLINE int can_do(const Block *block, i32 task, i32 crane)
 {

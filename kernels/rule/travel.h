@@ -29,5 +29,6 @@ INLINE lane gap(Rail rail, lane other_spot, lane spot) { return journey(rail, ma
 
 /* When a crane that never stops passes a spot. Only kernels that need journeys to add up ask this. */
 INLINE unit passing_time(Rail rail, unit spot) { return spot & rail.moving; }
+INLINE lane passing_times(Rail rail, lane spots) { return spots & rail.moving; }
 
 #endif

@@ -4,32 +4,48 @@
 
 #include "shift/shift.h"
 
+/* What holds a crane up on its way down the rail, or up: its own latest task, and where that is in the way the next
+   crane's on that side. Each is the time at which it could pass position 0, so the later one settles every journey. */
+typedef struct {
+    lane alone, behind_next, next_spot;
+} Leeway;
+
+INLINE Leeway leeway_of(Rail rail, const Crane *crane, int side, unit offset)
+{
+    const Crane *next = crane - side;
+    const lane own_time = passing_times(rail, crane->spot.all + offset), spot = next->spot.all + offset;
+    const lane alone = side > 0 ? crane->free.all + own_time : crane->free.all - own_time;
+    const lane behind = side > 0 ? next->free.all + passing_times(rail, spot) : next->free.all - passing_times(rail, spot);
+    const Leeway leeway = {alone, larger(alone, behind), spot - side * rail.clear};
+    return leeway;
+}
+
 /* The task in view that a crane would best start. A start is reckoned from the next cranes' latest stops alone. */
 INLINE void choose_by_keys(Shift *shift, int c)
 {
     const Rail rail = shift->block.rail;
     Crane *crane = shift->cranes + c;
     const unit offset = c * shift->block.spacing;
-    const lane here = crane->spot.all + offset, free = crane->free.all;
-    const lane lower = crane[-1].spot.all + offset, lower_free = crane[-1].free.all;
-    const lane upper = crane[1].spot.all + offset, upper_free = crane[1].free.all;
-    lane best = splat(BLOCKED), best_tag = splat(0), best_start = splat(0);
+    const Leeway down = leeway_of(rail, crane, 1, offset), up = leeway_of(rail, crane, -1, offset);
+    lane best = splat(BLOCKED), best_tag = splat(0), best_start = splat(0), best_side = splat(0);
     for (int side = c + 1 < shift->block.cranes ? BELOW : OWN; side <= (c ? ABOVE : OWN); side++) {
         const Place *place = shift->places + (c + OWN - side) * DECODER_VIEW;
+        const lane best_before = best;
         UNROLL_BY(DECODER_VIEW) for (int index = 0; index < DECODER_VIEW; index++, place++) {
-            const lane position = place->position.all;
-            lane start = after_own_task(rail, place->floor[side].all, here, free, position);
-            start = after_stop_on(rail, start, 1, lower, lower_free, position);
-            start = after_stop_on(rail, start, -1, upper, upper_free, position);
+            const lane position = place->position.all, time = passing_times(rail, position);
+            const lane from_above = pick(above(down.next_spot, position), down.behind_next, down.alone) - time;
+            const lane from_below = pick(above(position, up.next_spot), up.behind_next, up.alone) + time;
+            const lane start = later(later(place->floor[side].all, from_above), from_below);
             const lane score = start + place->handicap[side].all;
             const mask better = above(best, score);
             best = smaller(best, score);
-            best_tag = pick(better, place->tag.all | side << SIDE_SHIFT, best_tag);
+            best_tag = pick(better, place->tag.all, best_tag);
             best_start = pick(better, start, best_start);
         }
+        best_side = pick(above(best_before, best), splat(side << SIDE_SHIFT), best_side);
     }
     crane->score.all = best;
-    crane->tag.all = best_tag;
+    crane->tag.all = best_tag | best_side;
     crane->start.all = best_start;
 }
 
@@ -47,9 +63,15 @@ INLINE void give_credit(const Shift *shift, mask goes, const Lanes *tasks, Tarif
     }
 }
 
-/* A crane whose choice beats its neighbours' starts it; unless the exact start is later than was reckoned, which it
-   then notes for the next round. Returns the task that it started, or -1. */
-INLINE lane start_choice(Shift *shift, int c, lane taken_before)
+/* A bit for each lane of each of a few cranes in a row, by what came of their choices. */
+enum { CRANES_TOGETHER = 64 / LANES };
+typedef struct {
+    u64 started, put_off;
+} Outcomes;
+
+/* A crane whose choice beats its neighbours' starts it; unless the exact start is later than was reckoned.
+   Returns the task that it started, or -1. */
+INLINE lane start_choice(Shift *shift, int c, lane taken_before, Outcomes *outcomes)
 {
     const Block *block = &shift->block;
     Crane *crane = shift->cranes + c;
@@ -59,6 +81,7 @@ INLINE lane start_choice(Shift *shift, int c, lane taken_before)
     if (!any(tries))
         return splat(-1);
     const Task task = task_for(block, c, index);
+    const Tariff tariff = tariff_in(shift, index);
     lane start = after_all(shift, block->rail, c, later(crane->start.all, splat(block->ready[c])), task.spot, splat(0));
     if (block->features & HAS_MOVES)
         start = after_all(shift, block->rail, c, start, task.to_spot, task.drop);
@@ -68,17 +91,30 @@ INLINE lane start_choice(Shift *shift, int c, lane taken_before)
         start = around_breaks(block, pick(tries, start, splat(starts.each[trailing_zeros(lanes_in(tries))])), splat(c), task);
     }
     const mask goes = without(tries, above(start, crane->start.all));
-    const Lanes starts = {start}, ends = {start + task.length}, tasks = {index};
-    occupy_if(goes, block->rail, crane, trace_of(task, start));
-    EACH_LANE_IN(l, without(tries, goes))
-        place_in_tag(shift, c, crane->tag.each[l])->floor[side_in_tag(crane->tag.each[l])].each[l] = starts.each[l];
-    const Tariff tariff = tariff_in(shift, index);
-    const Service service = note_tasks(shift, c, goes, index, task, tariff, start, ends.all);
+    const Lanes tasks = {index};
+    crane->start.all = start;
+    occupy_if(goes, block, crane, trace_of(task, start));
+    const Service service = note_tasks(shift, c, goes, index, task, tariff, start, start + task.length);
     if (shift->play.credit.costs)
         give_credit(shift, goes, &tasks, tariff, service);
-    EACH_LANE_IN(l, goes)
-        retire(shift, BY_KEYS, l, c, crane->tag.each[l], ends.each[l]);
+    outcomes->started |= (u64)lanes_in(goes) << c % CRANES_TOGETHER * LANES;
+    outcomes->put_off |= (u64)lanes_in(without(tries, goes)) << c % CRANES_TOGETHER * LANES;
     return pick(goes, index, splat(-1));
+}
+
+/* Note the later starts for the next round, and replace the tasks that went. Where a loop over lanes ends cannot be
+   predicted, so each serves several cranes. */
+INLINE void update_views(Shift *shift, int first_crane, Outcomes outcomes)
+{
+    for (u64 rest = outcomes.put_off; rest; rest &= rest - 1) {
+        const u64 bit = (u32)trailing_zeros(rest), l = bit % LANES, c = first_crane + bit / LANES;
+        const unit tag = shift->cranes[c].tag.each[l];
+        place_in_tag(shift, c, tag)->floor[side_in_tag(tag)].each[l] = shift->cranes[c].start.each[l];
+    }
+    for (u64 rest = outcomes.started; rest; rest &= rest - 1) {
+        const u64 bit = (u32)trailing_zeros(rest), l = bit % LANES, c = first_crane + bit / LANES;
+        retire(shift, BY_KEYS, l, c, shift->cranes[c].tag.each[l], shift->cranes[c].free.each[l]);
+    }
 }
 
 /* Returns 0 once every row is done. */
@@ -89,10 +125,14 @@ INLINE int take_round_by_keys(Shift *shift)
         choose_by_keys(shift, c);
         least = smaller(least, shift->cranes[c].score.all);
     }
-    for (int c = 0; c < shift->block.cranes; c++) {
-        const lane taken = start_choice(shift, c, last_but_one);
-        last_but_one = last;
-        last = taken;
+    for (int first = 0; first < shift->block.cranes; first += CRANES_TOGETHER) {
+        Outcomes outcomes = {0, 0};
+        for (int c = first; c < first + CRANES_TOGETHER && c < shift->block.cranes; c++) {
+            const lane taken = start_choice(shift, c, last_but_one, &outcomes);
+            last_but_one = last;
+            last = taken;
+        }
+        update_views(shift, first, outcomes);
     }
     return any(above(splat(BLOCKED), least));
 }

@@ -9,7 +9,8 @@ INLINE void play_rows(const Model *model, Play play, int policy, int is_plain, C
 {
     Block block = block_in(model);
     if (is_plain) {
-        block.features &= ~HAS_PRECEDENCE;
+        block.features &= ~(HAS_PRECEDENCE | HAS_MOVES);
+        block.fixed_count = 0;
         play.assignments = NULL;
     }
     for (i64 first = 0; first < play.rows; first += LANES) {
@@ -29,7 +30,7 @@ int ENTRY(play)(const Model *model, const Play *play)
     Arena arena = {0};
     Cell *memory = arena_take_aligned(&arena, cells * sizeof(Cell));
     const u32 mode = enter_lanes();
-    const int is_plain = !(assigned || model->terms.pairs);
+    const int is_plain = !(assigned || model->terms.pairs || model->terms.fixed || model->terms.features & HAS_MOVES);
     if (memory && keyed)
         is_plain ? play_rows(model, *play, BY_KEYS, 1, memory) : play_rows(model, *play, BY_KEYS, 0, memory);
     else if (memory)

@@ -64,7 +64,7 @@ INLINE void set_out(Shift *shift, int c, mask tries)
     }
     const Lanes holds = {leaves - picked}, ends = {start + length + holds.all}, tasks = {index};
     const Trace trace = {task.to_spot, ends.all, task.spot, leaves};
-    occupy_if(goes, rail, crane, trace);
+    occupy_if(goes, block, crane, trace);
     keep_if(goes, &crane->worked, ends.all);
     keep_if(tries, &crane->rests, now);
 
@@ -105,7 +105,7 @@ INLINE void take_break(Shift *shift, i32 f, mask goes)
     const lane end = start + (planned.end - planned.start);
     const Trace trace = {spot, larger(end, free), spot, larger(end, free)};
     if (planned.is_parked)
-        occupy_if(goes, block->rail, crane, trace);
+        occupy_if(goes, block, crane, trace);
     keep_if(goes, &crane->rests, larger(crane->rests.all, end));
     keep_if(goes, shift->next_break, splat(f + 1));
     if (shift->play.record.breaks)

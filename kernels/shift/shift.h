@@ -77,10 +77,10 @@ INLINE Guide guide_of(const Shift *shift)
     return parts;
 }
 
-INLINE const i64 *guidance_for(const Shift *shift, i32 task) { return guide_of(shift).guidance + RECORD * task; }
+INLINE const i64 *guidance_for(const Shift *shift, i64 task) { return guide_of(shift).guidance + RECORD * task; }
 
 INLINE i64 entry_of(const Shift *shift, int l, i32 task) { return (shift->first + l) * shift->block.tasks + task; }
-INLINE void refuse(Shift *shift, int l) { shift->tally.of[MAKESPAN][l] = WRONG_TALLY; }
+INLINE void refuse(Shift *shift, int l) { shift->tally.of[MAKESPAN][LANES > 1 ? l : 0] = WRONG_TALLY; }
 
 /* The crane that a row names for a task, or else -1. */
 INLINE i32 named_crane(Shift *shift, int l, i32 task)
@@ -99,9 +99,9 @@ INLINE i32 zone_of(Shift *shift, int l, i32 task)
 }
 
 /* On a processor each lane's levels lie in a row, so that they are written as vectors. */
-INLINE unit *level_of(const Shift *shift, int l, i32 task)
+INLINE unit *level_of(const Shift *shift, i64 l, i64 task)
 {
-    return CELL_WIDTH > LANES ? shift->level[task].each : (unit *)shift->level + (i64)l * shift->block.tasks + task;
+    return CELL_WIDTH > LANES ? shift->level[task].each : (unit *)shift->level + l * shift->block.tasks + task;
 }
 
 INLINE unit real_time(const Shift *shift, const void *times, int l, i32 task)
@@ -109,7 +109,7 @@ INLINE unit real_time(const Shift *shift, const void *times, int l, i32 task)
     return *day_times(&shift->play.days, times, shift->block.tasks, shift->first + l, task);
 }
 
-INLINE void set_floors(Shift *shift, int policy, int l, i32 task, Place *place)
+INLINE void set_floors(Shift *shift, int policy, i64 l, i64 task, Place *place)
 {
     unit floor = policy == BY_KEYS ? release_of(&shift->block, task) : real_time(shift, shift->play.days.arrival, l, task);
     if (shift->block.features & HAS_PRECEDENCE) {
@@ -121,26 +121,26 @@ INLINE void set_floors(Shift *shift, int policy, int l, i32 task, Place *place)
 }
 
 /* Put the next task of a zone into a place of its view. */
-INLINE void admit(Shift *shift, int policy, int l, int zone, int index)
+INLINE void admit(Shift *shift, int policy, i64 l, i64 zone, i64 index)
 {
     Place *place = shift->places + zone * shift->view + index;
     Crane *owner = shift->cranes + zone;
-    const i32 next = (i32)owner->next.each[l];
+    const i64 next = owner->next.each[l];
     if (next >= owner->beyond.each[l]) {
-        place->tag.each[l] = index;
+        place->tag.each[l] = (unit)index;
         for (int side = 0; side < SIDES; side++)
             place->floor[side].each[l] = BLOCKED;
         return;
     }
-    owner->next.each[l] = next + 1;
-    i32 task = policy != BY_KEYS         ? shift->play.queues[entry_of(shift, l, next)]
-               : shift->play.assignments ? (i32)shift->queue[next].each[l]
-                                         : (i32)guide_of(shift).queued[next];
-    task = policy == BY_KEYS || (u32)task < (u32)shift->block.tasks ? task : 0;
-    const i64 *handicaps = guidance_for(shift, task);
-    const u64 level = policy == BY_KEYS ? (u64)*level_of(shift, l, task) << (64 - KEY_BITS) : 0;
-    const unit nudge = (unit)HIGH_PRODUCT(level, (u64)*guide_of(shift).nudge);
-    place->tag.each[l] = (unit)(task + 1) << TAG_SHIFT | index;
+    i64 task = policy != BY_KEYS         ? shift->play.queues[entry_of(shift, l, next)]
+               : shift->play.assignments ? shift->queue[next].each[l]
+                                         : guide_of(shift).queued[next];
+    task = policy == BY_KEYS || (u64)task < (u64)shift->block.tasks ? task : 0;
+    const i64 *handicaps = guidance_for(shift, task), whole = *guide_of(shift).nudge;
+    const u64 level = policy == BY_KEYS ? *level_of(shift, l, task) : 0;
+    const unit nudge = (unit)(UNIT_BITS == 32 ? level * whole >> KEY_BITS : HIGH_PRODUCT(level << (64 - KEY_BITS), (u64)whole));
+    owner->next.each[l] = (unit)next + 1;
+    place->tag.each[l] = (unit)((task + 1) << TAG_SHIFT | index);
     place->position.each[l] = position_of(&shift->block, task);
     for (int side = 0; side < SIDES; side++)
         place->handicap[side].each[l] = ((unit)handicaps[side] & (2 * BLOCKED - 1)) + nudge;
@@ -159,7 +159,7 @@ INLINE Place *place_in_tag(const Shift *shift, int crane, unit tag)
 }
 
 /* A task has had its turn: its successors may go from `end` on, and the next of its zone comes into view. */
-INLINE void retire(Shift *shift, int policy, int l, int crane, unit tag, unit end)
+INLINE void retire(Shift *shift, int policy, i64 l, i64 crane, unit tag, unit end)
 {
     const Block *block = &shift->block;
     const i32 task = (i32)(tag >> TAG_SHIFT) - 1, linked = block->features & HAS_PRECEDENCE;
@@ -189,7 +189,8 @@ INLINE Service note_tasks(Shift *shift, int c, mask goes, lane index, Task task,
 {
     const Record *record = &shift->play.record;
     const unit offset = c * shift->block.spacing;
-    const lane way = move_if(goes, &shift->cranes[c].at, task.spot + offset, task.to_spot + offset);
+    Cell *at = &shift->cranes[c].at;
+    const lane way = shift->block.wanted & WAY_MEASURES ? move_if(goes, at, task.spot + offset, task.to_spot + offset) : splat(0);
     const Service service = {splat(c), start - tariff.arrival, end, way};
     const Lanes tasks = {index}, starts = {start};
     charge(&shift->block, shift->block.wanted, &shift->tally, goes, tariff, service);
@@ -216,42 +217,51 @@ INLINE Task task_for(const Block *block, int crane, lane index)
     return on_crane(block, task, splat(crane));
 }
 
-/* `start`, or else the first start from which a stop that begins `lead` later comes after all that it conflicts with. */
+/* `start`, or else the first start from which a stop that begins `lead` later comes after those of a crane on one side. */
+INLINE lane after_crane(const Shift *shift, Rail rail, int side, const Crane *other, lane start, lane spot, lane lead)
+{
+    start = after_stop_on(rail, start, side, other->spot.all, other->free.all - lead, spot);
+    if (shift->block.features & HAS_MOVES)
+        start = after_stop_on(rail, start, side, other->pick_spot.all, other->pick_end.all - lead, spot);
+    if (side > 0)
+        return after_stop_on(rail, start, side, other->high_spot.all, other->high_end.all - lead, spot);
+    return side ? after_stop_on(rail, start, side, other->low_spot.all, other->low_end.all - lead, spot) : start;
+}
+
+/* The same for all cranes. */
 INLINE lane after_all(const Shift *shift, Rail rail, int crane, lane start, lane spot, lane lead)
 {
     const Guide guide = guide_of(shift);
     const int anywhere = shift->play.assignments != 0;
-    const int low = anywhere ? 0 : (int)guide.lows[crane];
-    const int high = anywhere ? shift->block.cranes - 1 : (int)guide.highs[crane];
-    for (int v = low; v <= high; v++) {
-        const Crane *other = shift->cranes + v;
-        start = after_stop_on(rail, start, crane - v, other->spot.all, other->free.all - lead, spot);
-        if (shift->block.features & HAS_MOVES)
-            start = after_stop_on(rail, start, crane - v, other->pick_spot.all, other->pick_end.all - lead, spot);
-        if (v < crane)
-            start = after_stop_on(rail, start, 1, other->high_spot.all, other->high_end.all - lead, spot);
-        if (v > crane)
-            start = after_stop_on(rail, start, -1, other->low_spot.all, other->low_end.all - lead, spot);
-    }
-    return start;
+    const Crane *own = shift->cranes + crane, *low = shift->cranes + (anywhere ? 0 : guide.lows[crane]);
+    const Crane *high = shift->cranes + (anywhere ? shift->block.cranes - 1 : guide.highs[crane]);
+    for (; low < own; low++)
+        start = after_crane(shift, rail, 1, low, start, spot, lead);
+    for (; high > own; high--)
+        start = after_crane(shift, rail, -1, high, start, spot, lead);
+    return after_crane(shift, rail, 0, own, start, spot, lead);
 }
 
 INLINE void keep_if(mask wanted, Cell *cell, lane value) { cell->all = pick(wanted, value, cell->all); }
 
 /* A crane moves at no more than full speed, so it left its farthest stop no later than its last one allows. */
-INLINE void occupy_if(mask goes, Rail rail, Crane *crane, Trace trace)
+INLINE void occupy_if(mask goes, const Block *block, Crane *crane, Trace trace)
 {
-    const lane spot = crane->spot.all, free = crane->free.all;
-    const lane high = larger(crane->high_spot.all, larger(spot, crane->pick_spot.all));
-    const lane low = smaller(crane->low_spot.all, smaller(spot, crane->pick_spot.all));
+    const Rail rail = block->rail;
+    const int moves = block->features & HAS_MOVES;
+    const lane spot = crane->spot.all, free = crane->free.all, pick_spot = crane->pick_spot.all;
+    const lane high = larger(crane->high_spot.all, moves ? larger(spot, pick_spot) : spot);
+    const lane low = smaller(crane->low_spot.all, moves ? smaller(spot, pick_spot) : spot);
     keep_if(goes, &crane->high_spot, high);
     keep_if(goes, &crane->high_end, free - gap(rail, high, spot));
     keep_if(goes, &crane->low_spot, low);
     keep_if(goes, &crane->low_end, free - gap(rail, low, spot));
     keep_if(goes, &crane->spot, trace.to_spot);
     keep_if(goes, &crane->free, trace.end);
-    keep_if(goes, &crane->pick_spot, trace.spot);
-    keep_if(goes, &crane->pick_end, trace.pick_end);
+    if (moves) {
+        keep_if(goes, &crane->pick_spot, trace.spot);
+        keep_if(goes, &crane->pick_end, trace.pick_end);
+    }
 }
 
 #define DEFINE_READ_KEYS(name, Key)                                     \
@@ -274,15 +284,20 @@ DEFINE_READ_KEYS(read_floats, float)
 INLINE void read_order(Shift *shift, int l)
 {
     const i32 n = shift->block.tasks, *order = (const i32 *)shift->play.keys + entry_of(shift, l, 0);
+    /* Levels that are not whole lie at least 1/n below the next, so this margin mends the rounding and nothing else. */
+    const double step = (double)(1 << KEY_BITS) / n, margin = 1e-8;
+    unit missing = 0;
     for (i32 task = 0; task < n; task++)
         *level_of(shift, l, task) = -1;
     for (i32 place = 0; place < n; place++) {
-        const i32 task = order[place];
-        if ((u32)task < (u32)n && *level_of(shift, l, task) < 0)
-            *level_of(shift, l, task) = (i32)((place + 0.5) / n * (1 << KEY_BITS));
-        else
-            refuse(shift, l);
+        const u32 task = order[place];
+        if (task < (u32)n)
+            *level_of(shift, l, task) = (i32)((place + 0.5) * step + margin);
     }
+    for (i32 task = 0; task < n; task++)
+        missing |= *level_of(shift, l, task);
+    if (missing < 0)
+        refuse(shift, l);
 }
 
 INLINE void read_row(Shift *shift, int l)

@@ -21,7 +21,7 @@ typedef unsigned long long u64;
 #define HIGH_PRODUCT(a, b) __umul64hi(a, b)
 #define UNROLL_BY(count) PRAGMA(unroll count)
 #define COPY_BITS(to, from) memcpy(&(to), &(from), sizeof(to))
-#define trailing_zeros(bits) __popc(((bits) & -(bits)) - 1)
+#define trailing_zeros(bits) __popcll(((u64)(bits) & -(u64)(bits)) - 1)
 
 #elif defined(__GNUC__) || defined(__clang__)
 #include <string.h>

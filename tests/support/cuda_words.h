@@ -16,6 +16,7 @@ struct Index {
 static Index gridDim;
 
 static int __popc(unsigned bits) { return __builtin_popcount(bits); }
+static int __popcll(unsigned long long bits) { return __builtin_popcountll(bits); }
 static void atomicOr(unsigned *word, unsigned bits) { __atomic_or_fetch(word, bits, __ATOMIC_RELAXED); }
 static unsigned long long __umul64hi(unsigned long long a, unsigned long long b)
 {
