@@ -77,8 +77,9 @@ i64 ycs_script(const Model *model, Plan *plan, i64 *script);
 i64 ycs_yard_cells(const Model *model);
 void ycs_step_yards(const Model *model, const Play *play, const Stepping *stepping);
 
-void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, i32 *orders);
-int ycs_breed(const Breeding *breeding, const i32 *orders, i64 first, i64 count, i32 *children);
+/* Genes have 1, 2 or 4 bytes. */
+void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, int gene_bytes, void *orders);
+int ycs_breed(const Breeding *breeding, int gene_bytes, const void *orders, i64 first, i64 count, void *children);
 void ycs_mix(const Mixing *mixing, const u16 *elite, i64 first, i64 count, u16 *children);
 
 /* Give each task of `row` its earliest start on its crane, after all that are listed before it and conflict with it.

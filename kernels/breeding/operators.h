@@ -2,6 +2,7 @@
 #ifndef YCS_OPERATORS_H
 #define YCS_OPERATORS_H
 
+#include "support/genes.h"
 #include "support/random.h"
 
 #define NEAR_ROWS 16
@@ -52,28 +53,24 @@ INLINE Mating plan_mating(const Breeding *breeding, i64 child)
     return mating;
 }
 
-INLINE void swap_genes(i32 *order, i32 a, i32 b)
-{
-    const i32 task = order[a];
-    order[a] = order[b];
-    order[b] = task;
-}
-
-INLINE void mutate(const Breeding *breeding, u64 *stream, i32 *order)
+INLINE void mutate(int gene_bytes, const Breeding *breeding, u64 *stream, void *order)
 {
     const i32 n = breeding->tasks;
     if (!draw_event(stream, breeding->mutation_rate))
         return;
-    const i32 a = (i32)draw_below(stream, n);
-    swap_genes(order, a, (i32)((a + 1 + draw_below(stream, n - 1)) % n));
+    const i64 a = draw_below(stream, n), b = (a + 1 + draw_below(stream, n - 1)) % n;
+    const u64 task = gene_at(order, gene_bytes, a);
+    put_gene(order, gene_bytes, a, gene_at(order, gene_bytes, b));
+    put_gene(order, gene_bytes, b, task);
 }
 
-INLINE void shuffle_row(u64 seed, i64 row, i32 tasks, i32 *order)
+INLINE void shuffle_row(int gene_bytes, u64 seed, i64 row, i32 tasks, void *order)
 {
     u64 stream = stream_of(seed, 0, row);
     for (i32 i = 0; i < tasks; i++) {
-        order[i] = i;
-        swap_genes(order, i, draw_below(&stream, i + 1));
+        const i64 place = draw_below(&stream, i + 1);
+        put_gene(order, gene_bytes, i, place < i ? gene_at(order, gene_bytes, place) : 0);
+        put_gene(order, gene_bytes, place, i);
     }
 }
 

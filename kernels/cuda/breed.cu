@@ -13,48 +13,53 @@ namespace ycs {
 #define WARP 32
 #define EACH_IN_WARP(i, from, to) for (i32 i = (from) + threadIdx.x; i < (to); i += WARP)
 
-extern "C" __global__ void shuffle(u64 seed, i64 first, i64 last, i32 tasks, i32 *orders)
+extern "C" __global__ void shuffle(u64 seed, i64 first, i64 last, i32 tasks, i32 gene_bytes, void *orders)
 {
     for (i64 row = first + (i64)blockIdx.x * WARP + threadIdx.x; row < last; row += (i64)gridDim.x * WARP)
-        shuffle_row(seed, row, tasks, orders + row * tasks);
+        shuffle_row(gene_bytes, seed, row, tasks, (char *)orders + row * tasks * gene_bytes);
 }
 
 INLINE int has_bit(const u32 *bits, i32 index) { return bits[index >> 5] >> (index & 31) & 1; }
 
 /* The paper's two-point order crossover. */
-INLINE void cross(const Mating *mating, i32 tasks, const i32 *base, const i32 *donor, u32 *donated, i32 *child)
+INLINE void cross(int bytes, const Mating *mating, i32 tasks, const void *base, const void *donor, u32 *donated,
+                  void *child)
 {
     EACH_IN_WARP(word, 0, (tasks + 31) / 32)
         donated[word] = 0;
     __syncthreads();
     EACH_IN_WARP(i, mating->from, mating->to) {
-        const i32 task = child[i] = donor[i];
+        const i32 task = (i32)gene_at(donor, bytes, i);
+        put_gene(child, bytes, i, task);
         atomicOr(donated + (task >> 5), 1u << (task & 31));
     }
     __syncthreads();
     for (i32 first = 0, placed = 0; first < tasks; first += WARP) {
-        const i32 i = first + threadIdx.x, task = i < tasks ? base[i] : 0;
+        const i32 i = first + threadIdx.x, task = i < tasks ? (i32)gene_at(base, bytes, i) : 0;
         const int wanted = i < tasks && !has_bit(donated, task);
         const u32 votes = __ballot_sync(0xFFFFFFFF, wanted);
         const i32 rank = placed + __popc(votes & ((1u << threadIdx.x) - 1));
         if (wanted)
-            child[rank < mating->from ? rank : rank + mating->to - mating->from] = task;
+            put_gene(child, bytes, rank < mating->from ? rank : rank + mating->to - mating->from, task);
         placed += __popc(votes);
     }
 }
 
 /* The children from `first` to before `last`. It needs a bit of shared memory for each task. */
 extern "C" __global__ void breed(u64 seed, u64 generation, i64 crossover_rate, i64 mutation_rate, i64 rows, i32 tasks,
-                                 const i64 *wheel, const i32 *orders, i64 first, i64 last, i32 *children)
+                                 i32 gene_bytes, const i64 *wheel, const void *orders, i64 first, i64 last,
+                                 void *children)
 {
     const Breeding breeding = {seed, generation, rows, crossover_rate, mutation_rate, tasks, wheel};
+    const i64 pitch = (i64)tasks * gene_bytes;
     for (i64 row = first + blockIdx.x; row < last; row += gridDim.x) {
         Mating mating = plan_mating(&breeding, row);
-        i32 *order = children + row * tasks;
-        cross(&mating, tasks, orders + mating.base * tasks, orders + mating.donor * tasks, (u32 *)shared_memory, order);
+        const char *base = (const char *)orders + mating.base * pitch;
+        char *order = (char *)children + row * pitch;
+        cross(gene_bytes, &mating, tasks, base, (const char *)orders + mating.donor * pitch, (u32 *)shared_memory, order);
         __syncthreads();
         if (!threadIdx.x)
-            mutate(&breeding, &mating.stream, order);
+            mutate(gene_bytes, &breeding, &mating.stream, order);
     }
 }
 

@@ -18,6 +18,7 @@ namespace ycs {
 
 #include "rule/decoder.h"
 #include "rule/precedence.h"
+#include "support/genes.h"
 
 #define TILE_PITCH (TILE + 1) /* odd, so that the threads of a warp read different banks */
 
@@ -30,11 +31,13 @@ typedef struct {
 static_assert(sizeof(Kept) <= 8 * KEPT_WORDS, "ycs_fast/backends/cuda/source.py must allow more for each row");
 
 /* Neighbouring threads read neighbouring genes, and leave each row where its own thread finds it. */
-INLINE void load_tile(const i32 *genes, i64 tasks, int rows, int count, i32 *tile)
+INLINE void load_tile(const void *genes, int bytes, i64 tasks, int rows, int count, i32 *tile)
 {
     const int column = threadIdx.x % TILE;
-    for (int row = threadIdx.x / TILE; row < rows && column < count; row += THREADS / TILE)
-        tile[row * TILE_PITCH + column] = genes[row * tasks + column];
+    for (int row = threadIdx.x / TILE; row < rows && column < count; row += THREADS / TILE) {
+        const u64 gene = gene_at(genes, bytes, row * tasks + column);
+        tile[row * TILE_PITCH + column] = gene >> 31 ? -1 : (i32)gene;
+    }
 }
 
 /* Whether a gene is a task that the row has not named yet. `met` has a bit a task. */
@@ -50,8 +53,9 @@ INLINE int is_new_task(i32 gene, i32 tasks, u32 *met, i64 stride)
 /* The genes from `from` to before `to` of each row. The scratch arrays interleave all rows, so that a warp's accesses
    fall together. `met` is NULL for rows that need no check, and so may be `assignments` and `tallies`. */
 extern "C" __global__ void __launch_bounds__(THREADS, 1)
-evaluate(const i64 *given_terms, const unit *table, const i32 *links, const i32 *orders, const i32 *assignments,
-         i64 rows, i32 from, i32 to, i64 *values, i64 *tallies, i64 *kept, u32 *met, i32 *queues, unit *earliest)
+evaluate(const i64 *given_terms, const unit *table, const i32 *links, const void *orders, i32 gene_bytes,
+         const i32 *assignments, i64 rows, i32 from, i32 to, i64 *values, i64 *tallies, i64 *kept, u32 *met, i32 *queues,
+         unit *earliest)
 {
     const Terms *terms = (const Terms *)given_terms;
     const i32 tasks = (i32)terms->tasks, deferred = terms->features & HAS_PRECEDENCE;
@@ -76,7 +80,7 @@ evaluate(const i64 *given_terms, const unit *table, const i32 *links, const i32 
     }
     for (i32 first = from; first < to; first += TILE) {
         const int count = to - first < TILE ? to - first : TILE;
-        load_tile(orders + group * tasks + first, tasks, used, count, tile);
+        load_tile((const char *)orders + (group * tasks + first) * gene_bytes, gene_bytes, tasks, used, count, tile);
         __syncthreads();
         for (int i = 0; active && !state.wrong && i < count; i++) {
             i32 task = tile[threadIdx.x * TILE_PITCH + i];

@@ -190,7 +190,7 @@ def test_a_device_that_computes_wrongly_is_caught(stand_in, any_work_is_large):
 
 def test_the_stand_in_refuses_what_a_real_launch_would_misread(stand_in):
     kernel = stand_in.RawKernel(cuda_source.breeder_source(), "shuffle", cuda_source.OPTIONS)
-    good = (np.uint64(0), np.int64(0), np.int64(2), np.int32(4), stand_in.empty((2, 4), np.int32))
+    good = (np.uint64(0), np.int64(0), np.int64(2), np.int32(4), np.int32(4), stand_in.empty((2, 4), np.int32))
     wrong_arrays = (
         None,
         stand_in.empty((2, 4), np.int64),

@@ -12,6 +12,7 @@ from ..model.problem import Problem
 from ..model.result import Worker
 from ..native import Scripts
 from ..native.batch import Batch, Tiles
+from ..native.rows import gene_type
 
 Work = Literal["order", "dispatch", "paper", "population", "days"]
 Stopped = Callable[[], bool]
@@ -70,7 +71,7 @@ def values_of(backend: Backend, orders: Any, assignments: Any = None) -> Any:
 
 def population_bytes(rows: int, tasks: int, method: str) -> int:
     """Two arrays of orders; or one of keys, and a few of the costs of its parts."""
-    return rows * (4 * tasks + 160 if method == "population" else 8 * tasks + 32)
+    return rows * (4 * tasks + 160 if method == "population" else 2 * gene_type(tasks).itemsize * tasks + 32)
 
 
 class PopulationTooLarge(ValueError, MemoryError):
@@ -91,7 +92,7 @@ class Population:
         xp = backend.arrays
         self.backend, self.rows = backend, rows
         self.parents, self.children = (
-            Generation(xp.empty((rows, tasks), np.int32), xp.empty(rows, np.int64)) for _ in "12"
+            Generation(xp.empty((rows, tasks), gene_type(tasks)), xp.empty(rows, np.int64)) for _ in "12"
         )
 
     def shuffle(self, seed: int, stopped: Stopped) -> None:
@@ -112,7 +113,7 @@ class Population:
         return self.backend.to_host(orders[index]) if int(values[index]) < below else None
 
     def put(self, index: int, order: Array, value: int) -> None:
-        self.parents.orders[index] = self.backend.arrays.asarray(order, dtype=np.int32)
+        self.parents.orders[index] = self.backend.arrays.asarray(order, dtype=self.parents.orders.dtype)
         self.parents.values[index] = value
 
     def _wheel(self) -> Any:

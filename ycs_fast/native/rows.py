@@ -55,11 +55,16 @@ def levels_of(row: Array, keys: Keys) -> Array:
     return (shares.clip(0, 1) * (1 << C.KEY_BITS)).clip(0, (1 << C.KEY_BITS) - 1).astype(np.int64)
 
 
-def readable(rows: Array) -> Array:
-    """As the evaluator reads rows: C-ordered integers, with no copy if they are that already."""
-    flags = rows.flags
-    in_place = flags.c_contiguous and flags.aligned and rows.shape[1] <= _MOST_TASKS_IN.get(rows.dtype, 0)
-    return rows if in_place else as_int32(rows)
+def readable(rows: Any, xp: Any = np) -> Any:
+    """As the order decoder reads rows: C-ordered integers, with no copy if they are that already."""
+    if rows.shape[1] > _MOST_TASKS_IN.get(rows.dtype, 0) or (xp is np and not rows.flags.aligned):
+        return as_int32(rows, xp)
+    return xp.ascontiguousarray(rows)
+
+
+def gene_type(tasks: int) -> np.dtype[Any]:
+    """The narrowest that holds a permutation."""
+    return np.min_scalar_type(tasks - 1)
 
 
 def as_int32(rows: Any, xp: Any = np) -> Any:

@@ -91,8 +91,8 @@ class Checkpoint:
             write(json.dumps(header).encode() + b"\n")
             for numbers in (run.history, run.best.crane, run.best.start, run.task_prices, marks):
                 write(np.array(numbers, "<i8").tobytes())
-            for part in _parts(run, method):
-                write(run.backend.to_host(part).astype(f"<i{part.itemsize}", copy=False).tobytes())
+            for part, size in _parts(run, method):
+                write(run.backend.to_host(part).astype(f"<i{size}", copy=False).tobytes())
             file.write(digest.digest())
 
     def restore(self, run: Run, method: SearchMethod) -> bool:
@@ -163,8 +163,8 @@ def _read_state(file: BinaryIO, header: dict[str, Any], run: Run, method: Search
         run.marks = [Mark(micros / 1e6, *rest) for micros, *rest in _read(file, (len(run.history), 3), 8).tolist()]
         run.accounts = {name: Account(int(one[0]), *map(float, one[1:])) for name, one in header["accounts"].items()}
         run.earlier_seconds = run.marks[-1][0]
-    for part in _parts(run, method):
-        part[...] = backend.arrays.asarray(_read(file, part.shape, part.itemsize).astype(part.dtype))
+    for part, size in _parts(run, method):
+        part[...] = backend.arrays.asarray(_read(file, part.shape, size).astype(part.dtype))
     if rescaled:
         run.task_prices = run.task_prices[:0]
         for orders, values in [method.arrays] * bool(method.arrays):
@@ -186,11 +186,13 @@ def _read_version_1(file: BinaryIO, run: Run) -> None:
     run.donors = [run.timetables.decode(orders[row], assignments[row]) for row in distinct]
 
 
-def _parts(run: Run, method: SearchMethod) -> Iterator[Any]:
+def _parts(run: Run, method: SearchMethod) -> Iterator[tuple[Any, int]]:
+    """Each with the bytes that its numbers have in a file. There a gene has four, however narrow it is in memory."""
     step = 1 + GENES_AT_A_TIME // run.problem.tasks
     for array in method.arrays:
+        size = max(array.itemsize, 4) if run.settings.method == "paper" else array.itemsize
         for first in range(0, len(array), step):
-            yield array[first : first + step]
+            yield array[first : first + step], size
 
 
 def _fingerprint(problem: Problem) -> str:

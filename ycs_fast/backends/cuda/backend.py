@@ -18,7 +18,7 @@ from ...model.result import Worker
 from ...native import C, Scripts, kernels
 from ...native.batch import Batch, Tiles, played_tables
 from ...native.guide import decoder_guide
-from ...native.rows import as_int32, playable
+from ...native.rows import as_int32, playable, readable
 from ...native.tables import Tables, by_name, tables_of
 from ..cpu import CpuBackend
 from ..population import Draws, Generation, Stopped, never
@@ -84,16 +84,17 @@ class CudaBackend:
         return found
 
     def shuffle(self, seed: int, generation: Generation, stopped: Stopped) -> None:
-        tasks = self.problem.tasks
+        tasks, orders = self.problem.tasks, generation.orders
         for first, last in self._spans(len(generation.values), 4 * tasks, stopped):
-            arguments = uint64(seed), int64(first), int64(last), int32(tasks), generation.orders
+            arguments = uint64(seed), int64(first), int64(last), int32(tasks), int32(orders.itemsize), orders
             self._by_warp("shuffle", -((first - last) // WARP), arguments)
         self._value(generation, stopped)
 
     def breed(self, draws: Draws, wheel: Any, parents: Generation, children: Generation, stopped: Stopped) -> None:
         rows, tasks = parents.orders.shape
         for first, last in self._spans(rows, 4 * tasks, stopped):
-            given = (*_scalars(draws), int64(rows), int32(tasks), wheel, parents.orders, int64(first), int64(last))
+            given = (*_scalars(draws), int64(rows), int32(tasks), int32(parents.orders.itemsize), wheel)
+            given += parents.orders, int64(first), int64(last)
             self._by_warp("breed", last - first, (*given, children.orders), 4 * -(-tasks // 32))
         self._value(children, stopped)
 
@@ -139,7 +140,7 @@ class CudaBackend:
 
     def _sent_over(self, batch: Batch) -> Batch:
         rows = batch.rows
-        rows = np.ascontiguousarray(rows, rows.dtype.newbyteorder("=")) if batch.keys else as_int32(rows)
+        rows = np.ascontiguousarray(rows, rows.dtype.newbyteorder("=")) if batch.keys else readable(rows)
         cranes = None if batch.assignments is None else self.arrays.asarray(as_int32(batch.assignments))
         return batch._replace(rows=self.arrays.asarray(rows), assignments=cranes)
 
@@ -155,7 +156,7 @@ class CudaBackend:
         values = cupy.empty(len(rows), int64)
         orders = cupy.argsort(rows, axis=-1) if batch.keys else rows  # a stable sort
         cranes = None if batch.assignments is None else as_int32(batch.assignments, cupy)
-        self._walk(tables, Batch(as_int32(orders, cupy), cranes), values, tallies, stopped, checked=not batch.keys)
+        self._walk(tables, Batch(readable(orders, cupy), cranes), values, tallies, stopped, checked=not batch.keys)
         return cupy.where((rows != rows).any(axis=1), C.WRONG_ROW, values) if batch.keys else values
 
     def _walk(
@@ -172,6 +173,7 @@ class CudaBackend:
             given = (
                 *self._tables(tables),
                 part.rows,
+                int32(part.rows.itemsize),
                 NULL if part.assignments is None else part.assignments,
                 int64(count),
             )

@@ -12,28 +12,35 @@ cdef extern from "kernels.h" nogil:
         i64 elite, crossover_rate, mutation_rate
         i32 tasks
 
-    void ycs_shuffle(u64, i64, i64, i32, i32 *)
-    int ycs_breed(const Breeding *, const i32 *, i64, i64, i32 *)
+    void ycs_shuffle(u64, i64, i64, i32, int, void *)
+    int ycs_breed(const Breeding *, int, const void *, i64, i64, void *)
     void ycs_mix(const Mixing *, const unsigned short *, i64, i64, unsigned short *)
 
 
-def shuffle(Tables tables not None, u64 seed, i64 first, i32[:, ::1] orders not None):
-    tables.check_rows(0, orders.shape[1], 0)
+cdef int gene_bytes_of(Tables tables, orders) except -1:
+    require(orders.itemsize <= 4 and tables.tasks <= 1 << 8 * orders.itemsize, "genes that cannot hold the tasks")
+    return orders.itemsize
+
+
+def shuffle(Tables tables not None, u64 seed, i64 first, orders not None):
+    cdef i64 count = len(orders)
+    cdef int gene_bytes = gene_bytes_of(tables, orders)
+    cdef void *genes = genes_in(orders, (count, tables.tasks), True)
     with nogil:
-        ycs_shuffle(seed, first, orders.shape[0], tables.tasks, &orders[0, 0])
+        ycs_shuffle(seed, first, count, tables.tasks, gene_bytes, genes)
 
 
-def breed(Tables tables not None, draws, const i64[::1] wheel not None, const i32[:, ::1] orders not None, i64 first,
-          i32[:, ::1] children not None):
-    cdef i64 rows = wheel.shape[0], count = children.shape[0]
+def breed(Tables tables not None, draws, const i64[::1] wheel not None, orders not None, i64 first, children not None):
+    cdef i64 rows = wheel.shape[0], count = len(children)
+    cdef int gene_bytes = gene_bytes_of(tables, orders)
+    cdef const void *parents = genes_in(orders, (rows, tables.tasks))
+    cdef void *genes = address_of(children, orders.dtype, (count, tables.tasks), True)
     cdef Breeding breeding = Breeding(
         draws.seed, draws.generation, rows, draws.crossover_rate, draws.mutation_rate, tables.tasks, &wheel[0]
     )
-    tables.check_rows(orders.shape[0], orders.shape[1], rows)
-    tables.check_rows(count, children.shape[1], count)
     require(0 <= first <= rows - count, "children beyond the population")
     with nogil:
-        allocated(ycs_breed(&breeding, &orders[0, 0], first, count, &children[0, 0]))
+        allocated(ycs_breed(&breeding, gene_bytes, parents, first, count, genes))
 
 
 def mix(Tables tables not None, draws, const unsigned short[:, ::1] elite not None, i64 first,
