@@ -77,9 +77,10 @@ i64 ycs_script(const Model *model, Plan *plan, i64 *script);
 i64 ycs_yard_cells(const Model *model);
 void ycs_step_yards(const Model *model, const Play *play, const Stepping *stepping);
 
-/* Genes have 1, 2 or 4 bytes. */
+/* Genes have 1, 2 or 4 bytes. `originals` gets the parent that each child is a mere copy of, or -1. */
 void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, int gene_bytes, void *orders);
-int ycs_breed(const Breeding *breeding, int gene_bytes, const void *orders, i64 first, i64 count, void *children);
+int ycs_breed(const Breeding *breeding, int gene_bytes, const void *orders, i64 first, i64 count, void *children,
+              i64 *originals);
 void ycs_mix(const Mixing *mixing, const u16 *elite, i64 first, i64 count, u16 *children);
 
 /* Give each task of `row` its earliest start on its crane, after all that are listed before it and conflict with it.

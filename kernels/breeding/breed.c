@@ -38,7 +38,7 @@ INLINE void fetch(const char *genes, i64 bytes)
 }
 
 INLINE void breed(int bytes, const Breeding *breeding, const char *orders, i64 first, i64 count, char *children,
-                  u8 *wanted, char *rest)
+                  i64 *originals, u8 *wanted, char *rest)
 {
     const i64 n = breeding->tasks, pitch = n * bytes;
     for (i64 done = 0; done < count; done += PLANNED) {
@@ -57,19 +57,20 @@ INLINE void breed(int bytes, const Breeding *breeding, const char *orders, i64 f
                 cross(bytes, mating, n, base, orders + mating->donor * pitch, wanted, rest, child);
             else
                 memcpy(child, base, pitch);
-            mutate(bytes, breeding, &mating->stream, child);
+            originals[done + i] = mutate(bytes, breeding, &mating->stream, child) || mating->to ? -1 : mating->base;
         }
     }
 }
 
-int ycs_breed(const Breeding *breeding, int gene_bytes, const void *orders, i64 first, i64 count, void *children)
+int ycs_breed(const Breeding *breeding, int gene_bytes, const void *orders, i64 first, i64 count, void *children,
+              i64 *originals)
 {
     const size_t n = breeding->tasks;
     Arena arena = {0};
     u8 *wanted = arena_reserve(&arena, n, 1);
     char *rest = arena_reserve(&arena, n + 1, gene_bytes);
     if (!arena.failed)
-        BY_OWN_GENES(breed, gene_bytes, breeding, orders, first, count, children, memset(wanted, 1, n), rest);
+        BY_OWN_GENES(breed, gene_bytes, breeding, orders, first, count, children, originals, memset(wanted, 1, n), rest);
     return arena_free(&arena);
 }
 

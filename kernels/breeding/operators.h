@@ -53,15 +53,17 @@ INLINE Mating plan_mating(const Breeding *breeding, i64 child)
     return mating;
 }
 
-INLINE void mutate(int gene_bytes, const Breeding *breeding, u64 *stream, void *order)
+/* Returns whether it did. */
+INLINE int mutate(int gene_bytes, const Breeding *breeding, u64 *stream, void *order)
 {
     const i32 n = breeding->tasks;
     if (!draw_event(stream, breeding->mutation_rate))
-        return;
+        return 0;
     const i64 a = draw_below(stream, n), b = (a + 1 + draw_below(stream, n - 1)) % n;
     const u64 task = gene_at(order, gene_bytes, a);
     put_gene(order, gene_bytes, a, gene_at(order, gene_bytes, b));
     put_gene(order, gene_bytes, b, task);
+    return 1;
 }
 
 INLINE void shuffle_row(int gene_bytes, u64 seed, i64 row, i32 tasks, void *order)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -24,7 +26,6 @@ from .reference import dispatch, operators, order as order_decoder
 
 # A chunk's cost, in steps of about a nanosecond: enough to pay for a thread, little enough to stop soon.
 LEAST_CHUNK, MOST_CHUNK = 100_000, 2_000_000
-CHUNKS_A_THREAD = 4
 TWINS = Knows("the reference back end", IN_A_YARD, MEASURES)
 LEAST_SORTED_TOGETHER = 3  # rows; NumPy sorts fewer sooner than lanes that are mostly empty
 
@@ -119,14 +120,17 @@ class CpuBackend:
     def shuffle(self, seed: int, generation: Generation, stopped: Stopped) -> None:
         def work(rows: slice) -> None:
             self._shuffle(seed, rows.start, generation.orders[rows])
-            self._value(generation, rows)
+            generation.values[rows] = self._values_of_own(generation.orders[rows])
 
         self._in_chunks(work, len(generation.values), stopped)
 
     def breed(self, draws: Draws, wheel: Array, parents: Generation, children: Generation, stopped: Stopped) -> None:
         def work(rows: slice) -> None:
-            self._breed(draws, wheel, parents.orders, rows.start, children.orders[rows])
-            self._value(children, rows)
+            originals = self._breed(draws, wheel, parents.orders, rows.start, orders := children.orders[rows])
+            # At the paper's rates, a third of the children are copies, whose values are known.
+            values, new = parents.values.take(originals), (originals < 0).nonzero()[0]
+            values[new] = self._values_of_own(orders.take(new, axis=0))
+            children.values[rows] = values
 
         self._in_chunks(work, len(parents.values), stopped)
 
@@ -161,23 +165,29 @@ class CpuBackend:
     ) -> list[Any]:
         """`cost` is that of a row, over that of a permutation under the order decoder."""
         threads = self.threads
-        size = -(-self._rows_per_chunk(rows, threads, cost) // multiple) * multiple
-        return spread(lambda first: stopped() or work(slice(first, first + size)), range(0, rows, size), threads)
+        return spread(lambda part: stopped() or work(part), self._chunks(rows, threads, cost, multiple), threads)
 
-    def _rows_per_chunk(self, rows: int, threads: int, cost: float) -> int:
+    def _chunks(self, rows: int, threads: int, cost: float, multiple: int) -> list[slice]:
+        """They get smaller towards the end, so that threads finish together even if they run at different speeds."""
         tables, lanes = self.tables, LANES[self.instruction_set]
         per_row = cost * tables.tasks * (0.5 + tables.cranes * (2 if tables.features & C.PLAIN else 4) / lanes)
-        steps = max(rows * per_row / (CHUNKS_A_THREAD * threads), LEAST_CHUNK) if threads > 1 else MOST_CHUNK
-        return lanes * max(1, -int(-min(steps, MOST_CHUNK) // (per_row * lanes)))
+        in_pairs = tables.features & C.SHORT and 2 * lanes * per_row <= MOST_CHUNK
+        multiple, firsts = max(multiple, 2 * lanes if in_pairs else lanes), [0]
+        while (left := rows - firsts[-1]) > 0:
+            steps = max(left * per_row / (2 * threads), LEAST_CHUNK) if threads > 1 else MOST_CHUNK
+            firsts.append(firsts[-1] + multiple * math.ceil(min(steps, MOST_CHUNK) / per_row / multiple))
+        return list(starmap(slice, pairwise(firsts)))
 
-    def _value(self, generation: Generation, rows: slice) -> None:
-        self._measure(Batch(generation.orders[rows]), [self.problem], generation.values[rows, None], checked=False)
+    def _values_of_own(self, orders: Array) -> Array:
+        if len(values := np.empty((len(orders), 1), np.int64)):
+            self._measure(Batch(orders), [self.problem], values, checked=False)
+        return values[:, 0]
 
     def _shuffle(self, seed: int, first: int, orders: Array) -> None:
         kernels.shuffle(self.tables, seed, first, orders)
 
-    def _breed(self, draws: Draws, wheel: Array, parents: Array, first: int, children: Array) -> None:
-        kernels.breed(self.tables, draws, wheel, parents, first, children)
+    def _breed(self, draws: Draws, wheel: Array, parents: Array, first: int, children: Array) -> Array:
+        return kernels.breed(self.tables, draws, wheel, parents, first, children)
 
 
 class ReferenceBackend(CpuBackend):
@@ -187,8 +197,8 @@ class ReferenceBackend(CpuBackend):
         problem.require(TWINS)
         super().__init__(problem, threads=1)
 
-    def _rows_per_chunk(self, rows: int, threads: int, cost: float) -> int:
-        return 1
+    def _chunks(self, rows: int, threads: int, cost: float, multiple: int) -> list[slice]:
+        return [slice(first, first + multiple) for first in range(0, rows, multiple)]
 
     def _fill(self, batch: Batch, record: Record) -> Array:
         problem, wrong = self.problem, np.zeros(len(batch.rows), bool)
@@ -213,9 +223,10 @@ class ReferenceBackend(CpuBackend):
         for i in range(len(orders)):
             orders[i] = operators.shuffled(seed, first + i, self.tables.tasks)
 
-    def _breed(self, draws: Draws, wheel: Array, parents: Array, first: int, children: Array) -> None:
+    def _breed(self, draws: Draws, wheel: Array, parents: Array, first: int, children: Array) -> Array:
         for i in range(len(children)):
             children[i] = operators.child(draws, first + i, wheel, parents)
+        return np.full(len(children), -1)
 
     def _mix(self, draws: Draws, elite: Array, first: int, children: Array) -> None:
         for i in range(len(children)):

@@ -13,7 +13,7 @@ cdef extern from "kernels.h" nogil:
         i32 tasks
 
     void ycs_shuffle(u64, i64, i64, i32, int, void *)
-    int ycs_breed(const Breeding *, int, const void *, i64, i64, void *)
+    int ycs_breed(const Breeding *, int, const void *, i64, i64, void *, i64 *)
     void ycs_mix(const Mixing *, const unsigned short *, i64, i64, unsigned short *)
 
 
@@ -31,7 +31,9 @@ def shuffle(Tables tables not None, u64 seed, i64 first, orders not None):
 
 
 def breed(Tables tables not None, draws, const i64[::1] wheel not None, orders not None, i64 first, children not None):
+    """Returns the parent that each child is a mere copy of, or -1."""
     cdef i64 rows = wheel.shape[0], count = len(children)
+    cdef i64[::1] originals = np.empty(count, INT64)
     cdef int gene_bytes = gene_bytes_of(tables, orders)
     cdef const void *parents = genes_in(orders, (rows, tables.tasks))
     cdef void *genes = address_of(children, orders.dtype, (count, tables.tasks), True)
@@ -40,7 +42,8 @@ def breed(Tables tables not None, draws, const i64[::1] wheel not None, orders n
     )
     require(0 <= first <= rows - count, "children beyond the population")
     with nogil:
-        allocated(ycs_breed(&breeding, gene_bytes, parents, first, count, genes))
+        allocated(ycs_breed(&breeding, gene_bytes, parents, first, count, genes, &originals[0]))
+    return originals.base
 
 
 def mix(Tables tables not None, draws, const unsigned short[:, ::1] elite not None, i64 first,
