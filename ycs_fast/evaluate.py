@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .backends.choice import BackendName, backend_for, on_device
-from .backends.cpu import CpuBackend, ReferenceBackend
+from .backends.cpu import CpuBackend, ReferenceBackend, values_at_once
 from .backends.cuda.device import load_cupy, on_current_device
 from .model.arguments import Array, choice
 from .model.days import Days
@@ -30,6 +30,7 @@ from .threads import spread, thread_count
 PLAYED_TOGETHER = 1 << 13, 1 << 17  # rows times days, on the host and on a device
 MOST_SCRIPTED = 1 << 17  # tasks of all the plans that are followed together
 DECODER_NAMES = tuple(DECODERS)
+ON_THE_CPU = ("order", "auto"), ("order", "cpu")  # the decoders and back ends that leave a few rows there
 LISTS = list, tuple  # of objectives
 
 
@@ -87,6 +88,11 @@ def evaluate(
     listed = isinstance(objective, LISTS)
     priced = _priced(instance, objective) if listed else [problem_of(instance, cast("Objective", objective))]
     problem = measuring_all(priced) if listed else priced[0]
+    is_usual = assignment is None and days is None and not (listed or keys) and (decoder, backend) in ON_THE_CPU
+    if is_usual and type(population) is np.ndarray and (threads is None or thread_count(threads)):
+        single = population.ndim == 1
+        if (values := values_at_once(problem, population[None] if single else population)) is not None:
+            return _scaled(values, priced)[0 if single else slice(None), 0]
     batch, single = _batch(problem, population, assignment, keys, decoder)
     resident = on_device(batch.rows)
     if days is not None:

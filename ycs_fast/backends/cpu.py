@@ -16,7 +16,7 @@ from ..model.problem import Problem
 from ..model.resources import host_memory
 from ..model.result import Worker
 from ..native import AVAILABLE, LANES, C, Scripts, instruction_set, kernels
-from ..native.batch import Batch, Record, Tiles, played_tables
+from ..native.batch import DECODERS, Batch, Record, Tiles, played_tables
 from ..native.guide import decoder_guide
 from ..native.rows import as_int32, fault_in, levels_of, playable, readable
 from ..native.tables import by_name, tables_of
@@ -28,6 +28,17 @@ from .reference import dispatch, operators, order as order_decoder
 LEAST_CHUNK, MOST_CHUNK = 100_000, 2_000_000
 TWINS = Knows("the reference back end", IN_A_YARD, MEASURES)
 LEAST_SORTED_TOGETHER = 3  # rows; NumPy sorts fewer sooner than lanes that are mostly empty
+
+
+def values_at_once(problem: Problem, rows: Array) -> Array | None:
+    """Of a few permutations, where a back end would cost more than decoding them. None for anything else."""
+    tables = tables_of(problem)
+    if rows.shape[1:] != (tables.tasks,) or rows.dtype.kind not in "iu" or rows.size * tables.cranes >= LEAST_CHUNK:
+        return None
+    problem.require(DECODERS["order"])
+    values, lanes = np.empty((len(rows), 1), np.int64), AVAILABLE[instruction_set()]
+    is_right = not problem.has_ties_in_travel and kernels.evaluate(tables, lanes, readable(rows), None, True, values) >= 0
+    return values if is_right else None
 
 
 class CpuBackend:
