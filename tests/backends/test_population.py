@@ -5,7 +5,7 @@ from hypothesis import given
 import ycs_fast as ycs
 from ycs_fast.backends.choice import backend_for
 from ycs_fast.backends.population import Draws, Population
-from ycs_fast.backends.reference.operators import order_crossover
+from ycs_fast.backends.reference import operators
 from ycs_fast.model.problem import problem_of
 
 from ..support.blocks import blocks
@@ -26,7 +26,7 @@ def contents(population, generation):
 
 
 def test_the_papers_crossover():
-    assert order_crossover([5, 4, 3, 2, 1, 0], [0, 1, 2, 3, 4, 5], 1, 3) == [5, 1, 2, 4, 3, 0]
+    assert operators.order_crossover([5, 4, 3, 2, 1, 0], [0, 1, 2, 3, 4, 5], 1, 3) == [5, 1, 2, 4, 3, 0]
 
 
 @given(blocks(most_cranes=3, units=(2,)))
@@ -40,6 +40,21 @@ def test_the_papers_generation_is_the_same_on_every_path(backend, drawn):
         seen.append(contents(population, population.parents))
     assert seen[0] == seen[1]
     assert ycs.evaluate(block, seen[0][0]).tolist() == seen[0][1]
+
+
+@pytest.mark.parametrize(("tasks", "gene_bytes"), [(256, 1), (257, 2), (65_536, 2), (65_537, 4)])
+def test_genes_are_as_narrow_as_the_tasks_allow(backend, tasks, gene_bytes):
+    if backend != "cpu" and tasks > 257:
+        pytest.skip("it is too slow there")
+    population = population_on(backend, ycs.generate(tasks, 2), 3)
+    population.shuffle(5, never)
+    parents = population.backend.to_host(population.parents.orders)
+    assert parents.itemsize == gene_bytes
+    assert parents.tolist() == [operators.shuffled(5, row, tasks) for row in range(3)]
+    wheel, draws = population.backend.to_host(population._wheel()), Draws(5, 1, ALWAYS, ALWAYS)
+    population.breed(draws, never)
+    children = contents(population, population.parents)[0]
+    assert children == [operators.child(draws, row, wheel, parents) for row in range(3)]
 
 
 def test_the_wheel_picks_in_proportion_to_one_over_the_value():
@@ -67,5 +82,5 @@ def test_a_large_wheel_picks_as_the_twin_does(spread):
         population.shuffle(0, never)
         population.parents.values[:] = np.geomspace(1000, 1000 * spread, rows)
         population.breed(Draws(0, 1, ALWAYS // 2, 0), never)
-        seen.append(contents(population, population.parents))
+        seen.append(population.parents.orders.tolist())
     assert seen[0] == seen[1]
