@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -31,6 +32,7 @@ PLAYED_TOGETHER = 1 << 13, 1 << 17  # rows times days, on the host and on a devi
 MOST_SCRIPTED = 1 << 17  # tasks of all the plans that are followed together
 DECODER_NAMES = tuple(DECODERS)
 ON_THE_CPU = ("order", "auto"), ("order", "cpu")  # the decoders and back ends that leave a few rows there
+WARNED = "_warned_of_clipping"
 LISTS = list, tuple  # of objectives
 
 
@@ -70,7 +72,7 @@ def evaluate(
     decoder
         ``"order"`` starts the tasks in the row's order; or in that of their keys, and on a tie by index.
         ``"dispatch"`` plays the shift in order of time, and a key from 0 to 1 nudges its task earlier or later.
-        Its rows stand for far better schedules where tasks have arrivals.
+        Its rows stand for far better schedules where tasks have arrivals. It clips other keys, with one warning.
     days
         Follow each row's plan on each of these days, as `simulate` does. The values are then rows by days.
 
@@ -97,6 +99,7 @@ def evaluate(
     resident = on_device(batch.rows)
     if days is not None:
         values = _on_days(priced, _on_host(batch), days, backend, threads)
+        _warn_of_clipping(instance, batch)
         values = values if listed else values[..., 0]
         return (load_cupy().asarray if resident else np.asarray)(values[0] if single else values)
     chosen = backend_for(backend, problem, threads, batch.decoder, rows=None if resident else len(batch.rows))
@@ -104,6 +107,7 @@ def evaluate(
     values = (chosen.arrays if resident else np).empty((len(batch.rows), len(priced)), np.int64)
     if not chosen.measure(_on_host(batch) if moved else batch, priced, values):
         raise _refusal(problem, batch, int(values[:, 0].argmin()))
+    _warn_of_clipping(instance, batch)
     values = _scaled(load_cupy().asarray(values) if moved else values, priced)
     return (values[0] if listed else values[0, 0]) if single else values if listed else values[:, 0]
 
@@ -160,7 +164,20 @@ def _batch(problem: Problem, population: Any, assignment: Any, keys: bool, decod
         check_layout("assignment", cranes, rows.shape[-1 if cranes.ndim == 1 else 0 :])
         cranes = xp.broadcast_to(xp.asarray(cranes), rows.shape)
     problem.require(DECODERS[choice("decoder", decoder, DECODER_NAMES)])
-    return Batch(rows, cranes, bool(keys), decoder), single
+    is_watched = keys and decoder == "dispatch" and WARNED not in vars(problem.instance)
+    return Batch(rows, cranes, bool(keys), decoder, None, [] if is_watched else None), single
+
+
+def _warn_of_clipping(instance: Instance, batch: Batch, depth: int = 1) -> None:
+    """Once for each instance. `depth` counts our own functions between this and the caller."""
+    if batch.clipped:
+        vars(instance)[WARNED] = True
+        warnings.warn(
+            f"keys outside 0 to 1, such as {batch.clipped[0]:g}, are clipped by the dispatching decoder, so rows that "
+            "differ only out there have the same value; give your optimizer the bounds 0 and 1",
+            RuntimeWarning,
+            stacklevel=2 + depth,
+        )
 
 
 def _array(name: str, values: Any) -> Any:
@@ -201,7 +218,7 @@ def decode(
     problem = problem_of(instance, "makespan")
     row, cranes = checked_row(problem, order, assignment, keys=keys)
     if choice("decoder", decoder, DECODER_NAMES) == "dispatch":
-        return decode_many(instance, row, cranes, keys=keys, decoder=decoder, threads=1)[0]
+        return _plans(problem, _batch(problem, row, cranes, keys, decoder)[0], 1)[0]
     problem.require(DECODERS[decoder])
     _, crane, start, _ = kernels.decode(tables_of(problem), np.argsort(row, kind="stable") if keys else row, cranes)
     return decoded_schedule(instance, crane, start)
@@ -218,8 +235,12 @@ def decode_many(
 ) -> Plans:
     """The schedules of all rows, as arrays on the host: for a cost of one's own. The arguments are `evaluate`'s."""
     problem = problem_of(instance, "makespan")
-    batch = _on_host(_batch(problem, population, assignment, keys, decoder)[0])
+    return _plans(problem, _on_host(_batch(problem, population, assignment, keys, decoder)[0]), threads)
+
+
+def _plans(problem: Problem, batch: Batch, threads: int | None) -> Plans:
     crane, start, wrong = CpuBackend(problem, threads).decode(batch)
     if wrong.any():
         raise _refusal(problem, batch, int(wrong.argmax()))
-    return Plans(instance, crane, start)
+    _warn_of_clipping(problem.instance, batch, depth=2)
+    return Plans(problem.instance, crane, start)

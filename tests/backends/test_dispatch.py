@@ -1,6 +1,7 @@
 """The dispatching decoder, and all that `evaluate` and `decode_many` offer with either decoder."""
 
 import tracemalloc
+import warnings
 from itertools import islice
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..support.blocks import ALL_OBJECTIVES, blocks, random_rows
 
 TRUCKS = ycs.generate(60, 4, kind="trucks")
 KEYS = np.random.default_rng(0).random((37, 60))
+pytestmark = pytest.mark.filterwarnings("ignore:keys outside 0 to 1")
 DECODERS = pytest.mark.parametrize("decoder", ["order", "dispatch"])
 
 
@@ -152,3 +154,33 @@ def test_the_population_method_gains_on_a_large_block_and_from_more_rows():
     )
     assert many.value < 0.97 * few.value < 0.97 * 0.95 * few.history[0]
     assert many.evaluations == 31 * 128
+
+
+@pytest.mark.parametrize("stray", [-0.25, 1.5, np.inf])
+def test_keys_outside_0_to_1_are_clipped_with_one_warning(backend, stray):
+    options = {"keys": True, "decoder": "dispatch"}
+    calls = [
+        lambda block, keys: ycs.evaluate(block, keys, objective="waiting", backend=backend, **options).tolist(),
+        lambda block, keys: ycs.evaluate(block, keys, days=ycs.Days.sample(block, 2), **options).tolist(),
+        lambda block, keys: ycs.decode_many(block, keys, **options).start.tolist(),
+        lambda block, keys: ycs.decode(block, keys[-1], **options).start.tolist(),
+    ]
+    keys = np.random.default_rng(0).random((20, 30))
+    keys[0, :2], keys[-1, 7] = (0, 1), stray
+    for call in calls:
+        block = ycs.generate(30, 3, kind="trucks")
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            expected = call(block, keys.clip(0, 1))
+            ycs.evaluate(block, keys, keys=True, backend=backend)  # the order decoder takes any keys
+        with pytest.warns(RuntimeWarning, match=f"keys outside 0 to 1, such as {stray}, are clipped") as warned:
+            assert call(block, keys) == call(block, keys) == expected
+        assert [warning.filename for warning in warned] == [__file__]
+
+
+@pytest.mark.parametrize("tasks", [3, 49, 1000, 32_768, 99_991])
+def test_a_long_permutation_stands_for_exactly_its_keys(tasks):
+    block = ycs.generate(tasks, 2).replace(durations=np.full(tasks, 1 << 20))  # so that each level of a key counts
+    order = np.random.default_rng(0).permutation(tasks)
+    by_keys = ycs.decode(block, (order.argsort() + 0.5) / tasks, keys=True, decoder="dispatch")
+    assert ycs.decode(block, order, decoder="dispatch") == by_keys

@@ -51,6 +51,9 @@ class DeviceArray:
     def __int__(self):
         return int(self.get())
 
+    def __float__(self):
+        return float(self.get())
+
     def __bool__(self):
         return bool(self.get())
 

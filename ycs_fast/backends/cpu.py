@@ -104,6 +104,7 @@ class CpuBackend:
         problem, lanes, count = self.problem, AVAILABLE[self.instruction_set], len(batch.rows)
         cranes = None if batch.assignments is None else as_int32(batch.assignments)
         if batch.decoder == "dispatch":
+            batch.note_clipped_keys()
             tallies = np.empty((count, C.MEASURES), np.int64) if record.tallies is None else record.tallies
             keys = playable(batch.rows, batch.keys)
             record = record._replace(tallies=tallies)
@@ -213,6 +214,7 @@ class ReferenceBackend(CpuBackend):
 
     def _fill(self, batch: Batch, record: Record) -> Array:
         problem, wrong = self.problem, np.zeros(len(batch.rows), bool)
+        batch.note_clipped_keys()
         for i, row in enumerate(batch.rows):
             cranes = None if batch.assignments is None else batch.assignments[i]
             if fault_in(problem, row, cranes, keys=batch.keys):

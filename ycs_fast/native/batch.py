@@ -35,11 +35,17 @@ class Batch(NamedTuple):
     keys: Keys = False
     decoder: Decoder = "order"
     credit: Credit | None = None
+    clipped: list[float] | None = None  # gets a key that lies outside 0 to 1, if there is one
 
     def part(self, rows: slice) -> Batch:
         assignments = None if self.assignments is None else self.assignments[rows]
         credit = self.credit and self.credit._replace(costs=self.credit.costs[rows])
-        return Batch(self.rows[rows], assignments, self.keys, self.decoder, credit)
+        return Batch(self.rows[rows], assignments, self.keys, self.decoder, credit, self.clipped)
+
+    def note_clipped_keys(self) -> None:
+        """It is called for each part, which is about to be read anyway."""
+        if self.clipped == [] and self.rows.size:
+            self.clipped.extend(key for key in (float(self.rows.min()), float(self.rows.max())) if key < 0 or key > 1)
 
     @property
     def is_partial(self) -> bool:

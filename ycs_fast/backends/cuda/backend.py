@@ -190,6 +190,7 @@ class CudaBackend:
         cupy, cells = self.arrays, kernels.cells_to_play(tables, True, batch.assignments is not None)
         for rows in self._waves(len(tallies), tables.narrowest.itemsize * cells):
             part = batch.part(rows)
+            part.note_clipped_keys()
             keys = playable(part.rows, part.keys, cupy)
             own: tuple[Any, ...] = int32(kernels.key_kind(keys.dtype)), keys
             own += (NULL if part.assignments is None else as_int32(part.assignments, cupy),)
