@@ -42,7 +42,7 @@ def evolve(
     """Search for the best schedule of a block.
 
     With no limit, the run ends by a rule that does not read the clock. Ctrl-C ends it with the best so far.
-    The same seed and generations give the same result on any back end and any number of threads.
+    The same seed, population size and generations give the same result on any back end and any number of threads.
 
     Parameters
     ----------
@@ -60,7 +60,8 @@ def evolve(
     generations
         The most generations to breed. With 0, the result is the best of the first population.
     population_size
-        Default: by the method and the number of tasks.
+        Default: by the method and the number of tasks; for ``"population"`` under ``backend="cuda"``, as many as
+        fill the device.
     crossover_rate, mutation_rate
         The chance that a child has two parents, and that it mutates. The paper's are 0.60 and 0.09.
     initial

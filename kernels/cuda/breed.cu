@@ -13,7 +13,7 @@ namespace ycs {
 #define WARP 32
 #define EACH_IN_WARP(i, from, to) for (i32 i = (from) + threadIdx.x; i < (to); i += WARP)
 
-extern "C" __global__ void shuffle(u64 seed, i64 first, i64 last, i32 tasks, i32 gene_bytes, void *orders)
+extern "C" __global__ void shuffle(u64 seed, i32 tasks, i32 gene_bytes, void *orders, i64 first, i64 last)
 {
     for (i64 row = first + (i64)blockIdx.x * WARP + threadIdx.x; row < last; row += (i64)gridDim.x * WARP)
         shuffle_row(gene_bytes, seed, row, tasks, (char *)orders + row * tasks * gene_bytes);
@@ -47,8 +47,8 @@ INLINE void cross(int bytes, const Mating *mating, i32 tasks, const void *base, 
 
 /* The children from `first` to before `last`. It needs a bit of shared memory for each task. */
 extern "C" __global__ void breed(u64 seed, u64 generation, i64 crossover_rate, i64 mutation_rate, i64 rows, i32 tasks,
-                                 i32 gene_bytes, const i64 *wheel, const void *orders, i64 first, i64 last,
-                                 void *children)
+                                 i32 gene_bytes, const i64 *wheel, const void *orders, void *children, i64 first,
+                                 i64 last)
 {
     const Breeding breeding = {seed, generation, rows, crossover_rate, mutation_rate, tasks, wheel};
     const i64 pitch = (i64)tasks * gene_bytes;
@@ -64,7 +64,7 @@ extern "C" __global__ void breed(u64 seed, u64 generation, i64 crossover_rate, i
 }
 
 extern "C" __global__ void mix(u64 seed, u64 generation, i64 crossover_rate, i64 mutation_rate, i64 parents, i32 tasks,
-                               const u16 *elite, i64 first, i64 last, u16 *children)
+                               const u16 *elite, u16 *children, i64 first, i64 last)
 {
     const Mixing mixing = {seed, generation, parents, crossover_rate, mutation_rate, tasks};
     for (i64 row = first + blockIdx.x; row < last; row += gridDim.x) {

@@ -1,10 +1,10 @@
 /* Playing shifts on a CUDA device: one thread plays one row, or one day.
 
-   ycs_fast/backends/cuda/source.py defines UNIT_BITS and THREADS. A launch takes only so many rounds or steps; all
-   that the next one needs is in `memory`, which has `cells` numbers for each thread, and in the tallies. */
+   ycs_fast/backends/cuda/source.py defines UNIT_BITS, THREADS and LEAST_BLOCKS. A launch takes only so many rounds
+   or steps; all that the next one needs is in `memory`, which has `cells` numbers for each thread, and in the
+   tallies. */
 #define YCS_DEVICE
 #define VECTOR_BYTES 0
-#define LEAST_BLOCKS 4 /* on a multiprocessor; left to itself, the compiler spills registers to fit more */
 
 namespace ycs {
 

@@ -1,15 +1,16 @@
 """What is special to the device. The property tests of all back ends run on it too."""
 
+import gc
 import os
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
 
 import ycs_fast as ycs
 from ycs_fast.backends import choice
-from ycs_fast.backends.cuda import backend as cuda, device as cuda_setup, source as cuda_source
-from ycs_fast.model.problem import problem_of
+from ycs_fast.backends.cuda import device as cuda_setup, launcher, source as cuda_source
 from ycs_fast.search import stop
 
 from ..support import cuda_kernels
@@ -18,6 +19,8 @@ from ..support.results import course
 
 BLOCK = ycs.generate(40, 3)
 ORDERS, CRANES = random_rows(np.random.default_rng(0), BLOCK, 300)
+TRUCKS = ycs.generate(30, 3, kind="trucks")
+METHODS_AND_OBJECTIVES = [("paper", "waiting"), ("population", "waiting"), ("population", "longest_wait")]
 VALUES = ycs.evaluate(BLOCK, ORDERS, CRANES).tolist()
 
 
@@ -53,7 +56,7 @@ def test_a_wrong_row_on_the_device_is_named(cupy):
 
 @pytest.mark.parametrize(("tasks", "rows"), [(400, 390), (2100, 130), (4000, 3)])
 def test_long_rows_in_several_waves(cupy, monkeypatch, tasks, rows):
-    monkeypatch.setattr(cuda, "MOST_BLOCKS", 2)
+    monkeypatch.setattr(launcher, "MOST_BLOCKS", 2)
     rng = np.random.default_rng(tasks)
     block = random_block(rng, tasks, 3, set(FEATURES))
     population = random_rows(rng, block, rows)
@@ -66,11 +69,11 @@ def test_a_population_on_the_device_takes_one_launch_and_stays_there(stand_in):
     stand_in.launches, stand_in.bytes_moved = [], 0
     ycs.evaluate(BLOCK, orders)
     assert stand_in.launches == ["evaluate"]
-    assert stand_in.bytes_moved < ORDERS.nbytes / 10
+    assert stand_in.bytes_moved == 8  # the least value, which tells whether a row was wrong
 
 
 def test_a_host_array_that_is_too_large_goes_in_chunks(stand_in):
-    stand_in.free_bytes = ORDERS.nbytes // 2
+    stand_in.capacity = ORDERS.nbytes
     assert ycs.evaluate(BLOCK, ORDERS, CRANES, backend="cuda").tolist() == VALUES
 
 
@@ -117,21 +120,19 @@ def test_auto_does_not_look_for_a_device_for_small_work(stand_in):
 
 def test_auto_takes_the_device_for_large_work_that_fits(stand_in):
     def chosen():
-        return choice.backend_for(
-            "auto", problem_of(ycs.generate(200, 3), "makespan"), 2, "paper", rows=10**6, generations=100
-        ).name
+        return ycs.Search(ycs.generate(200, 3), method="paper", population_size=300_000, threads=1)._run.backend.name
 
     assert chosen() == "cuda"
     stand_in.pool_limit = 10**8  # as CUPY_GPU_MEMORY_LIMIT sets it
     assert chosen() == "cpu"
-    stand_in.pool_limit, stand_in.free_bytes = 0, 10**8
+    stand_in.pool_limit, stand_in.capacity = 0, 10**8
     assert chosen() == "cpu"
 
 
 @pytest.mark.parametrize("method", ["population", "paper"])
 def test_work_is_cut_into_short_launches_that_change_nothing(cupy, monkeypatch, method):
     for name, value in {"MOST_STEPS": 1, "MOST_BLOCKS": 1}.items():
-        monkeypatch.setattr(cuda, name, value)
+        monkeypatch.setattr(launcher, name, value)
     block = ycs.generate(20, 3, kind="hall")
     options = {"objective": "waiting", "method": method, "generations": 1, "population_size": 150}
     assert course(ycs.evolve(block, backend="cuda", **options)) == course(ycs.evolve(block, backend="cpu", **options))
@@ -190,14 +191,9 @@ def test_a_device_that_computes_wrongly_is_caught(stand_in, any_work_is_large):
 
 def test_the_stand_in_refuses_what_a_real_launch_would_misread(stand_in):
     kernel = stand_in.RawKernel(cuda_source.breeder_source(), "shuffle", cuda_source.OPTIONS)
-    good = (np.uint64(0), np.int64(0), np.int64(2), np.int32(4), np.int32(4), stand_in.empty((2, 4), np.int32))
-    wrong_arrays = (
-        None,
-        stand_in.empty((2, 4), np.int64),
-        stand_in.empty((2, 8), np.int32)[:, ::2],
-        np.empty((2, 4), np.int32),
-    )
-    for arguments in (good[:4], (0, *good[1:]), *((*good[:4], array) for array in wrong_arrays)):
+    good = (np.uint64(0), np.int32(4), np.int32(4), stand_in.empty((2, 4), np.int32), np.int64(0), np.int64(2))
+    wrong_arrays = None, stand_in.empty((2, 8), np.int32)[:, ::2], np.empty((2, 4), np.int32)
+    for arguments in (good[:5], (0, *good[1:]), *((*good[:3], array, *good[4:]) for array in wrong_arrays)):
         with pytest.raises(TypeError):
             kernel((1,), (32,), arguments)
     with pytest.raises(ValueError, match="0 blocks"):
@@ -215,7 +211,7 @@ def test_a_limit_is_overrun_by_one_launch_at_most(stand_in, monkeypatch, method)
     block = ycs.generate(200, 3, kind="trucks")
     options = {"objective": "waiting", "method": method, "backend": "cuda", "population_size": 4}
     ycs.evolve(block, generations=0, **options)
-    monkeypatch.setattr(cuda, "MOST_STEPS_A_THREAD", 3 * 16 if method == "paper" else 3 * 32 * 20)
+    monkeypatch.setattr(launcher, "MOST_STEPS", 3 * 16 if method == "paper" else 3 * 32 * 4)
     monkeypatch.setattr(stop, "perf_counter", lambda: stand_in.awaited)
     for limit in (3, 20, 21):
         stand_in.launches, stand_in.awaited = [], 0
@@ -228,9 +224,92 @@ def test_a_large_block_fills_the_device_and_takes_many_launches(stand_in, monkey
     block, blocks = ycs.generate(300, 4, kind="trucks"), 3
     orders = stand_in.asarray(random_rows(np.random.default_rng(0), block, blocks * cuda_source.THREADS)[0])
     ycs.evaluate(block, orders[:1], decoder=decoder)
-    monkeypatch.setattr(cuda, "MOST_STEPS", orders.size)
+    monkeypatch.setattr(launcher, "MOST_STEPS", block.tasks)
     stand_in.grids = []
     values = ycs.evaluate(block, orders, decoder=decoder).get()
     assert len(stand_in.grids) > 3
     assert set(stand_in.grids) == {blocks}
     assert np.array_equal(values, ycs.evaluate(block, orders.get(), decoder=decoder, backend="cpu"))
+
+
+@pytest.mark.parametrize("decoder", ["order", "dispatch"])
+def test_tables_are_uploaded_once_and_go_with_their_instance(stand_in, decoder):
+    block, orders = ycs.generate(40, 3, kind="trucks"), stand_in.asarray(ORDERS)
+    ycs.evaluate(block, orders, decoder=decoder)
+    stand_in.bytes_moved = 0
+    ycs.evaluate(block, orders, decoder=decoder)
+    assert stand_in.bytes_moved <= 12
+    del block
+    gc.collect()
+    assert stand_in.used_bytes() == ORDERS.nbytes
+
+
+@pytest.mark.parametrize(("method", "objective"), METHODS_AND_OBJECTIVES)
+def test_the_host_waits_at_most_twice_a_generation(stand_in, method, objective):
+    search = ycs.Search(TRUCKS, objective=objective, method=method, backend="cuda", generations=3)
+    search.step()
+    for _ in range(3):
+        stand_in.waits = 0
+        search.step()
+        assert stand_in.waits == (1 if method == "paper" else 2)
+
+
+def test_the_default_population_fills_the_device_and_a_checkpoint_keeps_it(stand_in, tmp_path):
+    options = {"objective": "waiting", "method": "population", "backend": "cuda", "checkpoint": tmp_path / "run"}
+    stand_in.multiprocessors, rows = 3, 3 * cuda_source.LEAST_BLOCKS * cuda_source.THREADS
+    assert ycs.evolve(TRUCKS, generations=0, **options).evaluations == rows
+    assert stand_in.grids[-1] == 3 * cuda_source.LEAST_BLOCKS
+    stand_in.multiprocessors = 132
+    assert ycs.evolve(TRUCKS, generations=1, **options).evaluations == 2 * rows
+    stand_in.capacity = 3 << 20
+    assert rows < ycs.evolve(TRUCKS, generations=1, **options | {"checkpoint": None}).evaluations / 2 < 10_000
+    assert not stand_in.refused
+
+
+def test_the_papers_default_is_the_same_on_a_device(cupy):
+    options = {"objective": "waiting", "method": "paper", "generations": 2}
+    assert course(ycs.evolve(TRUCKS, backend="cuda", **options)) == course(ycs.evolve(TRUCKS, **options))
+
+
+@pytest.mark.parametrize("share", [0, 0.85], ids=["alone", "beside another program"])
+def test_batches_fit_their_budget_and_get_smaller_if_memory_runs_out(stand_in, share):
+    rng, days = np.random.default_rng(0), ycs.Days.sample(TRUCKS, 3000, arrival_error=60)
+    keys, (orders, cranes) = rng.random((3000, TRUCKS.tasks)), random_rows(rng, TRUCKS, 3000)
+    calls = [
+        partial(ycs.evaluate, TRUCKS, keys, keys=True),
+        partial(ycs.evaluate, TRUCKS, keys, cranes, keys=True, decoder="dispatch", objective=["waiting", "travel"]),
+        partial(ycs.evaluate, TRUCKS, orders.astype(np.int64).repeat(3, axis=0)),
+        lambda backend: ycs.simulate(TRUCKS, "nearest", days, backend=backend).values,
+        partial(ycs.evaluate, TRUCKS, orders[:2], days=days),
+    ]
+    stand_in.capacity, stand_in.taken_unseen = 1 << 20, share * (1 << 20)
+    for call in calls:
+        stand_in.refused = 0
+        assert np.array_equal(call(backend="cuda"), call(backend="cpu"))
+        assert bool(stand_in.refused) == bool(share)
+
+
+@pytest.mark.parametrize("cranes", [1, 3, 9])
+@pytest.mark.parametrize(("method", "objective"), METHODS_AND_OBJECTIVES)
+def test_a_population_that_is_accepted_fits(stand_in, method, objective, cranes):
+    block, rows = ycs.generate(60, cranes, kind="trucks"), 3000
+    options = {"objective": objective, "method": method, "population_size": rows, "generations": 2}
+    search = ycs.Search(block, backend="cuda", **options)
+    stand_in.capacity = rows * search._method.row_bytes(search._run.backend) + 200_000  # and a few warps at work
+    list(search)
+    assert search.result().backend == "cuda"
+    assert course(search.result()) == course(ycs.evolve(block, backend="cpu", **options))
+
+
+@pytest.mark.parametrize("steps", [0, 2])
+@pytest.mark.parametrize("method", ["population", "paper"])
+def test_a_run_that_the_device_has_no_more_room_for_goes_on_with_the_cpu(stand_in, method, steps):
+    options = {"objective": "waiting", "method": method, "population_size": 100, "generations": 4}
+    search = ycs.Search(TRUCKS, backend="cuda", **options)
+    for _ in range(steps):
+        search.step()
+    stand_in.taken_unseen = stand_in.capacity
+    with pytest.warns(RuntimeWarning, match="ran out of memory; the run goes on with the CPU"):
+        list(search)
+    assert search.result().backend == "cpu"
+    assert course(search.result()) == course(ycs.evolve(TRUCKS, backend="cpu", **options))

@@ -4,7 +4,7 @@ import sys
 
 import ycs_fast as ycs
 from bench.gpu import agrees, all_work, calls_of
-from ycs_fast.backends.cuda import backend as cuda, source as cuda_source
+from ycs_fast.backends.cuda import launcher, source as cuda_source
 
 from . import cupy_stand_in
 
@@ -24,7 +24,7 @@ def take_out(path, number):
 
 if __name__ == "__main__":
     sys.modules["cupy"] = cupy = cupy_stand_in.CuPy()
-    cuda.MOST_BLOCKS = 2  # so that each block breeds several children
+    launcher.MOST_BLOCKS = 2  # so that each block breeds several children
     if changed := sys.argv[1:]:
         take_out(changed[0], int(changed[1]))
     for kind in ("trucks",) if changed else ("trucks", "hall"):

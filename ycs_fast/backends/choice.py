@@ -12,7 +12,7 @@ from ..model.problem import Problem
 from ..threads import thread_count
 from .cpu import CpuBackend, ReferenceBackend
 from .cuda.device import CudaUnavailable
-from .population import Backend, Work, population_bytes
+from .population import Backend, Work
 
 BackendName = Literal["auto", "cpu", "cuda", "reference"]
 BACKENDS: tuple[BackendName, ...] = get_args(BackendName)
@@ -46,16 +46,12 @@ def backend_for(
     if name == "cuda":
         return tried(cpu, work)
     try:
-        cuda = tried(cpu, work)
+        return tried(cpu, work)
     except CudaUnavailable:
         return cpu
     except Exception as error:
         warnings.warn(f"{error}; using the CPU", RuntimeWarning, stacklevel=3)
         return cpu
-    too_large = (
-        work in ("paper", "population") and population_bytes(rows or 0, problem.tasks, work) > cuda.free_memory()
-    )
-    return cpu if too_large else cuda
 
 
 def _worth_a_device(cpu: CpuBackend, work: Work, rows: int, generations: int) -> bool:

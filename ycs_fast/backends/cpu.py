@@ -21,7 +21,7 @@ from ..native.guide import decoder_guide
 from ..native.rows import as_int32, fault_in, levels_of, playable, readable
 from ..native.tables import by_name, tables_of
 from ..threads import spread, thread_count
-from .population import Draws, Generation, Stopped, never
+from .population import UNBORN, Best, Draws, Generation, Stopped, never
 from .reference import dispatch, operators, order as order_decoder
 
 # A chunk's cost, in steps of about a nanosecond: enough to pay for a thread, little enough to stop soon.
@@ -36,14 +36,16 @@ def values_at_once(problem: Problem, rows: Array) -> Array | None:
     if rows.shape[1:] != (tables.tasks,) or rows.dtype.kind not in "iu" or rows.size * tables.cranes >= LEAST_CHUNK:
         return None
     problem.require(DECODERS["order"])
+    if problem.has_ties_in_travel:
+        return None
     values, lanes = np.empty((len(rows), 1), np.int64), AVAILABLE[instruction_set()]
-    is_right = not problem.has_ties_in_travel and kernels.evaluate(tables, lanes, readable(rows), None, True, values) >= 0
-    return values if is_right else None
+    return values if kernels.evaluate(tables, lanes, readable(rows), None, True, values) >= 0 else None
 
 
 class CpuBackend:
     name: Worker = "cpu"
     arrays: Any = np
+    sorting_bytes = 8
 
     def __init__(self, problem: Problem, threads: int | None) -> None:
         self.problem, self._threads = problem, threads if threads is None else thread_count(threads)
@@ -59,6 +61,11 @@ class CpuBackend:
 
     def to_host(self, array: Array) -> Array:
         return np.array(array)
+
+    def best_of(self, generation: Generation) -> Best:
+        orders, values = generation
+        index = values.argmin()
+        return Best(int(values[index]), int(np.count_nonzero(values != UNBORN)), orders[index].copy())
 
     def measure(self, batch: Batch, priced: Sequence[Problem], values: Array, stopped: Stopped = never) -> bool:
         if stopped is never and 0 < batch.rows.size * self.tables.cranes < LEAST_CHUNK:

@@ -42,13 +42,23 @@ class Generation(NamedTuple):
     values: Any
 
 
+class Best(NamedTuple):
+    """All that the host learns of a generation."""
+
+    value: int
+    born: int  # how many rows have a value
+    row: Array
+
+
 class Backend(Protocol):
     name: Worker
     problem: Problem
     arrays: Any  # NumPy or CuPy
+    sorting_bytes: int  # that its `argsort` takes for each number
 
     def free_memory(self) -> int: ...
     def to_host(self, array: Any) -> Array: ...
+    def best_of(self, generation: Generation) -> Best: ...
     def measure(self, batch: Batch, priced: Sequence[Problem], values: Any, stopped: Stopped = never) -> bool:
         """Fill a column of `values` for each of some objectives, whose measures all count in the back end's problem.
 
@@ -69,17 +79,12 @@ def values_of(backend: Backend, orders: Any, assignments: Any = None) -> Any:
     return values[:, 0]
 
 
-def population_bytes(rows: int, tasks: int, method: str) -> int:
-    """Two arrays of orders; or one of keys, and a few of the costs of its parts."""
-    return rows * (4 * tasks + 160 if method == "population" else 2 * gene_type(tasks).itemsize * tasks + 32)
-
-
 class PopulationTooLarge(ValueError, MemoryError):
     """The population cannot fit in memory."""
 
 
-def check_fits(backend: Backend, rows: int, tasks: int, method: str) -> None:
-    needed = population_bytes(rows, tasks, method)
+def check_fits(backend: Backend, rows: int, row_bytes: int) -> None:
+    needed, tasks = rows * row_bytes, backend.problem.tasks
     if needed > ALWAYS_FITS and needed > (free := backend.free_memory()):
         raise PopulationTooLarge(
             f"population_size {rows:,} with {tasks:,} tasks needs {needed / 1e9:,.1f} GB of memory, "
@@ -91,12 +96,14 @@ class Population:
     def __init__(self, backend: Backend, rows: int, tasks: int) -> None:
         xp = backend.arrays
         self.backend, self.rows = backend, rows
+        self._least: int | None = None  # of the parents' values, once the host knows it
         self.parents, self.children = (
             Generation(xp.empty((rows, tasks), gene_type(tasks)), xp.empty(rows, np.int64)) for _ in "12"
         )
 
     def shuffle(self, seed: int, stopped: Stopped) -> None:
         """Start from random permutations."""
+        self._least = None
         self.parents.values.fill(UNBORN)
         self.backend.shuffle(seed, self.parents, stopped)
 
@@ -104,25 +111,23 @@ class Population:
         """Put a child, with its value, in the place of every row."""
         self.children.values.fill(UNBORN)
         self.backend.breed(draws, self._wheel(), self.parents, self.children, stopped)
-        self.parents, self.children = self.children, self.parents
+        self._least, self.parents, self.children = None, self.children, self.parents
 
-    def best(self, below: int) -> Array | None:
-        """The best row, if its value is less than `below`."""
-        orders, values = self.parents
-        index = int(values.argmin())
-        return self.backend.to_host(orders[index]) if int(values[index]) < below else None
+    def best(self) -> Best:
+        self._least = (best := self.backend.best_of(self.parents)).value
+        return best
 
     def put(self, index: int, order: Array, value: int) -> None:
         self.parents.orders[index] = self.backend.arrays.asarray(order, dtype=self.parents.orders.dtype)
-        self.parents.values[index] = value
+        self._least, self.parents.values[index] = None, value
 
     def _wheel(self) -> Any:
         """Running sums of the fitness 1/Z, in integers so that every device agrees."""
         xp, values = self.backend.arrays, self.parents.values
-        least = int(values.min())
+        least = int(values.min()) if self._least is None else self._least
         if not least:
             return xp.cumsum(values == 0, dtype=np.int64)
         shift = max(0, least.bit_length() - FITNESS_BITS)
         fitness = values >> shift
         xp.floor_divide(np.int64(least >> shift << FITNESS_BITS), fitness, out=fitness)
-        return xp.cumsum(fitness)
+        return fitness.cumsum()

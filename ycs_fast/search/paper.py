@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..backends.population import UNBORN, Population, values_of
+from ..backends.population import Backend, Population, values_of
 from ..bounds import lower_bound
 from ..model.problem import Timing
+from ..native.rows import gene_type
 from .run import Run
 
 
@@ -15,6 +16,12 @@ class PaperSearch:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.population = Population(run.backend, run.settings.population_size, run.problem.tasks)
+
+    @staticmethod
+    def row_bytes(backend: Backend) -> int:
+        """Of a parent and a child, with their values and the wheel."""
+        tasks = backend.problem.tasks
+        return 2 * tasks * gene_type(tasks).itemsize + 32
 
     @property
     def arrays(self) -> Sequence[Any]:
@@ -43,7 +50,7 @@ class PaperSearch:
         """It runs its generations, even at the bound."""
 
     def _note_the_best(self) -> None:
-        run, population = self.run, self.population
-        if (order := population.best(below=run.best.value)) is not None:
-            run.offer(run.timetables.decode(order))
-        run.evaluations += int((population.parents.values != UNBORN).sum()) if run.stop.reason else population.rows
+        run, best = self.run, self.population.best()
+        if best.value < run.best.value:
+            run.offer(run.timetables.decode(best.row))
+        run.evaluations += best.born

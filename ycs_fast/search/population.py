@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..backends.population import UNBORN, Generation
+from ..backends.population import UNBORN, Backend, Best, Generation
 from ..bounds import lower_bound
 from ..model.arguments import Array
 from ..model.measures import FORMS
@@ -34,6 +34,15 @@ class PopulationSearch:
         self.population = Generation(xp.empty((rows, problem.tasks), np.uint16), xp.empty(rows, np.int64))
         self.costs: Any = None  # rows by stretches of time by groups of cranes
         self.part_of: Any = None
+        self.best: Best | None = None  # once every row has its value
+
+    @staticmethod
+    def row_bytes(backend: Backend) -> int:
+        """Its keys and its share of the elite's; and the cost of each part, with what ranking those takes."""
+        tasks, cranes = backend.problem.tasks, backend.problem.cranes
+        groups = 1 if cranes <= tuning.PART_CRANES else cranes // tuning.PART_CRANES + 2
+        parts = (tasks // (tuning.PART_TASKS * cranes) + 2) * groups
+        return round((2 + 20 * tuning.ELITE_SHARE) * tasks) + (32 + backend.sorting_bytes) * parts + 64
 
     @property
     def arrays(self) -> Sequence[Any]:
@@ -59,25 +68,27 @@ class PopulationSearch:
 
     def advance(self) -> None:
         run, (keys, values), generation = self.run, self.population, self.run.generation + 1
-        if int(values.max()) == UNBORN:  # an interrupt came while the last generation was being bred
+        if not self.best:  # an interrupt came while the last generation was being bred
             self._decode(generation - 1)
-        best, elite = keys[int(values.argmin())].copy(), self._elite()
+        if not (best := self.best):
+            return
+        elite, self.best = self._elite(best.value), None
         values.fill(UNBORN)
         run.backend.mix(run.settings.draws(generation), elite, keys, run.stop)
         if len(keys) > 2:
             keys[1] = elite[0]
         if len(keys) > 1:
-            keys[0] = best
+            keys[0] = self.xp.asarray(best.row)
         self._decode(generation)
 
     def is_over(self, limited: bool) -> StopReason | None:
         return self.run.reason_to_end(limited, tuning.POPULATION_PATIENCE, tuning.POPULATION_GENERATIONS)
 
-    def _elite(self) -> Any:
+    def _elite(self, least: int) -> Any:
         """Row i has, in each part, the keys of the row that is i-th best there and around it."""
         xp, (keys, values) = self.xp, self.population
         if self.has_peaks:  # squares, so that a part does not gain at the cost of a neighbour that is worse off
-            own = self.costs.astype(float) ** 2 / max(int(values.min()), 1)
+            own = self.costs.astype(float) ** 2 / max(least, 1)
             unplaced = (values - self.costs.max(axis=(1, 2))).astype(float)
         else:
             own = (self.costs - self.costs[:1]).astype(float)
@@ -110,9 +121,11 @@ class PopulationSearch:
         if not stopped():
             run.backend.measure(Batch(keys, None, LEVELS, "dispatch", credit), [run.problem], values[:, None], stopped)
         self.part_of, self.costs = credit.part_of, credit.costs.reshape(len(keys), *shape)
-        run.evaluations += int((values != UNBORN).sum())
-        if int(values[(best := int(values.argmin()))]) < run.best.value:
-            run.offer(run.timetables.dispatched(run.backend.to_host(keys[best])))
+        best = run.backend.best_of(self.population)
+        self.best = best if best.born == len(keys) else None
+        run.evaluations += best.born
+        if best.value < run.best.value:
+            run.offer(run.timetables.dispatched(best.row))
 
     def _keys_like(self, timing: Timing, usual: Timing) -> Array:
         """Keys that nudge each task towards its start in a schedule."""

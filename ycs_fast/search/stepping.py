@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterator
 from datetime import datetime, time, timedelta
+from typing import Any
 
 from ..atomic import Location
 from ..backends.choice import BACKENDS, BackendName, backend_for
@@ -66,15 +68,16 @@ class Search:
         problem.require(TIMETABLES)
         self._store = None if checkpoint is None else Checkpoint(checkpoint, problem)
         given = {"population_size": population_size, "crossover_rate": crossover_rate, "mutation_rate": mutation_rate}
-        settings = settings_for(
-            problem, objective, method, seed, self._store.defaults() if self._store else {}, **given
-        )
+        saved = self._store.defaults() if self._store else {}
+        settings = settings_for(problem, objective, method, seed, saved, **given)
         self._generations = None if generations is None else whole_number("generations", generations)
         self._limited = generations is not None or stop.limit is not None
         if method == "paper" and not self._limited:
             self._generations = PAPER_GENERATIONS
         chosen = _backend(backend, problem, threads, settings, _expected_generations(self._generations, stop.limit))
-        check_fits(chosen, settings.population_size, problem.tasks, method)
+        if chosen.name == "cuda" and method == "population" and population_size is None and not saved:
+            settings = settings._replace(population_size=max(settings.population_size, _rows_to_fill(chosen)))
+        check_fits(chosen, settings.population_size, _row_bytes(method, chosen))
         self._run = run = Run(problem, settings, chosen, thread_count(threads), stop)
         self._method = (Finished if problem.is_over else SEARCHES[method])(run)
         self._resumed = self._store is not None and self._store.restore(run, self._method)
@@ -92,7 +95,7 @@ class Search:
             if self._store:
                 self._store.save(run, self._method, if_due=True)
             run.whole = False
-            self._method.advance()
+            self._on_any_backend(lambda: self._method.advance())
             run.close_generation()
         else:
             self._begin()
@@ -118,9 +121,27 @@ class Search:
         if self._resumed:
             run.rehearse_the_end()
         else:
-            self._method.begin(self._initial)
+            self._on_any_backend(lambda: self._method.begin(self._initial))
             run.close_generation()
         self._begun = True
+
+    def _on_any_backend(self, work: Callable[[], None]) -> None:
+        """If a device runs out of memory even for the smallest batch, the population moves to the CPU."""
+        run = self._run
+        try:
+            return work()
+        except MemoryError:
+            if run.backend.name != "cuda":
+                raise
+        warnings.warn("the GPU ran out of memory; the run goes on with the CPU", RuntimeWarning, stacklevel=2)
+        device, there = run.backend, self._method.arrays
+        run.backend = CpuBackend(run.problem, run.threads)
+        self._method = SEARCHES[run.settings.method](run)
+        if run.history:
+            for own, array in zip(self._method.arrays, there, strict=True):
+                own[...] = device.to_host(array)
+            self._method.take_up()
+        return work()
 
     def _reason_to_stop(self) -> StopReason | None:
         run, stop = self._run, self._stop
@@ -135,13 +156,25 @@ class Search:
 
 def _backend(name: BackendName, problem: Problem, threads: int | None, settings: Settings, generations: int) -> Backend:
     if settings.method != "auto":
-        return backend_for(
-            name, problem, threads, settings.method, rows=settings.population_size, generations=generations
-        )
+        rows = settings.population_size
+        chosen = backend_for(name, problem, threads, settings.method, rows=rows, generations=generations)
+        is_optional = name == "auto" and chosen.name == "cuda"
+        too_large = is_optional and rows * _row_bytes(settings.method, chosen) > chosen.free_memory()
+        return CpuBackend(problem, threads) if too_large else chosen
     # The default search has too few chains to fill a device, and no twin in Python.
     if choice("backend", name, BACKENDS) == "cuda":
         load_cupy()
     return CpuBackend(problem, threads)
+
+
+def _row_bytes(method: Method, backend: Backend) -> int:
+    """The default search holds no array of rows, but a population beyond reason is refused all the same."""
+    return (PopulationSearch if method == "population" else PaperSearch).row_bytes(backend)
+
+
+def _rows_to_fill(device: Any) -> int:
+    """As far as half of its memory holds them."""
+    return min(device.launcher.threads_at_a_time, device.free_memory() // 2 // PopulationSearch.row_bytes(device))
 
 
 def _expected_generations(generations: int | None, time_limit: float | None) -> int:

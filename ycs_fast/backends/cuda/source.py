@@ -12,6 +12,7 @@ from ...native.tables import Tables
 
 OPTIONS = ("--std=c++17", "--fmad=false")  # a fused multiply-add would round a key otherwise than the CPU does
 WARP, THREADS, TILE = 32, 128, 16
+LEAST_BLOCKS = 4  # on a multiprocessor; left to itself, the compiler spills registers to fit more
 TILE_BYTES = 4 * THREADS * (TILE + 1)
 
 
@@ -49,7 +50,7 @@ def breeder_source() -> str:
 
 @cache
 def player_source(wide: bool) -> str:
-    return _source("play", UNIT_BITS=64 if wide else 32, THREADS=THREADS)
+    return _source("play", UNIT_BITS=64 if wide else 32, THREADS=THREADS, LEAST_BLOCKS=LEAST_BLOCKS)
 
 
 def kept_words(cranes: int) -> int:

@@ -74,9 +74,9 @@ TRIALS: dict[Work, dict[str, Trial]] = {
 def tried(cpu: CpuBackend, work: Work) -> CudaBackend:
     """It compiles what the work needs and holds it against the CPU, once for each kind of block."""
     device = CudaBackend(cpu)
-    kind = device.arrays, device.device, variant_for(cpu.tables, False), cpu.tables.features, *cpu.problem.prices
+    block = variant_for(cpu.tables, False), cpu.tables.features, *cpu.problem.prices
     for what, trial in TRIALS[work].items():
-        if (use := (trial, *kind)) in _trusted:
+        if (use := (trial, device.arrays, device.launcher.device, *block)) in _trusted:
             continue
         if not np.array_equal(trial(cpu, cpu), trial(cpu, device)):
             raise RuntimeError(f"the GPU's {what} differ from the CPU's on a trial")
