@@ -35,6 +35,7 @@ def test_the_tables_of_the_search_compile(nvrtc, architecture):
         assert {name: use.spilled for name, use in report.items()} == dict.fromkeys(
             ["dispatch", "play_rule", "follow_plans"], 0
         )
+        assert report["dispatch"].stack == 0
 
 
 @pytest.mark.parametrize("cranes", [1, 2, 5, 6, 8, 17, 64] if ALL else [8])
