@@ -206,13 +206,16 @@ INLINE lane approach(const Block *block, int cranes, const Cranes *state, Task t
 INLINE lane occupy(const Block *block, int cranes, int kind, Cranes *state, Task task, lane start, lane crane)
 {
     const Trace trace = trace_of(kind == PLAIN_KIND ? task : on_crane(block, task, crane), start);
-    if (kind == USUAL_KIND && cranes <= MOST_EXACT) {
-        /* These spots are at hand, and need not wait for the product above. */
-        UNROLL for (int c = 0; c < cranes; c++)
-            state->spot[c] = pick(equal(crane, splat(c)), task.spot - (unit)(c * block->spacing), state->spot[c]);
-    } else {
-        assign(state->spot, cranes, crane, trace.to_spot);
+    if (kind != YARD_KIND && cranes <= MOST_BLENDED) {
+        /* These spots are at hand, and need not wait for the product above. One loop keeps few masks alive. */
+        UNROLL for (int c = 0; c < cranes; c++) {
+            const mask chosen = equal(crane, splat(c));
+            state->spot[c] = pick(chosen, task.spot - (unit)(kind == PLAIN_KIND ? 0 : c * block->spacing), state->spot[c]);
+            state->free[c] = pick(chosen, trace.end, state->free[c]);
+        }
+        return trace.end;
     }
+    assign(state->spot, cranes, crane, trace.to_spot);
     assign(state->free, cranes, crane, trace.end);
     if (kind == YARD_KIND) {
         assign(state->pick_spot, cranes, crane, trace.spot);
