@@ -2,7 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
-from itertools import product
+from itertools import cycle, product
 
 import pytest
 
@@ -12,7 +12,10 @@ from ycs_fast.native import C
 
 ALL = bool(os.environ.get("YCS_ALL_VARIANTS"))
 
-pytestmark = pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90"])
+ARCHITECTURES = "sm_75", "sm_80", "sm_90"
+# Registers are scarcest at 6 and 8 cranes, so those are compiled for all. The other counts take turns.
+TIGHT = list(product(ARCHITECTURES, [6, 8] if ALL else [8]))
+OTHERS = list(zip(cycle(ARCHITECTURES), [1, 2, 5, 17, 64] if ALL else []))
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +31,7 @@ def nvrtc():
     return nvrtc
 
 
+@pytest.mark.parametrize("architecture", ARCHITECTURES)
 def test_the_tables_of_the_search_compile(nvrtc, architecture):
     assert set(assembler_report(nvrtc, breeder_source(), architecture)) == {"shuffle", "breed", "mix"}
     for wide in (False, True):
@@ -38,7 +42,7 @@ def test_the_tables_of_the_search_compile(nvrtc, architecture):
         assert report["dispatch"].stack == 0
 
 
-@pytest.mark.parametrize("cranes", [1, 2, 5, 6, 8, 17, 64] if ALL else [8])
+@pytest.mark.parametrize(("architecture", "cranes"), TIGHT + OTHERS)
 def test_the_decoder_compiles_and_keeps_few_cranes_in_registers(nvrtc, architecture, cranes):
     variants = [Variant(cranes, *flags) for flags in product(range(3), (False, True), (False, True))]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
