@@ -3,6 +3,8 @@ import pytest
 from hypothesis import given
 
 import ycs_fast as ycs
+from ycs_fast.model.problem import problem_of
+from ycs_fast.native.tables import tables_of
 
 from ..support.blocks import ALL_OBJECTIVES, FEATURES, PAPER_DURATIONS, YARD_FEATURES, blocks, random_block, random_rows
 
@@ -119,6 +121,16 @@ def test_unix_times_shift_the_makespan_and_nothing_else(backend):
     orders = random_rows(np.random.default_rng(0), block, 9)[0]
     for objective in ("makespan", "waiting", "tardiness"):
         values = ycs.evaluate(later, orders, objective=objective, backend=backend) - stamp * (objective == "makespan")
+        assert values.tolist() == values_by_decoding(block, orders, objective=objective)
+
+
+def test_due_times_long_past_need_wide_lanes_only_where_they_count(backend):
+    block = ycs.generate(30, 3, kind="trucks")
+    block = block.replace(release=block.release + 1_793_346_900)
+    orders = random_rows(np.random.default_rng(0), block, 35)[0]
+    for objective in ("waiting", "tardiness"):
+        assert (tables_of(problem_of(block, objective)).narrow is None) == (objective == "tardiness")
+        values = ycs.evaluate(block, orders, objective=objective, backend=backend)
         assert values.tolist() == values_by_decoding(block, orders, objective=objective)
 
 

@@ -47,7 +47,10 @@ def _lay_out(problem: Problem, played: bool, yard: bool) -> Tables:
     # A shift keeps count of the ways in any block, and the order decoder only in a yard.
     yard = yard or (not played and any(FORMS[name].amount == "way" for name in problem.prices))
     features = _features(problem, in_chains and linked >= LEAST_SHARE_IN_CHAINS * n, yard)
-    origin, earliest = int(problem.release.min()), min(problem.arrival.min(), problem.due.min(), problem.deadline.min())
+    # Due times may lie long before the first release, and then matter only if lateness has a price.
+    since = {"lateness": problem.due, "overrun": problem.deadline}
+    origin = int(problem.release.min())
+    earliest = min(origin, *(since.get(FORMS[name].amount, problem.arrival).min() for name in problem.prices))
     fits = (
         ticks.horizon - int(earliest) + 4 * reach < (PLAYED_LIMIT if played else NARROW_LIMIT)
         and max(widest * MOST_CRANES, problem.weight.max()) < NARROW_LIMIT
