@@ -64,6 +64,7 @@ typedef struct {
     const i32 *queues; /* by day: the tasks zone by zone, each zone's as they really come */
     Record record;
     Credit credit;
+    int *clipped; /* set if a key lies outside 0 to 1; or NULL */
 } Play;
 
 /* A yard that stops at each choice. An observation has a row for each task on offer, and one for waiting. */

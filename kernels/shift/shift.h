@@ -264,18 +264,22 @@ INLINE void occupy_if(mask goes, const Block *block, Crane *crane, Trace trace)
     }
 }
 
-#define DEFINE_READ_KEYS(name, Key)                                     \
-    INLINE void name(Shift *shift, int l)                               \
-    {                                                                   \
-        const Key *keys = (const Key *)shift->play.keys + entry_of(shift, l, 0); \
-        int unknown = 0;                                                \
-        for (i32 task = 0, n = shift->block.tasks; task < n; task++) {  \
+#define DEFINE_READ_KEYS(name, Key)                                               \
+    INLINE void name(Shift *shift, int l)                                         \
+    {                                                                             \
+        const Key *keys = (const Key *)shift->play.keys + entry_of(shift, l, 0);  \
+        const i32 n = shift->block.tasks;                                         \
+        int strays = 0;                                                           \
+        for (i32 task = 0; task < n; task++) {                                    \
             const Key most = (1 << KEY_BITS) - 1, level = keys[task] * (1 << KEY_BITS), least = level > 0 ? level : 0; \
-            unknown |= level != level;                                  \
-            *level_of(shift, l, task) = (i32)(least < most ? least : most); \
-        }                                                               \
-        if (unknown)                                                    \
-            refuse(shift, l);                                           \
+            strays |= !((level >= 0) & (level <= most + 1));                      \
+            *level_of(shift, l, task) = (i32)(least < most ? least : most);       \
+        }                                                                         \
+        for (i32 task = 0; strays && task < n; task++)                            \
+            if (keys[task] != keys[task])                                         \
+                refuse(shift, l);                                                 \
+        if (strays && shift->play.clipped)                                        \
+            *shift->play.clipped = 1;                                             \
     }
 DEFINE_READ_KEYS(read_doubles, double)
 DEFINE_READ_KEYS(read_floats, float)

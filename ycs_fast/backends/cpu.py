@@ -39,6 +39,7 @@ def values_at_once(problem: Problem, rows: Array) -> Array | None:
     if problem.has_ties_in_travel:
         return None
     values, lanes = np.empty((len(rows), 1), np.int64), AVAILABLE[instruction_set()]
+    lanes = lanes if len(rows) > 1 else AVAILABLE["scalar"]
     return values if kernels.evaluate(tables, lanes, readable(rows), None, True, values) >= 0 else None
 
 
@@ -111,14 +112,13 @@ class CpuBackend:
         problem, lanes, count = self.problem, AVAILABLE[self.instruction_set], len(batch.rows)
         cranes = None if batch.assignments is None else as_int32(batch.assignments)
         if batch.decoder == "dispatch":
-            batch.note_clipped_keys()
             tallies = np.empty((count, C.MEASURES), np.int64) if record.tallies is None else record.tallies
             keys = playable(batch.rows, batch.keys)
             record = record._replace(tallies=tallies)
             lanes = lanes if count > 2 else AVAILABLE["scalar"]
-            kernels.play_keys(
-                played_tables(problem), lanes, decoder_guide(problem).numbers, keys, cranes, record, batch.credit
-            )
+            tables, guide = played_tables(problem), decoder_guide(problem).numbers
+            if kernels.play_keys(tables, lanes, guide, keys, cranes, record, batch.credit):
+                batch.note_clipped_keys()
             return tallies[:, 0] >= C.WRONG_TALLY
         values, partly = np.empty((count, 1), np.int64), batch.is_partial
         tables = tables_of(problem, yard=partly)

@@ -43,7 +43,6 @@ class Batch(NamedTuple):
         return Batch(self.rows[rows], assignments, self.keys, self.decoder, credit, self.clipped)
 
     def note_clipped_keys(self) -> None:
-        """It is called for each part, which is about to be read anyway."""
         if self.clipped == [] and self.rows.size:
             self.clipped.extend(key for key in (float(self.rows.min()), float(self.rows.max())) if key < 0 or key > 1)
 

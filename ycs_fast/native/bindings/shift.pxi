@@ -25,6 +25,7 @@ cdef extern from "kernels.h" nogil:
         const i32 *queues
         Record record
         Credit credit
+        int *clipped
 
     ctypedef struct Following:
         const i64 *scripts
@@ -91,6 +92,8 @@ cdef run_play(Tables tables, InstructionSet lanes, const Play *play):
 
 def play_keys(Tables tables not None, InstructionSet lanes not None, guide, keys not None, assignments, record,
               credit=None):
+    """Returns whether a key lay outside 0 to 1."""
+    cdef int clipped = 0
     cdef Play play = play_of(tables, guide, record, len(keys))
     shape = (play.rows, tables.tasks)
     play.key_kind = key_kind(keys.dtype)
@@ -103,7 +106,9 @@ def play_keys(Tables tables not None, InstructionSet lanes not None, guide, keys
             <const i32 *>address_of(part_of, INT32, (tables.tasks,)),
             <i64 *>address_of(credit.costs, INT64, (play.rows, parts), True), parts,
         )
+    play.clipped = &clipped
     run_play(tables, lanes, &play)
+    return clipped != 0
 
 
 def play_rule(Tables tables not None, InstructionSet lanes not None, guide, int policy, days, queues not None, record):
