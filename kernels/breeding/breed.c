@@ -3,6 +3,7 @@
 
 #define PLANNED 64 /* matings planned together, so that their searches of the wheel overlap */
 #define FETCHED_AHEAD 3
+#define GENE_MASK(bytes) (0xFFFFFFFFu >> (32 - 8 * (bytes)))
 #define LINE 64 /* bytes */
 #define MOST_FETCHED 2048 /* bytes; the processor follows a longer row by itself */
 
@@ -12,19 +13,43 @@ void ycs_shuffle(u64 seed, i64 first, i64 count, i32 tasks, int gene_bytes, void
         BY_OWN_GENES(shuffle_row, gene_bytes, seed, first + i, tasks, (char *)orders + i * tasks * gene_bytes);
 }
 
+/* These two load their genes as one little-endian word. In many virtual machines a load has to wait for the address of
+   every store before it, so a load for each gene would take twice as long. */
+INLINE void strike_out(int bytes, int count, const char *genes, u8 *wanted)
+{
+    u64 word = 0;
+    memcpy(&word, genes, count * bytes);
+    UNROLL_BY(8) for (int i = 0; i < count; i++, word >>= 8 * bytes)
+        wanted[word & GENE_MASK(bytes)] = 0;
+}
+
+INLINE i64 keep_wanted(int bytes, int count, const char *genes, const u8 *wanted, char *rest, i64 kept)
+{
+    u64 word = 0;
+    memcpy(&word, genes, count * bytes);
+    UNROLL_BY(8) for (int i = 0; i < count; i++, word >>= 8 * bytes) {
+        const i64 step = wanted[word & GENE_MASK(bytes)];
+        put_gene(rest, bytes, kept, word);
+        kept += step;
+    }
+    return kept;
+}
+
 /* The paper's two-point order crossover. `wanted` is all ones before and after; `rest` has a spare gene. */
-INLINE void cross(int bytes, const Mating *mating, i64 tasks, const char *restrict base, const char *restrict donor,
-                  u8 *restrict wanted, char *restrict rest, char *child)
+INLINE void cross(int bytes, const Mating *mating, i64 tasks, const char *base, const char *donor, u8 *wanted,
+                  char *rest, char *child)
 {
     const i64 from = mating->from, to = mating->to;
-    i64 count = 0;
-    UNROLL_BY(8) for (i64 i = from; i < to; i++)
-        wanted[gene_at(donor, bytes, i)] = 0;
-    UNROLL_BY(8) for (i64 i = 0; i < tasks; i++) {
-        const u64 task = gene_at(base, bytes, i);
-        put_gene(rest, bytes, count, task);
-        count += wanted[task];
-    }
+    const int in_word = sizeof(u64) / bytes;
+    i64 i = from, kept = 0;
+    for (; i + in_word <= to; i += in_word)
+        strike_out(bytes, in_word, donor + i * bytes, wanted);
+    for (; i < to; i++)
+        strike_out(bytes, 1, donor + i * bytes, wanted);
+    for (i = 0; i + in_word <= tasks; i += in_word)
+        kept = keep_wanted(bytes, in_word, base + i * bytes, wanted, rest, kept);
+    for (; i < tasks; i++)
+        kept = keep_wanted(bytes, 1, base + i * bytes, wanted, rest, kept);
     memset(wanted, 1, tasks);
     memcpy(child, rest, from * bytes);
     memcpy(child + from * bytes, donor + from * bytes, (to - from) * bytes);
