@@ -17,15 +17,16 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
         lane record[RECORD], extra[RECORD], crane = assigned ? group->crane[i].all : splat(0);
         unit tasks[LANES];
         copy_tasks(tasks, group->task + i);
-        mark_tasks(met, tasks);
         read_records(block->records, tasks, record);
+        extra[ABLE] = splat(0);
+        if (kind == YARD_KIND)
+            read_records(block->extras, tasks, extra);
+        mark_tasks(met, tasks);
         group->arrival[i].all = record[RELEASE];
         group->due[i].all = record[DUE];
         last = later(last, record[RELEASE]);
         Task task = standing_task(record[POSITION], record[LENGTH]);
-        extra[ABLE] = splat(0);
         if (kind == YARD_KIND) {
-            read_records(block->extras, tasks, extra);
             task = (Task){task.spot, extra[TO_POSITION], extra[PICK], extra[DROP], task.length};
             if (partly)
                 extra[ABLE] = only(group->crane[i].all, extra[ABLE]);

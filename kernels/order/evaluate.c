@@ -16,7 +16,7 @@ typedef struct {
     const Terms *terms;
     Advance *advance;
     AdvancePair *advance_pair; /* or NULL */
-    u8 *met;    /* for each group; NULL if rows need no check, or get it as they are copied */
+    u8 *met;    /* for each group */
     Sorter sorter;
     i32 *rows;  /* LANES rows of our own, for those that cannot be read in place */
     i32 *went;  /* by lane and task: its place in the going order */
@@ -156,7 +156,7 @@ INLINE u32 decode_groups(const Workspace *work, Group *groups, int halves, const
             if (block->wanted >> m & 1 || batch->record.tallies)
                 memset(tally[h].of[m], 0, sizeof tally[h].of[m]);
         groups[h].last = groups[h].makespan = changed[h] = splat(0);
-        groups[h].met = work->met ? work->met + (i64)h * LANES * n : NULL;
+        groups[h].met = work->met + (i64)h * LANES * n;
     }
     if (halves > 1)
         reset_pair(block, groups);
@@ -186,7 +186,7 @@ INLINE u32 decode_groups(const Workspace *work, Group *groups, int halves, const
     for (int h = 0; h < halves; h++) {
         write_values(work, groups + h, tally + h, batch, row + h * LANES, used);
         const u32 out_of_range = lanes_in(above(changed[h], splat(0)) | above(splat(0), changed[h]));
-        wrong |= (out_of_range | (work->met ? lanes_that_lack_a_task(groups[h].met, n) : 0)) << h * LANES;
+        wrong |= (out_of_range | (batch->checked ? lanes_that_lack_a_task(groups[h].met, n) : 0)) << h * LANES;
     }
     return wrong;
 }
@@ -255,8 +255,7 @@ int ENTRY(evaluate)(const Model *model, const Batch *batch)
 #if HALVES > 1
     work.advance_pair = work.block.features & SHORT && !batch->assignments ? ENTRY(advance_for_pair)(work.terms) : NULL;
 #endif
-    if (batch->checked && has_few_links(&work.block))
-        work.met = arena_take(&arena, (batch->rows > LANES ? HALVES : 1) * LANES * n, 1);
+    work.met = arena_take(&arena, (batch->rows > LANES ? HALVES : 1) * LANES * n, 1);
     work.rows = arena_take(&arena, copied ? HALVES * LANES * n + COPIED : 0, sizeof(i32));
     if (linked) {
         i32 *columns = arena_take(&arena, (3 + DEFERRAL_COLUMNS) * n, sizeof(i32));

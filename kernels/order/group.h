@@ -11,7 +11,7 @@ typedef struct {
     Lanes task[TILE], crane[TILE], start[TILE], end[TILE], way[TILE];
     Lanes arrival[TILE], due[TILE], weight[TILE]; /* of the tasks' tariffs */
     Lanes position[TILE], length[TILE];
-    u8 *met;              /* by task and lane: whether the row has named it; NULL if rows need no check */
+    u8 *met;              /* by task and lane: whether the row has named it */
     const char *upcoming; /* the next rows, fetched a little with each gene */
     int gene_bytes;
     int time_shift, counts_travel, partly;
@@ -39,12 +39,11 @@ INLINE void copy_tasks(task_index *tasks, const Lanes *given)
         tasks[l] = ((const task_index *)given)[l];
 }
 
-/* Amid the arithmetic of an inner loop, these stores cost little. */
+/* Amid the arithmetic of an inner loop, these stores cost less than asking whether they are needed. */
 INLINE void mark_tasks(u8 *restrict met, const task_index *tasks)
 {
-    if (met)
-        UNROLL for (int l = 0; l < ROWS; l++)
-            met[(i64)tasks[l] * ROWS + l] = 1;
+    UNROLL for (int l = 0; l < ROWS; l++)
+        met[(i64)tasks[l] * ROWS + l] = 1;
 }
 
 INLINE const char *fetch_ahead(const char *upcoming, int gene_bytes)
