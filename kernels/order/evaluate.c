@@ -101,8 +101,8 @@ INLINE void reset_pair(const Block *block, Group *pair)
 {
     for (int c = 0; c < block->cranes; c++) {
         const unit free = block->first_free[c] + block->reach;
-        pair->state.spot[c] = splat((u16)block->first_spot[c] * 0x10001u);
-        pair->state.free[c] = splat(free > 0 ? free * 0x10001 : 0);
+        pair->state.spot[c] = pair->state.pick_spot[c] = splat((u16)block->first_spot[c] * 0x10001u);
+        pair->state.free[c] = pair->state.pick_end[c] = splat(free > 0 ? free * 0x10001 : 0);
     }
 }
 
@@ -118,6 +118,13 @@ static void advance_in_pair(const Workspace *work, Group *restrict pair, int cou
         }
         pair->position[i].all = records[0][POSITION] | records[1][POSITION] << 16;
         pair->length[i].all = records[0][LENGTH] | records[1][LENGTH] << 16;
+    }
+    for (int i = 0; work->block.features & YARD && i < count; i++) {
+        lane extras[2][RECORD];
+        UNROLL for (int half = 0; half < 2; half++)
+            read_records(work->block.extras, pair[half].task[i].each, extras[half]);
+        UNROLL for (int part = 0; part < RECORD; part++)
+            pair->extras[i][part].all = extras[0][part] | extras[1][part] << 16;
     }
     work->advance_pair(work->terms, pair, count, bare ? work->block.length : NULL);
 }

@@ -4,13 +4,13 @@
 #define TILE 64 /* genes transposed at a time */
 
 /* A pair of groups is decoded in lanes of 16 bits, which are the low and the high halves of the first one's `state`,
-   `position` and `length`. */
+   `position`, `length` and `extras`. */
 typedef struct {
     Cranes state;
     lane last, makespan;
     Lanes task[TILE], crane[TILE], start[TILE], end[TILE], way[TILE];
     Lanes arrival[TILE], due[TILE], weight[TILE]; /* of the tasks' tariffs */
-    Lanes position[TILE], length[TILE];
+    Lanes position[TILE], length[TILE], extras[TILE][RECORD];
     u8 *met;              /* by task and lane: whether the row has named it */
     const char *upcoming; /* the next rows, fetched a little with each gene */
     int gene_bytes;
@@ -20,7 +20,7 @@ typedef struct {
 /* A tile of a pair. A bare block may come with its `lengths`; then nothing but the tasks is read from the groups, and
    nothing but the makespan is written. */
 typedef void AdvancePair(const Terms *terms, Group *pair, int count, const i32 *lengths);
-AdvancePair *ENTRY(advance_for_pair)(const Terms *terms);
+AdvancePair *ENTRY(advance_for_pair)(const Terms *terms); /* or NULL */
 
 /* In the code for pairs, a group's lanes are still those of 32 bits. */
 #if UNIT_BITS == 16

@@ -32,10 +32,13 @@ INLINE lane await_releases(const Group *pair, int i, words *last)
     return both_halves(waits);
 }
 
-INLINE void pass_time(Cranes *state, int cranes, lane passed)
+INLINE void pass_time(Cranes *state, int cranes, int kind, lane passed)
 {
-    UNROLL for (int c = 0; c < cranes; c++)
+    UNROLL for (int c = 0; c < cranes; c++) {
         state->free[c] = less_by(state->free[c], passed);
+        if (kind == YARD_KIND)
+            state->pick_end[c] = less_by(state->pick_end[c], passed);
+    }
 }
 
 INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *lengths, int cranes, int kind)
@@ -50,6 +53,7 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
     Lanes table[MOST_PERMUTED / LANES + 1];
     Cranes state;
     block.features &= HAS_RAIL;
+    block.fixed_count = 0;
     copy_cranes(&state, &pair->state, cranes, kind);
     for (i32 task = 0; permuted && task < block.tasks; task++)
         ((unit *)table)[task] = (unit)lengths[task];
@@ -66,12 +70,14 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
             position = both_halves((lane[]){pair[0].task[i].all, pair[1].task[i].all});
             length = permuted ? look_up_by_permutes(&table->all, block.tasks, position) : both_halves(found);
         } else {
-            pass_time(&state, cranes, await_releases(pair, i, last));
+            pass_time(&state, cranes, kind, await_releases(pair, i, last));
         }
         upcoming = fetch_ahead(upcoming, gene_bytes);
-        const Task task = standing_task(position, length);
-        const lane delay = start_on_best(&block, cranes, kind, &state, task, splat(0), floor, &crane) - floor;
-        pass_time(&state, cranes, delay);
+        const Lanes *extra = pair->extras[i];
+        const Task move = {position, extra[TO_POSITION].all, extra[PICK].all, extra[DROP].all, length};
+        const Task task = kind == YARD_KIND ? move : standing_task(position, length);
+        const lane delay = start_on_best(&block, cranes, kind, &state, task, extra[ABLE].all, floor, &crane) - floor;
+        pass_time(&state, cranes, kind, delay);
         const lane end = occupy(&block, cranes, kind, &state, task, floor, crane);
         UNROLL for (int half = 0; half < 2; half++) {
             last[half] += half_of(delay, half);
@@ -106,10 +112,17 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
 
 DEFINE_KINDS(any, block_without_tables(terms).cranes)
 EACH_COUNT(DEFINE_COUNT)
+DEFINE_KIND(2, 2, YARD_KIND)
+DEFINE_KIND(3, 3, YARD_KIND)
+DEFINE_KIND(4, 4, YARD_KIND)
 
 AdvancePair *ENTRY(advance_for_pair)(const Terms *terms)
 {
     static AdvancePair *const table[MAX_CRANES + 1][2] = {KINDS_OF(any), EACH_COUNT(LIST_COUNT)};
-    return table[*table[terms->cranes] ? terms->cranes : 0][kind_of((i32)terms->features)];
+    static AdvancePair *const yards[MAX_CRANES + 1] = {[2] = advance_2_YARD_KIND, advance_3_YARD_KIND, advance_4_YARD_KIND};
+    const int kind = kind_of((i32)terms->features);
+    if (kind == YARD_KIND)
+        return terms->wanted & WAY_MEASURES ? NULL : yards[terms->cranes];
+    return table[*table[terms->cranes] ? terms->cranes : 0][kind];
 }
 #endif

@@ -87,3 +87,18 @@ def test_journeys_that_just_fit_on_many_cranes():
     block = ycs.Instance(rng.integers(1, 4, 90), cranes, slots=slots, spacing=3, travel_time=1)
     assert is_short(block)
     assert_decoded_rightly(block)
+
+
+@pytest.mark.parametrize("beyond", [0, 1, SHORT_LIMIT])
+@pytest.mark.parametrize("cranes", [2, 3, 4])
+def test_moves_that_just_fit_and_those_that_do_not(cranes, beyond):
+    block = ycs.generate(90, cranes, kind="twin")
+    assert is_short(block)
+    assert_decoded_rightly(block, ["makespan", "tardiness", "travel"])
+    carried, rng = 2 * abs(block.to_slots - block.slots), np.random.default_rng(cranes)
+    longest = SHORT_LIMIT - 1 - 2 * problem_of(block, "makespan").longest_journey + beyond
+    durations = np.where(rng.random(90) < 0.7, longest - carried, 1)
+    block = block.replace(durations=durations, pick_durations=rng.choice([0, 1], 90) * durations)
+    assert is_short(block) == (not beyond)
+    assert_decoded_rightly(block)
+    assert_decoded_rightly(block.replace(release=block.release * 200, crane_start=None))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model.arguments import Array, frozen
-from ..model.features import ON_A_QUAY, Knows
+from ..model.features import IN_A_YARD, Knows
 from ..model.instance import MOST_CRANES
 from ..model.measures import FORMS, Measure
 from ..model.precedence import neighbours, predecessors_first
@@ -17,7 +17,7 @@ from . import CHARGED, C, Tables, kernels
 SHORT_LIMIT, NARROW_LIMIT = 1 << 14, 1 << 30
 PLAYED_LIMIT = 1 << 27  # a dispatcher's scores are sums of a few times
 LEAST_SHARE_IN_CHAINS = 0.1  # of the tasks; with fewer, it is quicker to look only at those that have precedence
-SHORT_LANES = Knows("lanes of 16 bits", (*ON_A_QUAY, "pick_durations", "deadlines"), CHARGED)
+SHORT_LANES = Knows("lanes of 16 bits", IN_A_YARD, CHARGED)
 
 
 def tables_of(problem: Problem, *, played: bool = False, yard: bool = False) -> Tables:
@@ -123,7 +123,7 @@ def _features(problem: Problem, in_chains: bool, yard: bool) -> int:
         C.HAS_PRECEDENCE: distance.size,
         C.TIMED_PRECEDENCE: timed,
         C.IN_CHAINS: in_chains and distance.size and not timed,
-        C.SHORT: not (yard or timed) and _suits_short_lanes(problem, plain),
+        C.SHORT: not (problem.fixed or timed) and _suits_short_lanes(problem, plain),
     }
     return sum(flag for flag, there in present.items() if there)
 
