@@ -56,7 +56,7 @@ def scaling(rounds: int) -> None:
     # Through a shell that forks, because a process inherits the peak of the one that it replaces.
     command = ["sh", "-c", '"$@"; exit $?', "sh", sys.executable, "-c", PEAK_MEMORY]
     peak = int(subprocess.run(command, capture_output=True, check=True).stdout)
-    rows.append(["peak memory over one array of 100,000 rows", f"{peak / (100_000 * 800):.2f}×"])
+    rows.append(["peak memory over one int32 array of 100,000 rows", f"{peak / (100_000 * 800):.2f}×"])
     print_table(
         "Growth from the paper's GA at 200×4, population 10,000, 40 generations, one thread", ["", "ratio"], rows
     )
