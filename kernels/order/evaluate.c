@@ -202,7 +202,7 @@ INLINE u32 decode_groups(const Workspace *work, Group *groups, int halves, const
     for (int h = 0; h < halves; h++) {
         write_values(work, groups + h, tally + h, batch, row + h * LANES, used);
         const u32 out_of_range = lanes_in(above(changed[h], splat(0)) | above(splat(0), changed[h]));
-        wrong |= (out_of_range | (batch->checked ? lanes_that_lack_a_task(groups[h].met, n) : 0)) << h * LANES;
+        wrong |= (out_of_range | (groups->is_checked ? lanes_that_lack_a_task(groups[h].met, n) : 0)) << h * LANES;
     }
     return wrong;
 }
@@ -238,6 +238,7 @@ static void evaluate_rows(Workspace *work, const Batch *batch)
     const int deferred = block->features & HAS_PRECEDENCE;
     Group groups[HALVES];
     groups->gene_bytes = batch->gene_bytes;
+    groups->is_checked = batch->checked && has_few_links(block); /* other rows are checked as they are copied */
     groups->counts_travel = block->wanted & WAY_MEASURES;
     groups->partly = batch->partly && batch->assignments;
     groups->time_shift = batch->record.start ? 0 : time_shift_for(block, work->terms->longest);

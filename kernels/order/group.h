@@ -15,6 +15,7 @@ typedef struct {
     const char *upcoming; /* the next rows, fetched a little with each gene */
     int gene_bytes;
     int time_shift, counts_travel, partly;
+    int is_checked; /* by its marks */
 } Group;
 
 /* A tile of a pair. A bare block may come with its `lengths`; then nothing but the tasks is read from the groups, and
@@ -39,7 +40,8 @@ INLINE void copy_tasks(task_index *tasks, const Lanes *given)
         tasks[l] = ((const task_index *)given)[l];
 }
 
-/* Amid the arithmetic of an inner loop, these stores cost less than asking whether they are needed. */
+/* Amid the arithmetic of an inner loop, these stores cost little. In wider lanes, asking whether they are needed
+   would cost more. */
 INLINE void mark_tasks(u8 *restrict met, const task_index *tasks)
 {
     UNROLL for (int l = 0; l < ROWS; l++)

@@ -45,7 +45,7 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
 {
     Block block = block_without_tables(terms);
     const char *upcoming = pair->upcoming;
-    const int gene_bytes = pair->gene_bytes, bare = kind == PLAIN_KIND && lengths;
+    const int gene_bytes = pair->gene_bytes, is_checked = pair->is_checked, bare = kind == PLAIN_KIND && lengths;
     const int permuted = MOST_PERMUTED && bare && block.tasks <= MOST_PERMUTED;
     const lane floor = splat(kind == PLAIN_KIND ? 0 : block.reach); /* so that a crane free at 0 holds up no task */
     u8 *const met[2] = {pair[0].met, pair[1].met};
@@ -64,7 +64,8 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
             copy_tasks(tasks, pair[half].task + i);
             if (bare && !permuted)
                 found[half] = look_up_words(lengths, tasks);
-            mark_tasks(met[half], tasks);
+            if (is_checked)
+                mark_tasks(met[half], tasks);
         }
         if (bare) {
             position = both_halves((lane[]){pair[0].task[i].all, pair[1].task[i].all});
