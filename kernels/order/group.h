@@ -2,6 +2,7 @@
 #include "rule/decoder.h"
 
 #define TILE 64 /* genes transposed at a time */
+#define HALVES (LANES > 1 && UNIT_BITS == 32 ? 2 : 1) /* groups that may be decoded together */
 
 /* A pair of groups is decoded in lanes of 16 bits, which are the low and the high halves of the first one's `state`,
    `position`, `length` and `extras`. */
