@@ -15,9 +15,10 @@ typedef struct {
     const Terms *terms;
     Advance *advance;
     AdvancePair *advance_pair; /* or NULL */
-    u8 *met;    /* for each group */
+    Group *groups;             /* too large for a small stack */
+    u8 *met;                   /* for each group */
     Sorter sorter;
-    i32 *rows;  /* LANES rows of our own, for those that cannot be read in place */
+    i32 *rows;  /* rows of our own, for those that cannot be read in place */
     i32 *went;  /* by lane and task: its place in the going order */
     unit *ends; /* by place and lane */
 } Workspace;
@@ -122,7 +123,7 @@ INLINE void write_values(const Workspace *work, const Group *group, Tally *tally
 /* Decode one group, or a pair of full ones. Of its rows the first `used` are real; one alone is read by every lane.
    Returns a bit for each row that proved wrong. */
 INLINE u32 decode_groups(const Workspace *work, Group *groups, int halves, const char *rows, int bytes,
-                          const i32 *assignment, int used, const Batch *batch, i64 row)
+                         const i32 *assignment, int used, const Batch *batch, i64 row)
 {
     const Block *block = &work->block;
     const i32 n = block->tasks;
@@ -197,7 +198,7 @@ static void evaluate_rows(Workspace *work, const Batch *batch)
     const Block *block = &work->block;
     const i64 n = block->tasks, row_bytes = n * batch->gene_bytes;
     const int deferred = block->features & HAS_PRECEDENCE;
-    Group groups[HALVES];
+    Group *groups = work->groups;
     groups->gene_bytes = batch->gene_bytes;
     groups->is_checked = batch->checked && has_few_links(block); /* other rows are checked as they are copied */
     groups->counts_travel = block->wanted & WAY_MEASURES;
@@ -233,8 +234,10 @@ int ENTRY(evaluate)(const Model *model, const Batch *batch)
 #if HALVES > 1
     work.advance_pair = work.block.features & SHORT && !batch->assignments ? ENTRY(advance_for_pair)(work.terms) : NULL;
 #endif
-    work.met = arena_take(&arena, (batch->rows > LANES ? HALVES : 1) * LANES * n, 1);
-    work.rows = arena_take(&arena, copied ? HALVES * LANES * n + COPIED : 0, sizeof(i32));
+    const size_t halves = work.advance_pair && batch->rows > LANES ? HALVES : 1;
+    work.groups = aligned_within(arena_reserve(&arena, 1, halves * sizeof(Group) + ALIGNMENT));
+    work.met = arena_take(&arena, halves * LANES * n, 1);
+    work.rows = arena_take(&arena, copied ? halves * LANES * n + COPIED : 0, sizeof(i32));
     if (linked) {
         i32 *columns = arena_take(&arena, (3 + DEFERRAL_COLUMNS) * n, sizeof(i32));
         if (columns)

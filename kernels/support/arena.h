@@ -28,12 +28,10 @@ INLINE void *arena_take(Arena *arena, size_t count, size_t size)
     return arena->blocks[arena->count++] = memory;
 }
 
-/* One thing that holds vectors. */
-INLINE void *arena_take_aligned(Arena *arena, size_t size)
-{
-    const size_t memory = (size_t)arena_take(arena, 1, size + 64);
-    return (void *)((memory + 63) & ~(size_t)63);
-}
+/* For vectors, in memory that has ALIGNMENT bytes to spare. */
+enum { ALIGNMENT = 64 };
+INLINE void *aligned_within(void *memory) { return (void *)(((size_t)memory + ALIGNMENT - 1) & -(size_t)ALIGNMENT); }
+INLINE void *arena_take_aligned(Arena *arena, size_t size) { return aligned_within(arena_take(arena, 1, size + ALIGNMENT)); }
 
 /* Returns the status of the kernel that used it. */
 INLINE int arena_free(Arena *arena)
