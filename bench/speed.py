@@ -31,7 +31,8 @@ class Work(NamedTuple):
 def decoding(kind: Any, cranes: int, rows: np.ndarray, calls: int = 1, **options: Any) -> Work:
     def prepare(package: Any) -> Callable[[], Any]:
         block = package.generate(rows.shape[1], cranes, kind=kind)
-        call = partial(package.evaluate, block, rows, objective=OBJECTIVES[kind], threads=1, **options)
+        # With one array for all, whoever ran first would fetch it into the cache for the others.
+        call = partial(package.evaluate, block, rows.copy(), objective=OBJECTIVES[kind], threads=1, **options)
         return lambda: [call() for _ in range(calls)]
 
     if options or calls > 1:
