@@ -95,7 +95,8 @@ int ycs_breed(const Breeding *breeding, int gene_bytes, const void *orders, i64 
     u8 *wanted = arena_reserve(&arena, n, 1);
     char *rest = arena_reserve(&arena, n + 1, gene_bytes);
     if (!arena.failed)
-        BY_OWN_GENES(breed, gene_bytes, breeding, orders, first, count, children, originals, memset(wanted, 1, n), rest);
+        BY_OWN_GENES(breed, gene_bytes, breeding, orders, first, count, children, originals,
+                     memset(wanted, 1, n), rest);
     return arena_free(&arena);
 }
 

@@ -55,8 +55,9 @@ extern "C" __global__ void breed(u64 seed, u64 generation, i64 crossover_rate, i
     for (i64 row = first + blockIdx.x; row < last; row += gridDim.x) {
         Mating mating = plan_mating(&breeding, row);
         const char *base = (const char *)orders + mating.base * pitch;
+        const char *donor = (const char *)orders + mating.donor * pitch;
         char *order = (char *)children + row * pitch;
-        cross(gene_bytes, &mating, tasks, base, (const char *)orders + mating.donor * pitch, (u32 *)shared_memory, order);
+        cross(gene_bytes, &mating, tasks, base, donor, (u32 *)shared_memory, order);
         __syncthreads();
         if (!threadIdx.x)
             mutate(gene_bytes, &breeding, &mating.stream, order);

@@ -54,8 +54,8 @@ INLINE int is_new_task(i32 gene, i32 tasks, u32 *met, i64 stride)
    fall together. `met` is NULL for rows that need no check, and so may be `assignments` and `tallies`. */
 extern "C" __global__ void __launch_bounds__(THREADS, 1)
 evaluate(const i64 *given_terms, const unit *table, const i32 *links, const void *orders, i32 gene_bytes,
-         const i32 *assignments, i64 rows, i32 from, i32 to, i64 *values, i64 *tallies, i64 *kept, u32 *met, i32 *queues,
-         unit *earliest)
+         const i32 *assignments, i64 rows, i32 from, i32 to, i64 *values, i64 *tallies, i64 *kept, u32 *met,
+         i32 *queues, unit *earliest)
 {
     const Terms *terms = (const Terms *)given_terms;
     const i32 tasks = (i32)terms->tasks, deferred = terms->features & HAS_PRECEDENCE;

@@ -120,7 +120,8 @@ DEFINE_KIND(4, 4, YARD_KIND)
 AdvancePair *ENTRY(advance_for_pair)(const Terms *terms)
 {
     static AdvancePair *const table[MAX_CRANES + 1][2] = {KINDS_OF(any), EACH_COUNT(LIST_COUNT)};
-    static AdvancePair *const yards[MAX_CRANES + 1] = {[2] = advance_2_YARD_KIND, advance_3_YARD_KIND, advance_4_YARD_KIND};
+    static AdvancePair *const yards[MAX_CRANES + 1] = {
+        [2] = advance_2_YARD_KIND, advance_3_YARD_KIND, advance_4_YARD_KIND};
     const int kind = kind_of((i32)terms->features);
     if (kind == YARD_KIND)
         return terms->wanted & WAY_MEASURES ? NULL : yards[terms->cranes];

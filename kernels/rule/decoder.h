@@ -71,7 +71,8 @@ INLINE lane start_on(const Block *block, int cranes, int kind, const Cranes *sta
     if (kind != PLAIN_KIND)
         task = on_crane(block, task, crane);
     UNROLL for (int v = 0; v < cranes; v++)
-        start = after_task(rail_for(block, kind), kind == YARD_KIND, start, crane - (unit)v, latest_of(state, kind, v), task);
+        start = after_task(rail_for(block, kind), kind == YARD_KIND, start, crane - (unit)v,
+                           latest_of(state, kind, v), task);
     if (kind != PLAIN_KIND && block->features & HAS_READY) {
         UNROLL for (int c = 0; c < cranes; c++)
             start = later_if(equal(crane, splat(c)), start, splat(block->ready[c]));
@@ -210,7 +211,8 @@ INLINE lane occupy(const Block *block, int cranes, int kind, Cranes *state, Task
         /* These spots are at hand, and need not wait for the product above. One loop keeps few masks alive. */
         UNROLL for (int c = 0; c < cranes; c++) {
             const mask chosen = equal(crane, splat(c));
-            state->spot[c] = pick(chosen, task.spot - (unit)(kind == PLAIN_KIND ? 0 : c * block->spacing), state->spot[c]);
+            const unit offset = kind == PLAIN_KIND ? 0 : c * block->spacing;
+            state->spot[c] = pick(chosen, task.spot - offset, state->spot[c]);
             state->free[c] = pick(chosen, trace.end, state->free[c]);
         }
         return trace.end;

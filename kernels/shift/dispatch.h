@@ -15,7 +15,7 @@ INLINE Leeway leeway_of(Rail rail, const Crane *crane, int side, unit offset)
     const Crane *next = crane - side;
     const lane own_time = passing_times(rail, crane->spot.all + offset), spot = next->spot.all + offset;
     const lane alone = side > 0 ? crane->free.all + own_time : crane->free.all - own_time;
-    const lane behind = side > 0 ? next->free.all + passing_times(rail, spot) : next->free.all - passing_times(rail, spot);
+    const lane time = passing_times(rail, spot), behind = side > 0 ? next->free.all + time : next->free.all - time;
     const Leeway leeway = {alone, larger(alone, behind), spot - side * rail.clear};
     return leeway;
 }

@@ -138,7 +138,8 @@ INLINE void admit(Shift *shift, int policy, i64 l, i64 zone, i64 index)
     task = policy == BY_KEYS || (u64)task < (u64)shift->block.tasks ? task : 0;
     const i64 *handicaps = guidance_for(shift, task), whole = *guide_of(shift).nudge;
     const u64 level = policy == BY_KEYS ? *level_of(shift, l, task) : 0;
-    const unit nudge = (unit)(UNIT_BITS == 32 ? level * whole >> KEY_BITS : HIGH_PRODUCT(level << (64 - KEY_BITS), (u64)whole));
+    const unit nudge = (unit)(UNIT_BITS == 32 ? level * whole >> KEY_BITS
+                                              : HIGH_PRODUCT(level << (64 - KEY_BITS), (u64)whole));
     owner->next.each[l] = (unit)next + 1;
     place->tag.each[l] = (unit)((task + 1) << TAG_SHIFT | index);
     place->position.each[l] = position_of(&shift->block, task);
@@ -190,7 +191,8 @@ INLINE Service note_tasks(Shift *shift, int c, mask goes, lane index, Task task,
     const Record *record = &shift->play.record;
     const unit offset = c * shift->block.spacing;
     Cell *at = &shift->cranes[c].at;
-    const lane way = shift->block.wanted & WAY_MEASURES ? move_if(goes, at, task.spot + offset, task.to_spot + offset) : splat(0);
+    const lane way = shift->block.wanted & WAY_MEASURES ? move_if(goes, at, task.spot + offset, task.to_spot + offset)
+                                                        : splat(0);
     const Service service = {splat(c), start - tariff.arrival, end, way};
     const Lanes tasks = {index}, starts = {start};
     charge(&shift->block, shift->block.wanted, &shift->tally, goes, tariff, service);
@@ -217,7 +219,8 @@ INLINE Task task_for(const Block *block, int crane, lane index)
     return on_crane(block, task, splat(crane));
 }
 
-/* `start`, or else the first start from which a stop that begins `lead` later comes after those of a crane on one side. */
+/* `start`, or else the first start from which a stop that begins `lead` later comes after those of a crane
+   on one side. */
 INLINE lane after_crane(const Shift *shift, Rail rail, int side, const Crane *other, lane start, lane spot, lane lead)
 {
     start = after_stop_on(rail, start, side, other->spot.all, other->free.all - lead, spot);

@@ -31,7 +31,11 @@ INLINE void *arena_take(Arena *arena, size_t count, size_t size)
 /* For vectors, in memory that has ALIGNMENT bytes to spare. */
 enum { ALIGNMENT = 64 };
 INLINE void *aligned_within(void *memory) { return (void *)(((size_t)memory + ALIGNMENT - 1) & -(size_t)ALIGNMENT); }
-INLINE void *arena_take_aligned(Arena *arena, size_t size) { return aligned_within(arena_take(arena, 1, size + ALIGNMENT)); }
+
+INLINE void *arena_take_aligned(Arena *arena, size_t size)
+{
+    return aligned_within(arena_take(arena, 1, size + ALIGNMENT));
+}
 
 /* Returns the status of the kernel that used it. */
 INLINE int arena_free(Arena *arena)
