@@ -32,10 +32,10 @@ LEAST_SORTED_TOGETHER = 3  # rows; NumPy sorts fewer sooner than lanes that are 
 
 def values_at_once(problem: Problem, rows: Array) -> Array | None:
     """Of a few permutations, where a back end would cost more than decoding them. None for anything else."""
+    problem.require(DECODERS["order"])
     tables = tables_of(problem)
     if rows.shape[1:] != (tables.tasks,) or rows.dtype.kind not in "iu" or rows.size * tables.cranes >= LEAST_CHUNK:
         return None
-    problem.require(DECODERS["order"])
     if problem.has_ties_in_travel:
         return None
     values, lanes = np.empty((len(rows), 1), np.int64), AVAILABLE[instruction_set()]
