@@ -50,7 +50,8 @@ def breeder_source() -> str:
 
 @cache
 def player_source(wide: bool) -> str:
-    return _source("play", UNIT_BITS=64 if wide else 32, THREADS=THREADS, LEAST_BLOCKS=LEAST_BLOCKS)
+    blocks = LEAST_BLOCKS - wide  # 64-bit times need more registers
+    return _source("play", UNIT_BITS=64 if wide else 32, THREADS=THREADS, LEAST_BLOCKS=blocks)
 
 
 def kept_words(cranes: int) -> int:
