@@ -1,3 +1,5 @@
+import atexit
+import os
 import signal
 import sys
 from pathlib import Path
@@ -17,6 +19,13 @@ quick = {"derandomize": True, "deadline": None, "database": None, "suppress_heal
 settings.register_profile("quick", max_examples=40, **quick)
 settings.register_profile("thorough", max_examples=400, **quick)
 settings.load_profile("quick")
+
+
+def pytest_sessionfinish(exitstatus):
+    """As Python shuts down, CuPy frees its memory through the idle driver, which is Python too and already gone."""
+    if os.environ.get("YCS_IDLE_DRIVER"):
+        atexit.register(os._exit, int(exitstatus))
+        atexit.register(sys.stdout.flush)
 
 
 @pytest.fixture(autouse=True)
