@@ -9,10 +9,12 @@ import numpy as np
 
 from .arguments import Array
 from .problem import NO_STAND, Problem
+from .shares import Demand, Team, shares
 
 # A period has at least so many tasks a crane, and so many typical lengths. It shares out the work of those around it.
 PERIOD_TASKS, PERIOD_LENGTH, PERIODS_AROUND, MOST_PERIODS = 6, 2, 2, 500
 LEAST_ABSENCE, MOST_ABSENCES = 2, 200  # in typical lengths: for a shorter one, a crane's tasks wait
+MOST_FINE_SHARES = 200  # periods times cranes, beyond which the work is shared out roughly
 STRETCHES = 1.25 ** np.arange(90)  # of a period, to find by when its work can be done
 
 
@@ -39,16 +41,19 @@ def zones_of(problem: Problem, order: Array, turn: Array, *, moving: bool) -> Zo
     places = np.column_stack([problem.slot, problem.to_slot])[order]
     middles, work = places.sum(axis=1), problem.length[order] + problem.typical_length / 4
     zones = Zones(*np.empty((2, problem.tasks), np.int64))
-    usable, known = problem.able.copy(), (0, 0)
-    for number, (first, last) in enumerate(pairwise(np.union1d(periods, changes).tolist())):
+    usable, known, ends = problem.able.copy(), (0, 0), np.union1d(periods, changes).tolist()
+    roughly = moving or (len(ends) - 1) * problem.cranes > MOST_FINE_SHARES
+    for number, (first, last) in enumerate(pairwise(ends)):
         period = int(np.searchsorted(periods, first, "right")) - 1
         around = periods[max(0, period - PERIODS_AROUND)], periods[min(len(periods) - 1, period + 1 + PERIODS_AROUND)]
         if around != known:
             known, (sites, site_of) = around, np.unique(middles[slice(*around)], return_inverse=True)
-            load = np.bincount(site_of, work[slice(*around)])
+            times, load = turn[slice(*around)], np.bincount(site_of, work[slice(*around)])
+            disorder = np.count_nonzero(np.diff(times)) / len(times)
+            demand = Demand(sites / 2, np.bincount(site_of), load, times[-1] - times[0], disorder)
         duty, walls, _ = _duty(problem, absences, turn[first], turn[last - 1], float(work[first:last].sum()))
         own = order[first:last]
-        crane = _shared_out(problem, sites / 2, load, duty, walls)[site_of[first - around[0] : last - around[0]]]
+        crane = _shared_out(problem, demand, duty, walls, roughly)[site_of[first - around[0] : last - around[0]]]
         zones.crane[own], zones.period[own] = crane, number
         if len(absences.crane):
             usable[own] &= _on_duty(problem, places[first:last], duty, walls)
@@ -111,41 +116,16 @@ def _on_duty(problem: Problem, places: Array, duty: Array, walls: dict[int, floa
     return (free << cranes.astype(np.uint64)).sum(axis=1, dtype=np.uint64)
 
 
-def _shared_out(problem: Problem, sites: Array, load: Array, duty: Array, walls: dict[int, float]) -> Array:
+def _shared_out(problem: Problem, demand: Demand, duty: Array, walls: dict[int, float], roughly: bool) -> Array:
     """The crane of each site. Parked cranes divide the rail, and each keeps what no other can reach."""
+    sites = demand.sites
     crane, reach = np.zeros(len(sites), np.int64), max(problem.spacing, 1)
     for (low, left), (high, right) in pairwise([(-1, -np.inf), *walls.items(), (problem.cranes, np.inf)]):
         crane[sites > left - reach] = max(low, 0)
-        own, team = (sites >= left + reach) & (sites <= right - reach), low + 1 + np.flatnonzero(duty[low + 1 : high])
-        if own.any() and len(team):
-            crane[own] = _shares(problem, sites[own], load[own], team, duty[team])
+        own, free = (sites >= left + reach) & (sites <= right - reach), low + 1 + np.flatnonzero(duty[low + 1 : high])
+        if own.any() and len(free):
+            team = Team(duty[free], problem.stand[free], problem.spacing, problem.travel)
+            crane[own] = free[shares(demand.at(own), team, roughly=roughly)]
         elif high < problem.cranes and low < 0:
             crane[own] = high
     return crane
-
-
-def _shares(problem: Problem, sites: Array, load: Array, team: Array, duty: Array) -> Array:
-    reach = max(problem.spacing, 1)
-    load = _capped(load, ((sites - sites[0]) // reach).astype(np.int64), len(team))
-    total, strength = np.cumsum(load), np.cumsum(duty)
-    member = (strength[:-1] / strength[-1]).searchsorted((total - load / 2) / total[-1], "right")
-    # Sites that are close need cranes that are neighbours, or the idle ones in between would not fit.
-    steps = np.minimum(np.diff(member), np.maximum(np.diff(sites) // reach, 1)) if problem.spacing else np.diff(member)
-    if steps.sum() == member[-1] - member[0]:
-        return team[member]
-    member = np.append(0, np.cumsum(steps)).astype(np.int64)
-    nearest = np.abs(sites[:, None] - problem.stand[team]).argmin(axis=1)
-    return team[member + np.clip(round(float((nearest - member).mean())), 0, len(team) - 1 - member[-1])]
-
-
-def _capped(load: Array, stretch: Array, cranes: int) -> Array:
-    """A stretch in which only one crane can work at a time counts for no more than one crane's share."""
-    stretch = np.cumsum(np.diff(stretch, prepend=0) > 0)
-    loads = np.bincount(stretch, load)
-    if loads.max() * cranes <= loads.sum():
-        return load
-    heaviest = np.sort(loads)[::-1]
-    count = min(cranes, len(loads))
-    shares = np.cumsum(heaviest[::-1])[::-1][:count] / (cranes - np.arange(count))
-    fits = heaviest[:count] <= shares
-    return load * np.minimum(1, (shares[fits.argmax()] if fits.any() else heaviest[-1]) / loads)[stretch]
