@@ -62,7 +62,8 @@ def first_come_first_served(timetables: Timetables) -> Timing:
     def served() -> Timing:
         due = np.where(problem.late_price > 0, problem.due, problem.ticks.horizon)
         order = guide.order[np.lexsort((np.minimum(due, problem.deadline)[guide.order], guide.turn))]
-        return timetables.by_priority(predecessors_first(order, problem.pairs), guide.zone)
+        # At a border the crane that gets there first goes first, or one long queue would hold up all its neighbours.
+        return timetables.spliced(predecessors_first(order, problem.pairs), guide.zone, np.arange(problem.cranes))
 
     return problem.kept("first come", served)
 
