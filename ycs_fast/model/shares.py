@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +19,20 @@ class Demand(NamedTuple):
     """The tasks of some time, by site. Sites are slots, in rising order."""
 
     sites: Array
-    count: Array
+    tasks: Array
     work: Array
     span: float  # from the first arrival to the last
     disorder: float  # the share of tasks that come at a time of their own; a crane sweeps those that come together
 
+    @classmethod
+    def of(cls, middles: Array, work: Array, times: Array) -> tuple[Demand, Array]:
+        """And the site of each task. `times` are in rising order."""
+        sites, site_of = np.unique(middles, return_inverse=True)
+        disorder = np.count_nonzero(np.diff(times)) / len(times)
+        return cls(sites, np.bincount(site_of), np.bincount(site_of, work), times[-1] - times[0], disorder), site_of
+
     def at(self, some: Array) -> Demand:
-        return self._replace(sites=self.sites[some], count=self.count[some], work=self.work[some])
+        return self._replace(sites=self.sites[some], tasks=self.tasks[some], work=self.work[some])
 
 
 class Team(NamedTuple):
@@ -35,14 +44,33 @@ class Team(NamedTuple):
     travel: float
 
 
-def shares(demand: Demand, team: Team, *, roughly: bool) -> Array:
-    """The member of the team that has each site. A crane that would only be in the way gets none."""
+def shares(demand: Demand, team: Team, walls: Mapping[int, float], *, roughly: bool) -> Array:
+    """The crane of each site. Cranes parked at `walls` divide the rail, and each keeps what no other can reach."""
+    sites, cranes = demand.sites, len(team.duty)
+    crane, reach = np.zeros(len(sites), np.int64), max(team.spacing, 1)
+    for (low, left), (high, right) in pairwise([(-1, -np.inf), *sorted(walls.items()), (cranes, np.inf)]):
+        crane[sites > left - reach] = max(low, 0)
+        own = (sites >= left + reach) & (sites <= right - reach)
+        free = low + 1 + np.flatnonzero(team.duty[low + 1 : high])
+        if own.any() and len(free):
+            part = team._replace(duty=team.duty[free], stand=team.stand[free])
+            crane[own] = free[_between_walls(demand.at(own), part, roughly)]
+        elif high < cranes and low < 0:
+            crane[own] = high
+    return crane
+
+
+def _between_walls(demand: Demand, team: Team, roughly: bool) -> Array:
+    """A crane that would only be in the way gets no site."""
     loads = _Loads(demand, team)
     if roughly:
         total, strength = loads.work[1:], np.cumsum(team.duty)
         member = (strength[:-1] / strength[-1]).searchsorted((total - demand.work / 2) / total[-1], "right")
         ends = member.searchsorted(np.arange(len(team.duty) + 1))
-        if np.diff(ends).all() and (load := sum(loads.of(ends[:-1], ends[1:])) / team.duty).max() < UNEVEN * load.mean():
+        if (
+            np.diff(ends).all()
+            and (load := sum(loads.of(ends[:-1], ends[1:])) / team.duty).max() < UNEVEN * load.mean()
+        ):
             return member
     count = (ROUGH_CUTS_A_CRANE if roughly else CUTS_A_CRANE) * len(team.duty)
     return _least_waiting(loads, _cuts(demand, max(count, LEAST_CUTS), len(team.duty)))
@@ -56,8 +84,8 @@ class _Loads:
             return np.append(0.0, np.cumsum(amounts))
 
         self.demand, self.team, sites = demand, team, demand.sites - demand.sites[0]
-        self.count, self.work, self.moment = map(running, (demand.count, demand.work, demand.count * sites))
-        self.distances = running(demand.count * (sites * self.count[:-1] - self.moment[:-1]))
+        self.count, self.work, self.moment = map(running, (demand.tasks, demand.work, demand.tasks * sites))
+        self.distances = running(demand.tasks * (sites * self.count[:-1] - self.moment[:-1]))
         # By cut: the sites on either side, and how far the stretch goes in which those are too close for two cranes.
         self.below, self.above = np.append(-np.inf, sites), np.append(sites, np.inf)
         self.close_from = sites.searchsorted(self.above - team.spacing, "right")
@@ -91,7 +119,7 @@ def _cuts(demand: Demand, count: int, cranes: int) -> Array:
 
 
 def _least_waiting(loads: _Loads, cuts: Array) -> Array:
-    """Dynamic programming, crane by crane. Rows are the cuts at which a zone ends, and columns those at which it begins."""
+    """Dynamic programming, crane by crane. A row is a cut at which a zone ends, and a column one where it begins."""
     demand, team, rows = loads.demand, loads.team, np.arange(len(cuts))
     widest = min(len(cuts) - 1, max(LEAST_CUTS, WIDEST * len(cuts) // len(team.duty)))
     begins = (rows[1:, None] - 1 - np.arange(widest)).clip(0)
@@ -118,6 +146,6 @@ def _least_waiting(loads: _Loads, cuts: Array) -> Array:
 
 
 def _queueing(tasks: Array, load: Array, span: float) -> Array:
-    """Their total wait: that of a steady queue while the crane has time to spare, and of a growing one if it has not."""
+    """Their total wait, in a steady queue if the crane has time to spare, and in a growing one if it has not."""
     spare = (span - load) / 2
     return tasks * (np.sqrt(spare**2 + load**2 / tasks) - spare) / 2

@@ -39,7 +39,7 @@ def zones_of(problem: Problem, order: Array, turn: Array, *, moving: bool) -> Zo
     periods = _periods(problem, turn) if moving else [0, problem.tasks]
     changes = turn.searchsorted(np.concatenate([absences.start - problem.typical_length, absences.end]))
     places = np.column_stack([problem.slot, problem.to_slot])[order]
-    middles, work = places.sum(axis=1), problem.length[order] + problem.typical_length / 4
+    middles, work = places.mean(axis=1), problem.length[order] + problem.typical_length / 4
     zones = Zones(*np.empty((2, problem.tasks), np.int64))
     usable, known, ends = problem.able.copy(), (0, 0), np.union1d(periods, changes).tolist()
     roughly = moving or (len(ends) - 1) * problem.cranes > MOST_FINE_SHARES
@@ -47,13 +47,12 @@ def zones_of(problem: Problem, order: Array, turn: Array, *, moving: bool) -> Zo
         period = int(np.searchsorted(periods, first, "right")) - 1
         around = periods[max(0, period - PERIODS_AROUND)], periods[min(len(periods) - 1, period + 1 + PERIODS_AROUND)]
         if around != known:
-            known, (sites, site_of) = around, np.unique(middles[slice(*around)], return_inverse=True)
-            times, load = turn[slice(*around)], np.bincount(site_of, work[slice(*around)])
-            disorder = np.count_nonzero(np.diff(times)) / len(times)
-            demand = Demand(sites / 2, np.bincount(site_of), load, times[-1] - times[0], disorder)
+            known, near = around, slice(*around)
+            demand, site_of = Demand.of(middles[near], work[near], turn[near])
         duty, walls, _ = _duty(problem, absences, turn[first], turn[last - 1], float(work[first:last].sum()))
         own = order[first:last]
-        crane = _shared_out(problem, demand, duty, walls, roughly)[site_of[first - around[0] : last - around[0]]]
+        team = Team(duty, problem.stand, problem.spacing, problem.travel)
+        crane = shares(demand, team, walls, roughly=roughly)[site_of[first - around[0] : last - around[0]]]
         zones.crane[own], zones.period[own] = crane, number
         if len(absences.crane):
             usable[own] &= _on_duty(problem, places[first:last], duty, walls)
@@ -114,18 +113,3 @@ def _on_duty(problem: Problem, places: Array, duty: Array, walls: dict[int, floa
         below, above = (slot - places.max(axis=1))[:, None] >= room, (places.min(axis=1) - slot)[:, None] >= room
         free &= np.where(cranes < wall, below, above & (cranes > wall))
     return (free << cranes.astype(np.uint64)).sum(axis=1, dtype=np.uint64)
-
-
-def _shared_out(problem: Problem, demand: Demand, duty: Array, walls: dict[int, float], roughly: bool) -> Array:
-    """The crane of each site. Parked cranes divide the rail, and each keeps what no other can reach."""
-    sites = demand.sites
-    crane, reach = np.zeros(len(sites), np.int64), max(problem.spacing, 1)
-    for (low, left), (high, right) in pairwise([(-1, -np.inf), *walls.items(), (problem.cranes, np.inf)]):
-        crane[sites > left - reach] = max(low, 0)
-        own, free = (sites >= left + reach) & (sites <= right - reach), low + 1 + np.flatnonzero(duty[low + 1 : high])
-        if own.any() and len(free):
-            team = Team(duty[free], problem.stand[free], problem.spacing, problem.travel)
-            crane[own] = free[shares(demand.at(own), team, roughly=roughly)]
-        elif high < problem.cranes and low < 0:
-            crane[own] = high
-    return crane
