@@ -11,7 +11,7 @@ from ..bounds.deadlines import proven_of
 from ..model.arguments import choice
 from ..model.instance import Instance
 from ..model.objective import Objective, recorded
-from ..model.problem import problem_of, with_deadlines_first
+from ..model.problem import for_a_search, problem_of
 from ..model.result import Result, StopReason, TraceRow, checked, value_and_bound
 from ..native.timetables import Timetables
 from ..search.rules_of_thumb import first_come_first_served
@@ -56,7 +56,7 @@ def solve_exact(
         If time runs out before any schedule is found.
     """
     with StopSignal(time_limit) as stop:
-        problem = with_deadlines_first(problem_of(instance, objective))
+        problem = for_a_search(problem_of(instance, objective))
         seed = checked_seed(seed)
         threads = thread_count(threads)
         kind = PaperProgramme if choice("method", method, ("cp-sat", "paper")) == "paper" else ConstraintProgramme

@@ -310,8 +310,16 @@ def passed_back_deadlines(problem: Problem) -> Array:
     return np.minimum(passed, problem.ticks.horizon)
 
 
-def with_deadlines_first(problem: Problem) -> Problem:
-    """For a search. Where 64 bits cannot hold so high a penalty, it is the highest that they can."""
+def for_a_search(problem: Problem) -> Problem:
+    """Deadlines come first; and due times that the objective does not price are dropped, so that they steer nothing."""
+    if problem.instance.due is not None and all(FORMS[name].amount != "lateness" for name in problem.prices):
+        whole, never = problem, np.full(problem.tasks, problem.ticks.horizon)
+        problem = whole.kept("without due times", lambda: replace(whole, due=never))
+    return _with_deadlines_first(problem)
+
+
+def _with_deadlines_first(problem: Problem) -> Problem:
+    """Where 64 bits cannot hold so high a penalty, it is the highest that they can."""
     most_overrun, pricing = exact_sum(problem.ticks.horizon - problem.deadline), problem.pricing
     if not most_overrun or list(pricing.prices) == ["overrun"]:
         return problem

@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.arguments import Array
-from ..model.precedence import carried_back, carried_on, predecessors_first
+from ..model.lines import lines_of
 from ..model.problem import Problem, passed_back_deadlines
+from ..model.turns import in_turn, queues_of
 from ..model.zones import Zones, zones_of
-from . import kernels
+from . import AVAILABLE, C, kernels
+from .batch import Record, played_tables
+from .rows import NEUTRAL_LEVEL
 from .tables import records, tables_of
 
 UNABLE = -1  # in place of a handicap
 # The decoder's rule, tuned for a textbook GA on trucks 100×4 and 1,000×8, twin 100×2, paper 200×4 and vessel 60×4.
 LENGTH_SHARE, DISTANCE_SHARE = 0.2, 0.4  # of a task's length, and of the time from the middle of the crane's work
 STRAYING, NUDGE = 0.08, 2 / 3  # in typical lengths: the handicap outside a crane's zone, and what a whole key is worth
-UNBOUND, MARGIN = 0.5, 12  # likewise: the handicap of having no deadline, and how long before one a task comes up
-PACE = 1.3  # the time that a task in a queue takes, over its length
+UNBOUND = 0.5  # likewise: the handicap of having no deadline
+OUTLYING, AROUND = 0.1, 36  # likewise: how far a task may score above so many around it
+HASTES = 0, 0.1, 0.3, 1  # of the time by which its turn is later: a task's handicap, where time presses
 LONGEST_BY_WEIGHT = 8  # times its own: how long a task of little weight may count as
 
 
@@ -40,46 +45,62 @@ def rule_guide(problem: Problem, *, sharing: bool = False) -> Guide:
     return problem.kept(f"rule's guide {sharing}", lambda: _for_rules(problem, sharing))
 
 
-def _in_turn(problem: Problem, turn: Array) -> tuple[Array, Array]:
-    """Tasks that come up at one time go by slot, so that each crane sweeps its zone."""
-    apart = problem.to_slot[problem.pairs[:, 0]] != problem.slot[problem.pairs[:, 1]]
-    turn = carried_on(turn, problem.pairs, problem.length[problem.pairs[:, 0]] * apart)
-    order = predecessors_first(np.lexsort((problem.slot, turn)), problem.pairs)
-    return order, np.maximum.accumulate(turn[order])
-
-
 def _for_decoder(problem: Problem) -> Guide:
-    # A task of no weight waits until the others have come, unless one of them needs it.
-    turn = np.where(problem.weight > 0, problem.release, problem.release.max())
-    turn = np.maximum(problem.release, carried_back(turn, problem.pairs, problem.length[problem.pairs[:, 0]]))
-    deadline = passed_back_deadlines(problem)
-    is_bound = deadline < problem.ticks.horizon
-    order, turn = _in_turn(problem, _in_time(problem, turn, deadline) if is_bound.any() else turn)
-    zones, typical = zones_of(problem, order, turn, moving=True), problem.typical_length
-    cranes = zones.crane[:, None] + np.arange(-1, 2)
+    order, turn, zones, presses = queues_of(problem)
+    typical, cranes = problem.typical_length, zones.crane[:, None] + np.arange(-1, 2)
+    is_bound = passed_back_deadlines(problem) < problem.ticks.horizon
     weight = problem.weight / max(problem.weight.mean(), 1e-9) if problem.weight.any() else np.ones(problem.tasks)
     weight = np.maximum(weight, np.where(is_bound, 1, 1 / LONGEST_BY_WEIGHT))
     handicaps = LENGTH_SHARE * (problem.length / weight)[:, None]
     handicaps = handicaps + DISTANCE_SHARE * problem.travel * _from_middles(problem, zones, cranes)
     handicaps += STRAYING * typical * (cranes != zones.crane[:, None])
+    handicaps[:, 1] -= _forgiven(
+        problem, order, zones.crane, handicaps[:, 1], OUTLYING * typical / np.minimum(weight, 1)
+    )
     handicaps += UNBOUND * typical * (~is_bound * is_bound.any())[:, None]
-    most = (problem.ticks.horizon - int(problem.release.min())) // 2
-    handicaps = np.where(_are_able(problem, cranes), handicaps.clip(0, most).astype(np.int64), UNABLE)
-    return _guide(problem, order, turn, zones.crane, handicaps, min(int(NUDGE * typical), most), False)
+    most, able = (problem.ticks.horizon - int(problem.release.min())) // 2, _are_able(problem, cranes)
+    age = np.empty(problem.tasks)
+    age[order] = np.cumsum(presses * np.diff(turn, prepend=turn[0]))
+
+    def with_haste(haste: float) -> Guide:
+        own = handicaps + haste * age[:, None]
+        own = np.where(able, (own - min(own.min(), 0)).clip(0, most).astype(np.int64), UNABLE)
+        return _guide(problem, order, turn, zones.crane, own, min(int(NUDGE * typical), most), False)
+
+    return min(map(with_haste, HASTES), key=partial(_lateness, problem)) if age.any() else with_haste(0)
 
 
-def _in_time(problem: Problem, turn: Array, deadline: Array) -> Array:
-    """Where a queue would hold a task beyond its deadline, it comes up as much sooner as it must."""
-    work = PACE * problem.length / problem.cranes
+def _lateness(problem: Problem, guide: Guide) -> tuple[float, float]:
+    """Beyond deadlines and beyond due times, if all keys are neutral."""
+    end = played(problem, guide, np.full(problem.tasks, NEUTRAL_LEVEL, np.uint16))[1] + problem.length
+    late = (end - problem.due).clip(0).astype(float)
+    return (end - problem.deadline).clip(0).sum(dtype=float), (problem.weight * late).sum()
 
-    def in_line(times: Array) -> Array:
-        order = np.argsort(times, kind="stable")
-        before = np.cumsum(work[order]) - work[order]
-        return (before + np.maximum.accumulate(times[order] - before))[np.argsort(order)]
 
-    latest = -in_line(-deadline) - problem.length - MARGIN * problem.typical_length
-    latest[deadline >= problem.ticks.horizon] = np.inf
-    return np.maximum(problem.release, np.minimum(in_line(turn), latest)).astype(np.int64)
+def played(problem: Problem, guide: Guide, levels: Array) -> tuple[Array, Array]:
+    """The cranes and starts that the decoder makes of one row."""
+    shape = 1, problem.tasks
+    record = Record(np.empty((1, C.MEASURES), np.int64), np.empty(shape, np.int32), np.empty(shape, np.int64))
+    kernels.play_keys(played_tables(problem), AVAILABLE["scalar"], guide.numbers, levels[None], None, record)
+    return record.crane[0], record.start[0]
+
+
+def _forgiven(problem: Problem, order: Array, zone: Array, handicap: Array, allowed: Array) -> Array:
+    """What a task scores beyond all but a few of those around it in its zone, and beyond what is `allowed`.
+
+    Those few never fill the view, so they would be passed over all day, and be no cheaper in the end.
+    """
+    excess = np.zeros(problem.tasks)
+    for line in lines_of(order, zone):
+        size = min(AROUND, len(line))
+        if few := (C.DECODER_VIEW - 1) * size // AROUND:
+            group = np.arange(len(line)) // (size // 3)
+            firsts = ((np.arange(group[-1] + 1) - 1) * (size // 3)).clip(0, len(line) - size)
+            around = line[firsts[:, None] + np.arange(size)]
+            low, high = np.sort(problem.slot[around], axis=1)[:, [few, -1 - few]][group].T
+            way = problem.journey(np.abs(problem.slot[line] - problem.slot[line].clip(low, high)))
+            excess[line] = way + handicap[line] - np.sort(handicap[around], axis=1)[group, -1 - few]
+    return (excess - allowed).clip(0)
 
 
 def _from_middles(problem: Problem, zones: Zones, cranes: Array) -> Array:
@@ -92,7 +113,7 @@ def _from_middles(problem: Problem, zones: Zones, cranes: Array) -> Array:
 
 
 def _for_rules(problem: Problem, sharing: bool) -> Guide:
-    order, turn = _in_turn(problem, problem.release)
+    order, turn = in_turn(problem, problem.release)
     zone = zones_of(problem, order, turn, moving=False).crane
     able = _are_able(problem, zone[:, None] + np.arange(-1, 2)) & [sharing, True, sharing]
     return _guide(problem, order, turn, zone, np.where(able, 0, UNABLE), 0, bool(len(problem.pairs) or problem.fixed))

@@ -13,9 +13,9 @@ from ..model.features import IN_A_YARD, Knows
 from ..model.precedence import predecessors_first
 from ..model.problem import Problem, Timing
 from ..model.zones import duty_of
-from . import AVAILABLE, CHARGED, C, Halt, Sheets, kernels
-from .batch import DECODERS, Record, played_tables
-from .guide import decoder_guide
+from . import CHARGED, C, Halt, Sheets, kernels
+from .batch import DECODERS
+from .guide import decoder_guide, played
 from .tables import tables_of
 
 TIMETABLES = Knows("the timing of schedules, which every search needs,", IN_A_YARD, CHARGED)
@@ -75,12 +75,7 @@ class Timetables:
     def dispatched(self, levels: Array) -> Timing:
         """By the dispatching decoder, from a row of levels."""
         self.problem.require(DECODERS["dispatch"])
-        problem, shape = self.problem, (1, self.problem.tasks)
-        record = Record(np.empty((1, C.MEASURES), np.int64), np.empty(shape, np.int32), np.empty(shape, np.int64))
-        kernels.play_keys(
-            played_tables(problem), AVAILABLE["scalar"], decoder_guide(problem).numbers, levels[None], None, record
-        )
-        return self.taken_as_is(record.crane[0], record.start[0])
+        return self.taken_as_is(*played(self.problem, decoder_guide(self.problem), levels))
 
     def queued(self, steering: Array, assignment: Array, way_factor: float, *, by_due: bool) -> Timing:
         """Each crane takes, of its own tasks that wait, the one that is quickest for its price in the steering."""

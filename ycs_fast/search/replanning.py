@@ -18,7 +18,7 @@ from ..model.check import impossibilities
 from ..model.instance import Instance, crane_name, label, some_tasks, ticks_of
 from ..model.objective import Objective
 from ..model.precedence import find_cycle
-from ..model.problem import BY_TASK, NO_STAND, Fixed, Past, Problem, Timing, whole_problem, with_deadlines_first
+from ..model.problem import BY_TASK, NO_STAND, Fixed, Past, Problem, Timing, for_a_search, whole_problem
 from ..model.result import StopReason
 from ..model.schedule import Schedule
 from ..model.text import time_text
@@ -89,7 +89,7 @@ def problem_after(instance: Instance, objective: Objective, settled: Settled) ->
     beyond = max((abs(place - int(instance.slots[0])) for place in settled.places if place is not None), default=0)
     others = np.append(start, [settled.now, *settled.down.values()])
     ticks = ticks_for(given._replace(others=others, width=given.width + math.ceil(beyond)))
-    return _rest_of(with_deadlines_first(whole_problem(instance, ticks, objective)), settled._replace(start=start))
+    return _rest_of(for_a_search(whole_problem(instance, ticks, objective)), settled._replace(start=start))
 
 
 def _place_at(path: Array, when: float) -> float:

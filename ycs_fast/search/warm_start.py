@@ -14,7 +14,7 @@ from ..model.calendar import times_on
 from ..model.check import impossibilities
 from ..model.instance import Instance, last_slots
 from ..model.objective import Objective
-from ..model.problem import Problem, Timing, problem_of, with_deadlines_first
+from ..model.problem import Problem, Timing, for_a_search, problem_of
 from ..model.result import Result
 from ..model.schedule import Schedule
 from ..model.ticks import scaled
@@ -31,7 +31,7 @@ def problem_and_initial(
     instance: Instance, objective: Objective, initial: Any, now: Any
 ) -> tuple[Problem, list[Timing]]:
     """The schedules come best first. `initial` is a schedule, a result or a permutation, or a list of any of them."""
-    problem = with_deadlines_first(problem_of(instance, objective))
+    problem = for_a_search(problem_of(instance, objective))
     items = (
         [] if initial is None else [initial] if isinstance(initial, Schedule | Result) else sequence("initial", initial)
     )
