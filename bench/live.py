@@ -13,7 +13,7 @@ import ycs_fast as ycs
 from ycs_fast.backends.reference.days import PlayedDay
 from ycs_fast.live.foresight import Foresight, Order
 from ycs_fast.live.present import present_of
-from ycs_fast.live.view import View, is_expected
+from ycs_fast.live.rail import Reach
 from ycs_fast.native.batch import Real, Record
 from ycs_fast.simulation.live_days import play_day
 from ycs_fast.simulation.stage import stage_for
@@ -27,12 +27,10 @@ class EvolveLoop(Foresight):
 
     def answer(self, *, has_news: bool) -> list[Order]:
         ledger, block, now = self.ledger, self.ledger.block, self.ledger.now
-        ledger.look_ahead(3 * block.cranes)
-        near, present = list(ledger.near), present_of(ledger, self.futures)
-        index, release = np.array([(job.index, job.release) for job in near], np.int64).reshape(-1, 2).T
-        expected = self.futures.arrivals(index, release, now, trusted=False, columns=1)[:, 0]
-        comes = {job: when if is_expected(job) else now for job, when in zip(near, expected.tolist(), strict=True)}
-        jobs = sorted(near, key=comes.__getitem__)[: 3 * block.cranes + sum(not is_expected(job) for job in near)]
+        view, present = self.view(Reach(ledger)), present_of(ledger, self.futures)
+        queue = view.queue
+        first = np.argsort(queue.comes, kind="stable")[: queue.waits.sum() + 3 * block.cranes]
+        jobs = [ledger.jobs[i] for i in queue.index[first]]
         if not jobs:
             return []
         last = {stood.crane: stood for stood in present.stops}
@@ -43,7 +41,7 @@ class EvolveLoop(Foresight):
             slots=[job.slot for job in jobs],
             to_slots=[job.to_slot for job in jobs],
             allowed_cranes=[job.allowed_cranes for job in jobs],
-            release=[round(comes[job] - now) for job in jobs],
+            release=queue.comes[first].round(),
             crane_start=np.maximum.accumulate([round(last[k].slot) for k in range(block.cranes)] - room) + room,
             crane_ready=[round(last[k].end[0] - now) for k in range(block.cranes)],
             travel_time=block.travel_time,
@@ -51,8 +49,7 @@ class EvolveLoop(Foresight):
         )
         plan = ycs.evolve(rest, objective="waiting", generations=1, threads=1).schedule
         self.orders = [(jobs[task], int(plan.crane[task])) for task in plan.order]
-        view = View(jobs, np.zeros(block.cranes), np.full(block.cranes, np.inf))
-        return self.bettered(view, [job.able for job in jobs], effort=0, calm=0)
+        return self.bettered(view._replace(jobs=jobs), [job.able for job in jobs], effort=0, calm=0)
 
 
 class Watched:

@@ -156,6 +156,20 @@ INLINE int time_gene(const Strip *strip, Candidate *candidate, i32 place, i32 *l
     return 1;
 }
 
+/* What it costs the tasks that are not in view, if that is a crane's last stop. */
+INLINE double price_beyond(const Strip *strip, int c, const Visited *last)
+{
+    const Working *crane = strip->prospect->cranes + c;
+    const i64 at = last->spot + c * strip->block.spacing;
+    const i64 way = at < crane->low ? crane->low - at : at > crane->high ? at - crane->high : 0;
+    const double end = (double)sum_from(&last->end, release_of(&strip->block, 0)) / FUTURES;
+    const double free = (end > 0 ? end : 0) + (double)first_of(journey(strip->block.rail, splat(way)));
+    const double steps = free * crane->steps_a_tick;
+    const int point = steps >= 0 && steps < TAIL_POINTS - 2 ? (int)steps : TAIL_POINTS - 2;
+    const double *tail = crane->tail + point;
+    return crane->end_price * end + tail[0] + (tail[1] - tail[0]) * (steps - point);
+}
+
 /* Time the genes from `first` on; those before it are timed already. `starts`, if any, gets each task's mean one. */
 static double play(const Strip *strip, Candidate *candidate, i32 first, i64 *starts)
 {
@@ -187,7 +201,7 @@ static double play(const Strip *strip, Candidate *candidate, i32 first, i64 *sta
     }
     for (int c = strip->low; c <= strip->high; c++)
         if (latest[c] >= 0)
-            sum += prospect->cranes[c].end_price * (double)sum_from(&candidate->stops[latest[c]].end, release_of(&strip->block, 0));
+            extras += price_beyond(strip, c, candidate->stops + latest[c]);
     return candidate->value = sum / FUTURES + prospect->start_price * (double)cost->starts + extras;
 }
 
@@ -213,7 +227,12 @@ static i32 mutate_genes(const Strip *strip, int low, int high, Gene *genes, u64 
 {
     const i32 a = (i32)draw_below(stream, strip->count), kind = (i32)draw_below(stream, 8);
     Gene moved = genes[a];
-    const int crane = moved.crane + (kind < 4 ? 0 : 2 * (int)draw_below(stream, 2) - 1);
+    const Working *cranes = strip->prospect->cranes;
+    const int lowest = low > 0 ? low : 0, highest = high < strip->high ? high : strip->high;
+    const int side = kind < 4 ? 0 : 2 * (int)draw_below(stream, 2) - 1;
+    int crane = moved.crane + side;
+    while (side && crane > lowest && crane < highest && cranes[crane].is_away && draw_below(stream, 4))
+        crane += side;
     if (moved.crane < low || moved.crane > high || crane < low || crane > high || !may_do(strip, moved.task, crane))
         return -1;
     i32 b = (i32)draw_below(stream, strip->count);

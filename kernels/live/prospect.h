@@ -12,9 +12,15 @@ SHARED_STRUCT(Coming,
     i64 promised;                                /* its place among its crane's tasks, or -1 */
 );
 
+enum { TAIL_POINTS = 48 };
+
 SHARED_STRUCT(Working,
-    double end_price; /* of a tick; it stands for the tasks that are not in view */
-    i64 told;         /* the task that it had next in the last answer, or -1 */
+    double end_price;         /* of a tick of its last end */
+    double tail[TAIL_POINTS]; /* what the tasks beyond the view lose if it is free for them now, a step later, ... */
+    double steps_a_tick;
+    i64 low, high;            /* the positions between which those want it first */
+    i64 is_away;              /* for so long that its neighbours hand tasks over past it */
+    i64 told;                 /* the task that it had next in the last answer, or -1 */
 );
 
 /* A stop that a crane has made, or is making. */

@@ -205,7 +205,7 @@ def test_it_beats_nearest_first_by_far():
 
 def test_an_answer_looks_at_a_few_tasks_however_many_are_listed():
     live = ycs.Dispatcher(ycs.generate(20_000, 4, kind="trucks"))
-    assert 4 <= len(live.orders(0)) == len(live._ledger.near) < 20
+    assert 4 <= len(live.orders(0)) < 20
 
 
 def test_threads_may_share_it():

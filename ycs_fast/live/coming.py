@@ -19,7 +19,6 @@ from .futures import Futures
 from .jobs import Job
 from .ledger import Ledger
 from .present import Pause, Present
-from .view import is_expected
 
 # Weights times waits, summed over all futures, then stay within 64 bits.
 MOST_SPAN, MOST_WEIGHTED_SPAN, MOST_WEIGHT = 1 << 40, 1 << 57, 1 << 17
@@ -129,7 +128,7 @@ class Coming:
 
 def _arrivals(ledger: Ledger, futures: Futures, present: Present, jobs: list[Job]) -> tuple[Array, Array]:
     """From when each task waits; and its earliest start, after its predecessors that are under way."""
-    rows = [(job.index, job.release, is_expected(job), job.waits_from) for job in jobs]
+    rows = [(job.index, job.release, job.is_expected, job.waits_from) for job in jobs]
     now, (index, release, expected, since) = ledger.now, np.array(rows, float).T[:, :, None]
     drawn = futures.arrivals(index[:, 0].astype(np.int64), release[:, 0], now, trusted=not ledger.hears_arrivals)
     earliest = np.where(expected, drawn.clip(now, np.maximum(release, now + MOST_DECIMAL_TICKS)), now)

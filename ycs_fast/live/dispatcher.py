@@ -118,7 +118,7 @@ class Dispatcher:
     def stranded(self) -> list[Task]:
         """The tasks that no crane can reach until one is repaired, and those that must come after them."""
         with self._lock:
-            return [job.key for job in Reach(self._ledger).stranded()]
+            return [self._ledger.jobs[task].key for task in Reach(self._ledger).stranded().tolist()]
 
     def plan(self, now: Time, **options: Any) -> Result:
         """The whole shift: the real past, and the best plan for all that is left. The options are those of `evolve`.

@@ -171,10 +171,10 @@ def _change(ledger: Ledger, task: Any, time: Number, **fields: Any) -> Checked:
 
     def change() -> None:
         if time >= job.changed and job.end is None:
-            for name in (*FIELDS, "able", "latest")[: None if "deadline" in fields else -1]:
+            for name in (*FIELDS, "able"):
                 setattr(job, name, getattr(new, name))
             job.before, job.changed = after if "after" in fields else job.before, time
-            ledger.relist(job)
+            ledger.relist(job, is_rewritten=True)
 
     return {"task": _key(ledger, task)} | _plain(new, after, fields), change
 

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.arguments import Number
 from ..model.features import IN_A_YARD, Knows, features_of
-from ..model.measures import FORMS, Measure
+from ..model.measures import FORMS, Amount, Measure
 from ..model.objective import Objective, factors_of
 from ..native import AVAILABLE, instruction_set, kernels
 from ..native.tables import tables_of
+from .beyond import beyond
 from .coming import Coming
 from .futures import Futures
 from .jobs import Job
 from .ledger import Ledger
 from .present import present_of
+from .queue import Queue
 from .rail import Reach, head_for
 from .view import View, view_of
 
@@ -25,8 +28,10 @@ EFFORT = 450  # steps for each of up to 20 tasks of a strip
 FULL_EFFORT_UP_TO, ONE_STRIP = 180, 5  # tasks in view; with more cranes than this, strips see each three times
 HEAT, CALM = 1.5, 0.05  # the most that a step may lose; and the price of giving a crane another next task
 STILL = 0.5  # that price when nothing has been reported since the last answer
-BACKLOG_PRICE = 0.1  # of a waiting task: the price of a crane's last end, for the tasks beyond the view
-TIE_SHARE, OVERRUN_PRICE = 0.02, 1000  # for the waits that the objective does not price; and for a deadline
+BACKLOG_PRICE = 0.1  # of a waiting task: the price of a crane's last end, for what is not foreseen
+START_PRICE = 0.002  # of a waiting task: the price of any later start
+TIE_SHARE, OVERRUN_PRICE = 0.005, 1000  # for the waits that the objective does not price; and for a deadline
+GUESSED = 0.02  # of its price: for a due time or deadline beyond the view, which only seems to be at risk
 
 SMOOTHING = 0.5  # what squared waiting weighs beside the longest wait
 DISPATCHER = Knows(
@@ -56,25 +61,23 @@ class Foresight:
 
     def answer(self, *, has_news: bool) -> list[Order]:
         ledger, reach, self.answers = self.ledger, Reach(self.ledger), self.answers + 1
-        kept = [*(job for crane in ledger.cranes for job in crane.promised), *self._told().values()]
-        by_due = any(FORMS[name].amount == "lateness" for name in self.factors)
-        view = view_of(ledger, self.futures, reach, kept, by_due=by_due)
+        view = self.view(reach)
         strips = 1 if len(ledger.cranes) <= ONE_STRIP else 3
         effort = min(EFFORT, EFFORT * FULL_EFFORT_UP_TO // max(1, len(view.jobs) * strips))
         return self.bettered(view, self._able(view.jobs, reach), effort, CALM if has_news else STILL)
+
+    def view(self, reach: Reach) -> View:
+        kept = [*(job for crane in self.ledger.cranes for job in crane.promised), *self._told().values()]
+        return view_of(Queue(self.ledger, self.futures, reach), reach, kept, self.factors)
 
     def bettered(self, view: View, able: list[int], effort: int, calm: float) -> list[Order]:
         """The last orders, with the new tasks in view, after so much of a search."""
         ledger, jobs, orders = self.ledger, view.jobs, []
         if jobs:
-            regions = np.abs(np.array([[job.slot] for job in jobs]) - [crane.slot for crane in ledger.cranes]).argmin(
-                axis=1
-            )
-            latest = np.array([job.latest for job in jobs])
-            deadline = np.where(latest < np.inf, np.minimum(latest, view.limit[regions]), np.inf)
+            deadline = ledger.listing.deadlines_of(np.array([job.index for job in jobs]))
             coming = Coming(ledger, self.futures, present_of(ledger, self.futures), jobs, deadline)
             prospect, measures = self._prospect(view, coming, effort, calm)
-            genes, tables = self._genes(jobs, able), tables_of(coming.problem(able, measures))
+            genes, tables = self._genes(view, able), tables_of(coming.problem(able, measures))
             assignment = [genes[i] for i in range(len(jobs))]
             order, crane, start = kernels.foresee(
                 tables, AVAILABLE[instruction_set()], prospect, list(genes), assignment
@@ -95,9 +98,9 @@ class Foresight:
         promised = {job: 1 << k for k, crane in enumerate(self.ledger.cranes) for job in crane.promised}
         return [promised.get(job) or reach.cranes_for(job) for job in jobs]
 
-    def _genes(self, jobs: list[Job], able: list[int]) -> dict[int, int]:
-        """What is promised, the last answer, and then the new tasks, each on the nearest crane; predecessors first."""
-        cranes, place = self.ledger.cranes, {job: i for i, job in enumerate(jobs)}
+    def _genes(self, view: View, able: list[int]) -> dict[int, int]:
+        """What is promised, the last answer, and then the new tasks, each in its zone; predecessors first."""
+        cranes, jobs, place = self.ledger.cranes, view.jobs, {job: i for i, job in enumerate(view.jobs)}
         former, genes = dict(self.orders), dict[int, int]()
 
         def enter(job: Job) -> None:
@@ -108,7 +111,8 @@ class Foresight:
                     pending += awaited
                     continue
                 if (k := former.get(pending.pop(), -1)) < 0 or not able[i] >> k & 1:
-                    k = min((abs(each.slot - job.slot), k) for k, each in enumerate(cranes) if able[i] >> k & 1)[1]
+                    zone = view.queue.zone_of(job)
+                    k = min((abs(k - zone), k) for k in range(len(cranes)) if able[i] >> k & 1)[1]
                 genes.setdefault(i, k)
 
         for job in (*(job for crane in cranes for job in crane.promised), *former, *jobs):
@@ -122,7 +126,7 @@ class Foresight:
         weight = np.array([job.weight for job in jobs], float)
         typical = max(float(coming.ticks.given.duration.mean()), ledger.block.travel_time) or 1
         wait = typical + float(np.mean([max(0, ledger.now - job.waits_from) for job in jobs]))
-        factors, unit, backlog = dict[Measure, float](self.factors), 0.0, 0.0
+        factors, unit, later = dict[Measure, float](self.factors), 0.0, defaultdict[Amount, float](float)
         if longest := factors.get("longest_wait"):
             # It sees one task in each future. Squares keep the others from becoming the next longest.
             smoothed = SMOOTHING * longest / (2 * wait * (weight.mean() or 1) * len(ledger.cranes))
@@ -135,14 +139,19 @@ class Foresight:
                 unit += factor / (len(ledger.cranes) if form.is_largest else typical)
             elif form.is_delay:
                 unit += slope * (weight.mean() or 1)
-                backlog += slope / (2 if form.amount == "lateness" else 1)
+                later[form.amount] += slope * (1 if form.amount == "wait" else GUESSED)
             if form.amount == "lateness":
                 factors["waiting"] = factors.get("waiting", 0) + TIE_SHARE * factor
+                later["wait"] += GUESSED * TIE_SHARE * factor
             if form.amount == "end":
                 factors[name] = factor / 2  # the tasks beyond the view share in it
         unit = unit or 1
+        waiting = weight.sum() + view.queue.weight[view.queue.waits].sum()
+        overrun = OVERRUN_PRICE * (unit + (later["wait"] + later["lateness"] / GUESSED) * waiting)
         if coming.ticks.given.has_deadline.any():
-            factors["overrun"] = OVERRUN_PRICE * (unit + backlog * (weight.sum() + view.left_out.max()))
+            factors["overrun"] = overrun
+        later["overrun"] = GUESSED * overrun
+        tail = beyond(view, later)
         prices = {name: factor / coming.scale_of(FORMS[name]) for name, factor in factors.items()}
         place = {job: i for i, job in enumerate(jobs)}
         promised = {job: rank for crane in ledger.cranes for rank, job in enumerate(crane.promised)}
@@ -155,14 +164,19 @@ class Foresight:
             cranes=kernels.structs(
                 "Working",
                 len(ledger.cranes),
-                end_price=(BACKLOG_PRICE * unit + backlog * view.left_out) / scale / cost,
+                end_price=BACKLOG_PRICE * unit / scale / cost,
+                tail=tail.costs / cost,
+                steps_a_tick=1 / (tail.step * scale),
+                low=[coming.position_of(slot) for slot in tail.low.tolist()],
+                high=[coming.position_of(slot) for slot in tail.high.tolist()],
+                is_away=view.queue.is_away,
                 told=[place.get(told[k], -1) if k in told else -1 for k in range(len(ledger.cranes))],
             ),
             stops=coming.stops,
             stop_count=len(coming.stops),
             effort=effort,
             prices=[prices.get(name, 0) / cost for name in kernels.measures],
-            start_price=0.1 * TIE_SHARE / scale / typical,
+            start_price=START_PRICE / scale / typical,
             calm=calm,
             heat=HEAT,
             seed=(self.seed + self.answers) % (1 << 64),

@@ -38,7 +38,6 @@ class Job:
     allowed_cranes: tuple[int, ...] | None
     able: int  # a bit for each crane
     before: list[Job] = field(default_factory=list, repr=False)
-    latest: float = math.inf  # by when it must end for its own deadline and those after it
     listed: Number = 0  # when it was added
     changed: float = -math.inf
     arrived: Number | None = None
@@ -56,6 +55,11 @@ class Job:
     @property
     def is_open(self) -> bool:
         return self.start is None and self.end is None and not self.is_cancelled
+
+    @property
+    def is_expected(self) -> bool:
+        """Whether it has a truck that has not come."""
+        return self.arrived is None and self.release > 0
 
     @property
     def waits_from(self) -> Number:
@@ -94,15 +98,6 @@ def jobs_of(instance: Instance, first: int = 0) -> list[Job]:
     for before, after in instance.precedence.tolist():
         jobs[after].before.append(jobs[before])
     return jobs
-
-
-def pass_back_deadline(job: Job, latest: float) -> None:
-    pending = [(job, latest)]
-    while pending:
-        job, latest = pending.pop()
-        if latest < job.latest:
-            job.latest = latest
-            pending += [(before, latest - job.duration) for before in job.before if before.is_open]
 
 
 def ancestors(job: Job, known: Any = ()) -> list[Job]:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import heapq
 import math
 from dataclasses import dataclass, field
 
 from ..model.arguments import Number
 from ..model.instance import Instance
 from ..model.interference import journey_time
-from .jobs import Job, jobs_of, pass_back_deadline
+from .jobs import Job, jobs_of
+from .listing import Listing
 
 
 @dataclass(slots=True)
@@ -42,7 +42,7 @@ class Ledger:
     """Its methods take checked arguments, and never fail."""
 
     def __init__(self, block: Instance) -> None:
-        self.block, self.jobs, self.named = block, list[Job](), dict[str, list[Job]]()
+        self.block, self.jobs, self.named = block, jobs_of(block), dict[str, list[Job]]()
         low, high = block.slots.min().item(), block.slots.max().item()
         stands = [None] * block.cranes if block.crane_start is None else block.crane_start.tolist()
         self.cranes = [
@@ -51,8 +51,7 @@ class Ledger:
         ]
         for crane in self.cranes:
             crane.stop = None if crane.place is None else (crane.place, crane.ready)
-        self.near: dict[Job, None] = {}  # the open tasks that an answer looks at
-        self.far: list[tuple[Number, int]] = []  # the others, in a heap by release
+        self.listing = Listing(self.jobs)
         self.breaks = [
             (entry[1], entry[2], entry[0], entry[3] if len(entry) == 4 else None) for entry in block.breaks or ()
         ]
@@ -60,35 +59,21 @@ class Ledger:
         self.downtimes: list[tuple[int, Number, Number]] = []  # that are over
         self.now: Number = 0
         self.hears_arrivals = False
-        for job in jobs_of(block):
-            self.add(job)
+        for job in self.jobs:
+            if job.name:
+                self.named.setdefault(job.name, []).append(job)
 
     def add(self, job: Job) -> None:
         self.jobs.append(job)
         if job.name:
             self.named.setdefault(job.name, []).append(job)
-        self.relist(job)
+        self.relist(job, is_rewritten=True)
 
-    def relist(self, job: Job) -> None:
+    def relist(self, job: Job, *, is_rewritten: bool = False) -> None:
         """After any change to a task."""
-        self.near.pop(job, None)
+        self.listing.note(job, is_rewritten=is_rewritten)
         if not job.is_open:
             self._release_promise(job)
-        elif job.arrived is None and job.release > self.now:
-            heapq.heappush(self.far, (job.release, job.index))
-        else:
-            self.near[job] = None
-        if job.is_open and job.deadline is not None:
-            pass_back_deadline(job, job.deadline)
-
-    def look_ahead(self, count: int) -> None:
-        """Bring near all tasks that are due, and so many of those to come."""
-        count -= sum(job.arrived is None and job.release > self.now for job in self.near)
-        while self.far and (count > 0 or self.far[0][0] <= self.now):
-            release, index = heapq.heappop(self.far)
-            if (job := self.jobs[index]).is_open and job.release == release and job not in self.near:
-                self.near[job] = None
-                count -= release > self.now
 
     def pass_to(self, time: Number) -> None:
         self.now = max(self.now, time)
@@ -98,8 +83,7 @@ class Ledger:
 
     def arrived(self, job: Job, time: Number) -> None:
         job.arrived, self.hears_arrivals = time if job.arrived is None else min(job.arrived, time), True
-        if job not in self.near:
-            self.relist(job)
+        self.relist(job)
 
     def started(self, job: Job, k: int, time: Number) -> None:
         crane = self.cranes[k]
@@ -107,7 +91,8 @@ class Ledger:
             return
         if job.crane is not None and self.cranes[job.crane].job is job:
             self.cranes[job.crane].job = None
-        job.crane, job.start, job.is_cancelled = k, time, False
+        job.crane, job.start = k, time
+        self._uncancel(job)
         if crane.broken is not None and time > crane.broken:
             self.repaired(k, time)
         # A crane does one task at a time, so of two the earlier is over.
@@ -128,7 +113,8 @@ class Ledger:
             return
         if job.attempt and job.start is None and time <= job.attempt[2]:
             job.crane, job.start = job.attempt[:2]
-        job.end, job.is_ended, job.is_cancelled = time, True, False
+        job.end, job.is_ended = time, True
+        self._uncancel(job)
         if job.crane is not None and self.cranes[job.crane].job is job:
             self._stood(job.crane, job.to_slot, time)
         self.relist(job)
@@ -140,7 +126,7 @@ class Ledger:
             crane.stands(self.place_in(job, time), time)
             crane.job = None
         job.crane, job.start, job.is_cancelled = None, None, True
-        self.relist(job)
+        self.relist(job, is_rewritten=True)
 
     def commit(self, job: Job, k: int) -> None:
         if job.is_open and job not in self.cranes[k].promised:
@@ -190,6 +176,11 @@ class Ledger:
             job.attempt, job.crane, job.start, self.cranes[k].job = (k, job.start or 0, time), None, None, None
             job.arrived = job.attempt[1] if job.arrived is None else job.arrived
             self.relist(job)
+
+    def _uncancel(self, job: Job) -> None:
+        if job.is_cancelled:
+            job.is_cancelled = False
+            self.relist(job, is_rewritten=True)
 
     def _release_promise(self, job: Job) -> None:
         for crane in self.cranes:

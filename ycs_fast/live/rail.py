@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-from ..model.arguments import Number
+import numpy as np
+
+from ..model.arguments import Array, Number
 from ..model.interference import conflict
 from .jobs import Job
 from .ledger import Ledger
@@ -71,13 +73,19 @@ class Reach:
             )
         return self.known[slot]
 
-    def stranded(self) -> list[Job]:
-        """With all that must come after them."""
-        jobs = [job for job in self.ledger.jobs if job.is_open] if self.walls else []
-        found, after = [job for job in jobs if not self.cranes_for(job)], dict[Job, list[Job]]()
-        for job in jobs:
-            for before in job.before:
-                after.setdefault(before, []).append(job)
-        for job in found:
-            found += after.pop(job, ())
-        return sorted(set(found), key=lambda job: job.index)
+    def stranded(self) -> Array:
+        """Their indices, with all that must come after them."""
+        if not self.walls:
+            return np.empty(0, np.int64)
+        listing, jobs = self.ledger.listing, self.ledger.jobs
+        index = np.flatnonzero(listing.columns.is_open)
+        own, able = listing.of(index)
+        slots, place = np.unique([own.slot, own.to_slot], return_inverse=True)
+        first, last = np.array([self._at(slot) for slot in slots.tolist()], np.uint64)[place.reshape(2, -1)]
+        found, after = index[able & first & last == 0].tolist(), dict[int, list[int]]()
+        for before, then in listing.links.tasks[listing.links.pairs].tolist() if found else ():
+            if jobs[then].is_open:
+                after.setdefault(before, []).append(then)
+        for task in found:
+            found += after.pop(task, ())
+        return np.unique(np.array(found, np.int64))

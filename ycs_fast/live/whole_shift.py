@@ -14,13 +14,12 @@ from .futures import Futures
 from .jobs import FIELDS, Job
 from .ledger import Ledger
 from .rail import Reach, reckoned
-from .view import is_expected
 
 
 def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance, Settled]:
     block, reach = ledger.block, Reach(ledger)
-    stranded = set(reach.stranded())
-    if not (jobs := [job for job in ledger.jobs if not job.is_cancelled and job not in stranded]):
+    stranded = set(reach.stranded().tolist())
+    if not (jobs := [job for job in ledger.jobs if not job.is_cancelled and job.index not in stranded]):
         raise ValueError("there is nothing to plan: every task is cancelled or stranded")
     place = {job: i for i, job in enumerate(jobs)}
     promised = {job: k for k, one in enumerate(ledger.cranes) for job in one.promised}
@@ -74,7 +73,7 @@ def _as_it_went(ledger: Ledger, futures: Futures, job: Job, now: Number) -> tupl
     fields, carry = job.fields(), ledger.length(job) - job.duration
     fields["release"] = job.waits_from
     if job.is_open:
-        if is_expected(job) and job.release < now:
+        if job.is_expected and job.release < now:
             comes = futures.arrivals(
                 np.array([job.index]), np.array([job.release]), now, trusted=not ledger.hears_arrivals
             )

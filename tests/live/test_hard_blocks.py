@@ -1,0 +1,28 @@
+"""Blocks on which what lies beyond the dispatcher's view decides."""
+
+import numpy as np
+import pytest
+
+from bench import hard_blocks, lopsided
+from bench.supervisor import as_announced
+
+
+@pytest.mark.parametrize("name", ["one truck, 39 bays off", "nine tenths busy", "never idle", "between two cranes"])
+def test_a_far_truck_costs_no_more_than_under_nearest_first(name):
+    block = hard_blocks.stream_and_strays(**hard_blocks.STRAYS[name], trucks=100)
+    live, nearest = (as_announced(block, policy).value("waiting") for policy in ("live", "nearest"))
+    assert live <= 1.05 * nearest
+
+
+@pytest.mark.parametrize("cranes", [1, 2])
+@pytest.mark.parametrize(("column", "objective"), [("deadlines", "waiting"), ("due", "tardiness")])
+def test_times_beyond_the_view_are_met(cranes, column, objective):
+    block, times = hard_blocks.staggered(30, cranes, seed=0)
+    assert (as_announced(block.replace(**{column: times}), "live", objective).end <= times).all()
+
+
+@pytest.mark.parametrize(("shape", "seed"), [(lopsided.absent_crane, 5), (lopsided.buried_loads, 0)])
+def test_a_lopsided_block_does_as_well_as_under_a_rule_of_thumb(shape, seed):
+    block, _, objective = shape(np.random.default_rng(seed), 120, 5)
+    live, nearest = (as_announced(block, policy, objective).value(objective) for policy in ("live", "nearest"))
+    assert live <= 1.05 * nearest
