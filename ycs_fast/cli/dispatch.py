@@ -23,6 +23,7 @@ def run_dispatch(options: Namespace) -> int:
     instance, listing = instance_of(options)
     settings = given(options, "objective", "duration_spread", "seed", "threads")
     settings["arrival_error"] = length_in("--arrival-error", options.arrival_error or 0, listing.unit)
+    settings["max_gap"] = length_in("--max-gap", options.max_gap, listing.unit)
     Dispatcher(instance, **settings).orders(0)  # so that the first answer is as quick as any
     with Dispatcher(instance, **settings) as live:
         if options.journal:
@@ -46,10 +47,11 @@ def _answer(live: Dispatcher, line: bytes) -> dict[str, Any]:
     try:
         if not isinstance(event := json.loads(line), dict):
             raise ValueError(f'a line must be an object such as {{"event": "orders", "time": 0}}, not {shown(event)}')
+        beside = {"undone": live._history.last()} if event.get("event") == "undo" else {}
         orders = live._take(event, answered=True)
     except json.JSONDecodeError as fault:
         return {"error": f"the line is not valid JSON: {fault.msg} at column {fault.colno}"}
     except (ValueError, TypeError, OSError, RecursionError, OverflowError) as fault:
         return {"error": str(fault)}
     stranded = live.stranded
-    return {"orders": [order._asdict() for order in orders]} | ({"stranded": stranded} if stranded else {})
+    return {"orders": [order._asdict() for order in orders]} | ({"stranded": stranded} if stranded else {}) | beside

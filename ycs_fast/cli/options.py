@@ -127,7 +127,9 @@ def parser() -> Parser:
     add("-o", "--output", metavar="FILE", help="each day's figures: .json, .csv, .tsv or .xlsx", **REPEATED)
 
     dispatch = command("dispatch", "answer each line of JSON on standard input with the cranes' next tasks")
-    _add_day_options(dispatch)("--journal", metavar="FILE", help="keep each event here, and go on from here")
+    add = _add_day_options(dispatch)
+    add("--journal", metavar="FILE", help="keep each event here, and go on from here")
+    add("--max-gap", metavar="TIME", help="refuse an event further than this beyond the latest time, such as 2h")
 
     check = command("check", "list the rules that a schedule breaks")
     check.add_argument("file", metavar="FILE", help="the tasks, as for solve; or a JSON result alone")

@@ -11,7 +11,8 @@ from typing import Any
 
 from ..atomic import Location
 from ..evolve import evolve
-from ..files.read.option_times import time_on
+from ..files.read.option_times import length_in, time_on
+from ..model.arguments import number, shown
 from ..model.days import Uncertainty
 from ..model.instance import Instance
 from ..model.objective import Objective, factors_of
@@ -19,8 +20,9 @@ from ..model.result import Result
 from ..search.settings import checked_seed
 from ..threads import thread_count
 from .events import checked_event
-from .foresight import Foresight, Order
+from .foresight import Answer, Foresight, Order
 from .futures import Futures
+from .history import History
 from .journal import Event, Journal
 from .ledger import Ledger
 from .rail import Reach, reckoned
@@ -46,6 +48,8 @@ class Dispatcher:
         A file in which each event is kept before its call returns. If it exists, the shift goes on from there.
     seed
         The same calls give the same orders.
+    max_gap
+        An event that lies further than this beyond the latest time is refused as a slip. By default none is.
     threads
         For `plan`. An answer of `orders` takes one.
     """
@@ -60,13 +64,16 @@ class Dispatcher:
         journal: Location | None = None,
         seed: int | None = 0,
         threads: int | None = None,
+        max_gap: Any = None,
     ) -> None:
         spread = Uncertainty.checked(instance, arrival_error, duration_spread)
         self._objective, self._seed, self._threads = objective, checked_seed(seed), thread_count(threads)
         factors_of(objective)
         self._ledger, self._lock = Ledger(instance), threading.RLock()
         self._foresight = Foresight(self._ledger, Futures(spread, self._seed), objective, self._seed)
-        self._answer: tuple[object, list[Order]] | None = None  # with what was asked, while there is no news
+        self._history = History(self._ledger)
+        gap = length_in("max_gap", max_gap, instance.clock.unit if instance.clock else None)
+        self._max_gap = None if gap is None else number("max_gap", gap)
         self._journal: Journal | None = None
         if journal is not None:
             self._resume(journal, answering=False)
@@ -106,6 +113,13 @@ class Dispatcher:
 
     def repaired(self, crane: int, time: Time) -> None:
         self._take({"event": "repaired", "crane": crane, "time": time})
+
+    def undo(self) -> dict[str, Any]:
+        """Take back the last event, with the questions for orders since, and return it as the journal has it."""
+        with self._lock:
+            last = self._history.last()
+            self._take({"event": "undo"})
+            return last
 
     def orders(self, now: Time, stands: Iterable[float] | None = None) -> list[Order]:
         """The coming tasks, soonest first. A time before the latest that is known counts as that one.
@@ -151,31 +165,49 @@ class Dispatcher:
         """Answers bear on later ones, so the journal says whether each event is followed by one."""
         block = hashlib.sha256(json.dumps(self._ledger.block.to_dict(), sort_keys=True).encode()).hexdigest()
         journal = Journal(path, {"block": block, "answered": answering})
-        for number, event in enumerate(journal.events, 2):
+        for line, event in enumerate(journal.events, 2):
             try:
-                self._take(event, answered=event.pop("answered", journal.head.get("answered", False)))
+                answered = event.pop("answered", journal.head.get("answered", False))
+                self._take(event, answered=answered, is_replayed=True)
             except (ValueError, TypeError) as fault:
                 journal.close()
-                raise ValueError(f"{path}: line {number} is damaged: {fault}") from None
+                raise ValueError(f"{path}: line {line} is damaged: {fault}") from None
         self._journal, journal.events = journal, []
 
-    def _take(self, event: Event, *, answered: bool = False) -> list[Order]:
+    def _take(self, event: Event, *, answered: bool = False, is_replayed: bool = False) -> list[Order]:
         with self._lock:
-            plain, action = checked_event(self._ledger, event)
+            if event.get("event") == "undo":
+                return self._undo(event, answered)
+            plain, action = checked_event(self._ledger, event, None if is_replayed else self._max_gap)
             is_question = plain["event"] == "orders"
-            if self._journal:
-                as_usual = is_question or answered == self._journal.head.get("answered", False)
-                self._journal.append(plain if as_usual else plain | {"answered": answered})
+            self._keep(plain, None if is_question else answered)
+            self._history.remember(plain, self._foresight)
             action()
             self._ledger.pass_to(plain["time"])
-            self._answer = self._answer if is_question else None
+            if not is_question:
+                self._foresight.last = None
             return self._orders(plain.get("stands")) if is_question or answered else []
 
+    def _undo(self, event: Event, answered: bool) -> list[Order]:
+        """Its time is not looked at, since the clock may be what went wrong."""
+        for name in event.keys() - {"event", "time"}:
+            raise TypeError(f"the event 'undo' takes back the last event, and has no {shown(name)}")
+        self._history.last()
+        self._keep({"event": "undo"}, answered)
+        self._history.undo()
+        last = self._foresight.last
+        return self._orders(last.stands if last else None) if answered else []
+
+    def _keep(self, plain: Event, answered: bool | None) -> None:
+        if self._journal:
+            as_usual = answered in (None, self._journal.head.get("answered", False))
+            self._journal.append(plain if as_usual else plain | {"answered": answered})
+
     def _orders(self, stands: list[float] | None) -> list[Order]:
-        ledger = self._ledger
-        if self._answer is None or self._answer[0] != (ledger.now, stands):
+        ledger, foresight, last = self._ledger, self._foresight, self._foresight.last
+        if last is None or (last.now, last.stands) != (ledger.now, stands):
             for crane, place in zip(ledger.cranes, reckoned(ledger, ledger.now), strict=True):
                 if crane.broken is None:
                     crane.place, crane.seen = place, max(crane.seen, ledger.now)
-            self._answer = (ledger.now, stands), self._foresight.answer(has_news=self._answer is None)
-        return list(self._answer[1])
+            last = foresight.last = Answer(ledger.now, stands, foresight.answer(has_news=last is None))
+        return list(last.orders)

@@ -12,6 +12,7 @@ from typing import Any
 from ..files.read.option_times import length_in, time_on
 from ..model.arguments import Number, choice, number, number_array, sequence, shown, whole_number
 from ..model.instance import Instance
+from ..model.text import length_text, time_text
 from .jobs import FIELDS, Job, ancestors, jobs_of
 from .journal import Event
 from .ledger import Ledger
@@ -20,18 +21,33 @@ from .rail import reckoned
 Checked = tuple[Event, Callable[[], object]]
 
 
-def checked_event(ledger: Ledger, event: Event) -> Checked:
+def checked_event(ledger: Ledger, event: Event, max_gap: Number | None) -> Checked:
     given = dict(event)
-    name = choice("event", given.pop("event", None), list(CHECKS))
+    name = choice("event", given.pop("event", None), [*CHECKS, "undo"])
     if "time" not in given:
         raise TypeError(f"the event {name!r} needs a time")
     given["time"] = time_on("time", given["time"], ledger.block.clock, near=ledger.now)
+    if max_gap is not None:
+        _check_gap(ledger, given["time"], max_gap)
     try:
         SIGNATURES[name].bind(ledger, **given)
     except TypeError as fault:
         raise TypeError(f"the event {name!r}: {fault}") from None
     plain, action = CHECKS[name](ledger, **given)
     return {"event": name, **plain, "time": given["time"]}, action
+
+
+def _check_gap(ledger: Ledger, time: Number, most: Number) -> None:
+    """A shift may begin with its first truck, however late that is."""
+    block, latest = ledger.block, ledger.now
+    if not latest and block.release.any():
+        latest = block.release[block.release > 0].min().item()
+    if time - latest > most:
+        raise ValueError(
+            f"the time {time_text(block, time)} is {length_text(block, time - latest)} after the latest one, "
+            f"{time_text(block, latest)}, and max_gap is {length_text(block, most)}; "
+            "if it is right, ask for orders at times in between"
+        )
 
 
 def _key(ledger: Ledger, task: Any) -> str | int:

@@ -50,6 +50,12 @@ class Order(NamedTuple):
     start: Number
 
 
+class Answer(NamedTuple):
+    now: Number
+    stands: list[float] | None  # as they were reported
+    orders: list[Order]
+
+
 class Foresight:
     """Each answer starts from the last one."""
 
@@ -58,6 +64,7 @@ class Foresight:
         DISPATCHER.require(features_of(ledger.block), self.factors)
         self.orders: list[tuple[Job, int]] = []
         self.answers = 0
+        self.last: Answer | None = None  # while there is no news
 
     def answer(self, *, has_news: bool) -> list[Order]:
         ledger, reach, self.answers = self.ledger, Reach(self.ledger), self.answers + 1
@@ -94,7 +101,7 @@ class Foresight:
     def _able(self, jobs: list[Job], reach: Reach) -> list[int]:
         """A promise holds, unless a breakdown has made it impossible."""
         for k, crane in enumerate(self.ledger.cranes):
-            crane.promised[:] = [job for job in crane.promised if job in jobs and reach.cranes_for(job) >> k & 1]
+            crane.promised = tuple(job for job in crane.promised if job in jobs and reach.cranes_for(job) >> k & 1)
         promised = {job: 1 << k for k, crane in enumerate(self.ledger.cranes) for job in crane.promised}
         return [promised.get(job) or reach.cranes_for(job) for job in jobs]
 

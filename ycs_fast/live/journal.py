@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from contextlib import suppress
 from typing import Any
 
 from ..atomic import Location, check_writable, try_to_lock
 
-FORMAT, VERSIONS = "ycs_fast journal", (1,)
+FORMAT, VERSIONS = "ycs_fast journal", (1, 2)
+SINCE_VERSION_2 = ("undo", "pause")
 Event = dict[str, Any]
 
 
@@ -18,9 +20,9 @@ class Journal:
 
     def __init__(self, path: Location, head: Event) -> None:
         check_writable(path)
-        self.path, self.file = path, open(path, "a+b", buffering=0)  # noqa: SIM115
+        self.path = path
+        self.file = open(path, "r+b", 0, opener=lambda name, flags: os.open(name, flags | os.O_CREAT, 0o666))  # noqa: SIM115
         try:
-            self.file.seek(0)
             if not try_to_lock(self.file):
                 raise BlockingIOError(f"the journal {path} is in use by another dispatcher")
             self.head, *self.events = self._read({"format": FORMAT, "version": VERSIONS[-1]} | head)
@@ -65,6 +67,8 @@ class Journal:
 
     def append(self, event: Event) -> None:
         """Returns once it is on disk. If that fails, the file is as it was."""
+        if event.get("event") in SINCE_VERSION_2 and self.head["version"] == 1:
+            self._upgrade()
         line, size = json.dumps(event).encode() + b"\n", self.file.seek(0, os.SEEK_END)
         try:
             while line:
@@ -73,6 +77,14 @@ class Journal:
         except BaseException:
             self.file.truncate(size)
             raise
+
+    def _upgrade(self) -> None:
+        """One byte changes, so a crash leaves a journal of either version."""
+        self.file.seek(0)
+        if found := re.search(rb'"version"\s*:\s*1', self.file.readline()):
+            self.file.seek(found.end() - 1)
+            self.file.write(b"2")
+        self.head["version"] = 2
 
     def close(self) -> None:
         self.file.close()

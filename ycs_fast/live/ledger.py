@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ..model.arguments import Number
-from ..model.instance import Instance
+from ..model.instance import Instance, ticks_of
 from ..model.interference import journey_time
 from .jobs import Job, jobs_of
 from .listing import Listing
@@ -21,7 +21,7 @@ class Crane:
     stop: tuple[float, Number] | None  # the last place where it is known to have stood, and until when
     heading: float | None = None
     job: Job | None = None  # its latest
-    promised: list[Job] = field(default_factory=list)
+    promised: tuple[Job, ...] = ()
     broken: Number | None = None  # since when
     until: Number | None = None
     repaired: float = -math.inf
@@ -68,6 +68,13 @@ class Ledger:
         if job.name:
             self.named.setdefault(job.name, []).append(job)
         self.relist(job, is_rewritten=True)
+
+    def drop_newest(self) -> None:
+        self.listing.note(self.jobs[-1], is_rewritten=True)
+        if name := self.jobs.pop().name:
+            self.named[name].pop()
+            if not self.named[name]:
+                del self.named[name]
 
     def relist(self, job: Job, *, is_rewritten: bool = False) -> None:
         """After any change to a task."""
@@ -131,7 +138,7 @@ class Ledger:
     def commit(self, job: Job, k: int) -> None:
         if job.is_open and job not in self.cranes[k].promised:
             self._release_promise(job)
-            self.cranes[k].promised.append(job)
+            self.cranes[k].promised += (job,)
 
     def broken(self, k: int, time: Number, until: Number | None, place: float) -> None:
         crane = self.cranes[k]
@@ -142,7 +149,7 @@ class Ledger:
             crane.stands(place, time)
             self._interrupt(k, time)
         crane.until = until
-        crane.promised.clear()
+        crane.promised = ()
 
     def repaired(self, k: int, time: Number) -> None:
         crane = self.cranes[k]
@@ -151,6 +158,11 @@ class Ledger:
             crane.broken = crane.until = None
             crane.stands(crane.slot, time)
         crane.repaired = max(crane.repaired, time)
+
+    def coming_breaks(self) -> list[tuple[Number, Number, int, int | None]]:
+        """With those from which a crane may still be on its way back."""
+        since = self.now - journey_time(self.block, ticks_of(self.block).width)
+        return [entry for entry in self.breaks if entry[1] >= since]
 
     def length(self, job: Job) -> Number:
         return job.duration + journey_time(self.block, abs(job.to_slot - job.slot))
@@ -185,4 +197,4 @@ class Ledger:
     def _release_promise(self, job: Job) -> None:
         for crane in self.cranes:
             if job in crane.promised:
-                crane.promised.remove(job)
+                crane.promised = tuple(other for other in crane.promised if other is not job)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arguments import Array, Number
-from ..model.instance import ticks_of
 from ..model.interference import conflict, journey_time
 from ..native import C
 from .futures import Futures
@@ -59,9 +58,6 @@ def present_of(ledger: Ledger, futures: Futures) -> Present:
                 [Stood(k, crane.stop[0], always + crane.stop[1])] if crane.stop and crane.stop[0] != crane.place else []
             )
             stops.append(Stood(k, crane.place, always + max(crane.seen, now)))
-    longest_journey = journey_time(block, ticks_of(block).width)
-    while ledger.breaks and ledger.breaks[0][1] + longest_journey < now:
-        del ledger.breaks[0]
     # Without travel the kernels count in whole slots, and a crane that broke down between two blocks both.
     pauses = [
         Pause(now - 1, each.until, k, slot)
@@ -69,5 +65,5 @@ def present_of(ledger: Ledger, futures: Futures) -> Present:
         if each.until is not None
         for slot in ({each.slot} if block.travel_time else {math.floor(each.slot), math.ceil(each.slot)})
     ]
-    pauses += [Pause(*entry) for entry in ledger.breaks if ledger.cranes[entry[2]].broken is None]
+    pauses += [Pause(*entry) for entry in ledger.coming_breaks() if ledger.cranes[entry[2]].broken is None]
     return Present(stops, sorted(pauses, key=lambda pause: pause.start), ends)

@@ -36,6 +36,7 @@ class Line(NamedTuple):
 class Queue:
     def __init__(self, ledger: Ledger, futures: Futures, reach: Reach) -> None:
         self.ledger, self.sigma, now = ledger, futures.spread.sigma, ledger.now
+        self.breaks = ledger.coming_breaks()
         self.index = index = _soonest(ledger, reach)
         own, able = ledger.listing.of(index)
         if reach.walls:
@@ -79,7 +80,7 @@ class Queue:
         """How late the first of its zone may start, for each task of the line to end safely by its time."""
         now, spare = self.ledger.now, self.typical * (SAFETY + DEVIATIONS * self.sigma * np.sqrt(line.place + 1))
         ends = ends[line.tasks]
-        for start, end, k, _ in self.ledger.breaks[: 4 * len(self.places)]:
+        for start, end, k, _ in self.breaks[: 4 * len(self.places)]:
             spare += (line.zone == k) * (np.minimum(end, ends) - max(start, now + self.frees[k])).clip(0)
         return ends - now - self.length[line.tasks] - line.before - spare
 
@@ -100,7 +101,7 @@ class Queue:
         slot, free = crane.slot, max(ledger.now, crane.ready, crane.until or 0)
         if job := crane.busy:
             slot, free = job.to_slot, max(free, (job.start or 0) + ledger.length(job))
-        for start, end, resting, parked in ledger.breaks:
+        for start, end, resting, parked in self.breaks:
             if start > free + self.typical:
                 break
             if resting == k and end > free:
@@ -117,7 +118,7 @@ class Queue:
         duty = (1 - (self.frees - self.comes.min()) / span).clip(0, 1)
         duty[~self.is_away] = 1
         duty[list(reach.walls)] = 0
-        parked = {k for start, end, k, slot in ledger.breaks if slot is not None and start <= ledger.now < end}
+        parked = {k for start, end, k, slot in self.breaks if slot is not None and start <= ledger.now < end}
         is_wall = [
             k in parked or each.broken is not None or each.ready > ledger.now for k, each in enumerate(ledger.cranes)
         ]
