@@ -25,6 +25,8 @@ def random_event(block, names, rng, now):
         ("commit", (task, k, now), {}),
         ("broken", (k, now), {"until": until if rng.random() < 0.5 else None}),
         ("repaired", (k, now), {}),
+        ("pause", (k, now), {"until": until, "slot": slot if rng.random() < 0.5 else None}),
+        ("pause", (k, now), {"start": until, "until": until + 20}),
         ("add", (f"new {rng.integers(6)}", now), {"slot": slot, "duration": 9, "after": [task], "deadline": until}),
         ("change", (task, now), {"slot": slot, "due": until, "after": names[: rng.integers(2)]}),
     ]
@@ -57,7 +59,8 @@ def test_events_that_are_taken_back_leave_no_trace(drawn):
         assert (live.orders(now), live.stranded) == (before, plain.stranded)
         now += int(rng.integers(8))
         event = random_event(block, names, rng, now - int(rng.integers(3)))
-        assert (is_taken := takes(live, *event)) == takes(plain, *event)
+        is_taken = takes(live, *event)
+        assert is_taken == takes(plain, *event)
         names += [event[1][0]] * (is_taken and event[0] == "add")
 
 

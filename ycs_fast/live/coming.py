@@ -17,8 +17,8 @@ from ..model.ticks import MOST_DECIMAL_TICKS, scaled, ticks_for
 from ..native import C, kernels
 from .futures import Futures
 from .jobs import Job
-from .ledger import Ledger
-from .present import Pause, Present
+from .ledger import Ledger, Pause
+from .present import Present
 
 # Weights times waits, summed over all futures, then stay within 64 bits.
 MOST_SPAN, MOST_WEIGHTED_SPAN, MOST_WEIGHT = 1 << 40, 1 << 57, 1 << 17

@@ -114,6 +114,15 @@ class Dispatcher:
     def repaired(self, crane: int, time: Time) -> None:
         self._take({"event": "repaired", "crane": crane, "time": time})
 
+    def pause(
+        self, crane: int, time: Time, start: Time | None = None, until: Time | None = None, slot: int | None = None
+    ) -> None:
+        """A break from `start`, or at once, up to `until`. A lift under way is finished first.
+
+        With a `slot` the crane parks there, and otherwise it gives way. It replaces a break with the same start.
+        """
+        self._take({"event": "pause", "crane": crane, "time": time, "start": start, "until": until, "slot": slot})
+
     def undo(self) -> dict[str, Any]:
         """Take back the last event, with the questions for orders since, and return it as the journal has it."""
         with self._lock:

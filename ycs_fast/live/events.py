@@ -11,11 +11,13 @@ from typing import Any
 
 from ..files.read.option_times import length_in, time_on
 from ..model.arguments import Number, choice, number, number_array, sequence, shown, whole_number
-from ..model.instance import Instance
+from ..model.breaks import MOST_BREAKS, Parking
+from ..model.instance import Instance, check_parking
+from ..model.interference import journey_time
 from ..model.text import length_text, time_text
 from .jobs import FIELDS, Job, ancestors, jobs_of
 from .journal import Event
-from .ledger import Ledger
+from .ledger import Ledger, Pause
 from .rail import reckoned
 
 Checked = tuple[Event, Callable[[], object]]
@@ -117,6 +119,30 @@ def _repaired(ledger: Ledger, crane: Any, time: Number) -> Checked:
     return {"crane": (k := _crane(ledger, crane))}, partial(ledger.repaired, k, time)
 
 
+def _pause(ledger: Ledger, crane: Any, time: Number, start: Any = None, until: Any = None, slot: Any = None) -> Checked:
+    block, k = ledger.block, _crane(ledger, crane)
+    if until is None:
+        raise TypeError("a pause needs its end (until); for a crane that is out with no end in sight, use broken")
+    start = max(0, time if start is None else time_on("start", start, block.clock, near=time))
+    if (until := time_on("until", until, block.clock, near=start)) < start:
+        raise ValueError(f"a pause that starts at {start} cannot end at {until}")
+    slot = None if slot is None else whole_number("slot", slot, least=None)
+    if slot is not None and block.crane_start is not None and (way := abs(slot - block.crane_start[k].item())):
+        start = min(max(start, block.crane_ready[k].item() + journey_time(block, way)), until)
+    breaks = ledger.breaks_with(pause := Pause(start, until, k, slot))
+    if len(breaks) > MOST_BREAKS:
+        raise ValueError(f"a shift can have {MOST_BREAKS:,} breaks at most")
+    if slot is not None:
+        check_parking(block, [_parking(block, each) for each in breaks if each.slot is not None])
+    return {"crane": k, "start": start, "until": until, "slot": slot}, partial(ledger.pause, pause, time)
+
+
+def _parking(block: Instance, pause: Pause) -> Parking:
+    start, end, k, slot = pause
+    name = f"the break at slot {slot} from {time_text(block, start)} to {time_text(block, end)}"
+    return Parking(name, k, start, end, slot or 0)
+
+
 def _orders(ledger: Ledger, time: Number, stands: Any = None) -> Checked:
     if stands is None:
         return {}, bool
@@ -197,6 +223,6 @@ def _change(ledger: Ledger, task: Any, time: Number, **fields: Any) -> Checked:
 
 CHECKS: dict[str, Callable[..., Checked]] = {
     check.__name__[1:]: check
-    for check in (_arrived, _started, _finished, _add, _change, _cancel, _commit, _broken, _repaired, _orders)
+    for check in (_arrived, _started, _finished, _add, _change, _cancel, _commit, _broken, _repaired, _pause, _orders)
 }
 SIGNATURES = {name: inspect.signature(check) for name, check in CHECKS.items()}

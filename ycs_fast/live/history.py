@@ -17,7 +17,7 @@ LEAP = 20  # in mean durations: a question that moves the time on further may be
 FIELDS: dict[type, tuple[str, ...]] = {
     Job: Job.__slots__,
     Crane: Crane.__slots__,
-    Ledger: ("now", "hears_arrivals"),
+    Ledger: ("now", "hears_arrivals", "breaks", "announced"),
     Foresight: ("orders", "answers", "last"),
 }
 GETTERS = {kind: attrgetter(*names) for kind, names in FIELDS.items()}

@@ -4,12 +4,22 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..model.arguments import Number
 from ..model.instance import Instance, ticks_of
 from ..model.interference import journey_time
 from .jobs import Job, jobs_of
 from .listing import Listing
+
+
+class Pause(NamedTuple):
+    """A crane's break."""
+
+    start: Number
+    end: Number
+    crane: int
+    slot: float | None
 
 
 @dataclass(slots=True)
@@ -52,10 +62,9 @@ class Ledger:
         for crane in self.cranes:
             crane.stop = None if crane.place is None else (crane.place, crane.ready)
         self.listing = Listing(self.jobs)
-        self.breaks = [
-            (entry[1], entry[2], entry[0], entry[3] if len(entry) == 4 else None) for entry in block.breaks or ()
-        ]
-        self.breaks.sort(key=lambda entry: entry[:3])
+        listed = (Pause(start, end, k, slot[0] if slot else None) for k, start, end, *slot in block.breaks or ())
+        self.breaks = sorted(listed, key=lambda pause: pause[:3])
+        self.announced: dict[tuple[int, Number], Number] = {}  # by crane and start: when a break was
         self.downtimes: list[tuple[int, Number, Number]] = []  # that are over
         self.now: Number = 0
         self.hears_arrivals = False
@@ -159,10 +168,19 @@ class Ledger:
             crane.stands(crane.slot, time)
         crane.repaired = max(crane.repaired, time)
 
-    def coming_breaks(self) -> list[tuple[Number, Number, int, int | None]]:
+    def pause(self, pause: Pause, time: Number) -> None:
+        if time >= self.announced.get(key := (pause.crane, pause.start), time):
+            self.announced, self.breaks = self.announced | {key: time}, self.breaks_with(pause)
+
+    def breaks_with(self, pause: Pause) -> list[Pause]:
+        """It takes the place of one of that crane with the same start. One of no length only does that."""
+        others = [other for other in self.breaks if (other.crane, other.start) != (pause.crane, pause.start)]
+        return sorted(others + [pause] * (pause.end > pause.start), key=lambda each: each[:3])
+
+    def coming_breaks(self) -> list[Pause]:
         """With those from which a crane may still be on its way back."""
         since = self.now - journey_time(self.block, ticks_of(self.block).width)
-        return [entry for entry in self.breaks if entry[1] >= since]
+        return [pause for pause in self.breaks if pause.end >= since]
 
     def length(self, job: Job) -> Number:
         return job.duration + journey_time(self.block, abs(job.to_slot - job.slot))

@@ -7,25 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arguments import Array, Number
+from ..model.arguments import Array
 from ..model.interference import conflict, journey_time
 from ..native import C
 from .futures import Futures
 from .jobs import Job
-from .ledger import Ledger
+from .ledger import Ledger, Pause
 
 
 class Stood(NamedTuple):
     crane: int
     slot: float
     end: Array  # expected, and then in each future
-
-
-class Pause(NamedTuple):
-    start: float
-    end: Number
-    crane: int
-    slot: float | None
 
 
 class Present(NamedTuple):
@@ -65,5 +58,5 @@ def present_of(ledger: Ledger, futures: Futures) -> Present:
         if each.until is not None
         for slot in ({each.slot} if block.travel_time else {math.floor(each.slot), math.ceil(each.slot)})
     ]
-    pauses += [Pause(*entry) for entry in ledger.coming_breaks() if ledger.cranes[entry[2]].broken is None]
+    pauses += [pause for pause in ledger.coming_breaks() if ledger.cranes[pause.crane].broken is None]
     return Present(stops, sorted(pauses, key=lambda pause: pause.start), ends)

@@ -33,13 +33,14 @@ def reckoned(ledger: Ledger, now: Number) -> list[float | None]:
 
 
 def head_for(ledger: Ledger, orders: Sequence[tuple[Job, int]]) -> None:
-    """Each crane's first order claims its stretch of rail, and later ones stop short of that."""
+    """Each crane's break or first order claims its stretch of rail, and later ones stop short of that."""
     claims: dict[int, tuple[int, float, float]] = {}
     for k, crane in enumerate(ledger.cranes):
         ends = crane.slot, crane.busy.to_slot if crane.busy else crane.slot
         if crane.busy or crane.broken is not None:
             claims[k] = k, min(ends), max(ends)
-    for k, slot in [*((k, job.slot) for job, k in orders), *enumerate(crane.place for crane in ledger.cranes)]:
+    parked = [(k, slot) for start, end, k, slot in ledger.breaks if start <= ledger.now < end]
+    for k, slot in [*parked, *((k, job.slot) for job, k in orders), *enumerate(crane.place for crane in ledger.cranes)]:
         if k not in claims and slot is not None:
             ledger.cranes[k].heading = heading = _between(ledger, k, slot, claims.values())
             claims[k] = k, heading, heading

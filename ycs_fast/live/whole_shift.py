@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.arguments import Number
 from ..model.instance import Instance, ticks_of
+from ..model.interference import journey_time
 from ..search.replanning import Settled
 from .futures import Futures
 from .jobs import FIELDS, Job
-from .ledger import Ledger
+from .ledger import Ledger, Pause
 from .rail import Reach, reckoned
+
+
+class _Lift(NamedTuple):
+    crane: int
+    start: Number
+    end: Number
+    to_slot: int
 
 
 def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance, Settled]:
@@ -59,13 +67,30 @@ def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance
         *ledger.downtimes,
         *((k, max(ledger.cranes[k].broken or 0, 0), until) for k, until in down.items()),
     ]
-    for entry in block.breaks or ():
+    lifts = [
+        _Lift(k, start, start + row["duration"] + ledger.length(job) - job.duration, job.to_slot)
+        for job, row, k, start in zip(jobs, rows, cranes, starts, strict=True)
+        if not job.is_open
+    ]
+    for pause in ledger.breaks:
+        start = _begin_of(block, pause, lifts) if (pause.crane, pause.start) in ledger.announced else pause.start
         # A crane cannot get to a break that a broken one stands in the way of, and takes it where it is.
-        breaks.append(entry[:3] if downs and entry[2] > now else entry)
+        slot = None if downs and pause.end > now else pause.slot
+        breaks += [(pause.crane, start, pause.end, slot)] * (start <= pause.end)
     instance = instance.replace(breaks=breaks or None)
     begun = np.array([not job.is_open for job in jobs])
     firsts = [[place[job] for job in crane.promised if job in place] for crane in ledger.cranes]
     return instance, Settled(now, begun, np.array(cranes), np.array(starts), places, down, firsts, is_real=True)
+
+
+def _begin_of(block: Instance, pause: Pause, lifts: list[_Lift]) -> Number:
+    """Once its crane has finished its lift, and has got to the place."""
+    begin = pause.start
+    for lift in lifts:
+        if lift.crane == pause.crane and lift.start <= pause.start:
+            way = 0 if pause.slot is None else abs(pause.slot - lift.to_slot)
+            begin = max(begin, lift.end + journey_time(block, way))
+    return begin
 
 
 def _as_it_went(ledger: Ledger, futures: Futures, job: Job, now: Number) -> tuple[dict[str, Any], int, Number]:

@@ -359,6 +359,11 @@ def _check_breaks(instance: Instance) -> None:
         )
         for i, k, start, end, slot in parked(instance.breaks)
     ]
+    check_parking(instance, stops)
+
+
+def check_parking(instance: Instance, stops: list[Parking]) -> None:
+    """Each must be in its crane's reach, and clear of the others and of the cranes' stands."""
     for stop in stops if instance.rail else ():
         first, last = instance.rail or (0, 0)
         if not first <= stop.slot - instance.spacing * stop.crane <= last - instance.spacing * (instance.cranes - 1):
