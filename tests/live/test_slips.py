@@ -57,6 +57,7 @@ def test_events_that_are_taken_back_leave_no_trace(drawn):
         for _ in range(slips):
             live.undo()
         assert (live.orders(now), live.stranded) == (before, plain.stranded)
+        assert [live.why(name) for name in names[-2:]] == [plain.why(name) for name in names[-2:]]
         now += int(rng.integers(8))
         event = random_event(block, names, rng, now - int(rng.integers(3)))
         is_taken = takes(live, *event)

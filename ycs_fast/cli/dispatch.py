@@ -47,6 +47,10 @@ def _answer(live: Dispatcher, line: bytes) -> dict[str, Any]:
     try:
         if not isinstance(event := json.loads(line), dict):
             raise ValueError(f'a line must be an object such as {{"event": "orders", "time": 0}}, not {shown(event)}')
+        if event.get("event") == "why":
+            if event.keys() - {"time"} != {"event", "task"}:
+                raise TypeError("the question 'why' needs a task, and nothing else")
+            return {"why": live.why(event["task"])}
         beside = {"undone": live._history.last()} if event.get("event") == "undo" else {}
         orders = live._take(event, answered=True)
     except json.JSONDecodeError as fault:

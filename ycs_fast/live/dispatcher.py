@@ -19,13 +19,14 @@ from ..model.objective import Objective, factors_of
 from ..model.result import Result
 from ..search.settings import checked_seed
 from ..threads import thread_count
-from .events import checked_event
+from .events import checked_event, job_for
 from .foresight import Answer, Foresight, Order
 from .futures import Futures
 from .history import History
 from .journal import Event, Journal
 from .ledger import Ledger
 from .rail import Reach, reckoned
+from .reasons import reasons_for
 from .whole_shift import whole_shift
 
 Task = str | int
@@ -142,6 +143,11 @@ class Dispatcher:
         """The tasks that no crane can reach until one is repaired, and those that must come after them."""
         with self._lock:
             return [self._ledger.jobs[task].key for task in Reach(self._ledger).stranded().tolist()]
+
+    def why(self, task: Task) -> str:
+        """Why it has no order, or how many tasks come before its order. The words are for people, and may change."""
+        with self._lock:
+            return reasons_for(job_for(self._ledger, task), self._foresight)
 
     def plan(self, now: Time, **options: Any) -> Result:
         """The whole shift: the real past, and the best plan for all that is left. The options are those of `evolve`.

@@ -25,7 +25,9 @@ Checked = tuple[Event, Callable[[], object]]
 
 def checked_event(ledger: Ledger, event: Event, max_gap: Number | None) -> Checked:
     given = dict(event)
-    name = choice("event", given.pop("event", None), [*CHECKS, "undo"])
+    name = choice("event", given.pop("event", None), [*CHECKS, "undo", "why"])
+    if name not in CHECKS:
+        raise ValueError(f"{name!r} is a question, and no event")
     if "time" not in given:
         raise TypeError(f"the event {name!r} needs a time")
     given["time"] = time_on("time", given["time"], ledger.block.clock, near=ledger.now)
