@@ -30,11 +30,10 @@ def test_a_pause_can_be_moved_or_called_off():
 
 
 def test_the_neighbour_takes_over_unless_the_crane_is_parked_in_its_way():
-    for slot, cranes in (None, {0}), (26, {0, 1}):
+    for slot, waiting in (None, []), (26, ["d"]):
         live = ycs.Dispatcher(TWO.replace(rail=None))
         live.pause(1, 0, until=5000, slot=slot)
-        assert {order.crane for order in live.orders(0)} >= cranes
-        assert (max(order.start for order in live.orders(0)) >= 5000) == (slot is not None)
+        assert [order.task for order in live.orders(0) if order.start >= 5000] == waiting
 
 
 def test_a_pause_that_cannot_be_is_refused():
@@ -58,7 +57,12 @@ def test_orders_and_plans_keep_to_the_pauses(drawn):
     block, rng = drawn
     live, breaks = ycs.Dispatcher(block), list(block.breaks or ())
     for start in rng.choice(100, 3, replace=False).tolist():
-        entry = int(rng.integers(block.cranes)), start + 0.5, start + 30, rng.choice([None, *block.slots.tolist()])
+        entry = (
+            int(rng.integers(block.cranes)),
+            start + (start + 1) / 128,
+            start + 30,
+            rng.choice([None, *block.slots.tolist()]),
+        )
         if entry[3] is not None and block.crane_start is not None:  # it must have time to get there
             there = block.crane_ready[entry[0]] + block.travel_time * abs(entry[3] - block.crane_start[entry[0]])
             entry = entry[0], entry[1] + there, entry[2] + there, entry[3]

@@ -4,7 +4,7 @@ from .test_dispatcher import TWO
 
 
 def test_each_reason_is_named():
-    live = ycs.Dispatcher(TWO.replace(release=[0, 5000, 0, 0], precedence=[(2, 0)]))
+    live = ycs.Dispatcher(TWO.replace(release=[0, 5000, 0, 0], precedence=[(2, 0)], crane_start=[1, 25]))
     live.broken(1, 10)
     live.orders(10)
     assert live.why("b").startswith("it has an order, for crane 0; its truck is not due until 5000")

@@ -59,8 +59,8 @@ def _turn(job: Job, crane: int | None, foresight: Foresight, reach: Reach) -> st
     queue, ledger = foresight.view(reach).queue, foresight.ledger
     if job.index not in queue.index:
         columns = ledger.listing.columns
-        sooner = (columns.is_open > 0) & (columns.release * columns.is_expected < job.release)
-        return _before(int(sooner.sum()), "in the block")
+        is_sooner = (columns.is_open > 0) & (columns.release * columns.is_expected < job.release)
+        return _before(int(is_sooner.sum()), "in the block")
     zone, own = queue.zone_of(job), queue.index.searchsorted(job.index)
     turns = np.lexsort((queue.index, queue.release, queue.comes, queue.deadline))
     sooner = turns[: turns.tolist().index(own)]
@@ -70,7 +70,7 @@ def _turn(job: Job, crane: int | None, foresight: Foresight, reach: Reach) -> st
 
 
 def _before(count: int, where: str) -> str:
-    return f"{count:,} tasks come before it {where}" if count != 1 else f"1 task comes before it {where}"
+    return f"{count:,} tasks come before it {where}" if count > 1 else f"{count or 'no'} task comes before it {where}"
 
 
 def _named(jobs: list[Job]) -> str:
