@@ -43,6 +43,47 @@ def test_a_bad_line_gets_an_error_and_changes_nothing(command, monkeypatch, caps
     assert found[len(bad) :] == answers(command[:-2], EVENTS, monkeypatch, capsys)
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-8-sig"])
+@pytest.mark.parametrize("end", ["\r\n", "\n"])
+def test_lines_in_utf_16_are_read(command, encoding, end, monkeypatch, capsys):
+    events = [*EVENTS[:3], {"event": "add", "task": "上海\u0a0a\u0a00", "time": 99, "slot": 3, "duration": 9}]
+    lines = [json.dumps(event, ensure_ascii=False) for event in events]
+    lines[1:1] = ["", "nonsense"]
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO((end.join(lines) + end).encode(encoding))))
+    assert main(command[:-2]) == 0
+    found = list(map(json.loads, capsys.readouterr().out.splitlines()))
+    assert events[-1]["task"] in [order["task"] for order in found[-1]["orders"]]
+    assert found == answers(command[:-2], [line + end[:-1] for line in lines], monkeypatch, capsys)
+
+
+def test_a_line_in_utf_16_is_answered_before_the_next_is_sent(command):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-m", "ycs_fast", *command], **pipes) as process:
+        for event in EVENTS[:2]:
+            process.stdin.write(f"{json.dumps(event)}\r\n".encode("utf-16-le"))
+            process.stdin.flush()
+            assert "orders" in json.loads(process.stdout.readline())
+
+
+def test_a_number_that_could_be_two_tasks_gets_a_warning(tmp_path, monkeypatch, capsys):
+    ycs.write(ycs.Instance([10] * 4, 1, names=["2", "1", "1001", "x"]), tmp_path / "list.json")
+    events = [{"event": "cancel", "task": task, "time": 1} for task in (2, 1, 1001, 1002)]
+    events.append({"event": "add", "task": 1002, "time": 1, "slot": 1, "duration": 5})
+    both, same, name, *unknown = answers(["dispatch", str(tmp_path / "list.json")], events, monkeypatch, capsys)
+    assert 'taken for the task named "2", but it is also the index of the task named "1001"' in both["warning"]
+    assert (list(same), list(name), [order["task"] for order in name["orders"]]) == (["orders"], ["orders"], ["x"])
+    assert all('quotes, as in "1002"' in answer["error"] for answer in unknown)
+
+
+def test_undo_why_and_the_gap_on_the_command_line(command, monkeypatch, capsys):
+    slip, undo = {"event": "arrived", "task": 9, "time": 36000}, {"event": "undo"}
+    before = answers(command, [*EVENTS, slip], monkeypatch, capsys)[-2]
+    lines = [undo, slip, {"event": "why", "task": 29}, {"event": "undo", "task": 1}]
+    undone, refused, why, wrong = answers([*command, "--max-gap", "7200"], lines, monkeypatch, capsys)
+    assert undone == before | {"undone": slip}
+    assert ("max_gap" in refused["error"], "not due" in why["why"], list(wrong)) == (True, True, ["error"])
+
+
 def test_after_a_kill_it_gives_the_same_orders_and_no_second_one_gets_in(command, tmp_path, monkeypatch, capsys):
     with subprocess.Popen(
         [sys.executable, "-m", "ycs_fast", *command], stdin=subprocess.PIPE, stdout=subprocess.PIPE

@@ -10,10 +10,10 @@ from typing import Any
 
 from ..files.read.option_times import length_in
 from ..live.dispatcher import Dispatcher
+from ..live.events import doubtful_numbers
 from ..model.arguments import shown
 from .arguments import DONE, check_targets, given, instance_of
-
-LONGEST_LINE = 1 << 20
+from .lines import lines_of, text_of
 
 
 def run_dispatch(options: Namespace) -> int:
@@ -30,32 +30,33 @@ def run_dispatch(options: Namespace) -> int:
             live._resume(options.journal, answering=True)
         print("ycs-fast: ready", file=sys.stderr, flush=True)
         for line in _lines():
-            print(json.dumps(_answer(live, line)), flush=True)
+            print(json.dumps(_answer(live, *line)), flush=True)
     return DONE
 
 
-def _lines() -> Iterator[bytes]:
-    stream: Any = getattr(sys.stdin, "buffer", sys.stdin)
-    while line := stream.readline(LONGEST_LINE):
-        rest = line
-        while len(rest) == LONGEST_LINE and rest[-1:] not in (b"\n", "\n"):
-            rest = stream.readline(LONGEST_LINE)
-        yield line
+def _lines() -> Iterator[tuple[bytes, str]]:
+    if hasattr(sys.stdin, "buffer"):
+        return lines_of(sys.stdin.buffer)
+    return ((line.encode(errors="replace"), "utf-8") for line in sys.stdin)
 
 
-def _answer(live: Dispatcher, line: bytes) -> dict[str, Any]:
+def _answer(live: Dispatcher, line: bytes, encoding: str) -> dict[str, Any]:
     try:
-        if not isinstance(event := json.loads(line), dict):
+        if not isinstance(event := json.loads(text_of(line, encoding)), dict):
             raise ValueError(f'a line must be an object such as {{"event": "orders", "time": 0}}, not {shown(event)}')
-        if event.get("event") == "why":
-            if event.keys() - {"time"} != {"event", "task"}:
-                raise TypeError("the question 'why' needs a task, and nothing else")
-            return {"why": live.why(event["task"])}
-        beside = {"undone": live._history.last()} if event.get("event") == "undo" else {}
-        orders = live._take(event, answered=True)
+        doubts = doubtful_numbers(live._ledger, event)
+        return _reply(live, event) | ({"warning": "; ".join(doubts)} if doubts else {})
     except json.JSONDecodeError as fault:
         return {"error": f"the line is not valid JSON: {fault.msg} at column {fault.colno}"}
     except (ValueError, TypeError, OSError, RecursionError, OverflowError) as fault:
         return {"error": str(fault)}
-    stranded = live.stranded
-    return {"orders": [order._asdict() for order in orders]} | ({"stranded": stranded} if stranded else {}) | beside
+
+
+def _reply(live: Dispatcher, event: dict[str, Any]) -> dict[str, Any]:
+    if event.get("event") == "why":
+        if event.keys() - {"time"} != {"event", "task"}:
+            raise TypeError("the question 'why' needs a task, and nothing else")
+        return {"why": live.why(event["task"])}
+    undone = {"undone": live._history.last()} if event.get("event") == "undo" else {}
+    orders, stranded = live._take(event, answered=True), live.stranded
+    return {"orders": [order._asdict() for order in orders]} | ({"stranded": stranded} if stranded else {}) | undone

@@ -62,12 +62,25 @@ def _key(ledger: Ledger, task: Any) -> str | int:
     return str(task) if str(task) in ledger.named else int(task)
 
 
+def doubtful_numbers(ledger: Ledger, event: Event) -> list[str]:
+    """A warning for each number in an event that is one task's name and another's index."""
+    after, found = event.get("after"), []
+    for task in [event.get("task", ""), *(after if isinstance(after, list) else ())]:
+        is_index = type(task) is int and 0 <= task < len(ledger.jobs)
+        if is_index and str(task) in ledger.named and (name := ledger.jobs[task].name) != str(task):
+            other = f'the task named "{name}"' if name else "another task"
+            taken = f'the number {task} is taken for the task named "{task}"'
+            found.append(f"{taken}, but it is also the index of {other}; put names in quotes")
+    return found
+
+
 def job_for(ledger: Ledger, task: Any, time: Number | None = None) -> Job:
     """Of several of one name: the one that has had an event at that time, or the first that is not done."""
     if isinstance(key := _key(ledger, task), int) and 0 <= key < len(ledger.jobs):
         return ledger.jobs[key]
     if not (jobs := ledger.named.get(key)):  # type: ignore[arg-type]
-        raise ValueError(f"there is no task {shown(task)}")
+        index = f'; a number is an index, up to {len(ledger.jobs) - 1}, and a name needs quotes, as in "{key}"'
+        raise ValueError(f"there is no task {shown(task)}" + index * isinstance(key, int))
     again = (job for job in jobs if time is not None and time in (job.arrived, job.start, job.end))
     return next(again, None) or next((job for job in jobs if not (job.is_ended or job.is_cancelled)), jobs[-1])
 
@@ -187,7 +200,7 @@ def _add(ledger: Ledger, task: Any, time: Number, **fields: Any) -> Checked:
     job, after = _described(ledger, fields, len(ledger.jobs), time)
     plain = {"task": key} | _plain(job, after, fields)
     if isinstance(key, int) and key != len(ledger.jobs) and not 0 <= key < len(ledger.jobs):
-        raise ValueError(f"a new task needs a name, or the next index, which is {len(ledger.jobs)}; not {key}")
+        raise ValueError(f'a new task needs a name in quotes, as in "{key}", or the next index, {len(ledger.jobs)}')
     same = ledger.named.get(key, []) if isinstance(key, str) else ledger.jobs[key : key + 1]
     if any(one.listed == time and (one.changed >= time or one.fields() == job.fields()) for one in same):
         return plain, bool
@@ -196,7 +209,8 @@ def _add(ledger: Ledger, task: Any, time: Number, **fields: Any) -> Checked:
     if same and (isinstance(key, int) or (same[-1].end is None and not same[-1].is_cancelled)):
         if same[-1].fields() == job.fields():
             return plain, bool
-        raise ValueError(f"there is a task {shown(task)} already; use change")
+        quoted = f', or a name in quotes, as in "{key}"' * isinstance(key, int)
+        raise ValueError(f"there is a task {shown(task)} already; use change{quoted}")
     return plain, partial(
         ledger.add, replace(job, name=key if isinstance(key, str) else None, before=after, listed=time)
     )
