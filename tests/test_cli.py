@@ -178,3 +178,15 @@ def test_planning_again_with_a_changed_list(run, tmp_path, kind):
     )
     past, kept = ({name: when for name, when in plan.items() if when[0] < "08:10"} for plan in (before, after))
     assert (status, kept, len(past) > 3, "NEW" in after) == (0, past, True, True)
+
+
+def test_the_mean_wait_counts_only_those_that_somebody_waits_for(tmp_path, capsys):
+    path = tmp_path / "list.csv"
+    path.write_text("Container,Move Kind,Bay,Arrival\nA,Truck,3,08:00\nB,Truck,3,08:40\nC,Tidy,3,\nD,Tidy,3,\n")
+    options = [str(path), "--cranes", "1", "--duration", "2min", "--duration", "Tidy=15min", "--weight", "Tidy=0"]
+    assert main(["solve", *options, "--objective", "waiting"]) == 0
+    assert "mean wait 0 s, longest 0 s" in capsys.readouterr().out
+    assert main(["simulate", *options, "--days", "2", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    followed = found["policies"]["plan"]
+    assert (found["promised_mean_wait"], followed["mean_wait"], followed["wait_p90"]) == (0, 0, 0)

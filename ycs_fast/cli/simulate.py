@@ -17,12 +17,14 @@ from ..files.write.lists import delimited
 from ..files.write.spreadsheet import Book
 from ..files.write.writing import SUFFIXES, checked_suffix
 from ..model.arguments import Array, whole_number
+from ..model.cost import Times
 from ..model.days import Days, patience_of
 from ..model.instance import Instance
 from ..model.objective import objective_text
 from ..model.schedule import Schedule
 from ..model.text import length_text, table_text
 from ..model.timed import waits
+from ..model.views.awaited import is_awaited
 from ..plots.days import save_spread
 from ..simulation.figures import FIGURES, figures_by_day, summary_of
 from ..simulation.simulate import simulate
@@ -71,7 +73,8 @@ def run_simulate(options: Namespace) -> int:
         "unit": listing.unit,
         "days": len(days),
     }
-    document |= spread | {"promised_mean_wait": float(waits(plan).mean()), "policies": summaries}
+    promised = waits(plan)[is_awaited(instance)]
+    document |= spread | {"promised_mean_wait": float(promised.sum() / max(len(promised), 1)), "policies": summaries}
     for path in options.output:
         _write(path, document, played)
     if options.plot:
@@ -106,7 +109,10 @@ def _played(
     parts: dict[str, list[dict[str, Array]]] = {}
     for name, first, count in tqdm(steps, "playing days", leave=False, disable=None, ncols=79):
         own, policy = days[first : first + count], plan if name == "plan" else name
-        parts.setdefault(name, []).append(figures_by_day(instance, own, simulate(instance, policy, own, **settings)))
+        run = simulate(instance, policy, own, **settings)
+        parts.setdefault(name, []).append(
+            figures_by_day(instance, own, run.values, Times(run.crane, run.start, run.end))
+        )
     return {name: {key: np.concatenate([part[key] for part in own]) for key in FIGURES} for name, own in parts.items()}
 
 

@@ -12,24 +12,26 @@ from ..model.cost import Times, ways
 from ..model.days import Days
 from ..model.instance import Instance
 from ..model.timed import tariff_of
-from .simulate import Simulation
+from ..model.views.awaited import is_awaited
 
 FIGURES = ("value", "mean_wait", "wait_p90", "share_late", "deadlines_missed", "empty_travel")
 # Student's t for 95%, by degrees of freedom; beyond these a series in the normal one is right to 0.5%.
 FIRST_T, NORMAL = (12.706, 4.303, 3.182, 2.776), 1.96
 
 
-def figures_by_day(instance: Instance, days: Days, run: Simulation) -> dict[str, Array]:
-    tariff, came = tariff_of(instance), run.crane >= 0
-    count, waited = np.maximum(came.sum(axis=1), 1), np.where(came, run.start - days.release, 0).clip(0)
+def figures_by_day(instance: Instance, days: Days, values: Array, times: Times) -> dict[str, Array]:
+    """`times` are days by tasks, with the crane -1 for a truck that stayed away. If nobody waits, the waits are 0."""
+    tariff, came = tariff_of(instance), times.crane >= 0
+    counts = came & is_awaited(instance)
+    count, waited = np.maximum(counts.sum(axis=1), 1), np.where(counts, times.start - days.release, 0).clip(0)
     ranks = instance.tasks - 1 - (count - np.ceil(0.9 * count)).astype(np.int64)
     figures = (
-        run.values,
+        values,
         waited.sum(axis=1) / count,
         np.take_along_axis(np.sort(waited, axis=1), ranks[:, None], 1)[:, 0],
-        (came & (run.end > tariff.due)).sum(axis=1) / count,
-        (came & (run.end > tariff.deadline)).sum(axis=1),
-        ways(tariff, Times(run.crane, run.start, run.end)).sum(axis=1),
+        (came & (times.end > tariff.due)).sum(axis=1) / np.maximum(came.sum(axis=1), 1),
+        (came & (times.end > tariff.deadline)).sum(axis=1),
+        ways(tariff, times).sum(axis=1),
     )
     return dict(zip(FIGURES, figures, strict=True))
 

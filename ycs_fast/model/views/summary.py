@@ -9,6 +9,7 @@ from ..instance import crane_name, label, ticks_of
 from ..objective import objective_text
 from ..text import length_text, time_text
 from ..timed import Timed, empty_travel, lateness, overruns, waits
+from .awaited import is_awaited
 from .solved import Solved, SolvedWith, schedule_in
 
 
@@ -16,8 +17,7 @@ def headlines(item: Timed | Solved) -> list[str]:
     """The tasks' waits, lateness and end; and for a result, its gain."""
     schedule = schedule_in(item)
     instance, parts = schedule.instance, []
-    if instance.release.any():
-        waited = waits(schedule)
+    if len(waited := waits(schedule)[is_awaited(instance)]):
         parts.append(
             f"mean wait {length_text(instance, waited.mean().item())}, "
             f"longest {length_text(instance, waited.max().item())}"

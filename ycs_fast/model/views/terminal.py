@@ -2,35 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 import numpy as np
 
 from ..arguments import Array
-from ..instance import Instance
 from ..measures import FORMS
 from ..objective import factors_of, objective_text
 from ..schedule import Schedule
 from ..terminal_plan import TerminalPlan
 from ..text import time_text
 from ..timed import lateness, overruns, waits
+from .awaited import is_awaited, kinds_of
 from .work_list import Columns
-
-KIND_HEADINGS = re.compile(r"(?i)(move|job|task)?[\W_]*(kind|type)([\W_]*of[\W_]*move)?|event|move|operation|activity")
-
-
-def kinds_of(instance: Instance) -> Array | None:
-    headings = sorted(
-        filter(KIND_HEADINGS.fullmatch, instance.details or ()), key=lambda heading: "move" not in heading.lower()
-    )
-    return np.array((instance.details or {})[headings[0]]) if headings else None
-
-
-def _trucks(instance: Instance) -> Array:
-    """The tasks that somebody waits for: of the kinds that have arrivals, and not of weight 0."""
-    kinds, comes = kinds_of(instance), instance.release > 0
-    return (instance.weights > 0) & (comes.any() if kinds is None else np.isin(kinds, kinds[comes]))
 
 
 def _unit(plan: TerminalPlan) -> str:
@@ -39,7 +23,7 @@ def _unit(plan: TerminalPlan) -> str:
 
 
 def _figures(parts: list[tuple[Schedule, Array]], unit: str) -> dict[str, Any]:
-    waited = np.concatenate([waits(schedule)[own & _trucks(schedule.instance)] for schedule, own in parts])
+    waited = np.concatenate([waits(schedule)[own & is_awaited(schedule.instance)] for schedule, own in parts])
     return {
         "tasks": sum(int(own.sum()) for _, own in parts),
         f"mean wait{unit}": round(float(waited.mean()), 2) if len(waited) else None,
