@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
+import warnings
 from argparse import Namespace
 from typing import Any
 
@@ -12,33 +13,30 @@ import numpy as np
 from ..atomic import replacing
 from ..evolve import evolve
 from ..files.read.option_times import length_in
-from ..files.read.reading import read_schedule
+from ..files.read.reading import read_log, read_schedule
+from ..files.read.source import InputWarning
 from ..files.write.lists import delimited
 from ..files.write.spreadsheet import Book
 from ..files.write.writing import SUFFIXES, checked_suffix
 from ..model.arguments import Array, whole_number
 from ..model.cost import Times
-from ..model.days import Days, patience_of
+from ..model.days import Days
 from ..model.instance import Instance
-from ..model.objective import objective_text
+from ..model.objective import Objective, objective_text
 from ..model.schedule import Schedule
-from ..model.text import length_text, table_text
-from ..model.timed import waits
+from ..model.timed import times_of, waits
 from ..model.views.awaited import is_awaited
 from ..plots.days import save_spread
 from ..simulation.figures import FIGURES, figures_by_day, summary_of
+from ..simulation.logged_day import LoggedDay, logged_day
 from ..simulation.simulate import simulate
 from ..threads import thread_count
 from .arguments import DONE, SCHEDULE_HINTS, check_targets, given, instance_of
+from .days_report import TITLES, days_report
 from .report import understanding
 
 FORMAT, VERSION = "ycs_fast simulation", 3
-TITLES = {
-    "plan": "the plan, followed",
-    "fcfs": "first come, first served",
-    "nearest": "nearest first",
-    "live": "live dispatch",
-}
+DAYS = 200
 LIVE_TASKS, LEAST_LIVE_DAYS = 2000, 2  # that the dispatcher plays by default
 TASKS_A_STEP = 500_000  # of the progress bar, under the other policies
 
@@ -48,58 +46,74 @@ def run_simulate(options: Namespace) -> int:
         checked_suffix(path, SUFFIXES)
     if options.plot:
         checked_suffix(options.plot, (".png", ".svg", ".pdf"))
-    check_targets(options, [options.file, options.initial], options.output)
+    check_targets(options, [options.file, options.initial, options.log], options.output)
     instance, listing = instance_of(options)
     spread = {
         name: length_in(f"--{name.replace('_', '-')}", value, listing.unit)
         for name, value in given(options, "arrival_error", "patience").items()
     }
     spread |= given(options, "duration_spread", "no_shows", "seed")
-    days = Days.sample(instance, options.days, **spread)
-    live_days = (
-        max(LEAST_LIVE_DAYS, LIVE_TASKS // instance.tasks)
-        if options.live_days is None
-        else whole_number("--live-days", options.live_days)
-    )
+    day = _logged(options, instance, spread.get("patience")) if options.log else None
+    days = day.days if day else Days.sample(instance, DAYS if options.days is None else options.days, **spread)
+    live_days = max(LEAST_LIVE_DAYS, LIVE_TASKS // instance.tasks)
+    if options.live_days is not None:
+        live_days = whole_number("--live-days", options.live_days)
     if listing.headings:
         print(understanding([instance], listing), file=sys.stderr if options.json else sys.stdout, flush=True)
-    plan, settings = _plan(options, instance), given(options, "objective", "threads", "backend")
-    played = _played(instance, plan, days, min(live_days, len(days)), settings)
-    summaries = {name: summary_of(own) for name, own in played.items()}
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "objective": options.objective,
-        "unit": listing.unit,
-        "days": len(days),
-    }
-    promised = waits(plan)[is_awaited(instance)]
-    document |= spread | {"promised_mean_wait": float(promised.sum() / max(len(promised), 1)), "policies": summaries}
+    plan, settings = _plan(options, instance, day), given(options, "objective", "threads", "backend")
+    instance = day.announced if day else instance
+    # Where the list has no arrivals, a log may.
+    counted = instance.replace(release=np.maximum(instance.release, days.release[0])) if day else instance
+    played = {"yard": _yard(day, counted, options.objective)} if day else {}
+    played |= _played(instance, counted, plan, days, min(live_days, len(days)), settings)
+    promised = waits(plan)[is_awaited(counted)]
+    document = {"format": FORMAT, "version": VERSION, "objective": options.objective, "unit": listing.unit}
+    document |= {"days": len(days), **spread, "promised_mean_wait": float(promised.sum() / max(len(promised), 1))}
+    document["policies"] = {name: summary_of(own) for name, own in played.items()}
     for path in options.output:
         _write(path, document, played)
     if options.plot:
-        by_title = {TITLES[name]: own["mean_wait"] for name, own in played.items()}
-        save_spread(by_title, document["promised_mean_wait"], listing.unit, options.plot)
-    print(json.dumps(document) if options.json else _report(instance, days, document, played))
+        _draw(document, played, None if len(promised) else plan.value(options.objective), options.plot)
+    is_foreseen = day is not None and day.is_foreseen
+    print(json.dumps(document) if options.json else days_report(counted, days, document, played, is_foreseen))
     return DONE
 
 
-def _plan(options: Namespace, instance: Instance) -> Schedule:
+def _logged(options: Namespace, instance: Instance, patience: Any) -> LoggedDay:
+    for name in given(options, "arrival_error", "duration_spread", "no_shows", "days"):
+        raise ValueError(f"--{name.replace('_', '-')} is for sampled days, and --log plays the one that happened")
+    if not (log := read_log(options.log, instance, with_arrivals=True, **given(options, *SCHEDULE_HINTS))):
+        raise ValueError(f"{options.log}: no row has a start")
+    day = logged_day(instance, log, patience)
+    for note in day.notes:
+        warnings.warn(f"{options.log}: {note}", InputWarning, stacklevel=1)
+    return day
+
+
+def _plan(options: Namespace, instance: Instance, day: LoggedDay | None) -> Schedule:
     if options.initial:
-        return read_schedule(options.initial, instance, **given(options, *SCHEDULE_HINTS))
+        plan = read_schedule(options.initial, instance, **given(options, *SCHEDULE_HINTS))
+        return Schedule(day.announced, plan.crane[day.kept], plan.start[day.kept] + day.lead) if day else plan
+    settings = given(options, "objective", "seed", "threads")
     seconds = length_in("--time-limit", options.time_limit, "s")
-    return evolve(
-        instance, time_limit=seconds, progress=True, **given(options, "objective", "seed", "threads")
-    ).schedule
+    return evolve(day.announced if day else instance, time_limit=seconds, progress=True, **settings).schedule
+
+
+def _yard(day: LoggedDay, counted: Instance, objective: Objective) -> dict[str, Array]:
+    times = Times(*np.full((3, *day.days.absent.shape), -1.0))
+    for column, real in zip(times, times_of(day.done), strict=True):
+        column[~day.days.absent] = real
+    values = np.array([day.done.value(objective)])
+    return figures_by_day(counted, day.days, values, times._replace(crane=times.crane.astype(np.int64)))
 
 
 def _played(
-    instance: Instance, plan: Schedule, days: Days, live_days: int, settings: dict[str, Any]
+    instance: Instance, counted: Instance, plan: Schedule, days: Days, live_days: int, settings: dict[str, Any]
 ) -> dict[str, dict[str, Array]]:
     from tqdm import tqdm
 
     steps = []
-    for name in TITLES:
+    for name in ("plan", "fcfs", "nearest", "live"):
         count, step = (
             (live_days, thread_count(settings.get("threads")))
             if name == "live"
@@ -111,9 +125,17 @@ def _played(
         own, policy = days[first : first + count], plan if name == "plan" else name
         run = simulate(instance, policy, own, **settings)
         parts.setdefault(name, []).append(
-            figures_by_day(instance, own, run.values, Times(run.crane, run.start, run.end))
+            figures_by_day(counted, own, run.values, Times(run.crane, run.start, run.end))
         )
     return {name: {key: np.concatenate([part[key] for part in own]) for key in FIGURES} for name, own in parts.items()}
+
+
+def _draw(document: dict[str, Any], played: dict[str, dict[str, Array]], planned: float | None, path: str) -> None:
+    """Where nobody waits, the objective is drawn, with the value that was `planned`."""
+    key, promised = ("mean_wait", document["promised_mean_wait"]) if planned is None else ("value", planned)
+    unit = f" ({document['unit']})" * bool(document["unit"])
+    figure = f"mean wait{unit}" if planned is None else objective_text(document["objective"])
+    save_spread({TITLES[name]: own[key] for name, own in played.items()}, promised, figure, path)
 
 
 def _write(path: str, document: dict[str, Any], played: dict[str, dict[str, Array]]) -> None:
@@ -134,25 +156,3 @@ def _write(path: str, document: dict[str, Any], played: dict[str, dict[str, Arra
             book.save(file)
         else:
             file.write(delimited(columns, "\t" if suffix == ".tsv" else ","))
-
-
-def _report(instance: Instance, days: Days, document: dict[str, Any], played: dict[str, dict[str, Array]]) -> str:
-    rows = [["policy", "days", "mean wait", "± (95%)", "90th percentile", "late", "deadlines missed", "empty travel"]]
-    for name, own in document["policies"].items():
-        error = "-" if own["mean_wait_error"] is None else length_text(instance, own["mean_wait_error"])
-        lengths = [length_text(instance, own["mean_wait"]), error, length_text(instance, own["wait_p90"])]
-        late = "-" if instance.due is None else f"{own['share_late']:.1%}"
-        missed = "-" if instance.deadlines is None else f"{own['deadlines_missed']:.2f}"
-        rows.append([TITLES[name], f"{own['days']:,}", *lengths, late, missed, f"{own['empty_travel']:,.0f} slots"])
-    promised = length_text(instance, document["promised_mean_wait"])
-    count = document["policies"].get("live", {}).get("days")
-    lines = [f"The plan for least {objective_text(document['objective'])} promises a mean wait of {promised}."]
-    lines += ["That holds if the times hold. A real day has, on average:", "", table_text(rows), ""]
-    if count and count < len(days):
-        means = {TITLES[name]: float(own["mean_wait"][:count].mean()) for name, own in played.items() if name != "live"}
-        lines.append(f"Live dispatch played only the first {count} of the {len(days):,} days (--live-days). On those:")
-        lines += [f"  {title}: {length_text(instance, mean)}" for title, mean in means.items()]
-    if days.absent.any():
-        patience = length_text(instance, patience_of(instance, days.patience))
-        lines.append(f"A truck that stays away is given up {patience} after it was due (--patience).")
-    return "\n".join(lines).rstrip()

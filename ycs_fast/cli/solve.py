@@ -135,11 +135,11 @@ def _as_it_went(
     ledger = live._ledger  # by index, since a name may come twice or be a number
     if options.done:
         log = read_log(options.done, instance, **given(options, *SCHEDULE_HINTS))
-        if later := sum(start > now for _, _, start, _ in log):
+        if later := sum(row.start > now for row in log):
             warnings.warn(f"{options.done}: left out {later:,} rows that start after --now", InputWarning, stacklevel=1)
     else:
         log = followed(instance, plan, now) if plan else []
-    for task, crane, start, end in sorted((row for row in log if row[2] <= now), key=lambda row: row[2]):
+    for task, crane, start, end, *_ in sorted((row for row in log if row[2] <= now), key=lambda row: row[2]):
         ledger.started(job := ledger.jobs[task], crane, start)
         if end is not None and end <= now:
             ledger.finished(job, end)

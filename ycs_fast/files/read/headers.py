@@ -78,6 +78,13 @@ SCHEDULE_FIELDS: Vocabulary = {
     "to_slot": TO_SLOTS,
     "name": NAMES,
 }
+# A log of a whole day, whose real times win over planned ones beside them.
+DAY_FIELDS: Vocabulary = {
+    **SCHEDULE_FIELDS,
+    "start": ("actual start, real start, started, started at", *SCHEDULE_FIELDS["start"]),
+    "end": ("actual end, real end, finished, finished at, completed, completed at", *SCHEDULE_FIELDS["end"]),
+    "release": ("actual arrival, real arrival, ata", *reversed(TASK_FIELDS["release"][:2])),
+}
 # Small whole numbers under any other heading may be positions.
 HARMLESS = ", ".join(
     [

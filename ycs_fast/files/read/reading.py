@@ -19,7 +19,7 @@ from . import bare_list, documents
 from .blocks import split_into_blocks
 from .cells import Hints
 from .grids import Grid, columns_grid, frame_grid, text_grids
-from .headers import SCHEDULE_FIELDS, TASK_FIELDS, Vocabulary
+from .headers import DAY_FIELDS, SCHEDULE_FIELDS, TASK_FIELDS, Vocabulary
 from .option_times import in_instance_numbers
 from .profile import Options, Profile, read_profile
 from .schedule_table import Done, earlier_plan_in, log_in, schedule_in
@@ -172,10 +172,11 @@ def read_plan(path: Readable, instance: Instance, **hints: object) -> Schedule:
     return schedule
 
 
-def read_log(path: Readable, instance: Instance, **hints: object) -> list[Done]:
+def read_log(path: Readable, instance: Instance, *, with_arrivals: bool = False, **hints: object) -> list[Done]:
     """What really happened: a table with a task's name, its crane and start, and its end unless it is under way."""
-    source, given = Source(path), _hints(hints, SCHEDULE_FIELDS)
-    log = log_in(source, _grids(source, _text(source, given), given), instance, given)
+    fields = DAY_FIELDS if with_arrivals else SCHEDULE_FIELDS
+    source, given = Source(path), _hints(hints, fields)
+    log = log_in(source, _grids(source, _text(source, given), given), instance, given, fields)
     source.give_notes()
     return log
 

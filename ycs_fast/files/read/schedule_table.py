@@ -21,7 +21,7 @@ from ...model.text import printable, time_text
 from ..layout import STANDS_HEADING
 from .cells import Amount, Cells, Hints, is_blank, name_in
 from .grids import Grid, Line
-from .headers import SCHEDULE_FIELDS
+from .headers import SCHEDULE_FIELDS, Vocabulary
 from .moment_columns import moments_in
 from .numerals import Unreadable, plain
 from .option_times import JUST_BEFORE, on_clock
@@ -41,6 +41,7 @@ class Done(NamedTuple):
     crane: int
     start: Number
     end: Number | None
+    arrival: Number | None = None
 
 
 def schedule_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> Schedule:
@@ -109,9 +110,9 @@ def earlier_plan_in(source: Source, grids: list[Grid], instance: Instance, hints
     return Schedule(earlier, [cranes[row] for row in rows], [starts[row] + lead for row in rows], stands=stands)
 
 
-def log_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> list[Done]:
+def log_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints, fields: Vocabulary) -> list[Done]:
     """Rows without a start have not begun. A name that comes twice stands for its tasks in turn."""
-    cells = _cells(source, grids, hints)
+    cells = _cells(source, grids, hints, fields)
     start = cells.table.candidates["start"][0]
     cells = cells.on_lines([line for line, cell in cells.table.cells(start) if not is_blank(cell)])
     table = cells.table
@@ -128,19 +129,23 @@ def log_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) 
         left.setdefault(labels[task], []).append(task)
     names, log, unknown = list(left), [], []
     directory = Directory(names)
-    rows = zip(table.lines, cells.read(column, name_in), *_timing(cells, instance, JUST_BEFORE), strict=True)
-    for line, name, crane, begins, ends in sorted(rows, key=lambda row: row[3]):
+    times = *_timing(cells, instance, JUST_BEFORE), _times(cells, instance, "release", JUST_BEFORE)
+    rows = zip(table.lines, cells.read(column, name_in), *times, strict=True)
+    for line, name, crane, begins, ends, arrival in sorted(rows, key=lambda row: row[3]):
         if ends is not None and ends < begins:
             raise table.error(line, table.candidates["end"][0], "is before the start")
         if (found := directory.find(name)) is None or found == SEVERAL:
             unknown.append(str(line.number))
         else:
             tasks = left[names[found]]
-            log.append(Done(tasks.pop(0) if len(tasks) > 1 else tasks[0], crane, begins, ends))
+            log.append(Done(tasks.pop(0) if len(tasks) > 1 else tasks[0], crane, begins, ends, arrival))
     if unknown and not log:
         raise source.error("names none of the list's tasks")
     if unknown:
         source.note(f"left out, since the list has no such task: row {', '.join(unknown[:20])}")
+    if "release" in fields and OWN_HEADING not in table.header.cells:
+        cells.used["name"] = column
+        cells.note_ignored()
     return log
 
 
@@ -157,8 +162,8 @@ def _stands(cells: Cells, clock: Clock | None) -> Any:
         raise table.error(table.lines[0], column, "is damaged; remove the column") from None
 
 
-def _cells(source: Source, grids: list[Grid], hints: Hints) -> Cells:
-    table = find_table(source, grids, SCHEDULE_FIELDS, ["crane", "start"], hints.columns)
+def _cells(source: Source, grids: list[Grid], hints: Hints, fields: Vocabulary = SCHEDULE_FIELDS) -> Cells:
+    table = find_table(source, grids, fields, ["crane", "start"], hints.columns)
     crane, start = table.candidates["crane"][0], table.candidates["start"][0]
 
     def is_task(line: Line) -> bool:
@@ -190,32 +195,32 @@ def _timing(cells: Cells, instance: Instance, lead: timedelta) -> tuple[list[int
             raise Unreadable("is not one crane")
         return listed[0]
 
-    def times_in(field: str) -> list[Any]:
-        if not (column := cells.take(field)):
-            return [None] * len(table.lines)
-        plain_numbers = is_own or not instance.clock
-        values = (
-            cells.read(column, cells.time, optional=True)
-            if plain_numbers
-            else moments_in(cells, column, field, timed=False).values
-        )
-        for i, (line, value) in enumerate(zip(table.lines, values, strict=True)):
-            try:
-                if value is None and field == "start":
-                    raise Unreadable("needs a value")
-                values[i] = None if value is None else _time(instance, value, lead)
-            except Unreadable as fault:
-                raise table.error(line, column, str(fault)) from None
-        return values
-
     cranes = cells.read(cells.take("crane") or table.candidates["crane"][0], crane_in)
     # A start that was edited no longer agrees with the exact one beside it.
-    pairs = zip(times_in("start"), times_in("exact_start"), strict=True)
+    pairs = zip(*(_times(cells, instance, field, lead) for field in ("start", "exact_start")), strict=True)
     starts = [
         exact if exact is not None and abs(exact - start) <= 0.51 * _second(instance) else start
         for start, exact in pairs
     ]
-    return cranes, starts, times_in("end")
+    return cranes, starts, _times(cells, instance, "end", lead)
+
+
+def _times(cells: Cells, instance: Instance, field: str, lead: timedelta) -> list[Any]:
+    table = cells.table
+    if not (column := cells.take(field)):
+        return [None] * len(table.lines)
+    if OWN_HEADING in table.header.cells or not instance.clock:
+        values = cells.read(column, cells.time, optional=True)
+    else:
+        values = moments_in(cells, column, field, timed=False).values
+    for i, (line, value) in enumerate(zip(table.lines, values, strict=True)):
+        try:
+            if value is None and field == "start":
+                raise Unreadable("needs a value")
+            values[i] = None if value is None else _time(instance, value, lead)
+        except Unreadable as fault:
+            raise table.error(line, column, str(fault)) from None
+    return values
 
 
 def _time(instance: Instance, value: Any, lead: timedelta) -> Number:
