@@ -206,6 +206,13 @@ def test_files_of_format_version_4_open(root, tmp_path):
         assert json.loads((tmp_path / name).read_text())["version"] == 4
 
 
+def test_a_journal_of_version_2_opens(root, tmp_path):
+    block = ycs.read(root / "tests/files/version_3/instance.json")
+    with ycs.Dispatcher(block, journal=shutil.copy(root / "tests/files/version_4/journal.jsonl", tmp_path)) as live:
+        assert live.plan(22, generations=0).schedule.instance.breaks == ((2, 21, 400), (0, 237, 900, 3))
+        assert live.orders(22)[0].start < 400
+
+
 def test_a_journal_and_a_profile_of_version_1_open(root, tmp_path):
     stored = root / "tests/files/version_3"
     with ycs.Dispatcher(
