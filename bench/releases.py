@@ -1,10 +1,14 @@
-"""The decoders' speed and the default search's values, beside those of an earlier release."""
+"""The decoders' speed, the default search's values and live dispatch, beside those of an earlier release."""
 
 from __future__ import annotations
 
 import argparse
+import time
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
@@ -15,6 +19,7 @@ from .measure import print_machine, print_table, race, random_population, releas
 from .scale import arriving, trucks
 
 SEEDS, GENES, ROUNDS = range(3), 400_000, 60
+LIVE_SEEDS = range(100, 140)  # tuning used the seeds below
 
 
 def cases() -> dict[str, tuple[ycs.Instance, Any, float]]:
@@ -82,8 +87,42 @@ def search(earlier: Any) -> None:
     print_table("Our value over the earlier release's, in three runs", ["block", "limit", "change"], rows)
 
 
+def _live_day(error: int, seed: int, package: Any) -> tuple[float, list[float]]:
+    """The mean wait, and the seconds of each answer."""
+    block, seconds, answer = package.generate(200, 4, kind="trucks", seed=seed), [], package.Dispatcher.orders
+
+    def timed(dispatcher: Any, now: float) -> Any:
+        began, orders = time.thread_time(), answer(dispatcher, now)
+        seconds.append(time.thread_time() - began)
+        return orders
+
+    days = package.Days.sample(block, 1, arrival_error=error, duration_spread=0.25, seed=seed)
+    with patch.object(package.Dispatcher, "orders", timed):
+        return package.simulate(block, "live", days, threads=1).values[0] / block.tasks, seconds
+
+
+def _both_days(checkout: str, error: int, seed: int) -> list[tuple[float, list[float]]]:
+    return [_live_day(error, seed, package) for package in (ycs, release_in(checkout))]
+
+
+def live(earlier: Any) -> None:
+    rows, checkout = [], str(Path(earlier.__file__).parents[1])
+    with ProcessPoolExecutor() as pool:
+        for error in (60, 300):
+            days = pool.map(partial(_both_days, checkout, error), LIVE_SEEDS)
+            ours, theirs = map(_live_figures, zip(*days, strict=True))
+            rows.append([f"{error} s", *(f"{ratio:.3f}" for ratio in ours / theirs)])
+    title = f"Live dispatch over the earlier release's, on {len(LIVE_SEEDS)} days of trucks 200×4"
+    print_table(title, ["trucks off by", "mean wait", "time of an answer: mean", "99%"], rows)
+
+
+def _live_figures(days: Any) -> Any:
+    waits, seconds = zip(*days, strict=True)
+    return np.array([np.mean(waits), np.concatenate(seconds).mean(), np.quantile(np.concatenate(seconds), 0.99)])
+
+
 def main() -> None:
-    parts, parser = {"decoders": decoders, "search": search}, argparse.ArgumentParser(description=__doc__)
+    parts, parser = {"decoders": decoders, "search": search, "live": live}, argparse.ArgumentParser(description=__doc__)
     parser.add_argument("earlier", metavar="CHECKOUT", help="a built checkout of an earlier release, from fc506d1 on")
     parser.add_argument("--only", choices=parts, help="run just this part")
     options = parser.parse_args()
