@@ -156,18 +156,20 @@ INLINE int time_gene(const Strip *strip, Candidate *candidate, i32 place, i32 *l
     return 1;
 }
 
-/* What it costs the tasks that are not in view, if that is a crane's last stop. */
-INLINE double price_beyond(const Strip *strip, int c, const Visited *last)
+/* What it costs the tasks beyond the view, if these are the cranes' last stops. A neighbour that works where they
+   wait holds them up as their own crane would. */
+INLINE double price_beyond(const Strip *strip, const Visited *stops, const i32 *latest, int c)
 {
     const Working *crane = strip->prospect->cranes + c;
-    const i64 at = last->spot + c * strip->block.spacing;
-    const i64 way = at < crane->low ? crane->low - at : at > crane->high ? at - crane->high : 0;
-    const double end = (double)sum_from(&last->end, release_of(&strip->block, 0)) / FUTURES;
-    const double free = (end > 0 ? end : 0) + (double)first_of(journey(strip->block.rail, splat(way)));
-    const double steps = free * crane->steps_a_tick;
+    const i64 now = release_of(&strip->block, 0), shift = c * strip->block.spacing;
+    const i64 low = crane->low - shift, high = crane->high - shift, at = latest[c] < 0 ? low : stops[latest[c]].spot;
+    Times start;
+    EACH_VECTOR start.all[v] = splat(now);
+    for (int other = strip->low; other <= strip->high; other++)
+        after_stops(strip, stops, latest[other], c - other, at < low ? low : at > high ? high : at, NULL, &start);
+    const double steps = (double)sum_from(&start, now) / FUTURES * crane->steps_a_tick;
     const int point = steps >= 0 && steps < TAIL_POINTS - 2 ? (int)steps : TAIL_POINTS - 2;
-    const double *tail = crane->tail + point;
-    return crane->end_price * end + tail[0] + (tail[1] - tail[0]) * (steps - point);
+    return crane->tail[point] + (crane->tail[point + 1] - crane->tail[point]) * (steps - point);
 }
 
 /* Time the genes from `first` on; those before it are timed already. `starts`, if any, gets each task's mean one. */
@@ -199,9 +201,13 @@ static double play(const Strip *strip, Candidate *candidate, i32 first, i64 *sta
         EACH_VECTOR memcpy(totals.all + v, cost->tallies[v].of[trailing_zeros(wanted)], sizeof(lane));
         sum += prospect->prices[trailing_zeros(wanted)] * (double)sum_from(&totals, 0);
     }
-    for (int c = strip->low; c <= strip->high; c++)
+    for (int c = strip->low; c <= strip->high; c++) {
+        const Working *crane = prospect->cranes + c;
         if (latest[c] >= 0)
-            extras += price_beyond(strip, c, candidate->stops + latest[c]);
+            sum += crane->end_price * (double)sum_from(&candidate->stops[latest[c]].end, release_of(&strip->block, 0));
+        if (crane->tail[TAIL_POINTS - 1] > 0)
+            extras += price_beyond(strip, candidate->stops, latest, c);
+    }
     return candidate->value = sum / FUTURES + prospect->start_price * (double)cost->starts + extras;
 }
 
@@ -350,7 +356,9 @@ static Candidate new_candidate(Arena *arena, size_t tasks, size_t stops)
 int ENTRY(foresee)(const Model *model, const Prospect *prospect, i32 *genes, i64 *starts)
 {
     Arena arena = {0};
-    const i32 cranes = (i32)model->terms.cranes, width = cranes <= STRIP + 1 ? cranes : STRIP;
+    /* A strip does not see predecessors outside it, which misleads it where most tasks have one. */
+    const int is_chained = 3 * model->terms.pairs > model->terms.tasks;
+    const i32 cranes = (i32)model->terms.cranes, width = cranes <= STRIP + 1 || is_chained ? cranes : STRIP;
     const size_t tasks = model->terms.tasks, stops = prospect->stop_count;
     Strip strip = {block_in(model), prospect, arena_take_aligned(&arena, tasks * sizeof(Drawn)),
                    .place_of = arena_take(&arena, tasks, sizeof(i32))};

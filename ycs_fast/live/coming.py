@@ -22,6 +22,7 @@ from .present import Present
 
 # Weights times waits, summed over all futures, then stay within 64 bits.
 MOST_SPAN, MOST_WEIGHTED_SPAN, MOST_WEIGHT = 1 << 40, 1 << 57, 1 << 17
+FARTHEST = 1 << 57  # a position; only a task beyond the view can be further off
 LONGEST_PAST = 100  # times the work in view: a task that has waited longer counts as if it had waited so long
 EPOCH = 1 << 32  # times count from a multiple of this, which keeps them small and rounds none
 
@@ -75,7 +76,8 @@ class Coming:
 
     def position_of(self, slot: float) -> int:
         """As the tables count, from the lowest slot of a task."""
-        return round((slot - int(self.slots[0].min())) * (self.ticks.travel or 1))
+        position = round((slot - int(self.slots[0].min())) * (self.ticks.travel or 1))
+        return min(max(position, -FARTHEST), FARTHEST)
 
     def scale_of(self, form: Form) -> float:
         """What a tally counts for one of the caller's units."""
