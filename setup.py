@@ -38,9 +38,12 @@ ARM: dict[str, tuple[int, list[str]]] = {"neon": (16, [])}
 
 
 def instruction_sets() -> dict[str, tuple[int, list[str]]]:
+    """A build for a test is quicker without those that YCS_LEAVE_OUT names."""
     target = sysconfig.get_platform().rsplit("-", 1)[-1]
     machine = platform.machine() if target == "universal2" else target
-    return SCALAR | {"x86_64": X86, "amd64": X86, "aarch64": ARM, "arm64": ARM}.get(machine, {})
+    vectors = {"x86_64": X86, "amd64": X86, "aarch64": ARM, "arm64": ARM}.get(machine, {})
+    left_out = os.environ.get("YCS_LEAVE_OUT", "").split()
+    return SCALAR | {name: each for name, each in vectors.items() if name not in left_out}
 
 
 def text_of(source: str, seen: set[str]) -> str:
