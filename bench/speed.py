@@ -26,6 +26,7 @@ class Work(NamedTuple):
     prepare: Callable[[Any], Callable[[], Any]]  # takes a package, and gives a call that returns the values
     rows: np.ndarray  # that it goes through
     peer: Callable[[], Any] | None = None  # in plain C; otherwise our scalar build stands for that
+    keeps_values: bool = True  # from release to release
 
 
 def decoding(kind: Any, cranes: int, rows: np.ndarray, calls: int = 1, **options: Any) -> Work:
@@ -36,7 +37,7 @@ def decoding(kind: Any, cranes: int, rows: np.ndarray, calls: int = 1, **options
         return lambda: [call() for _ in range(calls)]
 
     if options or calls > 1:
-        return Work(prepare, rows.repeat(calls, axis=0))
+        return Work(prepare, rows.repeat(calls, axis=0), keeps_values=options.get("decoder") != "dispatch")
     peer = scalar_c(ycs.generate(rows.shape[1], cranes, kind=kind), OBJECTIVES[kind])
     return Work(prepare, rows, partial(peer, rows.astype(np.int32)))
 
@@ -78,7 +79,8 @@ def one_thread(earlier: Any, rounds: int) -> None:
             for name in AVAILABLE
             for package in (ycs, earlier)
         }
-        if len({np.asarray(call()).tobytes() for call in own.values()}) > 1:
+        alike = [call for (*_, package), call in own.items() if work.keeps_values or package is ycs]
+        if len({np.asarray(call()).tobytes() for call in alike}) > 1:
             raise RuntimeError(f"the values of {label} differ")
         rivals |= own
         rivals[label, "reading", np] = work.rows.max
