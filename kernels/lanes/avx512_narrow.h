@@ -16,14 +16,20 @@ INLINE lane less_by(lane a, lane b) { return (lane)_mm512_subs_epu16(Z(a), Z(b))
 
 /* A short table is read quicker by permutes. */
 #define MOST_PERMUTED 512
+INLINE lane among_256(const lane *table, lane index)
+{
+    const mask odd = _mm512_test_epi16_mask(Z(index), Z(splat(64)));
+    lane found[4];
+    UNROLL_BY(4) for (int part = 0; part < 4; part++)
+        found[part] = (lane)_mm512_permutex2var_epi16(Z(table[2 * part]), Z(index), Z(table[2 * part + 1]));
+    return pick(_mm512_test_epi16_mask(Z(index), Z(splat(128))), pick(odd, found[3], found[2]),
+                pick(odd, found[1], found[0]));
+}
+
 INLINE lane look_up_by_permutes(const lane *table, int length, lane index)
 {
-    lane found = index;
-    UNROLL_BY(8) for (int first = 0; first < MOST_PERMUTED && first < length; first += 2 * LANES, table += 2) {
-        const lane these = (lane)_mm512_permutex2var_epi16(Z(table[0]), Z(index), Z(table[1]));
-        found = pick(above(index, splat(first - 1)), these, found);
-    }
-    return found;
+    const lane found = among_256(table, index);
+    return length <= 256 ? found : pick(above(index, splat(255)), among_256(table + 256 / LANES, index), found);
 }
 
 #else

@@ -15,13 +15,13 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
     copy_cranes(&state, &group->state, cranes, kind);
     for (int i = from; i < to; i++) {
         lane record[RECORD], extra[RECORD], crane = assigned ? group->crane[i].all : splat(0);
-        unit tasks[LANES];
-        copy_tasks(tasks, group->task + i);
+        unit copy[MARKED];
+        const unit *tasks = tasks_in(group->task + i, copy);
         read_records(block->records, tasks, record);
         extra[ABLE] = splat(0);
         if (kind == YARD_KIND)
             read_records(block->extras, tasks, extra);
-        mark_tasks(met, tasks);
+        mark_tasks(met, block->tasks, tasks);
         group->arrival[i].all = record[RELEASE];
         group->due[i].all = record[DUE];
         last = later(last, record[RELEASE]);
@@ -85,10 +85,10 @@ INLINE void advance_packed(const Block *shared, Group *group, int from, int to, 
         free[c] = later(splat(0), group->state.free[c] - base) << shift;
     }
     for (int i = from; i < to; i++) {
-        unit tasks[LANES];
-        copy_tasks(tasks, group->task + i);
+        unit copy[MARKED];
+        const unit *tasks = tasks_in(group->task + i, copy);
         const lane length = look_up(block->length, tasks) << shift;
-        mark_tasks(met, tasks);
+        mark_tasks(met, block->tasks, tasks);
         const lane position = group->task[i].all << crane_bits;
         lane best = splat(NEVER);
         upcoming = fetch_ahead(upcoming, gene_bytes);

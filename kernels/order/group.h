@@ -12,7 +12,7 @@ typedef struct {
     Lanes task[TILE], crane[TILE], start[TILE], end[TILE], way[TILE];
     Lanes arrival[TILE], due[TILE], weight[TILE]; /* of the tasks' tariffs */
     Lanes position[TILE], length[TILE], extras[TILE][RECORD];
-    u8 *met;              /* by task and lane: whether the row has named it */
+    u8 *met;              /* by each MARKED rows, task and row: whether the row has named it */
     const char *upcoming; /* the next rows, fetched a little with each gene */
     int gene_bytes;
     int time_shift, counts_travel, partly;
@@ -33,20 +33,36 @@ typedef i32 task_index;
 typedef unit task_index;
 #endif
 
+#define MARKED (ROWS < 8 ? ROWS : 8) /* so many tasks fit in registers, and an address can scale one by so much */
+
 /* Into registers, where no store can reach them. */
-INLINE void copy_tasks(task_index *tasks, const Lanes *given)
+INLINE const task_index *copy_tasks(task_index *copy, const task_index *given)
 {
     FORGET(given);
-    UNROLL for (int l = 0; l < ROWS; l++)
-        tasks[l] = ((const task_index *)given)[l];
+    UNROLL for (int l = 0; l < MARKED; l++)
+        copy[l] = given[l];
+    return copy;
+}
+
+/* A task for each row: in `copy` if all fit there. */
+INLINE const task_index *tasks_in(const Lanes *given, task_index *copy)
+{
+    if (ROWS == MARKED)
+        return copy_tasks(copy, (const task_index *)given);
+    FORGET(given);
+    return (const task_index *)given;
 }
 
 /* Amid the arithmetic of an inner loop, these stores cost little. In wider lanes, asking whether they are needed
    would cost more. */
-INLINE void mark_tasks(u8 *restrict met, const task_index *tasks)
+INLINE void mark_tasks(u8 *restrict met, i64 count, const task_index *tasks)
 {
-    UNROLL for (int l = 0; l < ROWS; l++)
-        met[(i64)tasks[l] * ROWS + l] = 1;
+    UNROLL for (int first = 0; first < ROWS; first += MARKED, met += count * MARKED) {
+        task_index copy[MARKED];
+        const task_index *some = ROWS == MARKED ? tasks : copy_tasks(copy, tasks + first);
+        UNROLL for (int l = 0; l < MARKED; l++)
+            met[(i64)some[l] * MARKED + l] = 1;
+    }
 }
 
 INLINE const char *fetch_ahead(const char *upcoming, int gene_bytes)

@@ -60,12 +60,12 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
     for (int i = 0; i < count; i++) {
         lane position = pair->position[i].all, length = pair->length[i].all, found[2] = {{0}}, crane;
         UNROLL for (int half = 0; half < 2; half++) {
-            i32 tasks[ROWS];
-            copy_tasks(tasks, pair[half].task + i);
+            i32 copy[MARKED];
+            const i32 *tasks = tasks_in(pair[half].task + i, copy);
             if (bare && !permuted)
                 found[half] = look_up_words(lengths, tasks);
             if (is_checked)
-                mark_tasks(met[half], tasks);
+                mark_tasks(met[half], block.tasks, tasks);
         }
         if (bare) {
             position = both_halves((lane[]){pair[0].task[i].all, pair[1].task[i].all});

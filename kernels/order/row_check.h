@@ -8,7 +8,7 @@ static u32 lanes_that_lack_a_task(u8 *met, i32 tasks)
     const size_t count = (size_t)tasks * LANES;
     u32 lacking = 0;
     for (const u8 *mark = memchr(met, 0, count); mark && mark < met + count; mark++)
-        lacking |= (u32)!*mark << (mark - met) % LANES;
+        lacking |= (u32)!*mark << ((mark - met) / ((i64)tasks * MARKED) * MARKED + (mark - met) % MARKED);
     memset(met, 0, count);
     return lacking;
 }
