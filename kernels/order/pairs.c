@@ -1,6 +1,6 @@
 /* The evaluator's inner loop in lanes of 16 bits, for two groups of rows at once.
 
-   Starts never fall, so a crane's time can count from just before the latest start. It then stays small however long
+   Starts never fall, so a crane's time can count from a little before the latest start. It then stays small however long
    the shift is, and only that start needs 32 bits. ycs_fast/native/tables.py says which blocks fit. */
 #include "support/portable.h"
 
@@ -32,13 +32,15 @@ INLINE lane await_releases(const Group *pair, int i, words *last)
     return both_halves(waits);
 }
 
-INLINE void pass_time(Cranes *state, int cranes, int kind, lane passed)
+/* Count the cranes' times anew, so that `now` becomes `base`. */
+INLINE lane set_back(Cranes *state, int cranes, int kind, lane now, lane base)
 {
     UNROLL for (int c = 0; c < cranes; c++) {
-        state->free[c] = less_by(state->free[c], passed);
+        state->free[c] = less_by(state->free[c], now - base);
         if (kind == YARD_KIND)
-            state->pick_end[c] = less_by(state->pick_end[c], passed);
+            state->pick_end[c] = less_by(state->pick_end[c], now - base);
     }
+    return base;
 }
 
 INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *lengths, int cranes, int kind)
@@ -47,7 +49,9 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
     const char *upcoming = pair->upcoming;
     const int gene_bytes = pair->gene_bytes, is_checked = pair->is_checked, bare = kind == PLAIN_KIND && lengths;
     const int permuted = MOST_PERMUTED && bare && block.tasks <= MOST_PERMUTED;
-    const lane floor = splat(kind == PLAIN_KIND ? 0 : block.reach); /* so that a crane free at 0 holds up no task */
+    const lane base = splat(kind == PLAIN_KIND ? 0 : block.reach); /* so that a crane free at 0 holds up no task */
+    const lane roof = splat(NEVER - 1 - block.reach - terms->longest); /* from there, every start is below NEVER */
+    lane now = base;
     u8 *const met[2] = {pair[0].met, pair[1].met};
     words last[2] = {(words)pair[0].last, (words)pair[1].last};
     Lanes table[MOST_PERMUTED / LANES + 1];
@@ -71,30 +75,31 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
             position = both_halves((lane[]){pair[0].task[i].all, pair[1].task[i].all});
             length = permuted ? look_up_by_permutes(&table->all, block.tasks, position) : both_halves(found);
         } else {
-            pass_time(&state, cranes, kind, await_releases(pair, i, last));
+            now += await_releases(pair, i, last);
         }
+        if (__builtin_expect(any(above(now, roof)), 0))
+            now = set_back(&state, cranes, kind, now, base);
         upcoming = fetch_ahead(upcoming, gene_bytes);
         const Lanes *extra = pair->extras[i];
         const Task move = {position, extra[TO_POSITION].all, extra[PICK].all, extra[DROP].all, length};
         const Task task = kind == YARD_KIND ? move : standing_task(position, length);
-        const lane delay = start_on_best(&block, cranes, kind, &state, task, extra[ABLE].all, floor, &crane) - floor;
-        pass_time(&state, cranes, kind, delay);
-        const lane end = occupy(&block, cranes, kind, &state, task, floor, crane);
+        const lane delay = start_on_best(&block, cranes, kind, &state, task, extra[ABLE].all, now, &crane) - now;
+        const lane end = occupy(&block, cranes, kind, &state, task, now += delay, crane);
         UNROLL for (int half = 0; half < 2; half++) {
             last[half] += half_of(delay, half);
             if (bare)
                 continue;
             pair[half].crane[i].all = (lane)half_of(crane, half);
             pair[half].start[i].all = (lane)last[half];
-            pair[half].end[i].all = (lane)(last[half] + half_of(end - floor, half));
+            pair[half].end[i].all = (lane)(last[half] + half_of(end - now, half));
         }
     }
-    lane finish = floor;
+    lane finish = set_back(&state, cranes, kind, now, base);
     UNROLL for (int c = 0; c < cranes; c++)
         finish = later(finish, state.free[c]);
     UNROLL for (int half = 0; half < 2; half++) {
         pair[half].last = (lane)last[half];
-        pair[half].makespan = (lane)(last[half] + half_of(finish - floor, half));
+        pair[half].makespan = (lane)(last[half] + half_of(finish - base, half));
     }
     copy_cranes(&pair->state, &state, cranes, kind);
     pair->upcoming = upcoming;

@@ -80,6 +80,15 @@ INLINE lane start_on(const Block *block, int cranes, int kind, const Cranes *sta
     return kind == YARD_KIND && block->fixed_count ? around_breaks(block, start, crane, task) : start;
 }
 
+/* The same without moves, from a `bound` that already counts all that the crane itself waits for. */
+INLINE lane start_among_others(const Block *block, int cranes, const Cranes *state, Task task, lane bound, lane crane)
+{
+    const lane spot = on_crane(block, task, crane).spot;
+    UNROLL for (int v = 0; v < cranes; v++)
+        bound = after_other_stop(block->rail, bound, above(crane, splat(v)), state->spot[v], state->free[v], spot);
+    return bound;
+}
+
 /* With no spacing and no travel, a task that holds up one crane holds up all beyond it just as long. */
 INLINE void plain_starts(int cranes, const lane *spot, const lane *free, lane position, lane floor, lane *start)
 {
@@ -184,8 +193,9 @@ INLINE lane start_on_best(const Block *block, int cranes, int kind, const Cranes
         if (known && (kind != YARD_KIND || !block->fixed_count))
             return best;
         /* The others can only be later than their bounds, so a crane that keeps its own is the right one. */
-        const lane exact = known ? around_breaks(block, best, *crane, on_crane(block, task, *crane))
-                                 : start_on(block, cranes, kind, state, task, floor, *crane);
+        const lane exact = kind == USUAL_KIND ? start_among_others(block, cranes, state, task, best, *crane)
+                           : known            ? around_breaks(block, best, *crane, on_crane(block, task, *crane))
+                                              : start_on(block, cranes, kind, state, task, floor, *crane);
         if (!any(above(exact, best)))
             return best;
         assign(start, cranes, *crane, exact);

@@ -42,6 +42,13 @@ INLINE lane after_stop_on(Rail rail, lane start, int side, lane other_spot, lane
     return later_if(overlaps(rail, overlap), start, other_end + journey(rail, overlap));
 }
 
+/* The same for a stop on another crane, which is one below in some lanes and one above in the rest. */
+INLINE lane after_other_stop(Rail rail, lane start, mask is_below, lane other_spot, lane other_end, lane spot)
+{
+    const lane overlap = pick(is_below, other_spot - spot, spot - other_spot);
+    return later_if(overlaps(rail, overlap), start, other_end + journey(rail, overlap));
+}
+
 /* The same with neither spacing nor travel, for a stop on a crane below and one on a crane above. */
 INLINE lane after_plain_stop(lane start, lane lower_spot, lane upper_spot, lane other_end)
 {
