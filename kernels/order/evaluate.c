@@ -6,6 +6,7 @@
 #define UNROLL UNROLL_BY(16)
 #include "order/advance.h"
 #include "order/going_order.h"
+#include "order/pair_tile.h"
 #include "order/row_check.h"
 #include "order/tile_cost.h"
 #include "order/transpose.h"
@@ -14,9 +15,9 @@ typedef struct {
     Block block;
     const Terms *terms;
     Advance *advance;
-    AdvancePair *advance_pair; /* or NULL */
-    Group *groups;             /* too large for a small stack */
-    u8 *met;                   /* for each group */
+    Pairing pairing;
+    Group *groups; /* too large for a small stack */
+    u8 *met;       /* for each group */
     Sorter sorter;
     i32 *rows;  /* rows of our own, for those that cannot be read in place */
     i32 *went;  /* by lane and task: its place in the going order */
@@ -69,43 +70,6 @@ INLINE void write_tile(const Workspace *work, const Group *group, const Record *
     }
 }
 
-#if HALVES > 1
-INLINE void reset_pair(const Block *block, Group *pair)
-{
-    for (int c = 0; c < block->cranes; c++) {
-        const unit free = block->first_free[c] + block->reach;
-        pair->state.spot[c] = pair->state.pick_spot[c] = splat((u16)block->first_spot[c] * 0x10001u);
-        pair->state.free[c] = pair->state.pick_end[c] = splat(free > 0 ? free * 0x10001 : 0);
-    }
-}
-
-/* `bare` if the block is, and no start is to be written. */
-static void advance_in_pair(const Workspace *work, Group *restrict pair, int count, int bare)
-{
-    for (int i = 0; !bare && i < count; i++) {
-        lane records[2][RECORD];
-        UNROLL for (int half = 0; half < 2; half++) {
-            read_records(work->block.records, pair[half].task[i].each, records[half]);
-            pair[half].arrival[i].all = records[half][RELEASE];
-            pair[half].due[i].all = records[half][DUE];
-        }
-        pair->position[i].all = records[0][POSITION] | records[1][POSITION] << 16;
-        pair->length[i].all = records[0][LENGTH] | records[1][LENGTH] << 16;
-    }
-    for (int i = 0; work->block.features & YARD && i < count; i++) {
-        lane extras[2][RECORD];
-        UNROLL for (int half = 0; half < 2; half++)
-            read_records(work->block.extras, pair[half].task[i].each, extras[half]);
-        UNROLL for (int part = 0; part < RECORD; part++)
-            pair->extras[i][part].all = extras[0][part] | extras[1][part] << 16;
-    }
-    work->advance_pair(work->terms, pair, count, bare ? work->block.length : NULL);
-}
-#else
-#define reset_pair(...) ((void)0)
-#define advance_in_pair(...) ((void)0)
-#endif
-
 INLINE void write_values(const Workspace *work, const Group *group, Tally *tally, const Batch *batch, i64 row, int used)
 {
     const Lanes makespan = {group->makespan};
@@ -151,7 +115,7 @@ INLINE u32 decode_groups(const Workspace *work, Group *groups, int halves, const
         if (assignment)
             read_cranes(block, assignment, used, count, groups);
         if (halves > 1)
-            advance_in_pair(work, groups, count, block->features & BARE && !batch->record.start);
+            advance_in_pair(block, work->terms, &work->pairing, groups, count, block->features & BARE && !batch->record.start);
         else if (block->features & TIMED_PRECEDENCE)
             advance_with_precedence(work, groups, first, count);
         else
@@ -209,7 +173,7 @@ static void evaluate_rows(Workspace *work, const Batch *batch)
         prepare_chains(block, &work->sorter);
     for (i64 first = 0, taken; first < batch->rows; first += taken) {
         const i64 left = batch->rows - first;
-        const int halves = work->advance_pair && left >= HALVES * LANES ? HALVES : 1;
+        const int halves = work->pairing.advance && left >= HALVES * LANES ? HALVES : 1;
         const int used = left < LANES ? (int)left : LANES;
         const char *given = (const char *)batch->orders + first * row_bytes;
         const int in_place = !deferred && (used == LANES || used == 1), bytes = in_place ? batch->gene_bytes : 4;
@@ -231,10 +195,9 @@ int ENTRY(evaluate)(const Model *model, const Batch *batch)
     const size_t n = work.block.tasks, linked = work.block.features & HAS_PRECEDENCE ? n : 0;
     const int copied = linked || batch->rows % LANES > 1;
     Arena arena = {0};
-#if HALVES > 1
-    work.advance_pair = work.block.features & SHORT && !batch->assignments ? ENTRY(advance_for_pair)(work.terms) : NULL;
-#endif
-    const size_t halves = work.advance_pair && batch->rows > LANES ? HALVES : 1;
+    if (HALVES > 1 && work.block.features & SHORT && !batch->assignments && batch->rows >= HALVES * LANES)
+        work.pairing = pairing_for(&work.block, work.terms, &arena);
+    const size_t halves = work.pairing.advance ? HALVES : 1;
     work.groups = aligned_within(arena_reserve(&arena, 1, halves * sizeof(Group) + ALIGNMENT));
     work.met = arena_take(&arena, halves * LANES * n, 1);
     work.rows = arena_take(&arena, copied ? halves * LANES * n + COPIED : 0, sizeof(i32));

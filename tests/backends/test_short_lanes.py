@@ -102,3 +102,37 @@ def test_moves_that_just_fit_and_those_that_do_not(cranes, beyond):
     assert is_short(block) == (not beyond)
     assert_decoded_rightly(block)
     assert_decoded_rightly(block.replace(release=block.release * 200, crane_start=None))
+
+
+@pytest.mark.parametrize("cranes", [2, 3, 4])
+@pytest.mark.parametrize("stand", [-60, 20, 90])
+def test_drops_and_stands_that_lie_outside_all_picks(cranes, stand):
+    rng = np.random.default_rng(cranes)
+    block = ycs.Instance(
+        rng.integers(20, 60, 40),
+        cranes,
+        slots=rng.integers(120, 140, 40),
+        to_slots=rng.integers(100, 160, 40),
+        crane_start=100 + stand + np.arange(cranes),
+        due=rng.integers(0, 900, 40),
+        travel_time=2,
+        spacing=1,
+    )
+    assert is_short(block)
+    assert_decoded_rightly(block, ["makespan", "waiting", "tardiness"])
+    assert_decoded_rightly(block.replace(to_slots=None))
+
+
+@pytest.mark.parametrize("tasks", [64, 65, 256, 257, 512, 513])
+def test_short_tables_of_each_size(tasks):
+    assert_decoded_rightly(ycs.generate(tasks, 4), ["makespan"])
+
+
+@pytest.mark.parametrize("kind", ["paper", "trucks", "twin"])
+def test_a_repeated_task_is_found_in_each_lane(kind):
+    block = ycs.generate(30, 2, kind=kind)
+    for row in range(ROWS):
+        orders = np.tile(np.arange(30), (ROWS, 1))
+        orders[row, row % 30] = (row + 1) % 30
+        with pytest.raises(ValueError, match=rf"row {row}\b"):
+            ycs.evaluate(block, orders)
