@@ -63,6 +63,8 @@ def carried_on(times: Array, pairs: Array, lags: Array) -> Array:
     """Each time raised until it is at least a pair's lag after that of the pair's first."""
     if not len(pairs):
         return times
+    if (times[pairs[:, 0]] + lags <= times[pairs[:, 1]]).all():
+        return times.astype(np.result_type(times, lags))
     raised, in_order = times.tolist(), order_of_pairs(len(times), pairs)
     for before, after, lag in zip(*pairs[in_order].T.tolist(), lags[in_order].tolist(), strict=True):
         if raised[after] < raised[before] + lag:

@@ -36,9 +36,10 @@ def in_turn(problem: Problem, turn: Array) -> tuple[Array, Array]:
 
 
 def queues_of(problem: Problem) -> Queues:
-    # A task of no weight waits until the others have come, unless one of them needs it.
-    wish = np.where(problem.weight > 0, problem.release, problem.release.max())
-    wish = np.maximum(problem.release, carried_back(wish, problem.pairs, problem.length[problem.pairs[:, 0]]))
+    wish = problem.release.copy()
+    if not problem.weight.all():  # a task of no weight waits until the others have come, unless one of them needs it
+        put_off = np.where(problem.weight > 0, wish, wish.max())
+        wish = np.maximum(wish, carried_back(put_off, problem.pairs, problem.length[problem.pairs[:, 0]]))
     order, turn = in_turn(problem, wish)
     zones, presses = zones_of(problem, order, turn, moving=True), np.zeros(problem.tasks, bool)
     for latest, price in _latest_starts(problem):
