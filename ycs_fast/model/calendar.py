@@ -11,7 +11,7 @@ import numpy as np
 from .arguments import Array, Number, shown
 from .clock import ANY_DAY, SECONDS_IN, Clock
 
-LENGTHS = ("durations", "pick_durations", "travel_time")
+LENGTHS = ("durations", "pick_durations", "travel_time", "travel_overhead", "setups")
 MOMENTS = ("release", "crane_ready", "due", "deadlines")
 HALF_A_DAY = timedelta(hours=12)
 TIME_TYPES = (datetime, timedelta, np.datetime64, np.timedelta64)

@@ -9,14 +9,14 @@ import numpy as np
 
 from .arguments import LARGEST_NUMBER, Array, Number, number_array
 from .columns import Numbers
-from .features import IN_A_YARD, Knows, features_of
-from .instance import Instance, crane_name, label, last_slots, ticks_of
+from .features import WITH_REAL_CRANES, Knows, features_of
+from .instance import Instance, crane_name, kind_name, label, last_slots, ticks_of
 from .interference import clashes, too_early
-from .stops import Stops, ends_of, stops_of
+from .stops import Stops, ends_of, setups_before, stops_of
 from .text import exact_length_text, exact_time_text
 
 ALL_PAIRS_UP_TO = 300
-CHECK = Knows("check", IN_A_YARD, ())
+CHECK = Knows("check", WITH_REAL_CRANES, ())
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Violation:
     """A broken rule. `tasks` are indexes, and `message` is for people.
 
     `rule` is ``"crane"``, ``"reach"``, ``"allowed"``, ``"release"``, ``"ready"``, ``"precedence"``, ``"break"``,
-    ``"stand"``, ``"interference"`` or ``"deadline"``.
+    ``"stand"``, ``"interference"``, ``"setup"`` or ``"deadline"``.
     """
 
     rule: str
@@ -57,7 +57,7 @@ def check(instance: Instance, crane: Numbers, start: Numbers) -> list[Violation]
         Violation("crane", (i,), f"{label(instance, i)} is on crane {cranes[i] + 1} of {instance.cranes}")
         for i in _where((cranes < 0) | (cranes >= instance.cranes))
     ]
-    rules = (_cranes, _times, _breaks, _interference, _deadlines)
+    rules = (_cranes, _times, _breaks, _interference, _setups, _deadlines)
     return unknown or [violation for rule in rules for violation in rule(instance, cranes, starts)]
 
 
@@ -93,14 +93,30 @@ def _times(instance: Instance, crane: Array, start: Array) -> Iterator[Violation
     ready = instance.crane_ready[crane]
     for i in _where(too_early(start, ready) & (ready > 0)):
         yield Violation("ready", (i,), early(i, f"crane {crane_name(instance, crane[i])} is ready", ready[i]))
-    end = ends_of(instance, start)
+    end = ends_of(instance, crane, start)
     before, after = instance.precedence.T
     for i, j in instance.precedence[too_early(start[after], end[before])].tolist():
         yield Violation("precedence", (i, j), early(j, f"its predecessor {label(instance, i)} ends", end[i]))
 
 
+def _setups(instance: Instance, crane: Array, start: Array) -> Iterator[Violation]:
+    if (kinds := instance.setup_kinds) is None:
+        return
+    (before, needed), end = setups_before(instance, crane, start), ends_of(instance, crane, start)
+    for j in _where((needed > 0) & too_early(start, end[before] + needed)):
+        i = int(before[j])
+        message = (
+            f"{label(instance, j)} starts at {exact_time_text(instance, start[j])}, "
+            f"but {label(instance, i)} ends on crane {crane_name(instance, crane[j])} "
+            f"at {exact_time_text(instance, end[i])}, "
+            f"and the set-up from kind {kind_name(instance, kinds[i])} to kind {kind_name(instance, kinds[j])} "
+            f"takes {exact_length_text(instance, needed[j])}"
+        )
+        yield Violation("setup", (i, j), message)
+
+
 def _deadlines(instance: Instance, crane: Array, start: Array) -> Iterator[Violation]:
-    given, end = ticks_of(instance).given, ends_of(instance, start)
+    given, end = ticks_of(instance).given, ends_of(instance, crane, start)
     for i in _where(given.has_deadline & too_early(given.deadline, end)):
         times = (exact_time_text(instance, when) for when in (end[i], given.deadline[i]))
         yield Violation("deadline", (i,), "{} ends at {}, after its deadline at {}".format(label(instance, i), *times))
@@ -108,7 +124,7 @@ def _deadlines(instance: Instance, crane: Array, start: Array) -> Iterator[Viola
 
 def _breaks(instance: Instance, crane: Array, start: Array) -> Iterator[Violation]:
     """No part of a task falls into a break of its own crane."""
-    end = ends_of(instance, start)
+    end = ends_of(instance, crane, start)
     for k, begins, ends, *_ in instance.breaks or ():
         own = np.flatnonzero(crane == k)
         for i in own[too_early(start[own], np.array(ends)) & too_early(np.array(begins), end[own])].tolist():
@@ -157,7 +173,7 @@ def _between_pick_and_drop(instance: Instance, stops: Stops, reported: set[tuple
     if not ticks_of(instance).given.carried.any():
         return
     crane, start = stops.crane[:n], stops.start[:n]
-    end = ends_of(instance, start)
+    end = ends_of(instance, crane, start)
     order = np.lexsort((end, start, crane))
     first, second = order[:-1], order[1:]
     inside = (

@@ -21,6 +21,7 @@ _Moment = float | datetime | timedelta | np.datetime64 | np.timedelta64
 Moments = _Moment | Iterable[_Moment | None]
 
 MOST_PAIRS = 10_000_000
+MOST_FACTOR = 1000  # and a thousandth is the least
 
 
 def _listed(name: str, values: Any, count: int, per: str) -> Any:
@@ -124,6 +125,14 @@ def picks_in(picks: Any, durations: Array) -> Array | None:
     for task in np.flatnonzero(picks > durations)[:1]:
         raise ValueError(f"pick_durations[{task}] is {picks[task]}, more than the task's duration of {durations[task]}")
     return picks
+
+
+def factors_in(factors: Any, cranes: int) -> Array:
+    factors = number_for_each("crane_factors", 1 if factors is None else factors, cranes, per="crane", least=None)
+    for k in np.flatnonzero((factors < 1 / MOST_FACTOR) | (factors > MOST_FACTOR))[:1]:
+        wanted = f"from {1 / MOST_FACTOR} to {MOST_FACTOR:,}" if factors[k] > 0 else "above 0"
+        raise ValueError(f"crane_factors[{k}], the factor of crane {k + 1}, must be {wanted}, not {factors[k]}")
+    return factors
 
 
 def allowed_in(allowed: Any, tasks: int, cranes: int) -> tuple[tuple[int, ...] | None, ...] | None:

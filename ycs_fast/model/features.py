@@ -10,7 +10,7 @@ import numpy as np
 from .instance import Instance, ticks_of
 
 _IN_THE_PAPER = {"durations", "cranes", "slots"}
-LABELS = {"names", "clock", "crane_names", "details"}  # they have no bearing on a schedule
+LABELS = {"names", "clock", "crane_names", "details", "setup_names"}  # they have no bearing on a schedule
 # Every other argument of `Instance` is a feature, so none can be forgotten.
 FEATURES = tuple(field.name for field in fields(Instance) if field.name not in _IN_THE_PAPER | LABELS)
 
@@ -18,6 +18,8 @@ FEATURES = tuple(field.name for field in fields(Instance) if field.name not in _
 ON_A_QUAY = ("travel_time", "spacing", "release", "crane_ready", "precedence", "due", "weights", "crane_start", "rail")
 WITHOUT_MOVES = (*ON_A_QUAY, "pick_durations", "allowed_cranes", "breaks", "deadlines")
 IN_A_YARD = (*WITHOUT_MOVES, "to_slots")
+OF_REAL_CRANES = ("travel_overhead", "crane_factors", "setup_kinds", "setups")
+WITH_REAL_CRANES = (*IN_A_YARD, *OF_REAL_CRANES)
 
 # Any other feature is in use unless it is None or all zeros.
 _IS_USED: dict[str, Callable[[Instance], object]] = {
@@ -27,6 +29,8 @@ _IS_USED: dict[str, Callable[[Instance], object]] = {
     "rail": lambda block: block.rail is not None,
     "to_slots": lambda block: ticks_of(block).given.carried.any(),
     "allowed_cranes": lambda block: any(block.allowed_cranes or ()),
+    "crane_factors": lambda block: (block.crane_factors != 1).any(),
+    "setup_kinds": lambda block: np.any(block.setups),
     "breaks": lambda block: block.breaks,
     "deadlines": lambda block: (ticks_of(block).deadline < ticks_of(block).horizon).any(),
 }

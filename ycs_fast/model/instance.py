@@ -15,7 +15,9 @@ from .breaks import Break, Parking, checked_breaks, first_clash, parked
 from .calendar import in_numbers
 from .clock import Clock
 from .columns import Moments, Numbers, Times
+from .interference import journey_time
 from .precedence import find_cycle
+from .setups import Setups, checked_setups, first_shortcut, without_shortcuts
 from .ticks import Quantities, Ticks, ticks_for
 
 MOST_TASKS = 100_000
@@ -31,7 +33,9 @@ BY_TASK = (
     "to_slots",
     "pick_durations",
     "allowed_cranes",
+    "setup_kinds",
 )
+OF_THE_RAIL = ("cranes", "spacing", "rail", "travel_time", "travel_overhead", "crane_factors")
 YARD_ARGUMENTS = ("to_slots", "pick_durations", "allowed_cranes", "breaks")
 
 
@@ -87,6 +91,16 @@ class Instance:
         Time by which each task must end, or None. Every search makes their total overrun least before all else.
     details
         Further columns by heading, which work lists repeat. They have no part in solving or in equality.
+    travel_overhead
+        Added to every journey along the rail, for starting and stopping. It needs a `travel_time` above 0.
+    crane_factors
+        What each crane's handling takes, over `durations`. Carrying takes all cranes the same time.
+    setup_kinds
+        The kind of each task: its row in `setups`, or one of `setup_names`.
+    setups
+        ``setups[a][b]`` is the least time between a task of kind a and the next on its crane, if that has kind b.
+    setup_names
+        A label for each kind.
     """
 
     durations: Array
@@ -110,6 +124,11 @@ class Instance:
     crane_names: tuple[str, ...] | None
     details: Mapping[str, tuple[str, ...]] | None
     deadlines: Array | None
+    travel_overhead: Number
+    crane_factors: Array
+    setup_kinds: Array | None
+    setups: Array | None
+    setup_names: tuple[str, ...] | None
 
     def __init__(
         self,
@@ -135,9 +154,15 @@ class Instance:
         crane_names: Iterable[object] | None = None,
         details: Mapping[str, Iterable[object]] | None = None,
         deadlines: Moments | None = None,
+        travel_overhead: float | timedelta | np.timedelta64 = 0,
+        crane_factors: Numbers | float | None = None,
+        setup_kinds: Iterable[int | str] | None = None,
+        setups: Iterable[Times] | None = None,
+        setup_names: Iterable[object] | None = None,
     ) -> None:
         given: dict[str, Any] = {"durations": durations, "pick_durations": pick_durations, "travel_time": travel_time}
         given |= {"release": release, "crane_ready": crane_ready, "due": due, "deadlines": deadlines, "breaks": breaks}
+        given |= {"travel_overhead": travel_overhead, "setups": setups}
         times, clock = in_numbers(given, columns.clock_in(clock))
         listed = sequence("durations", times["durations"])
         n = len(listed)
@@ -172,12 +197,18 @@ class Instance:
             breaks=checked_breaks(times["breaks"], cranes),
             crane_names=columns.labels_in("crane_names", crane_names, cranes, "crane"),
             details=columns.details_in(details, n),
+            travel_overhead=number("travel_overhead", times["travel_overhead"]),
+            crane_factors=columns.factors_in(crane_factors, cranes),
+            **checked_setups(setup_kinds, times["setups"], setup_names, n)._asdict(),
         )
+        if self.travel_overhead and not self.travel_time:
+            raise ValueError("travel_overhead is added to each journey, so it needs a travel_time above 0")
         vars(self)["_ticks"] = ticks_for(_quantities(self, *wished[1:], *demanded[1:]))
         _check_stands(self)
         _check_reach(self)
         _check_cycles(self)
         _check_breaks(self)
+        _check_shortcuts(self)
 
     @property
     def tasks(self) -> int:
@@ -198,8 +229,8 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """The arguments that differ from their defaults, as JSON can hold them; `details` is left out."""
-        defaults = {"slots": np.arange(1, self.tasks + 1), "weights": 1}
-        always = ("durations", "due", "deadlines", "crane_start", "to_slots", "pick_durations")
+        defaults = {"slots": np.arange(1, self.tasks + 1), "weights": 1, "crane_factors": 1}
+        always = ("durations", "due", "deadlines", "crane_start", "to_slots", "pick_durations", "setup_kinds", "setups")
         plain: dict[str, Any] = {}
         for name, value in _arguments(self).items():
             if value is None or name == "details":
@@ -293,6 +324,34 @@ def crane_name(instance: Instance, crane: int) -> str:
     return (instance.crane_names and instance.crane_names[crane]) or str(crane + 1)
 
 
+def kind_name(instance: Instance, kind: int) -> str:
+    """Of a set-up kind."""
+    return instance.setup_names[kind] if instance.setup_names else str(kind)
+
+
+def with_real_times(
+    instance: Instance, tasks: Array | None = None, *, keep_setups: bool = False, **changes: Any
+) -> Instance:
+    """As `some_tasks` or `replace`, for lifts that may be so quick that they open a shortcut among the set-ups.
+
+    With `keep_setups`, none gets shorter, so that a plan for it keeps those that were stated.
+    """
+    kinds, names = changes.get("setup_kinds", instance.setup_kinds), instance.setup_names
+    changes |= dict.fromkeys(Setups._fields)
+    bare = instance.replace(**changes) if tasks is None else some_tasks(instance, tasks, **changes)
+    if instance.setups is None:
+        return bare
+    kinds = np.asarray(kinds)[slice(None) if tasks is None else tasks]
+    setups = without_shortcuts(instance.setups, kinds, least_lengths(bare), longer=keep_setups)
+    return bare.replace(setup_kinds=kinds, setups=setups, setup_names=names)
+
+
+def least_lengths(instance: Instance) -> Array:
+    """From each task's start to its end, on the quickest crane."""
+    carried = np.abs(last_slots(instance) - instance.slots)
+    return instance.durations * instance.crane_factors.min() + journey_time(instance, carried)
+
+
 def _quantities(instance: Instance, due: Array, has_due: Array, deadline: Array, has_deadline: Array) -> Quantities:
     stands = [] if instance.crane_start is None else [instance.crane_start]
     places = np.concatenate([instance.slots, last_slots(instance), *stands]).tolist()
@@ -312,6 +371,9 @@ def _quantities(instance: Instance, due: Array, has_due: Array, deadline: Array,
         ready=instance.crane_ready,
         breaks=np.array([entry[1:3] for entry in instance.breaks]) if instance.breaks else np.zeros((0, 2), np.int64),
         travel=instance.travel_time,
+        overhead=instance.travel_overhead,
+        factors=instance.crane_factors,
+        setups=np.zeros((0, 0), np.int64) if instance.setups is None else instance.setups,
         width=max(places) - min(places) + instance.spacing * instance.cranes,
         others=np.zeros(0, np.int64),
     )
@@ -350,6 +412,19 @@ def _check_cycles(instance: Instance) -> None:
     labels = " -> ".join("..." if task is None else label(instance, task) for task in shortened)
     indexes = " -> ".join("..." if task is None else str(task) for task in shortened)
     raise ValueError(f"precedence has a cycle: {labels} (task indexes {indexes})")
+
+
+def _check_shortcuts(instance: Instance) -> None:
+    if instance.setups is None or instance.setup_kinds is None:
+        return
+    if found := first_shortcut(instance.setups, instance.setup_kinds, least_lengths(instance)):
+        first, last = np.argwhere(found.is_quicker)[0].tolist()
+        a, b, c = (kind_name(instance, kind) for kind in (first, found.via, last))
+        parts = instance.setups[first, found.via], found.length, instance.setups[found.via, last]
+        raise ValueError(
+            f"setups has a shortcut: from kind {a} to kind {c} takes {instance.setups[first, last]:g}, "
+            f"but by way of a task of kind {b} only {' + '.join(f'{part:g}' for part in parts)}"
+        )
 
 
 def _check_breaks(instance: Instance) -> None:

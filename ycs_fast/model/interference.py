@@ -25,11 +25,14 @@ class Rail(Protocol):
     def spacing(self) -> int: ...
     @property
     def travel_time(self) -> Number: ...
+    @property
+    def travel_overhead(self) -> Number: ...
 
 
 def journey_time(rail: Rail, slots: Any) -> Any:
     """How long a crane takes over so many slots, in the caller's units."""
-    return rail.travel_time * slots
+    cruise = rail.travel_time * slots
+    return cruise + rail.travel_overhead * (slots > SLOT_TOLERANCE) if rail.travel_overhead else cruise
 
 
 def conflict(rail: Rail, crane: Any, slot: Any, other: Any, other_slot: Any) -> tuple[Any, Any]:

@@ -6,16 +6,37 @@ import numpy as np
 
 from .arguments import Array
 from .instance import Instance
+from .interference import too_early
 from .stops import Stops, stops_of
 
 Path = list[tuple[float, float]]
 
+SPEEDS = 5  # in so many steps a crane gathers speed
+
 
 def crane_paths(instance: Instance, cranes: Array, starts: Array, stands: Array | None) -> list[Array]:
     """Each crane moves as late and as little as it can, and pushes idle neighbours ahead of it."""
+    lines, margin = _at_full_speed(instance, cranes, starts, stands), instance.travel_overhead / 2
+    return [_smoothed(line, margin) for line in lines] if margin else lines
+
+
+def crane_halts(instance: Instance, cranes: Array, starts: Array, stands: Array | None) -> list[Array]:
+    """For each crane, rows of slot, start and end: where it is at rest on its path. The last has no end."""
+    found, margin = [], instance.travel_overhead / 2
+    for line in _at_full_speed(instance, cranes, starts, stands):
+        (begin, slot), (end, next_slot) = line.T, np.vstack([line[1:], [np.inf, line[-1, 1]]]).T
+        halts = np.column_stack([slot, np.where(begin > 0, begin + margin, 0), end - margin])
+        found.append(halts[(slot == next_slot) & ~too_early(end, halts[:, 1] + margin)].round(9))
+    return found
+
+
+def _at_full_speed(instance: Instance, cranes: Array, starts: Array, stands: Array | None) -> list[Array]:
+    """Each stop is longer by half the overhead at either end."""
     offsets, stops = instance.spacing * np.arange(instance.cranes), stops_of(instance, cranes, starts)
     if stands is not None and instance.travel_time and len(known := np.flatnonzero(~np.isnan(stands).any(axis=1))):
         stops = stops.joined(stands[known, 1], known, stands[known, 0], stands[known, 0], ~known)
+    if margin := instance.travel_overhead / 2:
+        stops = stops._replace(start=np.maximum(stops.start - margin, 0), end=stops.end + margin)
     # With the spacing taken out, cranes keep apart exactly if they keep their order.
     stops = stops._replace(slot=stops.slot - offsets[stops.crane]).taken(np.lexsort((stops.end, stops.start)))
     paths = _first_places(instance, stops, offsets)
@@ -56,6 +77,15 @@ def _arrive(path: Path, when: float, key: float, pace: float) -> None:
     elif late:
         path.append((0.0, key - when / pace if pace else key))
     path.append((when, key))
+
+
+def _smoothed(line: Array, margin: float) -> Array:
+    """The mean of copies that run a little ahead and behind. Each copy keeps the cranes' order, so the mean does."""
+    leads, finish = np.linspace(-margin, margin, SPEEDS), line[-1, 0] - margin
+    times = np.unique((line[:, :1] + leads).clip(0, finish))
+    copies = np.interp(times + leads[:, None], *line.T)
+    keys = copies[0] + (copies - copies[0]).mean(axis=0)
+    return _corners(list(zip(times.tolist(), keys.tolist(), strict=True)), finish)
 
 
 def _corners(path: Path, finish: float) -> Array:

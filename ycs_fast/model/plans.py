@@ -31,9 +31,9 @@ class Plans:
     @cached_property
     def end(self) -> Array:
         ticks = ticks_of(self.instance)
-        return _locked(
-            ends_of(self.instance, self.start) if ticks.slack else ticks.to_times(self._ticks + ticks.length)
-        )
+        if ticks.slack:
+            return _locked(ends_of(self.instance, self.crane, self.start))
+        return _locked(ticks.to_times(self._ticks + ticks.length_on(self.crane)))
 
     def __post_init__(self) -> None:
         _locked(self.crane)

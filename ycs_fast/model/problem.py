@@ -19,12 +19,14 @@ from .objective import Objective, factors_of
 from .precedence import carried_back
 from .pricing import Pricing, price_of_a_tick
 from .schedule import Schedule, checked_pricing, decoded_schedule
+from .setups import tie_ranks
 from .ticks import MOST_TICKS, Ticks, exact_sum
 
 Derived = TypeVar("Derived")
 
 MOST_REMEMBERED = 8  # objectives for each instance
-BY_TASK = "slot", "to_slot", "length", "pick", "drop", "arrival", "release", "due", "deadline", "weight", "able"
+BY_TASK = "slot", "to_slot", "length", "pick", "drop", "arrival", "release", "due", "deadline", "weight", "able", "kind"
+NO_KIND = -1  # of a crane's last task, before it has had one
 NO_STAND = -1  # in place of the time until which a crane stands
 
 
@@ -67,7 +69,7 @@ class Problem:
     # By task:
     slot: Array
     to_slot: Array
-    length: Array
+    length: Array  # like the next two, on the quickest crane
     pick: Array
     drop: Array
     arrival: Array  # from which its wait counts
@@ -76,12 +78,16 @@ class Problem:
     deadline: Array
     weight: Array
     able: Array  # a bit for each crane
+    kind: Array  # for set-ups
     # By crane:
     stand: Array  # without a stand, the slot that settles ties
     stand_until: Array
     ready: Array
     pairs: Array
     fixed: tuple[Fixed, ...]
+    last_tasks: Mapping[int, tuple[int, int]] = field(
+        default_factory=dict
+    )  # by crane: the kind and end of its past one
     past_measures: Mapping[Measure, int] = field(default_factory=dict)  # of the tasks that have begun
     penalty: int = 0  # of a tick of overrun, where deadlines come first: more than the objective can ever be
     past: Past | None = None
@@ -116,15 +122,68 @@ class Problem:
 
     def journey(self, slots: Any) -> Any:
         """How long a crane takes over so many slots."""
-        return self.ticks.travel * slots
+        return self.ticks.journey(slots)
 
     @property
     def longest_journey(self) -> int:
         return self.journey(self.ticks.width)
 
+    @cached_property
+    def setups(self) -> Array:
+        """From the kind of a crane's last task, or from NO_KIND, to that of its next."""
+        given = self.ticks.setups if self.ticks.setups.size else np.zeros((1, 1), np.int64)
+        return np.vstack([given, np.zeros_like(given[0])])
+
+    @cached_property
+    def has_setups(self) -> bool:
+        return bool(self.setups.any())
+
+    @cached_property
+    def longest_gap(self) -> int:
+        """That any task must keep from any other."""
+        return max(self.longest_journey, int(self.setups.max()))
+
+    @cached_property
+    def ready_by_kind(self) -> Array:
+        """Cranes by kinds: when the crane is ready, and set up for that kind after its past task."""
+        ready = np.repeat(self.ready[:, None], self.setups.shape[1], axis=1)
+        for k, (kind, end) in self.last_tasks.items():
+            ready[k] = np.maximum(ready[k], (end + self.setups[kind]) * (self.setups[kind] > 0))
+        return ready
+
+    @cached_property
+    def tie_rank(self) -> Array:
+        """Of tasks that start together, those of no length go first, and so that they need no set-up."""
+        return np.where(self.length > 0, 1, tie_ranks(self.setups[:-1], self.kind, self.length))
+
+    @cached_property
+    def carry(self) -> Array:
+        return self.journey(np.abs(self.to_slot - self.slot))
+
+    def length_on(self, crane: Array | int) -> Array:
+        """Of each task on that crane, or on its own among an array of cranes."""
+        if not self.ticks.cranes_differ:
+            return self.length
+        return self.length + self.ticks.slower_by(crane, self.length - self.carry)
+
+    def stops_on(self, task: int, crane: int) -> list[tuple[int, int, int]]:
+        """The slot of each of a task's stops, and its start and end counted from the task's start."""
+        pick, length = int(self.pick[task]), int(self.length[task])
+        longer_pick, longer = (
+            int(self.ticks.slower_by(crane, part)) for part in (pick, length - int(self.carry[task]))
+        )
+        first = int(self.slot[task]), 0, pick + longer_pick
+        last = int(self.to_slot[task]), int(self.drop[task]) + longer_pick, length + longer
+        return [first] if first[0] == last[0] else [first, last]
+
+    @cached_property
+    def speeds(self) -> Array:
+        """Of each crane's handling, over that of the quickest."""
+        return self.ticks.least_factor / self.ticks.factors
+
     def times(self, crane: Array, start: Array) -> Times:
         """With the end of each task on its crane."""
-        return Times(crane, start, start + self.length)
+        return Times(crane, start, start + self.length_on(crane))
 
     @property
     def is_over(self) -> bool:
@@ -253,7 +312,10 @@ class Problem:
 
     @cached_property
     def typical_length(self) -> float:
-        return max(int(self.length.sum()) / self.tasks, self.travel, 1)
+        """On a crane of mean speed, with what it takes to change from one task to another."""
+        shares = np.bincount(self.kind, minlength=self.setups.shape[1]) / self.tasks
+        change = max(self.ticks.overhead, float((self.setups[:-1] * shares * shares[:, None]).sum()))
+        return max(int(self.length.sum()) / self.tasks / float(self.speeds.mean()) + change, self.travel, 1)
 
     def can(self, crane: Array | int, able: Array | None = None) -> Array:
         """For each task, whether that crane, or its own among an array of cranes, can do it."""
@@ -354,6 +416,7 @@ def whole_problem(instance: Instance, ticks: Ticks, objective: Objective) -> Pro
         deadline=ticks.deadline,
         weight=ticks.weight,
         able=able_cranes(instance),
+        kind=np.zeros(instance.tasks, np.int64) if instance.setup_kinds is None else instance.setup_kinds,
         stand=stand,
         stand_until=stand_until,
         ready=ticks.ready,

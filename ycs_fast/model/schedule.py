@@ -18,7 +18,7 @@ from .objective import Objective, factors_of
 from .paths import crane_paths
 from .precedence import predecessors_first
 from .pricing import Pricing, pricing_for
-from .stops import ends_of
+from .stops import ends_of, in_sequence
 from .text import number_text, table_text, time_text
 from .ticks import Ticks
 from .timed import tariff_of, times_of
@@ -58,16 +58,16 @@ class Schedule:
         starts = number_array("start", start, instance.tasks)
         if (exact := ticks.from_times(starts)) is None:
             starts = starts.astype(float)
-            end = ends_of(instance, starts)
+            end = ends_of(instance, cranes, starts)
         else:
-            starts, end = ticks.to_times(exact), ticks.to_times(exact + ticks.length)
+            starts, end = ticks.to_times(exact), ticks.to_times(exact + ticks.length_on(cranes))
         vars(self).update(instance=instance, crane=cranes, start=frozen(starts), end=frozen(end))
         if stands is not None:
             vars(self)["stands"] = _checked_stands(stands, instance.cranes)
 
     @cached_property
     def order(self) -> Array:
-        return frozen(predecessors_first(np.lexsort((self.end, self.start)), self.instance.precedence))
+        return frozen(predecessors_first(in_sequence(self.instance, self.start, self.end), self.instance.precedence))
 
     @property
     def makespan(self) -> Number:
@@ -118,6 +118,7 @@ class Schedule:
         """For each crane, rows of (time, slot): it moves in a straight line from each to the next.
 
         The paths of a feasible schedule keep `spacing` apart. Without travel time, a move is two rows at one time.
+        With `travel_overhead`, a crane gathers speed and loses it again in a few steps.
         """
         return crane_paths(self.instance, self.crane, self.start, self.stands)
 
@@ -177,6 +178,6 @@ def decoded_schedule(instance: Instance, crane: Array, start: Array) -> Schedule
     starts = ticks.to_times(start)
     if ticks.slack:
         return Schedule(instance, crane, starts)
-    end = frozen(ticks.to_times(start + ticks.length))
+    end = frozen(ticks.to_times(start + ticks.length_on(crane)))
     vars(schedule).update(instance=instance, crane=frozen(crane.astype(np.int64)), start=frozen(starts), end=end)
     return schedule

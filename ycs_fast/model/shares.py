@@ -38,7 +38,7 @@ class Demand(NamedTuple):
 class Team(NamedTuple):
     """Cranes side by side."""
 
-    duty: Array  # the share of the time for which each works
+    duty: Array  # the share of the time for which each works, times its speed
     stand: Array
     spacing: int
     travel: float

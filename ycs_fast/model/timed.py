@@ -10,6 +10,7 @@ from .arguments import LARGEST_NUMBER, Array, Number
 from .cost import Tariff, Times, ways
 from .instance import Instance, last_slots, ticks_of
 from .interference import too_early
+from .stops import in_sequence, setups_before
 
 
 class Timed(Protocol):
@@ -65,8 +66,13 @@ def overruns(schedule: Timed) -> Array:
 
 
 def by_crane(schedule: Timed) -> Array:
-    """The tasks crane by crane, in the order in which each does them. Those of no length at one time go by index."""
-    return np.lexsort((schedule.end, schedule.start, schedule.crane))
+    """The tasks crane by crane, in the order in which each does them."""
+    return in_sequence(schedule.instance, schedule.start, schedule.end, schedule.crane)
+
+
+def setup_times(schedule: Timed) -> Array:
+    """For each task, the set-up that its crane needs before it."""
+    return setups_before(schedule.instance, schedule.crane, schedule.start)[1]
 
 
 def empty_travel(schedule: Timed) -> Array:
