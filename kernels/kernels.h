@@ -175,7 +175,7 @@ SHARED_STRUCT(RoutedTask,
 /* The visits are in order of head. No way counts as longer than `far`, and `unit` is a typical price. */
 typedef struct {
     RoutedTask *visits;
-    i64 tasks, cranes, far, unit;
+    i64 tasks, cranes, far, unit, overhead;
 } RouteProblem;
 
 /* Better the prices for about `effort` steps. `state` has these, then each task's price, and then its mean so far. */

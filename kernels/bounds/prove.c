@@ -96,6 +96,7 @@ static void branch(Prover *prover, u32 done, i64 last, const Tally *so_far)
             }
             const Task own = task_of(block, 0, task);
             const i64 spot = prover->state.spot[c], free = prover->state.free[c], latest = prover->latest[c];
+            const i64 kind = prover->state.kind[c];
             const i64 way = approach(block, cranes, &prover->state, own, c);
             const i64 end = prover->end[task] = occupy(block, cranes, USUAL_KIND, &prover->state, own, start[task][c], c);
             prover->latest[c] = task;
@@ -106,6 +107,7 @@ static void branch(Prover *prover, u32 done, i64 last, const Tally *so_far)
             branch(prover, done | 1u << task, start[task][c], &tally);
             prover->state.spot[c] = spot;
             prover->state.free[c] = free;
+            prover->state.kind[c] = kind;
             prover->latest[c] = latest;
         }
 }

@@ -142,8 +142,12 @@ static void branch(Prover *prover, Node *node)
     for (int c = 0; c < block->cranes && next < block->tasks; c++)
         if (can_do(block, next, prover->crane[next] = c)) {
             Node child = *node;
+            int is_possible = 1;
             child.start[next] = after_stands(block, task_on(block, next, c), c, child.start[next]);
-            branch(prover, &child);
+            for (i32 k = block->successor_start[next]; block->features & HAS_FACTORS && k < block->successor_start[next + 1]; k++)
+                is_possible &= add_lag(&child, block->tasks, next, block->successors[k], length_on(block, next, c));
+            if (is_possible)
+                branch(prover, &child);
         }
     if (next == block->tasks && (node->placed--, least_value(prover, node) < prover->plan->value)) {
         prover->plan->value = least_value(prover, node);

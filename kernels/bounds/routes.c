@@ -211,7 +211,7 @@ static i32 cheapest_route(Router *router, const i64 *price)
 /* With `arcs` NULL it only counts. A task is left out where the way through "anywhere" is as quick. */
 static i64 list_arcs(const RouteProblem *problem, i32 *first_arc, Arc *arcs)
 {
-    const Rail rail = {-1, -1};
+    const Rail rail = {-1, -1, 1, problem->overhead};
     const RoutedTask *visits = problem->visits;
     i64 count = 0, widest = 0;
     for (i32 task = 0; task < problem->tasks; task++)

@@ -1,6 +1,6 @@
 /* The order decoder on a CUDA device: one thread decodes one row.
 
-   ycs_fast/backends/cuda/source.py defines CRANES, UNIT_BITS, KIND and IS_ASSIGNED, and the sizes of a
+   ycs_fast/backends/cuda/source.py defines CRANES, UNIT_BITS, KIND, IS_ASSIGNED and IS_REAL, and the sizes of a
    block of threads and of its tile. With CRANES known, the loops unroll and crane state stays in registers. */
 #define YCS_DEVICE
 #define CRANE_SLOTS CRANES
@@ -62,7 +62,7 @@ evaluate(const i64 *given_terms, const unit *table, const i32 *links, const void
     const i64 group = (i64)blockIdx.x * THREADS, row = group + threadIdx.x;
     const int used = rows - group < THREADS ? rows - group : THREADS, active = row < rows;
     i32 *tile = (i32 *)shared_memory;
-    Block own = block_of(terms, table, links);
+    Block own = with_cranes(block_of(terms, table, links), IS_REAL);
     const Block *block = &own;
     Kept state;
     Deferral queue = {};

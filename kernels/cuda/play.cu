@@ -1,7 +1,7 @@
 /* Playing shifts on a CUDA device: one thread plays one row, or one day.
 
-   ycs_fast/backends/cuda/source.py defines UNIT_BITS, THREADS and LEAST_BLOCKS. A launch takes only so many rounds
-   or steps; all that the next one needs is in `memory`, which has `cells` numbers for each thread, and in the
+   ycs_fast/backends/cuda/source.py defines UNIT_BITS, IS_REAL, THREADS and LEAST_BLOCKS. A launch takes only so many
+   rounds or steps; all that the next one needs is in `memory`, which has `cells` numbers for each thread, and in the
    tallies. */
 #define YCS_DEVICE
 #define VECTOR_BYTES 0
@@ -24,7 +24,7 @@ INLINE void take_rounds(const i64 *given_terms, const unit *table, const i32 *li
                         unit *memory, i64 cells, i32 rounds, i32 *unfinished)
 {
     const Terms *terms = (const Terms *)given_terms;
-    const Block block = block_of(terms, table, links);
+    const Block block = with_cranes(block_of(terms, table, links), IS_REAL);
     const i64 row = own_row();
     Shift shift;
     if (row >= play->rows)
@@ -66,7 +66,7 @@ follow_plans(const i64 *given_terms, const unit *table, const i32 *links, const 
              unit *memory, i64 cells, i32 from, i32 to)
 {
     const Terms *terms = (const Terms *)given_terms;
-    const Block block = block_of(terms, table, links);
+    const Block block = with_cranes(block_of(terms, table, links), IS_REAL);
     const Days days = {arrival, length, pick, DAY_TILE};
     const Record record = {};
     const i64 row = own_row();

@@ -42,6 +42,12 @@ INLINE lane less_by(lane a, lane b) { return (lane)_mm256_subs_epu16(Y(a), Y(b))
 
 INLINE int any(mask m) { return _mm256_movemask_ps((__m256)m); }
 
+#define PERMUTED 8
+INLINE lane permuted(const unit *table, lane index)
+{
+    return (lane)_mm256_permutevar8x32_epi32(_mm256_loadu_si256((const __m256i *)table), Y(index));
+}
+
 INLINE __m256i two_quads(const i32 *const *quads)
 {
     return _mm256_loadu2_m128i((const __m128i *)quads[4], (const __m128i *)quads[0]);

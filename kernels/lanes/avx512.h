@@ -35,6 +35,10 @@ INLINE lane sooner_unless(mask m, lane a, lane b) { return (lane)SIZED(mask_min_
 INLINE mask without(mask m, mask other) { return m & (mask)~other; }
 INLINE lane with_sign(lane a, lane sign) { return a * larger(smaller(sign, splat(1)), splat(-1)); }
 
+/* One of the first PERMUTED numbers of a table, by the low bits of each index. */
+#define PERMUTED LANES
+INLINE lane permuted(const unit *table, lane index) { return (lane)SIZED(permutexvar_epi, )(Z(index), _mm512_loadu_si512(table)); }
+
 /* The 16 bytes at four addresses that lie `step` apart in a list. */
 INLINE __m512i four_quads(const i32 *const *quads, int step)
 {

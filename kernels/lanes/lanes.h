@@ -41,6 +41,25 @@ INLINE lane look_up(const unit *table, const unit *index)
 }
 #endif
 
+/* From a table of `length` numbers, after which a whole vector may be read. A short one is read by permutes. */
+INLINE lane look_up_in(const unit *table, int length, lane index)
+{
+#if LANES == 1
+    return table[index];
+#else
+#ifdef PERMUTED
+    if (length <= 6 * PERMUTED) {
+        lane found = permuted(table, index);
+        for (int first = PERMUTED; first < length; first += PERMUTED)
+            found = pick(above(index, splat(first - 1)), permuted(table + first, index), found);
+        return found;
+    }
+#endif
+    const Lanes indexes = {index};
+    return look_up(table, indexes.each);
+#endif
+}
+
 INLINE lane lane_indexes(void)
 {
     Lanes indexes;

@@ -28,6 +28,7 @@ INLINE lane sooner_unless(mask m, lane a, lane b) { return smaller(a, m ? a : b)
 typedef float real;
 typedef u32 bits;
 INLINE real real_of(lane a) { return (real)a; }
+INLINE lane whole_of(real a) { return (lane)a; }
 INLINE mask real_above(real a, real b) { return a > b; }
 
 INLINE real as_real(lane a)

@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     Times end;
     unit spot, highest, lowest;
-    i32 before;
+    i32 before, kind;
 } Visited;
 
 /* Of the genes before some place. `starts` adds up theirs in the first future. */
@@ -119,6 +119,7 @@ INLINE int time_gene(const Strip *strip, Candidate *candidate, i32 place, i32 *l
     const Drawn *drawn = strip->drawn + gene.task;
     const i32 c = gene.crane, given = (i32)strip->prospect->stop_count, own = given + 2 * place;
     const unit spot = first_of(task_in(strip, gene, 0).spot), to_spot = first_of(task_in(strip, gene, 0).to_spot);
+    const unit kind = first_of(task_in(strip, gene, 0).kind);
     Visited *stops = candidate->stops;
     EACH_VECTOR start->all[v] = later(drawn->earliest.all[v], splat(block->ready[c]));
     for (i32 i = block->predecessor_start[gene.task]; i < block->predecessor_start[gene.task + 1]; i++) {
@@ -128,6 +129,8 @@ INLINE int time_gene(const Strip *strip, Candidate *candidate, i32 place, i32 *l
         if (before >= 0)
             EACH_VECTOR start->all[v] = after_predecessor(start->all[v], stops[given + 2 * before + 1].end.all[v]);
     }
+    for (i32 at = latest[c]; block->features & HAS_SETUPS && at >= 0; at = at < given ? stops[at].before : -1)
+        EACH_VECTOR start->all[v] = after_setup(block, start->all[v], splat(stops[at].kind), stops[at].end.all[v], splat(kind));
     for (int other = strip->low; other <= strip->high; other++)
         after_stops(strip, stops, latest[other], c - other, spot, NULL, start);
     for (int other = strip->low; spot != to_spot && other <= strip->high; other++) {
@@ -144,6 +147,7 @@ INLINE int time_gene(const Strip *strip, Candidate *candidate, i32 place, i32 *l
         EACH_VECTOR stops[own].end.all[v] = start->all[v] + task_in(strip, gene, v).pick;
     }
     latest[c] = visit(stops, own + 1, latest[c], to_spot);
+    stops[own + 1].kind = (i32)kind;
     Cost *cost = candidate->costs + place + 1;
     const Tariff tariff = tariff_for(block, gene.task);
     copy_cost(block->wanted, cost, cost - 1);
@@ -343,6 +347,7 @@ static void look_at(Strip *strip, int expected, Candidate *candidate)
         const Stood *stood = strip->prospect->stops + i;
         i32 *last = strip->first_stop + stood->crane;
         *last = visit(candidate->stops, i, *last, stood->position - stood->crane * strip->block.spacing);
+        candidate->stops[i].kind = (u64)stood->kind < (u64)strip->block.kinds ? (i32)stood->kind : NO_KIND(&strip->block);
         READ_TIMES(candidate->stops[i].end, stood->end);
     }
 }

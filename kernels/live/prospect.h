@@ -23,8 +23,8 @@ SHARED_STRUCT(Working,
     i64 told;                 /* the task that it had next in the last answer, or -1 */
 );
 
-/* A stop that a crane has made, or is making. */
-SHARED_STRUCT(Stood, i64 crane, position, end[OUTLOOKS];);
+/* A stop that a crane has made, or is making. It has the kind of the task that it ends, or else -1. */
+SHARED_STRUCT(Stood, i64 crane, position, kind, end[OUTLOOKS];);
 
 SHARED_STRUCT(Prospect,
     const Coming *tasks;

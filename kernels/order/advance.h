@@ -3,16 +3,18 @@
 
 typedef void Advance(const Block *block, Group *group, int from, int to);
 
-INLINE void advance(const Block *shared, Group *group, int from, int to, int cranes, int kind, int assigned)
+INLINE void advance(const Block *shared, Group *group, int from, int to, int cranes, int kind, int assigned, int real)
 {
     /* A copy, which no store below can alias. */
-    const Block own = kind == YARD_KIND ? without_past_breaks(*shared, group->last) : *shared, *block = &own;
+    Block own = with_cranes(kind == YARD_KIND ? without_past_breaks(*shared, group->last) : *shared, real);
+    own.features &= kind == YARD_KIND ? ~0 : ~HAS_MOVES;
+    const Block *block = &own;
     const char *upcoming = group->upcoming;
     u8 *restrict met = group->met;
     const int gene_bytes = group->gene_bytes, counts_travel = group->counts_travel, partly = group->partly;
     lane last = group->last, makespan = group->makespan;
     Cranes state;
-    copy_cranes(&state, &group->state, cranes, kind);
+    copy_cranes(block, &state, &group->state, cranes, kind);
     for (int i = from; i < to; i++) {
         lane record[RECORD], extra[RECORD], crane = assigned ? group->crane[i].all : splat(0);
         unit copy[MARKED];
@@ -31,6 +33,7 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
             if (partly)
                 extra[ABLE] = only(group->crane[i].all, extra[ABLE]);
         }
+        task.kind = kinds_of(block, tasks);
         upcoming = fetch_ahead(upcoming, gene_bytes);
         last = assigned ? start_on(block, cranes, kind, &state, task, last, crane)
                         : start_on_best(block, cranes, kind, &state, task, extra[ABLE], last, &crane);
@@ -42,7 +45,7 @@ INLINE void advance(const Block *shared, Group *group, int from, int to, int cra
         group->start[i].all = last;
         makespan = later(makespan, end);
     }
-    copy_cranes(&group->state, &state, cranes, kind);
+    copy_cranes(block, &group->state, &state, cranes, kind);
     group->last = last;
     group->makespan = makespan;
     group->upcoming = upcoming;
@@ -135,7 +138,7 @@ static int time_shift_for(const Block *block, i64 longest)
 #define DEFINE_ADVANCE(name, cranes, kind, assigned)                                                     \
     static void advance_##name##_##kind##assigned(const Block *block, Group *group, int from, int to) \
     {                                                                                                    \
-        advance(block, group, from, to, cranes, kind, assigned);                                         \
+        advance(block, group, from, to, cranes, kind, assigned, 0);                                      \
     }
 #define DEFINE_KIND(name, cranes, kind) DEFINE_ADVANCE(name, cranes, kind, 0) DEFINE_ADVANCE(name, cranes, kind, 1)
 #define DEFINE_KINDS(name, cranes) \
@@ -145,6 +148,11 @@ static int time_shift_for(const Block *block, i64 longest)
     {                                                                                        \
         advance_packed(block, group, from, to, cranes);                                      \
     }
+#define DEFINE_REAL(name, cranes, kind, assigned)                                                            \
+    static void advance_real_##name##_##kind##assigned(const Block *block, Group *group, int from, int to) \
+    {                                                                                                        \
+        advance(block, group, from, to, cranes, kind, assigned, 1);                                          \
+    }
 #define KIND_OF(name, kind) {advance_##name##_##kind##0, advance_##name##_##kind##1}
 #define KINDS_OF(name) {KIND_OF(name, 0), KIND_OF(name, 1), KIND_OF(name, 2)}
 
@@ -152,6 +160,7 @@ static int time_shift_for(const Block *block, i64 longest)
 #define EACH_SMALL_COUNT(DO) DO(2) DO(3) DO(4) DO(5) DO(6)
 #define EACH_USUAL_COUNT(DO) DO(7) DO(8) DO(9) DO(10) DO(11) DO(12) DO(13) DO(14) DO(15) DO(16)
 #define EACH_PACKED_COUNT(DO) EACH_SMALL_COUNT(DO) EACH_USUAL_COUNT(DO)
+#define EACH_REAL_COUNT(DO) EACH_SMALL_COUNT(DO) DO(7) DO(8)
 #elif LANES > 1 || UNIT_BITS == 32
 #define EACH_SMALL_COUNT(DO) DO(2) DO(3) DO(4)
 #define EACH_PACKED_COUNT EACH_SMALL_COUNT
@@ -161,6 +170,7 @@ static int time_shift_for(const Block *block, i64 longest)
 #endif
 #ifndef EACH_USUAL_COUNT
 #define EACH_USUAL_COUNT(DO)
+#define EACH_REAL_COUNT(DO)
 #endif
 #define DEFINE_USUAL(cranes) DEFINE_KIND(cranes, cranes, 0) DEFINE_KIND(cranes, cranes, 1)
 #define LIST_USUAL(cranes) [cranes] = {KIND_OF(cranes, 0), KIND_OF(cranes, 1)},
@@ -168,19 +178,30 @@ static int time_shift_for(const Block *block, i64 longest)
 #define DEFINE_SMALL_PACKED(cranes) DEFINE_PACKED(cranes, cranes)
 #define LIST_SMALL(cranes) [cranes] = KINDS_OF(cranes),
 #define LIST_PACKED(cranes) [cranes] = advance_##cranes##_packed,
+#define DEFINE_SMALL_REAL(cranes) DEFINE_REAL(cranes, cranes, 1, 0)
+#define LIST_REAL(cranes) [cranes] = advance_real_##cranes##_10,
 
 DEFINE_KINDS(any, block->cranes)
 DEFINE_PACKED(any, block->cranes)
 EACH_SMALL_COUNT(DEFINE_SMALL)
 EACH_USUAL_COUNT(DEFINE_USUAL)
 EACH_PACKED_COUNT(DEFINE_SMALL_PACKED)
+DEFINE_REAL(any, block->cranes, 1, 0)
+DEFINE_REAL(any, block->cranes, 1, 1)
+DEFINE_REAL(any, block->cranes, 2, 0)
+DEFINE_REAL(any, block->cranes, 2, 1)
+EACH_REAL_COUNT(DEFINE_SMALL_REAL)
 
 static Advance *advance_for(const Block *block, int assigned, int fits_packed)
 {
     static Advance *const table[MAX_CRANES + 1][KINDS][2] = {KINDS_OF(any),
                                                              EACH_SMALL_COUNT(LIST_SMALL) EACH_USUAL_COUNT(LIST_USUAL)};
     static Advance *const packed[MAX_CRANES + 1] = {advance_any_packed, EACH_PACKED_COUNT(LIST_PACKED)};
+    static Advance *const real[KINDS][2] = {[USUAL_KIND] = KIND_OF(real_any, 1), KIND_OF(real_any, 2)};
+    static Advance *const few_real[MAX_CRANES + 1] = {NULL, EACH_REAL_COUNT(LIST_REAL)};
     const int kind = kind_of(block->features), cranes = block->cranes;
+    if (block->features & REAL_CRANES)
+        return kind == USUAL_KIND && !assigned && few_real[cranes] ? few_real[cranes] : real[kind][assigned];
     if (fits_packed && !assigned)
         return packed[packed[cranes] ? cranes : 0];
     return table[table[cranes][kind][assigned] ? cranes : 0][kind][assigned];

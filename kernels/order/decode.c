@@ -12,9 +12,9 @@ int ycs_defer(const Model *model, const i32 *row, i32 *order)
     return arena_free(&arena);
 }
 
-INLINE i64 decode(const Model *model, int kind, int named, const i32 *order, Plan *plan)
+INLINE i64 decode(const Model *model, int kind, int real, int named, const i32 *order, Plan *plan)
 {
-    const Block block = block_in(model);
+    const Block block = with_cranes(block_in(model), real);
     Walk walk;
     begin_walk(&block, block.cranes, &walk);
     for (i32 task = 0; task < block.tasks; task++)
@@ -35,8 +35,9 @@ int ycs_decode(const Model *model, const i32 *row, int assigned, Plan *plan)
     if (ycs_defer(model, row, plan->order) == NO_MEMORY)
         return NO_MEMORY;
     const int kind = kind_of((i32)model->terms.features);
-    plan->value = kind == PLAIN_KIND ? decode(model, PLAIN_KIND, assigned, plan->order, plan)
-        : kind == USUAL_KIND         ? decode(model, USUAL_KIND, assigned, plan->order, plan)
-                                     : decode(model, YARD_KIND, assigned, plan->order, plan);
+    plan->value = model->terms.features & REAL_CRANES ? decode(model, kind, 1, assigned, plan->order, plan)
+        : kind == PLAIN_KIND ? decode(model, PLAIN_KIND, 0, assigned, plan->order, plan)
+        : kind == USUAL_KIND ? decode(model, USUAL_KIND, 0, assigned, plan->order, plan)
+                             : decode(model, YARD_KIND, 0, assigned, plan->order, plan);
     return DONE;
 }

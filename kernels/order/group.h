@@ -73,11 +73,13 @@ INLINE const char *fetch_ahead(const char *upcoming, int gene_bytes)
     return upcoming + LANES * gene_bytes;
 }
 
-INLINE void copy_cranes(Cranes *to, const Cranes *from, int cranes, int kind)
+INLINE void copy_cranes(const Block *block, Cranes *to, const Cranes *from, int cranes, int kind)
 {
     UNROLL for (int c = 0; c < cranes; c++) {
         to->spot[c] = from->spot[c];
         to->free[c] = from->free[c];
+        if (block->features & HAS_SETUPS)
+            to->kind[c] = from->kind[c];
         if (kind == YARD_KIND) {
             to->pick_spot[c] = from->pick_spot[c];
             to->pick_end[c] = from->pick_end[c];

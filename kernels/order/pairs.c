@@ -45,7 +45,7 @@ INLINE lane set_back(Cranes *state, int cranes, int kind, lane now, lane base)
 
 INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *lengths, int cranes, int kind)
 {
-    Block block = block_without_tables(terms);
+    Block block = with_cranes(block_without_tables(terms), 0);
     const char *upcoming = pair->upcoming;
     const int gene_bytes = pair->gene_bytes, is_checked = pair->is_checked, bare = kind == PLAIN_KIND && lengths;
     const int permuted = MOST_PERMUTED && bare && block.tasks <= MOST_PERMUTED;
@@ -58,7 +58,7 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
     Cranes state;
     block.features &= HAS_RAIL;
     block.fixed_count = 0;
-    copy_cranes(&state, &pair->state, cranes, kind);
+    copy_cranes(&block, &state, &pair->state, cranes, kind);
     for (i32 task = 0; permuted && task < block.tasks; task++)
         ((unit *)table)[task] = (unit)lengths[task];
     for (int i = 0; i < count; i++) {
@@ -101,7 +101,7 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
         pair[half].last = (lane)last[half];
         pair[half].makespan = (lane)(last[half] + half_of(finish - base, half));
     }
-    copy_cranes(&pair->state, &state, cranes, kind);
+    copy_cranes(&block, &pair->state, &state, cranes, kind);
     pair->upcoming = upcoming;
 }
 

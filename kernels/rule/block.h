@@ -6,7 +6,7 @@
 #include "rule/model.h"
 
 typedef struct {
-    i32 tasks, cranes, features, linked, fixed_count, wanted;
+    i32 tasks, cranes, features, linked, fixed_count, wanted, kinds, factor_shift;
     Rail rail;
     unit spacing, rail_low, rail_high; /* as positions and spots */
     unit no_stand;                     /* how long ago a crane without a stand became free */
@@ -27,6 +27,10 @@ INLINE Block block_without_tables(const Terms *terms)
     parts.spacing = (unit)terms->spacing;
     parts.rail.moving = (unit)terms->moving;
     parts.rail.clear = parts.spacing ? 0 : -1;
+    parts.rail.stops = terms->overhead != 0;
+    parts.rail.overhead = splat((unit)terms->overhead);
+    parts.kinds = (i32)terms->kinds;
+    parts.factor_shift = (i32)terms->factor_shift;
     parts.rail_low = (unit)terms->rail_low;
     parts.rail_high = (unit)terms->rail_high;
     parts.no_stand = (unit)terms->no_stand;
@@ -46,6 +50,14 @@ INLINE Block block_of(const Terms *terms, const unit *table, const i32 *links)
     const i32 *next = links;
     EACH_LINKS_PART(AIM_AT_PART)
     return parts;
+}
+
+/* A copy that tells the compiler whether the cranes may be `real`, so that a block pays only for what it has. */
+INLINE Block with_cranes(Block block, int real)
+{
+    block.features &= real ? ~0 : ~REAL_CRANES;
+    block.rail.stops &= real;
+    return block;
 }
 
 /* The time that a table counts as 0. */

@@ -26,9 +26,9 @@
 
 INLINE int kind_of(i32 features) { return features & YARD ? YARD_KIND : features & PLAIN ? PLAIN_KIND : USUAL_KIND; }
 
-/* Each crane's latest task. Only a yard needs the picks. */
+/* Each crane's latest task. Only a yard needs the picks, and only set-ups the kind. */
 typedef struct {
-    lane spot[CRANE_SLOTS], free[CRANE_SLOTS], pick_spot[CRANE_SLOTS], pick_end[CRANE_SLOTS];
+    lane spot[CRANE_SLOTS], free[CRANE_SLOTS], pick_spot[CRANE_SLOTS], pick_end[CRANE_SLOTS], kind[CRANE_SLOTS];
 } Cranes;
 
 INLINE void reset_cranes(const Block *block, int cranes, Cranes *state)
@@ -36,6 +36,8 @@ INLINE void reset_cranes(const Block *block, int cranes, Cranes *state)
     UNROLL for (int c = 0; c < cranes; c++) {
         state->spot[c] = state->pick_spot[c] = splat(block->first_spot[c]);
         state->free[c] = state->pick_end[c] = splat(block->first_free[c]);
+        if (block->features & HAS_SETUPS)
+            state->kind[c] = splat(NO_KIND(block));
     }
 }
 
@@ -64,6 +66,11 @@ INLINE void assign(lane *by_crane, int cranes, lane crane, lane value)
         by_crane[c] = pick(equal(crane, splat(c)), value, by_crane[c]);
 }
 
+INLINE lane after_setup_on(const Block *block, const Cranes *state, int c, lane start, Task task)
+{
+    return block->features & HAS_SETUPS ? after_setup(block, start, state->kind[c], state->free[c], task.kind) : start;
+}
+
 /* The earliest start of a task on the given crane. */
 INLINE lane start_on(const Block *block, int cranes, int kind, const Cranes *state, Task task, lane floor, lane crane)
 {
@@ -75,7 +82,15 @@ INLINE lane start_on(const Block *block, int cranes, int kind, const Cranes *sta
                            latest_of(state, kind, v), task);
     if (kind != PLAIN_KIND && block->features & HAS_READY) {
         UNROLL for (int c = 0; c < cranes; c++)
-            start = later_if(equal(crane, splat(c)), start, splat(block->ready[c]));
+            start = later_if(equal(crane, splat(c)), start, ready_for(block, c, task.kind));
+    }
+    if (block->features & HAS_SETUPS) {
+        lane last_kind = state->kind[0], last_end = state->free[0];
+        UNROLL for (int c = 1; c < cranes; c++) {
+            last_kind = pick(equal(crane, splat(c)), state->kind[c], last_kind);
+            last_end = pick(equal(crane, splat(c)), state->free[c], last_end);
+        }
+        start = after_setup(block, start, last_kind, last_end, task.kind);
     }
     return kind == YARD_KIND && block->fixed_count ? around_breaks(block, start, crane, task) : start;
 }
@@ -117,7 +132,8 @@ INLINE void paired_starts(const Block *block, int cranes, int kind, const Cranes
 }
 
 /* Raise each crane's start for its own task and those on one side of it, in one pass from that side. Unless
-   `exact`, this misses a task that clears the next crane but not one further on. */
+   `exact`, this misses a task that clears the next crane but not one further on. With an overhead it leaves out the
+   crane's own task, which may need no journey. */
 INLINE void hold_from_side(const Block *block, int cranes, int side, int exact, const Cranes *state, lane position,
                            lane *start)
 {
@@ -128,7 +144,9 @@ INLINE void hold_from_side(const Block *block, int cranes, int side, int exact, 
     UNROLL for (int rest = cranes - 1; rest >= 0; rest--) {
         const int c = side > 0 ? cranes - 1 - rest : rest;
         const Rail own = widened(block->rail, rest * spacing), next = widened(own, -spacing);
-        lane held = running = after_stop_on(next, running, side, state->spot[c], state->free[c], far_spot);
+        const lane others = running;
+        running = after_stop_on(next, running, side, state->spot[c], state->free[c], far_spot);
+        lane held = block->rail.stops ? others : running;
         UNROLL for (int back = 2, passed = exact ? cranes - rest : 0; back < passed; back++)
             held = after_stop_on(own, held, side, state->spot[c - side * back], state->free[c - side * back], far_spot);
         start[c] = later(start[c], held - (unit)(rest * step));
@@ -136,18 +154,18 @@ INLINE void hold_from_side(const Block *block, int cranes, int side, int exact, 
 }
 
 /* Put NEVER for a crane that cannot do the task, and wait for the others to be ready. */
-INLINE void restrict_starts(const Block *block, int cranes, int kind, lane position, lane able, lane *start)
+INLINE void restrict_starts(const Block *block, int cranes, int kind, Task task, lane able, lane *start)
 {
     if (block->features & HAS_READY) {
         UNROLL for (int c = 0; c < cranes; c++)
-            start[c] = later(start[c], splat(block->ready[c]));
+            start[c] = later(start[c], ready_for(block, c, task.kind));
     }
     if (kind == YARD_KIND) {
         UNROLL for (int c = 0; c < cranes; c++)
             start[c] = pick(equal(able & (unit)(1ULL << c), splat(0)), splat(NEVER), start[c]);
     } else if (block->features & HAS_RAIL) {
         UNROLL for (int c = 0; c < cranes; c++) {
-            const lane spot = position - (unit)(block->spacing * c);
+            const lane spot = task.spot - (unit)(block->spacing * c);
             const mask off_rail = above(splat(block->rail_low), spot) | above(spot, splat(block->rail_high));
             start[c] = pick(off_rail, splat(NEVER), start[c]);
         }
@@ -183,11 +201,16 @@ INLINE lane start_on_best(const Block *block, int cranes, int kind, const Cranes
         paired_starts(block, cranes, kind, state, task, floor, start);
     } else {
         UNROLL for (int c = 0; c < cranes; c++)
-            start[c] = floor;
+            start[c] = !block->rail.stops ? floor
+                : after_own_task(block->rail, floor, state->spot[c], state->free[c], task.spot - (unit)(block->spacing * c));
         hold_from_side(block, cranes, 1, known, state, task.spot, start);
         hold_from_side(block, cranes, -1, known, state, task.spot, start);
     }
-    restrict_starts(block, cranes, kind, task.spot, able, start);
+    if (block->features & HAS_SETUPS) {
+        UNROLL for (int c = 0; c < cranes; c++)
+            start[c] = after_setup_on(block, state, c, start[c], task);
+    }
+    restrict_starts(block, cranes, kind, task, able, start);
     for (;;) {
         const lane best = least_of(cranes, start, state->spot, task.spot, block->spacing, crane);
         if (known && (kind != YARD_KIND || !block->fixed_count))
@@ -217,6 +240,8 @@ INLINE lane approach(const Block *block, int cranes, const Cranes *state, Task t
 INLINE lane occupy(const Block *block, int cranes, int kind, Cranes *state, Task task, lane start, lane crane)
 {
     const Trace trace = trace_of(kind == PLAIN_KIND ? task : on_crane(block, task, crane), start);
+    if (block->features & HAS_SETUPS)
+        assign(state->kind, cranes, crane, task.kind);
     if (kind != YARD_KIND && cranes <= MOST_BLENDED) {
         /* These spots are at hand, and need not wait for the product above. One loop keeps few masks alive. */
         UNROLL for (int c = 0; c < cranes; c++) {

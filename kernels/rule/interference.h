@@ -59,6 +59,7 @@ INLINE lane after_plain_stop(lane start, lane lower_spot, lane upper_spot, lane 
    the start of the drop and its end. A task done in one place is both stops at once. */
 typedef struct {
     lane spot, to_spot, pick, drop, length;
+    lane kind; /* for set-ups */
 } Task;
 
 /* What a task that has been timed means to the others. */

@@ -23,7 +23,11 @@ enum {
     HAS_PRECEDENCE = 512,
     TIMED_PRECEDENCE = 1024, /* some pair lies too far apart for interference to order it */
     IN_CHAINS = 2048,        /* precedence only lines tasks up, one behind the other */
-    SHORT = 4096             /* the order decoder may use lanes of 16 bits */
+    SHORT = 4096,            /* the order decoder may use lanes of 16 bits */
+    HAS_OVERHEAD = 8192,
+    HAS_FACTORS = 16384,     /* some crane is slower than another */
+    HAS_SETUPS = 32768,
+    REAL_CRANES = HAS_OVERHEAD | HAS_FACTORS | HAS_SETUPS
 };
 
 enum { PLAIN_KIND, USUAL_KIND, YARD_KIND, KINDS }; /* of block, each with a decoder of its own */
@@ -36,9 +40,13 @@ enum { FIXED_CRANE, FIXED_START, FIXED_END, FIXED_SPOT }; /* the crane is comple
 
 /* The table of times and places, which is laid out for each width of lane. */
 #define EACH_TABLE_PART(PART)                                                                             \
+    PART(unit, setups, (terms->kinds + 1) * terms->kinds)       /* from each kind, and then from none */  \
+    PART(unit, ready_by_kind, terms->cranes * terms->kinds)     /* later where a past task needs one */   \
+    PART(unit, slowness, MAX_CRANES)                            /* as task.h reads it */                  \
     PART(unit, first_spot, MAX_CRANES) PART(unit, first_free, MAX_CRANES) PART(unit, ready, MAX_CRANES) \
     PART(unit, records, RECORD * terms->tasks) PART(unit, extras, RECORD * terms->tasks)                  \
     PART(unit, length, terms->tasks) PART(unit, weight, terms->tasks) PART(unit, deadline, terms->tasks)  \
+    PART(unit, kind, terms->tasks)                                                                        \
     PART(unit, waited, terms->tasks)        /* from its arrival to its release */                         \
     PART(unit, fixed, RECORD * terms->fixed) /* in order of start */
 
@@ -52,6 +60,7 @@ enum { FIXED_CRANE, FIXED_START, FIXED_END, FIXED_SPOT }; /* the crane is comple
 
 SHARED_STRUCT(Terms,
     i64 tasks, cranes, pairs, linked, fixed, features, pace, reach, longest;
+    i64 kinds, longest_setup, overhead, factor_shift;
     i64 spacing, moving, rail_low, rail_high, no_stand;
     i64 origin;                             /* the time that the narrow table counts as 0 */
     i64 wanted;                             /* the measures that count */

@@ -17,7 +17,7 @@ INLINE i64 as_seen(int mirrored, i64 position) { return mirrored ? -position : p
 /* The earliest start of a task on a crane, with only the stands in its way. */
 INLINE i64 after_stands(const Block *block, Task task, int crane, i64 start)
 {
-    start = larger(start, block->ready[crane]);
+    start = larger(start, ready_for(block, crane, task.kind));
     for (int v = 0; v < block->cranes; v++) {
         const Trace stand = {block->first_spot[v], block->first_free[v], block->first_spot[v], block->first_free[v]};
         start = after_task_on(block->rail, block->features & HAS_MOVES, start, crane - v, stand, task);

@@ -10,6 +10,8 @@
 typedef struct {
     unit moving; /* all ones; or 0 without travel, which masks every journey away */
     unit clear;  /* the largest overlap of spots that is no conflict: 0 with spacing, and otherwise -1 */
+    int stops;   /* whether `overhead` counts. Where the compiler knows that it does not, it costs nothing. */
+    lane overhead;
 } Rail;
 
 INLINE int has_travel(Rail rail) { return rail.moving != 0; }
@@ -21,14 +23,18 @@ INLINE Rail widened(Rail rail, unit more)
     return rail;
 }
 
-/* Over so many positions. A distance below 0 is one that the crane has already covered, and gives that time back. */
-INLINE lane journey(Rail rail, lane distance) { return distance & rail.moving; }
-
-/* From one spot to another. Of two stops that conflict, one ends at least this long before the other starts. */
-INLINE lane gap(Rail rail, lane other_spot, lane spot) { return journey(rail, magnitude(other_spot - spot)); }
-
 /* When a crane that never stops passes a spot. Only kernels that need journeys to add up ask this. */
 INLINE unit passing_time(Rail rail, unit spot) { return spot & rail.moving; }
 INLINE lane passing_times(Rail rail, lane spots) { return spots & rail.moving; }
+
+/* Over so many positions. A distance below 0 is one that the crane has already covered, and gives that time back. */
+INLINE lane journey(Rail rail, lane distance)
+{
+    const lane cruise = passing_times(rail, distance);
+    return rail.stops ? cruise + add_bits_if(above(distance, splat(0)), splat(0), rail.overhead) : cruise;
+}
+
+/* From one spot to another. Of two stops that conflict, one ends at least this long before the other starts. */
+INLINE lane gap(Rail rail, lane other_spot, lane spot) { return journey(rail, magnitude(other_spot - spot)); }
 
 #endif

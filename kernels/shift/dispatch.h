@@ -20,6 +20,20 @@ INLINE Leeway leeway_of(Rail rail, const Crane *crane, int side, unit offset)
     return leeway;
 }
 
+/* What the leeways say; or with an overhead, where journeys do not add up, the same stop by stop. */
+INLINE lane reckoned_start(Rail rail, const Crane *crane, Leeway down, Leeway up, unit offset, lane position, lane floor)
+{
+    if (rail.stops) {
+        UNROLL_BY(3) for (int side = -1; side <= 1; side++)
+            floor = after_stop_on(rail, floor, side, crane[-side].spot.all, crane[-side].free.all, position - offset);
+        return floor;
+    }
+    const lane time = passing_times(rail, position);
+    const lane from_above = pick(above(down.next_spot, position), down.behind_next, down.alone) - time;
+    const lane from_below = pick(above(position, up.next_spot), up.behind_next, up.alone) + time;
+    return later(later(floor, from_above), from_below);
+}
+
 /* The task in view that a crane would best start. A start is reckoned from the next cranes' latest stops alone. */
 INLINE void choose_by_keys(Shift *shift, int c)
 {
@@ -30,12 +44,12 @@ INLINE void choose_by_keys(Shift *shift, int c)
     lane best = splat(BLOCKED), best_tag = splat(0), best_start = splat(0), best_side = splat(0);
     for (int side = c + 1 < shift->block.cranes ? BELOW : OWN; side <= (c ? ABOVE : OWN); side++) {
         const Place *place = shift->places + (c + OWN - side) * DECODER_VIEW;
+        const Cell *kinds = shift->kinds + (c + OWN - side) * DECODER_VIEW;
         const lane best_before = best;
         UNROLL_BY(DECODER_VIEW) for (int index = 0; index < DECODER_VIEW; index++, place++) {
-            const lane position = place->position.all, time = passing_times(rail, position);
-            const lane from_above = pick(above(down.next_spot, position), down.behind_next, down.alone) - time;
-            const lane from_below = pick(above(position, up.next_spot), up.behind_next, up.alone) + time;
-            const lane start = later(later(place->floor[side].all, from_above), from_below);
+            lane start = reckoned_start(rail, crane, down, up, offset, place->position.all, place->floor[side].all);
+            if (shift->block.features & HAS_SETUPS)
+                start = after_setup(&shift->block, start, crane->kind.all, crane->free.all, kinds[index].all);
             const lane score = start + place->handicap[side].all;
             const mask better = above(best, score);
             best = smaller(best, score);
@@ -82,7 +96,7 @@ INLINE lane start_choice(Shift *shift, int c, lane taken_before, Outcomes *outco
         return splat(-1);
     const Task task = task_for(block, c, index);
     const Tariff tariff = tariff_in(shift, index);
-    lane start = after_all(shift, block->rail, c, later(crane->start.all, splat(block->ready[c])), task.spot, splat(0));
+    lane start = after_all(shift, block->rail, c, later(crane->start.all, ready_for(block, c, task.kind)), task.spot, splat(0));
     if (block->features & HAS_MOVES)
         start = after_all(shift, block->rail, c, start, task.to_spot, task.drop);
     if (block->fixed_count) {

@@ -6,8 +6,8 @@
 #include "rule/task.h"
 #include "shift/cell.h"
 
-/* Where the script has got to; where each crane is; and the ends. */
-INLINE i64 follow_cells(const Terms *terms) { return 2 + terms->cranes + 2 * (terms->tasks + terms->fixed); }
+/* Where the script has got to; where each crane is, and the kind and the end of its last task; and all ends. */
+INLINE i64 follow_cells(const Terms *terms) { return 2 + 3 * terms->cranes + 2 * (terms->tasks + terms->fixed); }
 
 INLINE lane lanes_at(const unit *numbers)
 {
@@ -26,10 +26,13 @@ INLINE lane after_links(const Cell *ends, const i64 *links, i64 count, lane time
 INLINE void begin_following(const Terms *terms, const Block *block, Cell *memory)
 {
     memory->all = splat(0);
-    for (int c = 0; c < block->cranes; c++)
-        memory[1 + c].all =
-            splat(block->first_free[c] == block->no_stand ? NOWHERE : block->first_spot[c] + c * block->spacing);
-    memory[1 + block->cranes].all = splat(-(unit)time_origin(terms));
+    Cell *at = memory + 1, *kind = at + block->cranes, *worked = kind + block->cranes;
+    for (int c = 0; c < block->cranes; c++) {
+        at[c].all = splat(block->first_free[c] == block->no_stand ? NOWHERE : block->first_spot[c] + c * block->spacing);
+        kind[c].all = splat(NO_KIND(block));
+        worked[c].all = splat(0);
+    }
+    worked[block->cranes].all = splat(-(unit)time_origin(terms));
 }
 
 /* Take so many more steps, on the days from `day` on. `row` is the first of these among the rows of the record. */
@@ -38,7 +41,7 @@ INLINE void follow(const Terms *terms, const Block *block, const i64 *script, i3
 {
     const i32 n = block->tasks, moves = block->features & HAS_MOVES;
     const i64 origin = time_origin(terms), *step = script + memory->each[0];
-    Cell *at = memory + 1, *ends = at + block->cranes;
+    Cell *at = memory + 1, *kind = at + block->cranes, *worked = kind + block->cranes, *ends = worked + block->cranes;
     for (; steps--; step += STEP_HEAD + 2 * (step[PICK_LINKS] + step[DROP_LINKS])) {
         const i32 task = (i32)step[STEP_TASK];
         const i64 *links = step + STEP_HEAD;
@@ -52,27 +55,35 @@ INLINE void follow(const Terms *terms, const Block *block, const i64 *script, i3
         }
         const Task listed = task_of(block, moves, task);
         const lane arrival = lanes_at(day_times(days, days->arrival, n, day, task)), zero = splat(0);
-        const lane length = lanes_at(day_times(days, days->length, n, day, task));
-        const mask absent = above(zero, length);
-        const Lanes start = {after_links(ends, links, step[PICK_LINKS], arrival)};
+        const i64 c = step[STEP_CRANE];
+        const lane least = lanes_at(day_times(days, days->length, n, day, task)), crane = splat((unit)c);
+        const mask absent = above(zero, least), done = above(least, splat(-1));
+        /* A truck that stays away still takes its crane past its places, so that what follows need not know. */
+        const lane carry = moves ? gap(block->rail, listed.spot, listed.to_spot) : zero;
+        const lane length = pick(absent, carry, least + slower_by(block, crane, least - carry));
+        Lanes start = {after_links(ends, links, step[PICK_LINKS], arrival)};
+        if (block->features & HAS_SETUPS)
+            start.all = pick(absent, start.all, after_setup(block, start.all, kind[c].all, worked[c].all, listed.kind));
         Lanes hold = {zero};
         if (moves) {
-            const lane picked = start.all + pick(absent, zero, lanes_at(day_times(days, days->pick, n, day, task)));
+            const lane least_pick = pick(absent, zero, lanes_at(day_times(days, days->pick, n, day, task)));
+            const lane picked = start.all + least_pick + slower_by(block, crane, least_pick);
             ends[2 * task + 1].all = after_links(ends, links + 2 * step[PICK_LINKS], step[DROP_LINKS], picked);
             hold.all = ends[2 * task + 1].all - picked;
         }
-        /* A truck that stays away still takes its crane past its places, so that what follows need not know. */
-        const lane carry = moves ? gap(block->rail, listed.spot, listed.to_spot) : zero;
-        const lane end = ends[2 * task + 2].all = start.all + hold.all + pick(absent, carry, length);
-        const mask done = above(length, splat(-1));
-        const lane way = move_if(done, at + step[STEP_CRANE], listed.spot, listed.to_spot);
-        const Lanes lengths = {length};
-        const Service service = {splat((unit)step[STEP_CRANE]), start.all - arrival, end, way};
+        const lane end = ends[2 * task + 2].all = start.all + hold.all + length;
+        if (block->features & HAS_SETUPS) {
+            kind[c].all = pick(done, listed.kind, kind[c].all);
+            worked[c].all = pick(done, end, worked[c].all);
+        }
+        const lane way = move_if(done, at + c, listed.spot, listed.to_spot);
+        const Lanes lengths = {least};
+        const Service service = {crane, start.all - arrival, end, way};
         charge(block, block->wanted, tally, done, tariff_for(block, task), service);
         for (int l = 0; record->start && l < used; l++) {
             if (lengths.each[l] < 0)
                 continue;
-            record->crane[(row + l) * n + task] = (i32)step[STEP_CRANE];
+            record->crane[(row + l) * n + task] = (i32)c;
             record->start[(row + l) * n + task] = start.each[l] + origin;
             if (record->hold)
                 record->hold[(row + l) * n + task] = hold.each[l];

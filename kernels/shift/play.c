@@ -5,9 +5,9 @@
 #include "shift/rules.h"
 
 /* A copy of its own tells the compiler what a plain play lacks. */
-INLINE void play_rows(const Model *model, Play play, int policy, int is_plain, Cell *memory)
+INLINE void play_rows(const Model *model, Play play, int policy, int is_plain, int real, Cell *memory)
 {
-    Block block = block_in(model);
+    Block block = with_cranes(block_in(model), real);
     if (is_plain) {
         block.features &= ~(HAS_PRECEDENCE | HAS_MOVES);
         block.fixed_count = 0;
@@ -31,19 +31,21 @@ int ENTRY(play)(const Model *model, const Play *play)
     Cell *memory = arena_take_aligned(&arena, cells * sizeof(Cell));
     const u32 mode = enter_lanes();
     const int is_plain = !(assigned || model->terms.pairs || model->terms.fixed || model->terms.features & HAS_MOVES);
-    if (memory && keyed)
-        is_plain ? play_rows(model, *play, BY_KEYS, 1, memory) : play_rows(model, *play, BY_KEYS, 0, memory);
+    if (memory && model->terms.features & REAL_CRANES)
+        keyed ? play_rows(model, *play, BY_KEYS, 0, 1, memory) : play_rows(model, *play, FIRST_COME, 0, 1, memory);
+    else if (memory && keyed)
+        is_plain ? play_rows(model, *play, BY_KEYS, 1, 0, memory) : play_rows(model, *play, BY_KEYS, 0, 0, memory);
     else if (memory)
-        is_plain ? play_rows(model, *play, FIRST_COME, 1, memory) : play_rows(model, *play, FIRST_COME, 0, memory);
+        is_plain ? play_rows(model, *play, FIRST_COME, 1, 0, memory) : play_rows(model, *play, FIRST_COME, 0, 0, memory);
     leave_lanes(mode);
     return arena_free(&arena);
 }
 
 /* The vectors of a tile take turns at short stretches of the script, which then stay in the cache and the predictor. */
-int ENTRY(follow)(const Model *model, const Following *following)
+INLINE int follow_plans(const Model *model, const Following *following, int real)
 {
     enum { VECTORS = DAY_TILE / LANES, STRETCH = 64 };
-    const Block block = block_in(model);
+    const Block block = with_cranes(block_in(model), real);
     const i64 cells = follow_cells(&model->terms), steps = block.tasks + block.fixed_count;
     Arena arena = {0};
     Cell *memory = arena_take_aligned(&arena, VECTORS * cells * sizeof(Cell));
@@ -68,4 +70,9 @@ int ENTRY(follow)(const Model *model, const Following *following)
                 }
         }
     return arena_free(&arena);
+}
+
+int ENTRY(follow)(const Model *model, const Following *following)
+{
+    return model->terms.features & REAL_CRANES ? follow_plans(model, following, 1) : follow_plans(model, following, 0);
 }

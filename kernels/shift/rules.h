@@ -38,7 +38,8 @@ INLINE void choose_by_rule(Shift *shift, int c)
     crane->tag.all = best_tag | OWN << SIDE_SHIFT;
 }
 
-/* A crane sets out for its choice at the time of its score. A task that would run into a break, were it as announced
+/* A crane sets out for its choice, and begins to set up for it, at the time of its score.
+   A task that would run into a break, were it as announced
    and not hindered, is left until after that break. */
 INLINE void set_out(Shift *shift, int c, mask tries)
 {
@@ -48,9 +49,11 @@ INLINE void set_out(Shift *shift, int c, mask tries)
     Crane *crane = shift->cranes + c;
     const lane index = task_in_tag(crane->tag.all), now = pick(tries, crane->score.all, splat(0)), zero = splat(0);
     const Task task = task_for(block, c, index);
-    const lane length = real_times(shift, days->length, index);
+    const lane least = real_times(shift, days->length, index), carry = gap(rail, task.spot, task.to_spot);
+    const lane length = least + slower_by(block, splat(c), pick(above(zero, least), zero, least - carry));
     const mask is_anywhere = equal(crane->free.all, splat(block->no_stand));
-    const lane there = pick(is_anywhere, now, after_own_task(rail, now, crane->spot.all, now, task.spot));
+    const lane set_up = after_setup(block, now, crane->kind.all, now, task.kind);
+    const lane there = pick(is_anywhere, set_up, after_own_task(rail, set_up, crane->spot.all, now, task.spot));
     const Lanes clear = {block->fixed_count ? around_breaks(block, there, splat(c), task) : there};
     const mask absent = tries & above(zero, length), goes = without(tries, absent | above(clear.all, there));
 
@@ -58,7 +61,8 @@ INLINE void set_out(Shift *shift, int c, mask tries)
     lane picked = start + larger(length, zero), leaves = picked;
     if (block->features & HAS_MOVES) {
         const mask stays = equal(task.spot, task.to_spot);
-        picked = start + real_times(shift, days->pick, index);
+        const lane least_pick = real_times(shift, days->pick, index);
+        picked = start + least_pick + slower_by(block, splat(c), least_pick);
         leaves = after_all(shift, still, c, picked, task.to_spot, zero);
         leaves = pick(stays, picked, after_all(shift, rail, c, leaves, task.to_spot, task.drop - task.pick));
     }

@@ -27,6 +27,7 @@ typedef struct {
     Cell next, beyond;                         /* in its zone's queue */
     Cell score, tag, start;                    /* of its choice */
     Cell worked, rests;                        /* the end of its last task; and when it may next choose */
+    Cell kind;                                 /* of its last task */
 } Crane;
 
 typedef struct {
@@ -37,6 +38,7 @@ typedef struct {
     int used, view;
     Crane *cranes; /* with one more at either end, which is in nobody's way */
     Place *places;
+    Cell *kinds; /* by place */
     Cell *next_break, *awaited, *earliest, *level, *queue;
     Tally tally;
 } Shift;
@@ -45,7 +47,7 @@ INLINE i64 shift_cells(const Terms *terms, int view, int keyed, int assigned)
 {
     const i64 columns = 2 * (terms->pairs > 0) + keyed + assigned;
     return ((terms->cranes + 2) * sizeof(Crane) + terms->cranes * view * sizeof(Place)) / sizeof(Cell) + 1
-           + columns * terms->tasks;
+           + columns * terms->tasks + (terms->features & HAS_SETUPS ? terms->cranes * view : 0);
 }
 
 INLINE void open_shift(Shift *shift, const Terms *terms, const Block *block, const Play *play, int view, Cell *memory,
@@ -61,7 +63,8 @@ INLINE void open_shift(Shift *shift, const Terms *terms, const Block *block, con
     shift->view = view;
     shift->cranes = (Crane *)memory + 1;
     shift->places = (Place *)(shift->cranes + block->cranes + 1);
-    shift->next_break = (Cell *)(shift->places + block->cranes * view);
+    shift->kinds = (Cell *)(shift->places + block->cranes * view);
+    shift->next_break = shift->kinds + (block->features & HAS_SETUPS ? block->cranes * view : 0);
     shift->awaited = shift->next_break + 1;
     shift->earliest = shift->awaited + linked;
     shift->level = shift->earliest + linked;
@@ -143,6 +146,8 @@ INLINE void admit(Shift *shift, int policy, i64 l, i64 zone, i64 index)
     owner->next.each[l] = (unit)next + 1;
     place->tag.each[l] = (unit)((task + 1) << TAG_SHIFT | index);
     place->position.each[l] = position_of(&shift->block, task);
+    if (shift->block.features & HAS_SETUPS)
+        shift->kinds[zone * shift->view + index].each[l] = shift->block.kind[task];
     for (int side = 0; side < SIDES; side++)
         place->handicap[side].each[l] = ((unit)handicaps[side] & (2 * BLOCKED - 1)) + nudge;
     if (named_crane(shift, l, task) >= 0)
@@ -196,6 +201,8 @@ INLINE Service note_tasks(Shift *shift, int c, mask goes, lane index, Task task,
     const Service service = {splat(c), start - tariff.arrival, end, way};
     const Lanes tasks = {index}, starts = {start};
     charge(&shift->block, shift->block.wanted, &shift->tally, goes, tariff, service);
+    if (shift->block.features & HAS_SETUPS)
+        shift->cranes[c].kind.all = pick(goes, task.kind, shift->cranes[c].kind.all);
     if (record->start)
         EACH_LANE_IN(l, goes) {
             record->crane[entry_of(shift, l, (i32)tasks.each[l])] = c;
@@ -216,6 +223,7 @@ INLINE Task task_for(const Block *block, int crane, lane index)
         task.pick = extra[PICK];
         task.drop = extra[DROP];
     }
+    task.kind = kinds_of(block, tasks.each);
     return on_crane(block, task, splat(crane));
 }
 
@@ -256,9 +264,9 @@ INLINE void occupy_if(mask goes, const Block *block, Crane *crane, Trace trace)
     const lane high = larger(crane->high_spot.all, moves ? larger(spot, pick_spot) : spot);
     const lane low = smaller(crane->low_spot.all, moves ? smaller(spot, pick_spot) : spot);
     keep_if(goes, &crane->high_spot, high);
-    keep_if(goes, &crane->high_end, free - gap(rail, high, spot));
+    keep_if(goes, &crane->high_end, free - passing_times(rail, high - spot));
     keep_if(goes, &crane->low_spot, low);
-    keep_if(goes, &crane->low_end, free - gap(rail, low, spot));
+    keep_if(goes, &crane->low_end, free - passing_times(rail, spot - low));
     keep_if(goes, &crane->spot, trace.to_spot);
     keep_if(goes, &crane->free, trace.end);
     if (moves) {
@@ -358,6 +366,7 @@ INLINE void begin_shift(Shift *shift, int policy)
         crane->at.all = splat(free == block->no_stand ? NOWHERE : spot + c * block->spacing);
         crane->score.all = splat(BLOCKED);
         crane->worked.all = splat(-BLOCKED);
+        crane->kind.all = splat(NO_KIND(block));
         crane->rests.all = splat(is_real ? block->ready[c] : 0);
         crane->next.all = splat(is_real ? (unit)guide.firsts[c] : 0);
         for (int l = 0; l < LANES; l++)
@@ -376,6 +385,8 @@ INLINE void begin_shift(Shift *shift, int policy)
             Place *place = shift->places + zone * shift->view + index;
             place->position.all = place->handicap[BELOW].all = place->handicap[OWN].all = place->handicap[ABOVE].all
                 = splat(0);
+            if (block->features & HAS_SETUPS)
+                shift->kinds[zone * shift->view + index].all = splat(0);
             for (int l = 0; l < LANES; l++)
                 admit(shift, policy, l, zone, index);
         }

@@ -38,7 +38,7 @@ static i32 take(Heap *heap, i32 node)
 
 typedef struct {
     Heap coming, waiting; /* by arrival; and by time for weight, or by the last start that is in time */
-    i64 spot, free;
+    i64 spot, free, kind;
 } Queue;
 
 INLINE double next_turn(const Queue *queue)
@@ -49,7 +49,7 @@ INLINE double next_turn(const Queue *queue)
 
 INLINE double worth_of(const Steering *steering) { return steering->wait_price + steering->late_price + 1e-3; }
 
-/* `way_factor` is how many times the way to a task counts: in a long queue, it delays more than that task alone. */
+/* `way_factor` is how many times the way to a task, or its set-up, counts: in a long queue, it delays more than that task alone. */
 static i32 choose(const Block *block, const Steering *steering, Queue *queue, int crane, double now,
                   double way_factor, int by_due)
 {
@@ -62,9 +62,10 @@ static i32 choose(const Block *block, const Steering *steering, Queue *queue, in
     double least = 0;
     for (i32 node = 0; node < queue->waiting.count && node < IN_VIEW; node++) {
         const Entry entry = queue->waiting.entries[node];
-        const i64 way = gap(block->rail, queue->spot, task_on(block, entry.task, crane).spot);
+        const Task task = task_on(block, entry.task, crane);
+        const i64 way = larger(gap(block->rail, queue->spot, task.spot), setup_time(block, queue->kind, task.kind));
         const double spare = by_due && entry.rank > now ? entry.rank - now : 0;
-        const double time = (double)length_on(block, entry.task, crane) + way_factor * (double)way + spare;
+        const double time = (double)task.length + way_factor * (double)way + spare;
         const double score = time / worth_of(steering + entry.task);
         if (!node || score < least)
             least = score, chosen = node;
@@ -85,7 +86,7 @@ int ycs_serve_queues(const Model *model, const Steering *steering, double way_fa
     double turn[MAX_CRANES];
     for (int c = 0; c < block->cranes; c++) {
         Entry *own = entries + (table.list[c] - table.list[0]);
-        queues[c] = (Queue){{own, 0}, {own + block->tasks, 0}, block->first_spot[c], block->ready[c]};
+        queues[c] = (Queue){{own, 0}, {own + block->tasks, 0}, block->first_spot[c], block->ready[c], NO_KIND(block)};
     }
     for (i32 task = 0; task < block->tasks; task++)
         if (!(awaited[task] = block->predecessor_start[task + 1] - block->predecessor_start[task]))
@@ -100,6 +101,7 @@ int ycs_serve_queues(const Model *model, const Steering *steering, double way_fa
         table.start[task] = start_after_all(&table, task);
         append(&table, task);
         queues[crane].spot = task_on(block, task, crane).to_spot;
+        queues[crane].kind = task_on(block, task, crane).kind;
         queues[crane].free = end_of(&table, task);
         turn[crane] = next_turn(queues + crane);
         for (i32 i = block->successor_start[task]; i < block->successor_start[task + 1]; i++) {

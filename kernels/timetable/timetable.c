@@ -13,7 +13,7 @@ Timetable empty_timetable(const Model *model, const Plan *plan, int changing, Ar
         table.list[c] = memory;
         table.low[c] = NEVER / 2;
         table.high[c] = -NEVER / 2;
-        table.stands_until = larger(table.stands_until, larger(block->ready[c], block->first_free[c] + block->reach));
+        table.stands_until = larger(table.stands_until, larger(block->ready[c], block->first_free[c]) + block->reach);
     }
     return table;
 }
@@ -41,7 +41,7 @@ INLINE Bound after_list(const Timetable *table, int v, i32 beyond, const Placed 
                                         : interval.to > -NEVER && interval.to <= own->start) {
             if (interval.to > bound.start)
                 bound = (Bound){interval.to, other.index};
-            if (!side)
+            if (!side && !may_be_tied(block, other.index))
                 break;
         }
         /* The crane came here at no more than full speed, which bounds what its earlier stops can demand. */
@@ -153,6 +153,19 @@ int ycs_time(const Model *model, const i32 *row, const i32 *strip_of, Plan *plan
     return arena_free(&arena);
 }
 
+/* Whether the task at a place in a crane's list and another of no length at that instant can go in one order only. */
+static int is_tied(const Timetable *table, int crane, i32 place)
+{
+    const Block *block = &table->block;
+    const i32 *list = table->list[crane], own = list[place];
+    for (int step = -1; step <= 1; step += 2)
+        for (i32 i = place + step; i >= 0 && i < table->count[crane] && table->start[list[i]] == table->start[own]; i += step)
+            if (may_be_tied(block, list[i]) && setup_time(block, block->kind[own], block->kind[list[i]])
+                                               + setup_time(block, block->kind[list[i]], block->kind[own]))
+                return 1;
+    return 0;
+}
+
 /* In order of start, move each task up to those that it comes after. With moves, one of them may start later. */
 static void close_up(Timetable *table, const i32 *order, i32 *cause)
 {
@@ -172,7 +185,8 @@ static void close_up(Timetable *table, const i32 *order, i32 *cause)
         }
         const i64 start = after_fixed(table, &own, bound.start);
         cause[own.index] = start == bound.start ? bound.cause : -1;
-        table->start[own.index] = smaller(own.start, start);
+        if (!may_be_tied(block, own.index) || !is_tied(table, own.crane, done[own.crane]))
+            table->start[own.index] = smaller(own.start, start);
         done[own.crane]++;
     }
 }

@@ -68,6 +68,8 @@ INLINE Interval forbidden_by(const Block *block, const Placed *other, Task task,
     Interval all = {NEVER, -NEVER};
     if (other->index == PAUSE)
         return side ? all : (Interval){start - task.length, end};
+    if (block->features & HAS_SETUPS && !side && other->index >= 0)
+        all = (Interval){start - setup_time(block, task.kind, its.kind) - task.length, end + setup_time(block, its.kind, task.kind)};
     all = widen(block->rail, all, side, its.spot, start, start + its.pick, task.spot, 0, task.pick);
     if (!(block->features & HAS_MOVES))
         return all;
@@ -75,6 +77,9 @@ INLINE Interval forbidden_by(const Block *block, const Placed *other, Task task,
     all = widen(block->rail, all, side, its.spot, start, start + its.pick, task.to_spot, task.drop, task.length);
     return widen(block->rail, all, side, its.to_spot, start + its.drop, end, task.to_spot, task.drop, task.length);
 }
+
+/* Whether the task that its crane does before or after it may be listed on its other side. */
+INLINE int may_be_tied(const Block *block, i32 index) { return block->features & HAS_SETUPS && !least_length(block, index); }
 
 INLINE int holds(Interval interval, i64 start) { return (interval.from < start) & (start < interval.to); }
 

@@ -9,7 +9,7 @@ typedef void Pass(Annealer *annealer, i32 bundle, const Lanes *temperature, i32 
     {                                                                                               \
         take_passes(annealer, features, bundle, as_real(temperature->all), pass, pass + 1);         \
     }
-#define LIST_PASS(features) pass_##features,
+#define LIST_PASS(features) [features] = pass_##features,
 
 EACH_MIX_OF_FEATURES(DEFINE_PASS)
 

@@ -24,7 +24,7 @@ typedef struct {
 
 /* A gene at its place, timed. `top` is the latest end so far. */
 typedef struct {
-    lane crane, to_spot, end, top, cost, spot, pick_end, bit;
+    lane crane, to_spot, end, top, cost, spot, pick_end, bit, kind;
 } Timed;
 
 typedef struct {
@@ -37,7 +37,19 @@ typedef struct {
 } Annealer;
 
 /* Sheets tilt the spots by crane, so that equal spots conflict exactly where they should. */
-#define SHEET_RAIL {-1, -1}
+INLINE Rail sheet_rail(int features, lane overhead)
+{
+    const Rail rail = {-1, -1, features & WITH_REAL_CRANES, overhead};
+    return rail;
+}
+
+/* `start`, or else when a crane is set up for a gene. `typical` is a task's length in the sheet's numbers. */
+INLINE lane after_sheet_setup(const Round *round, real typical, lane start, lane last_kind, lane last_end, const Gene *gene)
+{
+    const lane entry = last_kind * round->kinds + gene->field[G_KIND];
+    const real share = as_real(look_up_in((const i32 *)round->setups, (round->kinds + 1) * round->kinds, entry));
+    return later(start, last_end + whole_of(as_real(smaller(as_lane(share * typical), as_lane(real_of(splat(1 << SHEET_TIME_BITS)))))));
+}
 
 INLINE real zero_real() { return as_real(splat(0)); }
 INLINE real pick_real(mask m, real yes, real no) { return as_real(pick(m, as_lane(yes), as_lane(no))); }
@@ -63,11 +75,12 @@ INLINE Task task_in(const Gene *gene, int features)
     return task;
 }
 
+INLINE lane longer_in(const Gene *gene, int features) { return features & WITH_REAL_CRANES ? gene->field[G_LONGER] : splat(0); }
+
 /* `side` is the gene's crane less the other's. */
 #define DEFINE_AFTER_TIMED(name, after, Side)                                                                   \
-    INLINE lane name(int features, lane start, Side side, const Timed *other, const Gene *gene)                \
+    INLINE lane name(int features, Rail rail, lane start, Side side, const Timed *other, const Gene *gene)     \
     {                                                                                                           \
-        const Rail rail = SHEET_RAIL;                                                                           \
         const Trace trace = {other->to_spot, other->end, other->spot, other->pick_end};                           \
         start = after(rail, features & WITH_MOVES, start, side, trace, task_in(gene, features));                \
         if (features & WITH_PRECEDENCE)                                                                         \
@@ -77,9 +90,9 @@ INLINE Task task_in(const Gene *gene, int features)
 DEFINE_AFTER_TIMED(after_timed_by, after_task, lane)
 DEFINE_AFTER_TIMED(after_timed_on, after_task_on, int)
 
-INLINE lane after_timed(int features, lane start, const Timed *other, const Gene *gene)
+INLINE lane after_timed(int features, Rail rail, lane start, const Timed *other, const Gene *gene)
 {
-    return after_timed_by(features, start, gene->field[G_CRANE] - other->crane, other, gene);
+    return after_timed_by(features, rail, start, gene->field[G_CRANE] - other->crane, other, gene);
 }
 
 /* The way from the last stop of a gene's crane. The cranes' first places stand before the first gene. */
@@ -95,30 +108,56 @@ INLINE lane way_to(const Timed *place, const Gene *gene)
     return pick(equal(from, splat(LONG_AGO)), splat(0), magnitude(from - gene->field[G_SPOT]));
 }
 
-INLINE real cost_at(const Gene *gene, lane start)
+/* The crane's last task among some places, if it has none among those that come after them. */
+typedef struct {
+    lane kind, end;
+} Last;
+
+INLINE Last last_among(const Timed *places, int count, lane crane, Last known)
+{
+    const mask is_unknown = equal(known.end, splat(2 * LONG_AGO));
+    UNROLL_BY(FIRST_LOOK) for (int j = 0; j < count; j++) {
+        const mask own = is_unknown & equal(crane, places[j].crane);
+        known.kind = pick(own, places[j].kind, known.kind);
+        known.end = pick(own, places[j].end, known.end);
+    }
+    return known;
+}
+
+/* Of a gene that takes so much `longer` than on the quickest crane. */
+INLINE real cost_at(const Gene *gene, lane start, lane longer)
 {
     const lane *field = gene->field, late = start - field[G_LATE_FROM];
     const real slope = as_real(field[G_SLOPE]) + as_real(field[G_CURVE]) * real_of(late);
-    return slope * real_of(late) + as_real(field[G_WEIGHT]) * real_of(later(splat(0), late));
+    return slope * real_of(late) + as_real(field[G_WEIGHT]) * real_of(later(splat(0), late + longer));
 }
 
 INLINE void time_gene(const Annealer *annealer, int features, int holes, const Gene *gene, Timed *place)
 {
     const lane *field = gene->field, *span = field + G_SPAN;
     const Timed *other = place - FIRST_LOOK;
+    const Rail rail = sheet_rail(features, annealer->head[OVERHEAD]);
+    const int sets_up = features & WITH_REAL_CRANES && annealer->round.setups;
     lane start = span[EARLIEST];
+    Last last = {splat(0), splat(2 * LONG_AGO)};
     UNROLL_BY(FIRST_LOOK) for (int j = 0; j < FIRST_LOOK; j++)
-        start = after_timed(features, start, other + j, gene);
+        start = after_timed(features, rail, start, other + j, gene);
+    if (sets_up)
+        last = last_among(other, FIRST_LOOK, field[G_CRANE], last);
     for (mask open; any(open = above(other[-1].top + annealer->head[SIGHT], start)); other -= CHUNK) {
         lane further = start;
         UNROLL_BY(CHUNK) for (int j = 1; j <= CHUNK; j++)
-            further = after_timed(features, further, other - j, gene);
+            further = after_timed(features, rail, further, other - j, gene);
         start = pick(open, further, start);
+        if (sets_up)
+            last = last_among(other - CHUNK, CHUNK, pick(open, field[G_CRANE], splat(-1)), last);
     }
+    if (sets_up)
+        start = after_sheet_setup(&annealer->round, as_real(annealer->head[HEAT]), start, last.kind, last.end, gene);
     for (int hole = 0; hole < holes; hole++)
         start = outside(start, span[HOLES + 2 * hole], span[HOLES + 2 * hole + 1]);
     const lane end = start + field[G_LENGTH];
-    real cost = cost_at(gene, start);
+    real cost = cost_at(gene, start, longer_in(gene, features));
     cost += as_real(annealer->head[OVERRUN_PRICE]) * real_of(later(splat(0), start - span[LATEST]));
     if (features & WITH_TRAVEL)
         cost += as_real(annealer->head[WAY_PRICE]) * real_of(way_to(place, gene));
@@ -133,6 +172,8 @@ INLINE void time_gene(const Annealer *annealer, int features, int holes, const G
     }
     if (features & WITH_PRECEDENCE)
         place->bit = field[G_BIT];
+    if (features & WITH_REAL_CRANES)
+        place->kind = field[G_KIND];
 }
 
 /* Copy what is in use, in the lanes of `taken`. */
@@ -145,12 +186,14 @@ INLINE void take_timed(int features, int every, mask taken, const Timed *from, T
         TAKE(spot), TAKE(pick_end);
     if (features & WITH_PRECEDENCE)
         TAKE(bit);
+    if (features & WITH_REAL_CRANES)
+        TAKE(kind);
 }
 
 INLINE void take_gene(int features, int holes, int every, mask taken, const Gene *from, Gene *to)
 {
     UNROLL_BY(G_SPAN) for (int f = 0; f < G_SPAN; f++)
-        if (f < G_TO_SPOT || features & (f < G_BIT ? WITH_MOVES : WITH_PRECEDENCE))
+        if (f < G_TO_SPOT || features & (f < G_BIT ? WITH_MOVES : f < G_KIND ? WITH_PRECEDENCE : WITH_REAL_CRANES))
             TAKE(field[f]);
     TAKE(field[G_SPAN + EARLIEST]), TAKE(field[G_SPAN + LATEST]);
     for (int f = G_SPAN + HOLES; f < G_SPAN + HOLES + 2 * holes; f++)
@@ -162,8 +205,8 @@ INLINE void hand_over(const Annealer *annealer, int features, int holes, const G
 {
     const lane own = gene->field[G_CRANE], top = splat(annealer->round.cranes - 1);
     const lane crane = smaller(later(splat(0), wanted), top);
-    const Lanes record = {annealer->spans + (gene->field[G_NAME] * annealer->round.cranes + crane) * (SPAN / 4)};
-    lane span[SPAN];
+    const Lanes record = {annealer->spans + (gene->field[G_NAME] * annealer->round.cranes + crane) * (span_size(features) / 4)};
+    lane span[LONG_SPAN];
     read_records(annealer->sheets, record.each, span);
     if (holes > 1)
         read_records(annealer->sheets + 4, record.each, span + 4);
@@ -172,6 +215,15 @@ INLINE void hand_over(const Annealer *annealer, int features, int holes, const G
     UNROLL_BY(SPAN) for (int f = 0; f < SPAN; f++)
         if (f < HOLES + 2 * holes)
             out->field[G_SPAN + f] = pick(able, span[f], gene->field[G_SPAN + f]);
+    if (features & WITH_REAL_CRANES) {
+        read_records(annealer->sheets + SPAN, record.each, span + SPAN);
+        out->field[G_LENGTH] = pick(able, span[OWN_LENGTH], gene->field[G_LENGTH]);
+        out->field[G_LONGER] = pick(able, span[OWN_LONGER], gene->field[G_LONGER]);
+    }
+    if (features & WITH_REAL_CRANES && features & WITH_MOVES) {
+        out->field[G_PICK] = pick(able, span[OWN_PICK], gene->field[G_PICK]);
+        out->field[G_DROP] = pick(able, span[OWN_DROP], gene->field[G_DROP]);
+    }
     out->field[G_CRANE] = pick(able, crane, own);
     const lane shift = (out->field[G_CRANE] - own) * annealer->head[SPOT_STEP];
     out->field[G_SPOT] -= shift;
@@ -291,13 +343,14 @@ INLINE void time_all(Annealer *annealer, int features, int holes)
 /* One pass towards the order of the starts, so that neighbours in the order are neighbours in time. */
 INLINE void sort_a_little(Annealer *annealer, int features, int holes, int backwards)
 {
+    const Rail rail = sheet_rail(features, annealer->head[OVERHEAD]);
     Timed *places = annealer->places + AHEAD;
     for (int k = 0; k < annealer->round.genes - 1; k++) {
         const int i = backwards ? annealer->round.genes - 2 - k : k;
         Gene *gene = annealer->genes + i, kept;
         mask swapped = above(places[i].end - gene->field[G_LENGTH], places[i + 1].end - gene[1].field[G_LENGTH]);
         if (features & WITH_MOVES)
-            swapped &= equal(after_timed(features, splat(0), places + i, gene + 1), splat(0));
+            swapped &= equal(after_timed(features, rail, splat(0), places + i, gene + 1), splat(0));
         if (!any(swapped))
             continue;
         Timed timed;

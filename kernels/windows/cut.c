@@ -52,7 +52,8 @@ static void write_span(const Cutter *cutter, i32 index, int crane, Interval leew
     const Block *block = &window->table.block;
     const Task task = task_on(block, index, crane);
     Interval *free = cutter->intervals;
-    i64 earliest = larger(leeway.from, block->ready[crane]);
+    i64 earliest = larger(leeway.from, ready_for(block, crane, task.kind));
+    leeway.to -= task.length;
     i32 count = 0, stretches = 0, present = 0;
     for (i32 k = 0; k < cutter->near_count; k++) {
         const Interval one = forbidden_by(block, cutter->near[k], task, crane);
@@ -91,17 +92,27 @@ INLINE i64 stray_of(const Window *window) { return smaller(window->aim->typical,
 static Interval narrow_down(Cutter *cutter, i32 index)
 {
     const Window *window = &cutter->window;
-    const i64 start = window->table.start[index], length = length_in(&window->table, index);
-    const i64 stray = stray_of(window);
+    const i64 start = window->table.start[index], end = end_of(&window->table, index), stray = stray_of(window);
     Interval leeway = leeway_of(window, index);
     if (window->obstacle_count > FEW_OBSTACLES && !window->aim->drafting)
-        leeway = (Interval){larger(leeway.from, start - stray), smaller(leeway.to, start + stray)};
+        leeway = (Interval){larger(leeway.from, start - stray), smaller(leeway.to, end + stray)};
     cutter->near_count = 0;
     for (const Placed *other = window->obstacles; other < window->obstacles + window->obstacle_count; other++) {
         cutter->near[cutter->near_count] = other;
-        cutter->near_count += is_near(window, other, leeway.from, leeway.to + length);
+        cutter->near_count += is_near(window, other, leeway.from, leeway.to);
     }
     return leeway;
+}
+
+static void write_lengths(const Cutter *cutter, i32 index, int crane, i32 *span)
+{
+    const Block *block = &cutter->window.table.block;
+    const Task task = task_on(block, index, crane);
+    const double most = 2.0 * SHEET_END / cutter->scale; /* a crane may be too slow for the window */
+    span[OWN_LENGTH] = (i32)(smaller(task.length, (i64)most) * cutter->scale);
+    span[OWN_PICK] = (i32)(smaller(task.pick, (i64)most) * cutter->scale);
+    span[OWN_DROP] = (i32)(smaller(task.drop, (i64)most) * cutter->scale);
+    span[OWN_LONGER] = span[OWN_LENGTH] - (i32)(least_length(block, index) * cutter->scale);
 }
 
 static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
@@ -111,13 +122,16 @@ static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
     const Aim *aim = window->aim;
     const i32 index = window->members[name];
     const int own = window->table.crane[index] - window->low_crane, is_tail = name >= window->round->genes;
-    const Task task = task_on(block, index, 0);
+    const Task task = task_of(block, 1, index);
+    const i32 size = span_size(window->round->features);
     const Interval leeway = narrow_down(cutter, index);
     for (int c = 0; c < window->round->cranes; c++)
         if (c == own || (!is_tail && (abs(c - own) <= 2 || aim->drafting || window->obstacle_count <= FEW_OBSTACLES)
                          && can_do(block, index, window->low_crane + c)))
-            write_span(cutter, index, window->low_crane + c, leeway, spans + c * SPAN);
-    i32 *span = spans + own * SPAN;
+            write_span(cutter, index, window->low_crane + c, leeway, spans + c * size);
+    for (int c = 0; size > SPAN && c < window->round->cranes; c++)
+        write_lengths(cutter, index, window->low_crane + c, spans + c * size);
+    i32 *span = spans + own * size, on_own[LONG_SPAN];
     if (span[EARLIEST] < 0)
         span[EARLIEST] = span[LATEST] = sheet_time(cutter, window->table.start[index]);
     memcpy(gene + G_SPAN, span, SPAN * sizeof(i32));
@@ -126,9 +140,10 @@ static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
     gene[G_TURN] = aim->drafting ? 2 * SHEET_END : sheet_time(cutter, window->table.start[index] - stray_of(window));
     gene[G_SPOT] = sheet_spot(cutter, task.spot, own);
     gene[G_TO_SPOT] = sheet_spot(cutter, task.to_spot, own);
-    gene[G_LENGTH] = (i32)(task.length * cutter->scale);
-    gene[G_PICK] = (i32)(task.pick * cutter->scale);
-    gene[G_DROP] = (i32)(task.drop * cutter->scale);
+    write_lengths(cutter, index, window->table.crane[index], on_own);
+    gene[G_LENGTH] = on_own[OWN_LENGTH], gene[G_PICK] = on_own[OWN_PICK], gene[G_DROP] = on_own[OWN_DROP];
+    gene[G_LONGER] = on_own[OWN_LONGER];
+    gene[G_KIND] = (i32)task.kind;
     /* Costs count from near the task's start, or a float would not tell one from the next. */
     const Steering *steering = aim->steering + index;
     gene[G_LATE_FROM] = sheet_time(cutter, steering->late_price ? steering->due - task.length : release_of(block, index));
@@ -187,7 +202,7 @@ static void choose_scale(Cutter *cutter)
     const Window *window = &cutter->window;
     const i64 spots = window->high_spot - window->low_spot + 1;
     /* Times of a chain that has gone astray must fit too. */
-    const i64 longest = larger(window->to - window->from, smaller(journey(window->table.block.rail, spots), NEVER / 64) * 16);
+    const i64 longest = larger(window->to - window->from, smaller(larger(journey(window->table.block.rail, spots), window->longest_setup), NEVER / 64) * 16);
     const int shift = SHEET_TIME_BITS - 64 + leading_zeros(longest | 1);
     cutter->scale = shift < 0 ? 1.0 / (double)(1LL << -shift) : (double)(1LL << shift);
     /* Without travel, spots need only keep their order, and their gaps are too small to count. */
@@ -224,14 +239,16 @@ static void write_sheet(Cutter *cutter, i32 *sheet)
 {
     const Window *window = &cutter->window;
     const Round *round = window->round;
+    const Block *block = &window->table.block;
     const Aim *aim = window->aim;
     choose_scale(cutter);
+    const i32 size = span_size(round->features);
     double dearest = 1;
     for (int name = 0; name < window->listed; name++) {
-        i32 *gene = sheet + SHEET_HEAD + name * GENE, *spans = sheet + spans_at(round) + name * round->cranes * SPAN;
+        i32 *gene = sheet + SHEET_HEAD + name * GENE, *spans = sheet + spans_at(round) + name * round->cranes * size;
         gene[G_NAME] = name;
         for (int c = 0; c < round->cranes; c++)
-            spans[c * SPAN + EARLIEST] = -1;
+            spans[c * size + EARLIEST] = -1;
         if (window->members[name] < 0) {
             write_filler(gene);
             continue;
@@ -246,9 +263,10 @@ static void write_sheet(Cutter *cutter, i32 *sheet)
     write_homes(window, sheet + SHEET_HEAD);
     write_ends(cutter, sheet);
     const double widest = (double)crossing_time(window);
-    const double sight = window->listed <= 24 ? widest : widest / 8;
+    const double sight = window->listed <= 24 ? widest : larger(widest / 8 + block->rail.overhead, window->longest_setup);
     const double per_spot = cutter->scale / cutter->spot_scale;
     sheet[SPOT_STEP] = spot_step(cutter);
+    sheet[OVERHEAD] = (i32)(block->rail.overhead * cutter->scale);
     sheet[SIGHT] = (i32)(sight * cutter->scale);
     sheet[LEAST_TOP] = sheet_time(cutter, window->others_end);
     put_real(sheet + TOP_PRICE, aim->makespan_price / aim->weight);

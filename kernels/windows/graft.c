@@ -59,7 +59,8 @@ static int time_proposal(Grafter *grafter, const i32 *proposal, int low_crane)
         if (crane > window->high_crane || !can_do(block, index, crane))
             return 0;
         const Interval leeway = leeway_of(window, index);
-        Placed own = placed_at(block, index, crane, larger(leeway.from, block->ready[crane]));
+        Placed own = placed_at(block, index, crane, 0);
+        own.start = larger(leeway.from, ready_for(block, crane, own.task.kind));
         for (i32 k = block->predecessor_start[index]; k < block->predecessor_start[index + 1]; k++) {
             const int before = window->gene_of[block->predecessors[k]] - 1;
             if (before >= 0 && !named[before])
@@ -67,11 +68,14 @@ static int time_proposal(Grafter *grafter, const i32 *proposal, int low_crane)
             if (before >= 0)
                 own.start = after_predecessor(own.start, end_at(grafter->proposed + before));
         }
-        for (int j = count; j-- && top[j] + widest > own.start;)
+        for (int j = count; j-- && top[j] + widest > own.start;) {
             own.start = after_task(block->rail, block->features & HAS_MOVES, own.start, crane - earlier[j]->crane,
                                    trace_of(earlier[j]->task, earlier[j]->start), own.task);
+            if (block->features & HAS_SETUPS && earlier[j]->crane == crane)
+                own.start = after_setup(block, own.start, earlier[j]->task.kind, end_at(earlier[j]), own.task.kind);
+        }
         own.start = fit(window, own.task, crane, own.start);
-        grafter->spoilt[gene] = own.start > leeway.to;
+        grafter->spoilt[gene] = end_at(&own) > leeway.to;
         grafter->present[gene] = placed_in(&window->table, index);
         grafter->proposed[gene] = own;
         top[count] = larger(count ? top[count - 1] : 0, end_at(&own));

@@ -23,7 +23,7 @@ typedef union {
 } Row;
 
 typedef struct {
-    i32 to_spot, end, spot, pick_end, bit, name;
+    i32 to_spot, end, spot, pick_end, bit, name, kind;
 } Latest;
 
 typedef struct {
@@ -78,16 +78,25 @@ INLINE float sum_of(Row *row)
     return row->reals[0];
 }
 
+INLINE const i32 *span_in(const Beam *beam, const i32 *gene, int crane)
+{
+    return beam->sheet + spans_at(&beam->round) + (gene[G_NAME] * beam->round.cranes + crane) * span_size(beam->round.features);
+}
+
 static void bring_into_view(Beam *beam, int place)
 {
     const i32 index = beam->queue[beam->met++], *gene = beam->sheet + SHEET_HEAD + index * GENE;
-    const i32 *span = beam->sheet + spans_at(&beam->round) + gene[G_NAME] * beam->round.cranes * SPAN;
-    for (int c = 0; c < beam->round.cranes; c++, span += SPAN) {
+    for (int c = 0; c < beam->round.cranes; c++) {
+        const i32 *span = span_in(beam, gene, c);
         for (int f = 0; f < G_SPAN + SPAN; f++)
             IN_VIEW(beam, c, place, f) = f < G_SPAN ? gene[f] : span[f - G_SPAN];
         IN_VIEW(beam, c, place, G_CRANE) = c;
         IN_VIEW(beam, c, place, G_SPOT) -= (c - gene[G_CRANE]) * beam->sheet[SPOT_STEP];
         IN_VIEW(beam, c, place, G_TO_SPOT) -= (c - gene[G_CRANE]) * beam->sheet[SPOT_STEP];
+        if (beam->round.features & WITH_REAL_CRANES) {
+            IN_VIEW(beam, c, place, G_LENGTH) = span[OWN_LENGTH], IN_VIEW(beam, c, place, G_LONGER) = span[OWN_LONGER];
+            IN_VIEW(beam, c, place, G_PICK) = span[OWN_PICK], IN_VIEW(beam, c, place, G_DROP) = span[OWN_DROP];
+        }
         if (span[EARLIEST] < 0)
             IN_VIEW(beam, c, place, G_SPAN + EARLIEST) = FAR;
     }
@@ -111,7 +120,17 @@ INLINE Timed timed_of(Latest latest, int crane)
 INLINE Latest latest_after(const Beam *beam, int place, int crane, i32 start)
 {
 #define OWN(f) IN_VIEW(beam, crane, place, f)
-    return (Latest){OWN(G_TO_SPOT), start + OWN(G_LENGTH), OWN(G_SPOT), start + OWN(G_PICK), OWN(G_BIT), OWN(G_NAME)};
+    return (Latest){OWN(G_TO_SPOT), start + OWN(G_LENGTH), OWN(G_SPOT), start + OWN(G_PICK), OWN(G_BIT), OWN(G_NAME),
+                    OWN(G_KIND)};
+}
+
+INLINE Rail rail_of(const Beam *beam, int features) { return sheet_rail(features, splat(beam->sheet[OVERHEAD])); }
+
+INLINE lane after_latest_setup(const Beam *beam, int features, lane start, Latest latest, const Gene *gene)
+{
+    if (!(features & WITH_REAL_CRANES && beam->round.setups))
+        return start;
+    return after_sheet_setup(&beam->round, zero_real() + beam->typical, start, splat(latest.kind), splat(latest.end), gene);
 }
 
 INLINE lane past_holes(const Gene *gene, int holes, lane start)
@@ -181,8 +200,9 @@ INLINE void survey_state(const Beam *beam, int features, int cranes, const State
             lane own = later(gene->field[G_SPAN + EARLIEST], splat(state->last));
             EACH_CRANE(other) {
                 const Timed timed = timed_of(state->latest[other], other);
-                own = after_timed_on(features, own, c - other, &timed, gene);
+                own = after_timed_on(features, rail_of(beam, features), own, c - other, &timed, gene);
             }
+            own = after_latest_setup(beam, features, own, state->latest[c], gene);
             survey->start[c].all[v] = own = past_holes(gene, beam->round.holes, own);
             least = sooner(least, survey->counted[c].all[v] = as_it_counts(beam, gene, own));
         }
@@ -190,7 +210,7 @@ INLINE void survey_state(const Beam *beam, int features, int cranes, const State
         const lane held = (beam->own_bit.all[v] & beam->tails) | (beam->held_by.all[v] & open);
         survey->is_open[v] = differs(beam->own_bit.all[v] & open, zero);
         survey->is_free[v] = survey->is_open[v] & equal(held, zero);
-        sums.all[v] = survey->cost.all[v] = pick(survey->is_open[v], as_lane(cost_at(gene, least)), zero);
+        sums.all[v] = survey->cost.all[v] = pick(survey->is_open[v], as_lane(cost_at(gene, least, zero)), zero);
         limits.all[v] = pick(survey->is_free[v], least + (gene->field[G_LENGTH] >> 3) * beam->patience, splat(FAR));
     }
     survey->limit = FAR - 1;
@@ -209,7 +229,9 @@ INLINE u32 choices_on(const Beam *beam, int features, int cranes, const State *s
     EACH_VECTOR {
         const Gene *gene = beam->view[crane] + v;
         const lane start = survey->start[crane].all[v], counted = survey->counted[crane].all[v];
-        real cost = cost_at(gene, counted), unused = real_of(start) * (float)cranes - state->work;
+        real cost = cost_at(gene, counted, longer_in(gene, features)), unused = real_of(start) * (float)cranes - state->work;
+        if (features & WITH_REAL_CRANES)
+            unused += real_of(gene->field[G_LONGER]);
         cost += real_in(beam->sheet + TOP_PRICE) * real_of(later(zero, start + gene->field[G_LENGTH] - state->top));
         if (features & WITH_TRAVEL && from != LONG_AGO)
             cost += real_in(beam->sheet + WAY_PRICE) * real_of(magnitude(gene->field[G_SPOT] - from));
@@ -231,17 +253,20 @@ INLINE u32 choices_on(const Beam *beam, int features, int cranes, const State *s
 /* The least that the other tasks in view cost after a move. */
 INLINE float cost_of_others(const Beam *beam, int features, int cranes, const Survey *survey, const Move *move)
 {
-    const Timed timed = timed_of(latest_after(beam, move->place, move->crane, move->start), move->crane);
+    const Latest latest = latest_after(beam, move->place, move->crane, move->start);
+    const Timed timed = timed_of(latest, move->crane);
     Row sums;
     EACH_VECTOR {
         lane least = splat(FAR);
         EACH_CRANE(c) {
             const Gene *gene = beam->view[c] + v;
-            const lane start = later(survey->start[c].all[v], splat(move->start));
-            least = sooner(least, as_it_counts(beam, gene, after_timed(features, start, &timed, gene)));
+            lane start = later(survey->start[c].all[v], splat(move->start));
+            if (features & WITH_REAL_CRANES && c == move->crane)
+                start = after_latest_setup(beam, features, start, latest, gene);
+            least = sooner(least, as_it_counts(beam, gene, after_timed(features, rail_of(beam, features), start, &timed, gene)));
         }
         const mask others = without(survey->is_open[v], equal(beam->own_bit.all[v], splat(1u << move->place)));
-        sums.all[v] = pick(others, as_lane(cost_at(beam->view[0] + v, least)), splat(0));
+        sums.all[v] = pick(others, as_lane(cost_at(beam->view[0] + v, least, splat(0))), splat(0));
     }
     return sum_of(&sums);
 }
@@ -287,12 +312,12 @@ typedef void Expand(Beam *beam);
     static void expand_##features(Beam *beam)                        \
     {                                                                \
         for (i32 parent = 0; parent < beam->count; parent++)         \
-            if (!features && beam->round.cranes == 4)                \
+            if (!(features & 7) && beam->round.cranes == 4)          \
                 expand(beam, features, 4, parent);                   \
             else                                                     \
                 expand(beam, features, beam->round.cranes, parent);  \
     }
-#define LIST_EXPAND(features) expand_##features,
+#define LIST_EXPAND(features) [features] = expand_##features,
 
 EACH_MIX_OF_FEATURES(DEFINE_EXPAND)
 
@@ -329,7 +354,7 @@ static void go_on(Beam *beam, int layer)
         child->done = (parent->done | 1u << move->place) & ~by_all;
         child->last = move->start;
         child->top = latest.end > child->top ? latest.end : child->top;
-        child->work += (float)(latest.end - move->start);
+        child->work += (float)(latest.end - move->start - IN_VIEW(beam, move->crane, move->place, G_LONGER));
         i32 *step = beam->trail + 2 * (layer * beam->moves.width + beam->count++);
         step[0] = move->parent;
         step[1] = latest.name << NAME_SHIFT | move->crane;
@@ -350,15 +375,14 @@ static int line_up(Beam *beam)
     i32 *turn = beam->turn, count = 0;
     beam->queued = beam->met = 0;
     for (i32 i = 0; i < beam->round.genes + cranes; i++) {
-        const i32 *gene = genes + i * GENE,
-                  *spans = beam->sheet + spans_at(&beam->round) + gene[G_NAME] * cranes * SPAN;
+        const i32 *gene = genes + i * GENE;
         if (gene[G_CRANE] == NO_CRANE || gene[G_LENGTH] < 0)
             continue;
         turn[i] = FAR;
-        for (int c = 0; c < cranes && i < beam->round.genes; c++)
-            turn[i] = spans[c * SPAN + EARLIEST] >= 0 && spans[c * SPAN + EARLIEST] < turn[i]
-                          ? spans[c * SPAN + EARLIEST]
-                          : turn[i];
+        for (int c = 0; c < cranes && i < beam->round.genes; c++) {
+            const i32 earliest = span_in(beam, gene, c)[EARLIEST];
+            turn[i] = earliest >= 0 && earliest < turn[i] ? earliest : turn[i];
+        }
         turn[i] = gene[G_TURN] > turn[i] ? gene[G_TURN] : turn[i];
         int place = beam->queued++;
         for (; place && turn[beam->queue[place - 1]] > turn[i] &&

@@ -15,6 +15,7 @@ typedef struct {
     i64 from, to;           /* members start and end between these */
     i64 low_spot, high_spot;  /* on whichever of the cranes */
     i64 widest;             /* the longest gap between a member and another, or an obstacle */
+    i64 longest_setup;
     i64 others_end;         /* the makespan without the members */
     Placed *obstacles;      /* with each of the window's cranes' last task before it, and first after it */
     i32 obstacle_count;
@@ -28,6 +29,7 @@ INLINE Window window_on(const Model *model, const Plan *plan, const Round *round
     const Block *block = &window.table.block;
     window.gene_of = arena_take(arena, block->tasks, sizeof(i32));
     window.obstacles = arena_reserve(arena, (size_t)block->tasks + block->cranes + block->fixed_count, sizeof(Placed));
+    window.longest_setup = model->terms.longest_setup;
     for (i32 i = 0; !arena->failed && i < block->tasks; i++)
         append(&window.table, plan->order[i]);
     return window;
@@ -68,7 +70,7 @@ INLINE void measure_window(Window *window, int low_crane)
             continue;
         const Task own = task_on(block, task, 0);
         count++;
-        work += own.length;
+        work += length_in(table, task) + window->longest_setup;
         from = smaller(from, table->start[task]);
         to = larger(to, end_of(table, task));
         low = smaller(low, smaller(own.spot, own.to_spot));
@@ -114,14 +116,17 @@ INLINE void add_obstacles_on(Window *window, int v)
     if (!beyond || !may_matter(window, v, table->low[v], table->high[v]))
         return;
     /* A crane moves at no more than full speed, so its stops next to the window say all that others could. */
-    for (i32 i = (i32)smaller(beyond, started_by(table, v, window->to) + 1); i--;) {
+    i32 first_after = started_by(table, v, window->to);
+    while (first_after + 1 < beyond && may_be_tied(&table->block, list[first_after]))
+        first_after++;
+    for (i32 i = (i32)smaller(beyond, first_after + 1); i--;) {
         const Placed other = placed_in(table, list[i]);
         if (window->gene_of[other.index])
             continue;
         if (may_matter(window, v, smaller(other.task.spot, other.task.to_spot),
                        larger(other.task.spot, other.task.to_spot)))
             window->obstacles[window->obstacle_count++] = other;
-        if (other.start < window->from)
+        if (other.start < window->from && !may_be_tied(&table->block, other.index))
             break;
     }
 }
@@ -156,12 +161,13 @@ INLINE void open_window(Window *window, const i32 *entry)
         high = larger(high, larger(other->task.spot, other->task.to_spot));
     }
     window->widest = journey(block->rail, larger(high - window->low_spot, window->high_spot - low));
+    window->widest = larger(window->widest, window->longest_setup);
 }
 
-/* The longest journey between two members. */
+/* The longest gap between two members. */
 INLINE i64 crossing_time(const Window *window)
 {
-    return journey(window->table.block.rail, window->high_spot - window->low_spot);
+    return larger(journey(window->table.block.rail, window->high_spot - window->low_spot), window->longest_setup);
 }
 
 /* Whether something may be in the way of a task that starts and ends within the given times. */
@@ -170,7 +176,7 @@ INLINE int is_near(const Window *window, const Placed *other, i64 from, i64 to)
     return (other->start < to + window->widest) & (from < other->start + other->task.length + window->widest);
 }
 
-/* The earliest and the latest start that the window's bounds, the task's release and outsiders' precedence leave. */
+/* The earliest start and the latest end that the window's bounds, the task's release and outsiders' precedence leave. */
 INLINE Interval leeway_of(const Window *window, i32 task)
 {
     const Timetable *table = &window->table;
@@ -182,7 +188,6 @@ INLINE Interval leeway_of(const Window *window, i32 task)
     for (i32 i = block->successor_start[task]; i < block->successor_start[task + 1]; i++)
         if (!window->gene_of[block->successors[i]] && !window->aim->drafting)
             leeway.to = smaller(leeway.to, table->start[block->successors[i]]);
-    leeway.to -= length_in(table, task);
     return leeway;
 }
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..model.arguments import Array
-from ..model.features import IN_A_YARD, Knows
+from ..model.features import WITH_REAL_CRANES, Knows
 from ..model.measures import MEASURES
 from ..model.problem import Problem
 from ..model.resources import host_memory
@@ -26,7 +26,7 @@ from .reference import dispatch, operators, order as order_decoder
 
 # A chunk's cost, in steps of about a nanosecond: enough to pay for a thread, little enough to stop soon.
 LEAST_CHUNK, MOST_CHUNK = 100_000, 2_000_000
-TWINS = Knows("the reference back end", IN_A_YARD, MEASURES)
+TWINS = Knows("the reference back end", WITH_REAL_CRANES, MEASURES)
 LEAST_SORTED_TOGETHER = 3  # rows; NumPy sorts fewer sooner than lanes that are mostly empty
 
 

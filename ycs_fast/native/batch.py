@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Literal, NamedTuple
 
-from ..model.features import IN_A_YARD, Knows
+from ..model.features import WITH_REAL_CRANES, Knows
 from ..model.problem import Problem
 from . import CHARGED, C, Tables
 from .rows import Keys
@@ -12,8 +12,8 @@ from .tables import tables_of
 
 Decoder = Literal["order", "dispatch"]
 DECODERS: dict[Decoder, Knows] = {
-    "order": Knows("the order decoder", IN_A_YARD, CHARGED),
-    "dispatch": Knows("the dispatching decoder", IN_A_YARD, CHARGED),
+    "order": Knows("the order decoder", WITH_REAL_CRANES, CHARGED),
+    "dispatch": Knows("the dispatching decoder", WITH_REAL_CRANES, CHARGED),
 }
 
 MOST_PLAYED_TICKS = 1 << 59
@@ -87,7 +87,7 @@ class Tiles(NamedTuple):
 
 
 def is_playable(problem: Problem) -> bool:
-    return problem.ticks.horizon + 4 * problem.longest_journey < MOST_PLAYED_TICKS
+    return problem.ticks.horizon + 4 * problem.longest_gap < MOST_PLAYED_TICKS
 
 
 def played_tables(problem: Problem) -> Tables:

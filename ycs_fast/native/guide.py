@@ -51,8 +51,9 @@ def _for_decoder(problem: Problem) -> Guide:
     is_bound = passed_back_deadlines(problem) < problem.ticks.horizon
     weight = problem.weight / max(problem.weight.mean(), 1e-9) if problem.weight.any() else np.ones(problem.tasks)
     weight = np.maximum(weight, np.where(is_bound, 1, 1 / LONGEST_BY_WEIGHT))
-    handicaps = LENGTH_SHARE * (problem.length / weight)[:, None]
-    handicaps = handicaps + DISTANCE_SHARE * problem.travel * _from_middles(problem, zones, cranes)
+    lengths = np.column_stack([problem.length_on(crane) for crane in cranes.T.clip(0, problem.cranes - 1)])
+    handicaps = LENGTH_SHARE * (lengths / weight[:, None])
+    handicaps += DISTANCE_SHARE * problem.travel * _from_middles(problem, zones, cranes)
     handicaps += STRAYING * typical * (cranes != zones.crane[:, None])
     handicaps[:, 1] -= _forgiven(
         problem, order, zones.crane, handicaps[:, 1], OUTLYING * typical / np.minimum(weight, 1)
@@ -72,7 +73,7 @@ def _for_decoder(problem: Problem) -> Guide:
 
 def _lateness(problem: Problem, guide: Guide) -> tuple[float, float]:
     """Beyond deadlines and beyond due times, if all keys are neutral."""
-    end = played(problem, guide, np.full(problem.tasks, NEUTRAL_LEVEL, np.uint16))[1] + problem.length
+    end = problem.times(*played(problem, guide, np.full(problem.tasks, NEUTRAL_LEVEL, np.uint16))).end
     late = (end - problem.due).clip(0).astype(float)
     return (end - problem.deadline).clip(0).sum(dtype=float), (problem.weight * late).sum()
 

@@ -12,6 +12,7 @@ from ..model.instance import MOST_CRANES
 from ..model.measures import FORMS, Measure
 from ..model.precedence import neighbours, predecessors_first
 from ..model.problem import NO_STAND, Problem
+from ..model.ticks import Ticks
 from . import CHARGED, C, Tables, kernels
 
 SHORT_LIMIT, NARROW_LIMIT = 1 << 14, 1 << 30
@@ -40,7 +41,7 @@ def records(dtype: Any, **columns: Any) -> Array:
 
 def _lay_out(problem: Problem, played: bool, yard: bool) -> Tables:
     n, ticks = problem.tasks, problem.ticks
-    widest, reach = ticks.width * problem.pace, problem.longest_journey
+    widest, reach = ticks.width * problem.pace, problem.longest_gap
     if widest * MOST_CRANES >= 1 << 61:
         raise ValueError(f"travel_time over {ticks.width:,} slots is too large for 64 bits; use a coarser unit")
     listing, linked, in_chains = _listing(n, problem.pairs)
@@ -69,7 +70,11 @@ def _lay_out(problem: Problem, played: bool, yard: bool) -> Tables:
         features=features,
         pace=problem.pace,
         reach=reach,
-        longest=problem.length.max(),
+        longest=problem.length_on(int(ticks.factors.argmax())).max(),
+        kinds=problem.setups.shape[1],
+        longest_setup=problem.setups.max(),
+        overhead=ticks.overhead,
+        factor_shift=_twos_in(ticks.least_factor),
         spacing=problem.spacing * problem.pace,
         moving=-1 if problem.travel else 0,
         rail_low=max(first - lowest, -width) * problem.pace,
@@ -106,7 +111,8 @@ def _links(problem: Problem, terms: Array, listing: Array) -> Array:
 def _features(problem: Problem, in_chains: bool, yard: bool) -> int:
     instance = problem.instance
     yard = yard or problem.has_moves or bool(problem.fixed) or instance.allowed_cranes is not None
-    plain = not (yard or problem.travel or problem.spacing or problem.ready.any())
+    is_real = problem.ticks.cranes_differ or problem.has_setups
+    plain = not (yard or is_real or problem.travel or problem.spacing or problem.ready.any())
     distance = np.abs(problem.to_slot[problem.pairs[:, 0]] - problem.slot[problem.pairs[:, 1]])
     timed = (distance >= max(problem.spacing, 1)).any()
     in_a_row = not (timed or problem.release.any()) and (np.diff(problem.slot) == 1).all()
@@ -115,7 +121,7 @@ def _features(problem: Problem, in_chains: bool, yard: bool) -> int:
         C.BARE: plain and in_a_row and list(problem.prices) == ["makespan"],
         C.YARD: yard,
         C.HAS_MOVES: problem.has_moves,
-        C.HAS_READY: problem.ready.max() > problem.release.min(),
+        C.HAS_READY: problem.ready_by_kind.max() > problem.release.min(),
         C.HAS_RAIL: instance.rail is not None and problem.spacing,
         C.HAS_WAITED: (problem.arrival != problem.release).any(),
         C.HAS_WEIGHTS: (problem.weight != 1).any(),
@@ -123,6 +129,9 @@ def _features(problem: Problem, in_chains: bool, yard: bool) -> int:
         C.HAS_PRECEDENCE: distance.size,
         C.TIMED_PRECEDENCE: timed,
         C.IN_CHAINS: in_chains and distance.size and not timed,
+        C.HAS_OVERHEAD: problem.ticks.overhead,
+        C.HAS_FACTORS: problem.ticks.cranes_differ,
+        C.HAS_SETUPS: problem.has_setups,
         C.SHORT: not (problem.fixed or timed) and _suits_short_lanes(problem, plain),
     }
     return sum(flag for flag, there in present.items() if there)
@@ -157,6 +166,16 @@ def _listing(tasks: int, pairs: Array) -> tuple[Array, int, bool]:
     return order[np.argsort((head + tasks * ~is_linked)[order], kind="stable")], int(is_linked.sum()), in_chains
 
 
+def _twos_in(number: int) -> int:
+    return (number & -number).bit_length() - 1
+
+
+def _slowness(ticks: Ticks) -> Array:
+    """As kernels/rule/task.h reads it."""
+    inverse = pow(ticks.least_factor >> _twos_in(ticks.least_factor), -1, 1 << 64)
+    return (ticks.factors - ticks.least_factor).astype(np.uint64) * np.uint64(inverse)
+
+
 def _table(problem: Problem, terms: Array, origin: int, dtype: type[np.signedinteger]) -> Array:
     pace, no_stand = problem.pace, int(terms["no_stand"][0])
     lowest, spacing = int(problem.slot.min()), problem.spacing * pace
@@ -175,6 +194,10 @@ def _table(problem: Problem, terms: Array, origin: int, dtype: type[np.signedint
         "table",
         terms,
         dtype,
+        setups=problem.setups,
+        ready_by_kind=np.maximum(problem.ready_by_kind - origin, 0),
+        slowness=_slowness(problem.ticks),
+        kind=problem.kind,
         first_spot=(problem.stand - lowest) * pace - spacing * np.arange(problem.cranes),
         first_free=np.where(problem.stand_until == NO_STAND, no_stand, shifted(problem.stand_until)),
         ready=np.maximum(problem.ready - origin, 0),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..model.arguments import Array
-from ..model.features import IN_A_YARD, Knows
+from ..model.features import WITH_REAL_CRANES, Knows
 from ..model.precedence import predecessors_first
 from ..model.problem import Problem, Timing
 from ..model.zones import duty_of
@@ -18,7 +18,7 @@ from .batch import DECODERS
 from .guide import decoder_guide, played
 from .tables import tables_of
 
-TIMETABLES = Knows("the timing of schedules, which every search needs,", IN_A_YARD, CHARGED)
+TIMETABLES = Knows("the timing of schedules, which every search needs,", WITH_REAL_CRANES, CHARGED)
 # kernels/windows/sheet.h and kernels/kernels.h say what their fields mean.
 Round: Any = kernels.fields_of("Round")
 Aim: Any = kernels.fields_of("Aim")
@@ -27,6 +27,7 @@ Apportioning: Any = kernels.fields_of("Apportioning")
 
 def features_of(problem: Problem, *, with_travel: bool) -> int:
     features = C.WITH_MOVES * problem.has_moves | C.WITH_PRECEDENCE * bool(len(problem.pairs))
+    features |= C.WITH_REAL_CRANES * bool(tables_of(problem).features & C.REAL_CRANES)
     return features | C.WITH_TRAVEL * bool(with_travel or problem.pricing.travel)
 
 
@@ -63,7 +64,7 @@ class Timetables:
 
     def in_order_of(self, crane: Array, start: Array) -> Timing:
         """From starts that may break a rule."""
-        return self.by_priority(np.lexsort((self.problem.length > 0, start)), crane)
+        return self.by_priority(np.lexsort((self.problem.tie_rank, start)), crane)
 
     def taken_as_is(self, crane: Array, start: Array) -> Timing:
         return Timing(*kernels.settle(self.tables, crane, start, np.arange(len(crane)), False, self.typical, None))

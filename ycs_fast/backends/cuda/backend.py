@@ -22,7 +22,7 @@ from ...native.tables import Tables, by_name, tables_of
 from ..cpu import CpuBackend
 from ..population import UNBORN, Best, Draws, Generation, Stopped, never
 from .launcher import Launcher
-from .source import TILE, TILE_BYTES, WARP, evaluator_source, kept_words, player_source, variant_for
+from .source import TILE, TILE_BYTES, WARP, evaluator_source, kept_words, player_for, variant_for
 
 STEPS_A_VISIT = 32  # of a crane, in a round of a shift
 NULL = uint64(0)  # CuPy 13 does not turn None into a null pointer
@@ -118,7 +118,7 @@ class CudaBackend:
         cupy, launcher, tables = self.arrays, self.launcher, played_tables(self.problem)
         cells, steps = kernels.cells_to_follow(tables), tables.tasks + len(self.problem.fixed)
         given = (*self._tables(tables), *map(cupy.asarray, scripts.copies()))
-        source, by_plan = player_source(tables.narrow is None), tallies.reshape(-1, count, C.MEASURES)
+        source, by_plan = player_for(tables), tallies.reshape(-1, count, C.MEASURES)
 
         def follow_on(some_days: slice) -> None:
             tiles = tuple(map(cupy.asarray, days.part(some_days)))
@@ -221,7 +221,7 @@ class CudaBackend:
         self, name: str, tables: Tables, guide: Array, tallies: Any, own: tuple[Any, ...], cells: int, stopped: Stopped
     ) -> None:
         """The first launch, which has no rounds, begins the shifts."""
-        launcher, rows, source = self.launcher, len(tallies), player_source(tables.narrow is None)
+        launcher, rows, source = self.launcher, len(tallies), player_for(tables)
         given = (*self._tables(tables), launcher.resident(guide), int64(rows), tallies, *own)
         given += self._cells(tables, rows, cells), int64(cells)
         unfinished, rounds, steps = self.arrays.empty(rows, int32), 0, STEPS_A_VISIT * tables.cranes

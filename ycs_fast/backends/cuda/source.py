@@ -23,11 +23,17 @@ class Variant(NamedTuple):
     kind: int
     wide: bool
     assigned: bool
+    real: bool = False  # whether it knows overheads, factors and set-ups
 
 
 def variant_for(tables: Tables, assigned: bool) -> Variant:
     kind = C.YARD_KIND if tables.features & C.YARD else C.USUAL_KIND
-    return Variant(tables.cranes, C.PLAIN_KIND if tables.features & C.PLAIN else kind, tables.narrow is None, assigned)
+    kind = C.PLAIN_KIND if tables.features & C.PLAIN else kind
+    return Variant(tables.cranes, kind, tables.narrow is None, assigned, bool(tables.features & C.REAL_CRANES))
+
+
+def player_for(tables: Tables) -> str:
+    return player_source(tables.narrow is None, bool(tables.features & C.REAL_CRANES))
 
 
 @cache
@@ -37,6 +43,7 @@ def evaluator_source(variant: Variant) -> str:
         "evaluate",
         **own,
         IS_ASSIGNED=int(variant.assigned),
+        IS_REAL=int(variant.real),
         THREADS=THREADS,
         TILE=TILE,
         KEPT_WORDS=kept_words(variant.cranes),
@@ -49,14 +56,14 @@ def breeder_source() -> str:
 
 
 @cache
-def player_source(wide: bool) -> str:
+def player_source(wide: bool, real: bool = False) -> str:
     blocks = LEAST_BLOCKS - wide  # 64-bit times need more registers
-    return _source("play", UNIT_BITS=64 if wide else 32, THREADS=THREADS, LEAST_BLOCKS=blocks)
+    return _source("play", UNIT_BITS=64 if wide else 32, IS_REAL=int(real), THREADS=THREADS, LEAST_BLOCKS=blocks)
 
 
 def kept_words(cranes: int) -> int:
     """Of 8 bytes: what a row of the evaluator keeps between launches."""
-    return 4 * cranes + C.MEASURES + 2
+    return 5 * cranes + C.MEASURES + 2
 
 
 def _source(kernel: str, **defines: int) -> str:

@@ -13,8 +13,8 @@ from ...model.problem import Problem
 from ...native import C
 from ...native.batch import ABSENT, Real, Record
 from ...native.guide import rule_guide
-from .dispatch import LONG_AGO, Precedence, in_the_way, standing_cranes, stops_of
-from .order import Stop, around_breaks, gap_between, journey
+from .dispatch import LONG_AGO, Precedence, in_the_way, standing_cranes
+from .order import Stop, around_breaks, gap_between, journey, stops_of
 
 
 class PlannedStop(NamedTuple):
@@ -30,13 +30,13 @@ class PlannedStop(NamedTuple):
 
 
 def _visits(problem: Problem, crane: Sequence[int], start: Sequence[int], by_task: bool) -> list[PlannedStop]:
-    count, ends = len(problem.fixed), problem.length + start
+    count, ends = len(problem.fixed), problem.length_on(np.array(crane)) + start
     found = [
         PlannedStop(begin, end, f - count, False, problem.tasks + f, k, at)
         for f, (k, begin, end, at) in enumerate(problem.fixed)
     ]
     for rank, task in enumerate(predecessors_first(np.lexsort((ends, np.array(start))), problem.pairs).tolist()):
-        for is_drop, stop in enumerate(stops_of(problem, task)):
+        for is_drop, stop in enumerate(stops_of(problem, task, crane[task])):
             span = (start[task], ends[task]) if by_task else (start[task] + stop.begin, start[task] + stop.end)
             found.append(PlannedStop(*span, rank, bool(is_drop), task, crane[task], stop.position))
     return sorted(found)
@@ -49,6 +49,14 @@ def _gap(problem: Problem, visit: PlannedStop, earlier: PlannedStop) -> int | No
     if visit.position is None or earlier.position is None:
         return 0 if visit.crane == earlier.crane and min(visit.step, earlier.step) < problem.tasks else None
     return gap_between(problem, visit.crane, visit.position, earlier.crane, earlier.position)
+
+
+def real_times_on(problem: Problem, day: Real, task: int, crane: int) -> tuple[int, int]:
+    """From the start to the end of the pick, and to the end. A truck that stays away has only the carry."""
+    pick, length, carry, slower_by = day.pick[task], day.length[task], int(problem.carry[task]), problem.ticks.slower_by
+    if length == ABSENT:
+        return 0, carry
+    return int(pick + slower_by(crane, pick)), int(length + slower_by(crane, length - carry))
 
 
 def follow(problem: Problem, crane: Sequence[int], start: Sequence[int], day: Real, out: Record) -> None:
@@ -70,6 +78,7 @@ def follow(problem: Problem, crane: Sequence[int], start: Sequence[int], day: Re
             continue
         break
     stands, end, pick_end = standing_cranes(problem), dict[int, int](), dict[int, int]()
+    last_tasks: dict[int, int] = {}  # by crane
 
     def clear_from(visit: PlannedStop) -> int:
         times = [
@@ -88,11 +97,14 @@ def follow(problem: Problem, crane: Sequence[int], start: Sequence[int], day: Re
             continue
         awaited = [end[before] for before, after in problem.pairs.tolist() if after == step]
         begin = max(day.arrival[step], int(problem.ready[crane[step]]), clear_from(first), *awaited)
-        is_absent, carry = day.length[step] == ABSENT, problem.journey(abs(problem.to_slot[step] - problem.slot[step]))
-        picked, lead = begin + day.pick[step] * (not is_absent), int(problem.drop[step] - problem.pick[step])
+        is_absent, (pick, length) = day.length[step] == ABSENT, real_times_on(problem, day, step, crane[step])
+        if not is_absent and (last := last_tasks.get(crane[step])) is not None:
+            begin = max(begin, end[last] + int(problem.setups[problem.kind[last], problem.kind[step]]))
+        picked, lead = begin + pick, int(problem.drop[step] - problem.pick[step])
         hold = max(0, clear_from(drop[0]) - lead - picked) if drop else 0
-        end[step], pick_end[step] = begin + hold + (carry if is_absent else day.length[step]), picked + hold
+        end[step], pick_end[step] = begin + hold + length, picked + hold
         if not is_absent:
+            last_tasks[crane[step]] = step
             out.crane[step], out.start[step], out.hold[step] = crane[step], begin, hold
 
 
@@ -110,7 +122,8 @@ class PlayedDay:
 
     def earliest(self, c: int, task: int) -> int:
         position = int(self.problem.slot[task]) * self.problem.pace
-        return max(self.rests[c], self.precedence.earliest[task], self.clear_from(c, position))
+        set_up = self.worked[c] + self.cranes[c].setup_for(self.problem, task)
+        return max(self.rests[c], set_up, self.precedence.earliest[task], self.clear_from(c, position))
 
     def take_break(self) -> None:
         """It begins once all that was begun before it is out of its way, and keeps its length."""
@@ -128,12 +141,13 @@ class PlayedDay:
 
     def begin(self, c: int, task: int, start: int) -> int:
         """Returns its end. A loaded crane leaves its pick only when all that is in its way has ended."""
-        stops = stops_of(self.problem, task)
-        picked = leaves = start + self.real.pick[task]
+        stops, (pick, length) = stops_of(self.problem, task, c), real_times_on(self.problem, self.real, task, c)
+        picked = leaves = start + pick
+        self.cranes[c].kind = int(self.problem.kind[task])
         for drop in stops[1:]:
             clear = self.clear_from(c, drop.position) - (drop.begin - stops[0].end)
             leaves = max(picked, self.clear_from(c, drop.position, moving=False), clear)
-        self.worked[c] = end = start + self.real.length[task] + leaves - picked
+        self.worked[c] = end = start + length + leaves - picked
         ends = (leaves, end)[-len(stops) :]
         self.cranes[c].take(self.problem, [stop._replace(end=until) for stop, until in zip(stops, ends, strict=True)])
         self.out.crane[task], self.out.start[task], self.out.hold[task] = c, start, leaves - picked
@@ -166,8 +180,9 @@ def play_rule(problem: Problem, policy: int, queue: Sequence[int], real: Real, o
             for task, since in waiting_for(c).items()
             if since <= now
         )
-        stops = stops_of(problem, task)
-        there = now + journey(problem, abs(last.position - stops[0].position)) * (last.end > LONG_AGO)
+        stops = stops_of(problem, task, c)
+        way = journey(problem, abs(last.position - stops[0].position)) * (last.end > LONG_AGO)
+        there = now + max(way, day.cranes[c].setup_for(problem, task))
         if real.length[task] == ABSENT:
             day.precedence.ended(task, now)
         elif (clear := around_breaks(problem, c, stops, there)) > there:

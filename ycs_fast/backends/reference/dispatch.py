@@ -12,11 +12,11 @@ import numpy as np
 from ...model.arguments import Array
 from ...model.cost import charges
 from ...model.measures import FORMS
-from ...model.problem import NO_STAND, Problem
+from ...model.problem import NO_KIND, NO_STAND, Problem
 from ...native import C
 from ...native.batch import Credit
 from ...native.guide import UNABLE, decoder_guide
-from .order import Stop, around_breaks, gap_between, journey
+from .order import Stop, around_breaks, gap_between, stops_of
 
 LONG_AGO = -(1 << 62)
 
@@ -28,12 +28,18 @@ class Crane:
     latest: list[Stop]
     highest: Stop
     lowest: Stop
+    kind: int = NO_KIND  # of its last task
+
+    def setup_for(self, problem: Problem, task: int) -> int:
+        return int(problem.setups[self.kind, problem.kind[task]])
 
     def take(self, problem: Problem, stops: list[Stop]) -> None:
         """It moves at no more than full speed, so it left its farthest stops no later than its last one allows."""
         last, places = self.latest[-1], [stop.position for stop in self.latest]
         far = max(self.highest.position, *places), min(self.lowest.position, *places)
-        self.highest, self.lowest = (Stop(at, 0, last.end - journey(problem, abs(at - last.position))) for at in far)
+        self.highest, self.lowest = (
+            Stop(at, 0, last.end - abs(at - last.position) * bool(problem.travel)) for at in far
+        )
         self.latest = stops
 
 
@@ -41,13 +47,6 @@ def standing_cranes(problem: Problem) -> list[Crane]:
     stands = zip((problem.stand * problem.pace).tolist(), problem.stand_until.tolist(), strict=True)
     stops = [Stop(position, 0, LONG_AGO if until == NO_STAND else until) for position, until in stands]
     return [Crane([stop], stop, stop) for stop in stops]
-
-
-def stops_of(problem: Problem, task: int) -> list[Stop]:
-    """With times from the task's start."""
-    pick = Stop(int(problem.slot[task]) * problem.pace, 0, int(problem.pick[task]))
-    drop = Stop(int(problem.to_slot[task]) * problem.pace, int(problem.drop[task]), int(problem.length[task]))
-    return [pick] if pick.position == drop.position else [pick, drop]
 
 
 def in_the_way(problem: Problem, cranes: list[Crane], c: int, position: int) -> list[tuple[int, int]]:
@@ -104,6 +103,7 @@ def decode(problem: Problem, levels: Sequence[int], named: Sequence[int]) -> tup
             if handicap == UNABLE or precedence.awaited[task] or named[task] not in (-1, c):
                 continue
             start = max(int(problem.release[task]), precedence.earliest[task], learnt.get((task, c), 0))
+            start = max(start, cranes[c].latest[-1].end + cranes[c].setup_for(problem, task))
             position = int(problem.slot[task]) * problem.pace
             for v in range(max(c - 1, 0), min(c + 2, len(cranes))):
                 if (gap := gap_between(problem, c, position, v, cranes[v].latest[-1].position)) is not None:
@@ -113,7 +113,7 @@ def decode(problem: Problem, levels: Sequence[int], named: Sequence[int]) -> tup
         return best
 
     def try_to_start(c: int, task: int, reckoned: int) -> None:
-        stops, start = stops_of(problem, task), max(reckoned, int(problem.ready[c]))
+        stops, start = stops_of(problem, task, c), max(reckoned, int(problem.ready_by_kind[c, problem.kind[task]]))
         for stop in stops:
             start = max(
                 [start, *(end + gap - stop.begin for end, gap in in_the_way(problem, cranes, c, stop.position))]
@@ -122,6 +122,7 @@ def decode(problem: Problem, levels: Sequence[int], named: Sequence[int]) -> tup
         if start == reckoned:
             crane_of[task], start_of[task], view, queue = c, start, views[zone[task]], queues[zone[task]]
             cranes[c].take(problem, [stop._replace(end=start + stop.end) for stop in stops])
+            cranes[c].kind = int(problem.kind[task])
             precedence.ended(task, start + stops[-1].end)
             view[view.index(task)] = queue.popleft() if queue else -1
 

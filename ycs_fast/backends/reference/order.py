@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from ...model.problem import NO_STAND, Problem
+from ...model.problem import NO_KIND, NO_STAND, Problem
 
 
 class Stop(NamedTuple):
@@ -33,7 +33,12 @@ def going_order(problem: Problem, row: Sequence[int]) -> Iterator[int]:
 
 
 def journey(problem: Problem, positions: int) -> int:
-    return positions if problem.travel else 0
+    return positions + problem.ticks.overhead if problem.travel and positions else 0
+
+
+def stops_of(problem: Problem, task: int, crane: int) -> list[Stop]:
+    """With times from the task's start."""
+    return [Stop(slot * problem.pace, begin, end) for slot, begin, end in problem.stops_on(task, crane)]
 
 
 def gap_between(problem: Problem, crane: int, position: int, other_crane: int, other_position: int) -> int | None:
@@ -60,15 +65,17 @@ def around_breaks(problem: Problem, crane: int, stops: list[Stop], start: int) -
 
 def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> tuple[list[int], list[int]]:
     """The crane of each task, and its start in ticks."""
-    pace, length, ready = problem.pace, problem.length.tolist(), problem.ready.tolist()
+    pace, kinds, last_kind = problem.pace, problem.kind.tolist(), [NO_KIND] * problem.cranes
     predecessors = [list[int]() for _ in row]
     for before, after in problem.pairs.tolist():
         predecessors[after].append(before)
     at, stand_until = (problem.stand * pace).tolist(), problem.stand_until.tolist()
     latest = [[] if until == NO_STAND else [Stop(at[k], 0, until)] for k, until in enumerate(stand_until)]
 
-    def start_on(c: int, stops: list[Stop], floor: int) -> int:
-        start = max(floor, ready[c])
+    def start_on(c: int, task: int, floor: int) -> int:
+        stops, start = stops_of(problem, task, c), max(floor, int(problem.ready_by_kind[c, kinds[task]]))
+        if last_kind[c] != NO_KIND:
+            start = max(start, latest[c][-1].end + int(problem.setups[last_kind[c], kinds[task]]))
         for v, others in enumerate(latest):
             for other in others:
                 for stop in stops:
@@ -76,15 +83,15 @@ def decode(problem: Problem, row: Sequence[int], assignment: Sequence[int]) -> t
                         start = max(start, other.end + gap - stop.begin)
         return around_breaks(problem, c, stops, start)
 
-    crane_of, start_of, last = [0] * len(row), [0] * len(row), 0
+    crane_of, start_of, end_of, last = [0] * len(row), [0] * len(row), [0] * len(row), 0
     for task in going_order(problem, row):
-        stops = [Stop(int(problem.slot[task]) * pace, 0, int(problem.pick[task]))]
-        if problem.to_slot[task] != problem.slot[task]:
-            stops.append(Stop(int(problem.to_slot[task]) * pace, int(problem.drop[task]), length[task]))
-        floor = max(last, int(problem.release[task]), *(start_of[i] + length[i] for i in predecessors[task]))
+        floor = max(last, int(problem.release[task]), *(end_of[i] for i in predecessors[task]))
         able = [c for c in range(problem.cranes) if int(problem.able[task]) >> c & 1]
         options = able if assignment[task] < 0 else [assignment[task]]
-        last, _, crane = min((start_on(c, stops, floor), abs(at[c] - stops[0].position), c) for c in options)
-        crane_of[task], start_of[task] = crane, last
+        last, _, crane = min(
+            (start_on(c, task, floor), abs(at[c] - int(problem.slot[task]) * pace), c) for c in options
+        )
+        stops, last_kind[crane] = stops_of(problem, task, crane), kinds[task]
+        crane_of[task], start_of[task], end_of[task] = crane, last, last + stops[-1].end
         at[crane], latest[crane] = stops[-1].position, [stop._replace(end=last + stop.end) for stop in stops]
     return crane_of, start_of

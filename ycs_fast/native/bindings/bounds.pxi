@@ -6,7 +6,7 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct RouteProblem:
         void *visits
-        i64 tasks, cranes, far, unit
+        i64 tasks, cranes, far, unit, overhead
 
     int ycs_prove(const Model *, i64, const i32 *, Plan *, Outcome *)
     int ycs_prove_moves(const Model *, i64, const i32 *, Plan *, Outcome *)
@@ -36,10 +36,13 @@ def cover(Tables tables not None, route, bint mirrored, i64 target, i64 effort, 
     return mine.answer()
 
 
-def price_routes(visits, i64 cranes, i64 far, i64 unit, i64 effort, Halt halt not None, i64[::1] state not None):
+def price_routes(visits, i64 cranes, i64 far, i64 unit, i64 overhead, i64 effort, Halt halt not None,
+                 i64[::1] state not None):
     own = np.array(visits, order="C")  # the kernel writes to it
     cdef i64 count = len(own)
-    cdef RouteProblem problem = RouteProblem(<void *>structs_in(own, "RoutedTask", count), count, cranes, far, unit)
+    cdef void *tasks = <void *>structs_in(own, "RoutedTask", count)
+    cdef RouteProblem problem = RouteProblem(tasks, count, cranes, far, unit, overhead)
+    require(0 <= overhead <= far, "an overhead out of range")
     require(0 < problem.tasks < 1 << 21, "no visits, or too many")
     require(state.shape[0] == PRICES + 2 * problem.tasks and 0 < cranes <= MAX_CRANES, "prices of the wrong length")
     require(0 <= own.view(INT64).min() <= own.view(INT64).max() < 1LL << 60, "visits out of range")

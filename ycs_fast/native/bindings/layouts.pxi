@@ -10,7 +10,7 @@ cdef extern from "layouts.h" nogil:
         i64 value
 
     ctypedef struct Terms:
-        i64 tasks, cranes, fixed
+        i64 tasks, cranes, fixed, kinds
 
     const Named *CONSTANTS
     const Named *MEASURE_NAMES

@@ -2,10 +2,11 @@
 
 cdef extern from "kernels.h" nogil:
     enum:
-        MOST_GENES, MOST_GRAFTED, MOST_ANNEALED, MOST_WINDOW_CRANES, MOST_HOLES
+        MOST_GENES, MOST_GRAFTED, MOST_ANNEALED, MOST_WINDOW_CRANES, MOST_HOLES, MIXES
 
     ctypedef struct Round:
-        i32 genes, cranes, holes, features, effort, stride
+        i32 genes, cranes, holes, features, effort, stride, kinds
+        const float *setups
 
     ctypedef struct Aim:
         i64 typical
@@ -14,6 +15,7 @@ cdef extern from "kernels.h" nogil:
         const double *prices
         int drafting
 
+    i32 mix_with(i32)
     i32 sheet_size(const Round *)
     int ycs_cut(const Model *, const Plan *, const Round *, const Aim *, i32, i32 *, i32 *)
     int ycs_graft(const Model *, Plan *, const Round *, const Aim *, const i32 *, i32, const void *, const i32 *)
@@ -23,8 +25,9 @@ cdef Round round_of(plan) except *:
     cdef Round own
     fill(&own, "Round", plan)
     require(0 < own.genes <= MOST_GENES and 0 < own.cranes <= MOST_WINDOW_CRANES, "too large a window")
-    require(0 <= own.holes <= MOST_HOLES and 0 <= own.features < 8, "a round of an unknown kind")
+    require(0 <= own.holes <= MOST_HOLES and 0 <= own.features < MIXES, "a round of an unknown kind")
     require(0 <= own.effort < 1 << 30 and 0 < own.stride <= MOST_GENES, "an effort out of range")
+    own.features = mix_with(own.features)
     return own
 
 
@@ -34,9 +37,14 @@ cdef class Sheets:
 
     cdef Round round
     cdef i32[:, ::1] numbers, windows
+    cdef float[::1] setups
 
     def __cinit__(self, plan, i64 count):
         self.round = round_of(plan)
+        if plan.setups is not None:
+            require(0 < plan.kinds < 1 << 15 and plan.setups.shape == (plan.kinds + 1, plan.kinds), "wrong set-ups")
+            self.setups = np.append(plan.setups, np.zeros(MAX_CRANES)).astype(np.float32)  # vectors read beyond it
+            self.round.setups = &self.setups[0]
         require(0 < count * sheet_size(&self.round) < 1 << 30, "too many windows")
         self.numbers = np.zeros((count, sheet_size(&self.round)), dtype=INT32)
         self.windows = np.full((count, 1 + self.round.genes + self.round.cranes), -1, dtype=INT32)
@@ -85,6 +93,7 @@ def cut(Tables tables not None, timing, aim, Sheets sheets not None, i64 first, 
     cdef OwnPlan mine = OwnPlan(tables, timing.crane, timing.start, timing.order)
     np.asarray(windows)[:, : 1 + sheets.round.genes] = np.column_stack([lows, members])
     require(0 <= first <= sheets.windows.shape[0] - count, "windows beyond the sheets")
+    require(sheets.round.kinds == tables.model.terms.kinds, "the sheets of another problem")
     for w in range(count):
         require(0 <= windows[w, 0] <= tables.cranes - sheets.round.cranes, "cranes out of range")
         require(windows[w, 1] >= 0, "an empty window")
