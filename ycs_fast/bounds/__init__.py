@@ -10,7 +10,7 @@ import numpy as np
 
 from ..backends.population import Stopped, never
 from ..model.cost import Times, measures_of
-from ..model.features import IN_A_YARD, Knows
+from ..model.features import WITH_REAL_CRANES, Knows
 from ..model.measures import FORMS, Measure
 from ..model.problem import Problem
 from .deadlines import OVERRUNS, least_overruns
@@ -40,11 +40,13 @@ def _delays(problem: Problem, name: Measure) -> Iterator[int]:
 
 # Of those that know a measure, the first is taken. Any amount but a way grows with the start, so the last is general.
 BOUNDS = [
-    Bound(Knows("makespan", IN_A_YARD, ["makespan"]), lambda problem, _: makespan_bounds(problem)),
-    Bound(Knows("delays", IN_A_YARD, ["waiting", "tardiness"]), _delays),
-    Bound(Knows("travel", IN_A_YARD, ["travel"]), lambda problem, _: least_travel(problem)),
+    Bound(Knows("makespan", WITH_REAL_CRANES, ["makespan"]), lambda problem, _: makespan_bounds(problem)),
+    Bound(Knows("delays", WITH_REAL_CRANES, ["waiting", "tardiness"]), _delays),
+    Bound(Knows("travel", WITH_REAL_CRANES, ["travel"]), lambda problem, _: least_travel(problem)),
     Bound(OVERRUNS, lambda problem, _: [least_overruns(problem)[1]]),
-    Bound(Knows("heads", IN_A_YARD, [name for name in FORMS if FORMS[name].amount != "way"]), _each_at_its_earliest),
+    Bound(
+        Knows("heads", WITH_REAL_CRANES, [name for name in FORMS if FORMS[name].amount != "way"]), _each_at_its_earliest
+    ),
 ]
 
 

@@ -7,12 +7,12 @@ from collections import deque
 import numpy as np
 
 from ..model.arguments import Array, Number
-from ..model.features import IN_A_YARD, Knows
+from ..model.features import WITH_REAL_CRANES, Knows
 from ..model.problem import Problem, passed_back_deadlines
 from ..model.ticks import exact_sum
 from .heads import heads
 
-OVERRUNS = Knows("overruns", IN_A_YARD, ["overrun"])
+OVERRUNS = Knows("overruns", WITH_REAL_CRANES, ["overrun"])
 
 
 def least_overruns(problem: Problem) -> tuple[Array, int]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -24,8 +26,11 @@ def makespan_bounds(problem: Problem) -> Iterator[Any]:
         yield _between_breaks(problem, ready, work)
     if is_coverable(problem):
         yield _split_cover(problem)
+    journeys = 0
     for travel in least_travel(problem) if problem.travel else ():
-        yield _level(ready, work + problem.travel * travel)
+        yield _level(ready, work + (journeys := problem.travel * travel + problem.ticks.overhead * _journeys(problem)))
+    if problem.ticks.cranes_differ or problem.has_setups:
+        yield _at_their_speeds(problem, ready, max(journeys, _least_setups(problem)))
     head = problem.release
     for head in heads(problem):
         yield (head + length).max()
@@ -60,6 +65,31 @@ def _shared(work: Array | int, cranes: Array | int, grain: int) -> Array:
 def _level(ready: Array, work: int) -> int:
     """The first time by which cranes that start when ready can have done some work."""
     return int(_shared(work + np.cumsum(np.sort(ready)), np.arange(1, len(ready) + 1), 1).min())
+
+
+def _journeys(problem: Problem) -> int:
+    """A crane comes empty to each slot that has a pick and no drop, but for the one at which it begins."""
+    return max(0, len(np.setdiff1d(problem.slot, problem.to_slot[problem.slot != problem.to_slot])) - problem.cranes)
+
+
+def _least_setups(problem: Problem) -> int:
+    """A crane sets up for each kind, but for the one with which it begins."""
+    kinds = np.unique(problem.kind)
+    among = problem.setups[np.ix_(kinds, kinds)]
+    least = np.sort(np.where(np.eye(len(kinds), dtype=bool), among.max(), among).min(axis=0))
+    return int(least[: max(0, len(kinds) - problem.cranes)].sum())
+
+
+def _at_their_speeds(problem: Problem, ready: Array, idle: int) -> int:
+    """As `_level`, where each crane handles at its own speed, and all together lose so much time between tasks."""
+    ticks, carrying = problem.ticks, int(problem.carry.sum())
+    speeds = [Fraction(ticks.least_factor, factor) for factor in ticks.factors.tolist()]
+    work, speed = int(problem.length.sum()) - carrying + min(speeds) * (carrying + idle), Fraction(0)
+    levels = []
+    for begin, own in sorted(zip(ready.tolist(), speeds, strict=True)):
+        work, speed = work + own * begin, speed + own
+        levels.append(math.ceil(work / speed))
+    return min(levels)
 
 
 def _between_breaks(problem: Problem, ready: Array, work: int) -> int:

@@ -36,7 +36,7 @@ class RouteBound:
         prices, lowest = (slope + weight)[tasks].astype(float), min(problem.slot.min(), problem.to_slot.min())
         unit = float(prices.mean()) * typical
         self.scale, self.far = max(1, int(FINEST / unit)), int(FAR * typical) if problem.travel else 0
-        self.unit = int(unit * self.scale)
+        self.unit, self.overhead = int(unit * self.scale), min(problem.ticks.overhead, self.far)
         # A route with all its visits, on every crane, must stay within 64 bits.
         most = float(prices.max()) * self.scale * LONGEST_DELAY * typical * VISITS_A_TASK * len(tasks) * self.cranes
         origin = head[tasks[0]]
@@ -66,8 +66,8 @@ class RouteBound:
 
         def work(i: int) -> None:
             if states[i][C.ROUNDS] < ROUNDS_A_CRANE * self.cranes and not halt.is_set():
-                group = self.groups[i]
-                kernels.price_routes(group, self.cranes, self.far, self.unit, steps * len(group), halt, states[i])
+                group, terms = self.groups[i], (self.cranes, self.far, self.unit, self.overhead)
+                kernels.price_routes(group, *terms, steps * len(group), halt, states[i])
 
         spread(work, range(len(states)), threads, watch=stopped, cancel=halt.set)
         return np.concatenate(states), self.alone + sum(-(-int(own[C.BEST_BOUND]) // self.scale) for own in states)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..extras import require
 from ..model.arguments import Array
-from ..model.features import IN_A_YARD, Knows
+from ..model.features import WITH_REAL_CRANES, Knows
 from ..model.problem import NO_STAND, Problem, Timing
 from ..model.ticks import MOST_TICKS
 from ..native.timetables import Timetables
@@ -19,7 +19,7 @@ from ..search.stop import StopSignal
 
 CP_SAT = Knows(
     "the constraint programme",
-    IN_A_YARD,
+    WITH_REAL_CRANES,
     ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting", "longest_wait"),
 )
 Found = tuple[Array, Array]  # the crane and the start of each task
@@ -47,7 +47,7 @@ class ConstraintProgramme:
     def solve(self, stop: StopSignal, threads: int, seed: int) -> tuple[Found | None, int]:
         """The best schedule found, and a lower bound in ticks."""
         self._add_tasks()
-        visits = [self._visits(task) for task in range(self.problem.tasks)]
+        visits = self.visits
         parked = [
             StopVariables(fixed.position // self.problem.pace, *fixed[:3])
             for fixed in self.problem.fixed
@@ -58,9 +58,13 @@ class ConstraintProgramme:
                 return None, 0
             for pair in product(own, others):
                 self._add_interference(*sorted(pair, key=lambda visit: visit.slot))
+        for task in range(self.problem.tasks if self.problem.has_setups else 0):
+            if stop():
+                return None, 0
+            self._add_setups(task)
         hint = self._hint(Timetables(self.problem, stop.halt))
         self._add_objective(stop, hint.value)
-        self._add_implied_rules(visits)
+        self._add_implied_rules()
         for variable, value in zip(self.crane + self.start, hint.crane.tolist() + hint.start.tolist(), strict=True):
             self.model.add_hint(variable, value)
         options = self.solver.parameters
@@ -92,7 +96,7 @@ class ConstraintProgramme:
 
     def _add_tasks(self) -> None:
         model, problem = self.model, self.problem
-        self.start, self.crane = [], []
+        self.start, self.crane, self.visits = [], [], list[list[StopVariables]]()
         self.takes: list[dict[int, Any]] = []
         for task, bits in enumerate(problem.able.tolist()):
             takes = {k: model.new_bool_var("") for k in range(problem.cranes) if bits >> k & 1}
@@ -101,10 +105,11 @@ class ConstraintProgramme:
             model.add_exactly_one(takes.values())
             model.add(crane == sum(k * taken for k, taken in takes.items()))
             model.add(start >= sum(self._earliest(task, k) * taken for k, taken in takes.items()))
+            self.visits.append(self._visits(task, start, crane, takes))
             for k, begins, ends, _ in problem.fixed:
                 if k in takes:
                     before = model.new_bool_var("")
-                    model.add(start + self.lengths[task] <= begins).only_enforce_if(takes[k], before)
+                    model.add(self._end(task) <= begins).only_enforce_if(takes[k], before)
                     model.add(start >= ends).only_enforce_if(takes[k], ~before)
             self.start.append(start)
             self.crane.append(crane)
@@ -113,27 +118,41 @@ class ConstraintProgramme:
             model.add(self.start[after] >= self._end(before))
 
     def _end(self, task: int) -> Any:
-        return self.start[task] + self.lengths[task]
+        return self.visits[task][-1].end
 
-    def _stops(self, task: int) -> list[tuple[int, int, int]]:
-        """The slot of each, and its start and end counted from the task's start."""
-        problem = self.problem
-        pick = int(problem.slot[task]), 0, int(problem.pick[task])
-        drop = int(problem.to_slot[task]), int(problem.drop[task]), self.lengths[task]
-        return [pick] if pick[0] == drop[0] else [pick, drop]
+    def _visits(self, task: int, start: Any, crane: Any, takes: dict[int, Any]) -> list[StopVariables]:
+        def after(offsets: tuple[int, ...]) -> Any:
+            """The start, and so much more on each crane."""
+            if len(set(offsets)) == 1:
+                return start + offsets[0]
+            time = self.model.new_int_var(0, self.horizon, "")
+            self.model.add(time == start + self.cp.LinearExpr.weighted_sum(list(takes.values()), offsets))
+            return time
 
-    def _visits(self, task: int) -> list[StopVariables]:
-        start = self.start[task]
-        return [
-            StopVariables(slot, self.crane[task], start + begin, start + end) for slot, begin, end in self._stops(task)
-        ]
+        stops = (
+            zip(*by_crane, strict=True)
+            for by_crane in zip(*(self.problem.stops_on(task, k) for k in takes), strict=True)
+        )
+        return [StopVariables(slots[0], crane, after(begins), after(ends)) for slots, begins, ends in stops]
+
+    def _add_setups(self, task: int) -> None:
+        """There is no shortcut, so a set-up holds between any two tasks on a crane."""
+        model, setups, kinds = self.model, self.problem.setups, self.problem.kind
+        for other in range(task):
+            if setups[kinds[task], kinds[other]] or setups[kinds[other], kinds[task]]:
+                ways = [model.new_bool_var("") for _ in range(3)]
+                for way, (first, second) in zip(ways, ((task, other), (other, task)), strict=False):
+                    setup = int(setups[kinds[first], kinds[second]])
+                    model.add(self.start[second] >= self._end(first) + setup).only_enforce_if(way)
+                model.add(self.crane[task] != self.crane[other]).only_enforce_if(ways[2])
+                model.add_bool_or(ways)
 
     def _earliest(self, task: int, crane: int) -> int:
         """When the crane is ready, and the stands are out of its way."""
         problem = self.problem
         earliest = int(problem.ready[crane])
         stands = zip(problem.stand.tolist(), problem.stand_until.tolist(), strict=True)
-        for (v, (stand, until)), (slot, begin, _) in product(enumerate(stands), self._stops(task)):
+        for (v, (stand, until)), (slot, begin, _) in product(enumerate(stands), problem.stops_on(task, crane)):
             room, distance = problem.spacing * abs(crane - v), slot - stand if v < crane else stand - slot
             if until != NO_STAND and (v == crane or distance < max(room, 1)):
                 earliest = max(earliest, until + problem.journey(abs(room - distance)) - begin)
@@ -143,12 +162,16 @@ class ConstraintProgramme:
         """For two stops in order of slot, all depends on how many cranes lie from the one to the other."""
         model, spacing, travel, cranes = self.model, self.problem.spacing, self.problem.travel, self.problem.cranes
         distance, steps = high.slot - low.slot, high.crane - low.crane
-        ways = []
+        overhead, ways = self.problem.ticks.overhead * bool(distance or spacing), []
         for first, second in ((low, high), (high, low)):
             ways.append(in_turn := model.new_bool_var(""))
             for sign in (1, -1) if travel and spacing else (1,):
-                gap = sign * travel * (distance - spacing * steps)
+                gap = overhead + sign * travel * (distance - spacing * steps)
                 model.add(second.start >= first.end + gap).only_enforce_if(in_turn)
+            if overhead and not distance:
+                ways.append(stays := model.new_bool_var(""))
+                model.add(steps == 0).only_enforce_if(stays)
+                model.add(second.start >= first.end).only_enforce_if(stays)
         if most_steps := min(distance // spacing if spacing else distance * cranes, cranes - 1):
             ways.append(apart := model.new_bool_var(""))
             model.add_linear_constraint(steps, 1, most_steps).only_enforce_if(apart)
@@ -159,8 +182,11 @@ class ConstraintProgramme:
         self.makespan = model.new_int_var(0, self.horizon, "")
         model.add_max_equality(self.makespan, [self._end(task) for task in tasks])
         terms = [(self.makespan, problem.pricing.makespan)]
+        for task in np.flatnonzero(problem.wait_price).tolist():
+            wait = model.new_int_var(0, self.horizon, "")
+            model.add(wait >= self.start[task] - int(problem.arrival[task]))
+            terms.append((wait, int(problem.wait_price[task])))
         for price, on_time in (
-            (problem.wait_price, problem.arrival + problem.length),
             (problem.late_price, problem.due),
             (problem.overrun_price * (problem.deadline < problem.ticks.horizon), problem.deadline),
         ):
@@ -218,20 +244,21 @@ class ConstraintProgramme:
         model.add_circuit(arcs)
         return steps
 
-    def _add_implied_rules(self, visits: list[list[StopVariables]]) -> None:
-        """Most follow from the others, and let the solver prove much more."""
+    def _add_implied_rules(self) -> None:
+        """Most follow from the others, and let the solver prove much more. Some count with the quickest crane."""
         model, problem, lengths = self.model, self.problem, self.lengths
         spans = [model.new_fixed_size_interval_var(*task, "") for task in zip(self.start, lengths, strict=True)]
         model.add_cumulative(spans, [1] * problem.tasks, problem.cranes)
         stays = [
             (task, slot, model.new_fixed_size_interval_var(visit.start, end - begin, ""))
-            for task, own in enumerate(visits)
-            for visit, (slot, begin, end) in zip(own, self._stops(task), strict=True)
+            for task, own in enumerate(self.visits)
+            for visit, (slot, begin, end) in zip(own, problem.stops_on(task, int(problem.speeds.argmax())), strict=True)
         ]
         for low in {slot for _, slot, _ in stays}:
             near = {task: stay for task, slot, stay in stays if low <= slot < low + max(problem.spacing, 1)}
             model.add_no_overlap(near.values())
         for k in range(problem.cranes):
+            lengths = problem.length_on(k).tolist()
             own = [(self.start[i], lengths[i], takes[k]) for i, takes in enumerate(self.takes) if k in takes]
             model.add_no_overlap([model.new_optional_fixed_size_interval_var(*task, "") for task in own])
             if problem.pricing.makespan:

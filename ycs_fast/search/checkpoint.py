@@ -19,7 +19,7 @@ from ..atomic import Location, check_writable, replacing
 from ..backends.population import values_of
 from ..model.arguments import Array
 from ..model.check import impossibilities
-from ..model.features import LABELS
+from ..model.features import LABELS, OF_REAL_CRANES
 from ..model.problem import Problem
 from ..model.result import true_bound
 from ..native.rows import fault_in
@@ -198,7 +198,8 @@ def _parts(run: Run, method: SearchMethod) -> Iterator[tuple[Any, int]]:
 def _fingerprint(problem: Problem) -> str:
     """Of all that bears on a schedule. Part of the file format: a new field may count only when it is used."""
     digest, instance = hashlib.sha256(), problem.instance
-    for name in sorted({field.name for field in fields(instance)} - LABELS):
+    unused = set(OF_REAL_CRANES) - set(problem.features)
+    for name in sorted({field.name for field in fields(instance)} - LABELS - unused):
         if (value := getattr(instance, name)) is None:
             continue
         if name in ("allowed_cranes", "breaks"):

@@ -17,6 +17,7 @@ from ..model.calendar import times_on
 from ..model.check import impossibilities
 from ..model.instance import Instance, crane_name, label, some_tasks, ticks_of
 from ..model.objective import Objective
+from ..model.paths import crane_halts
 from ..model.precedence import find_cycle
 from ..model.problem import BY_TASK, NO_STAND, Fixed, Past, Problem, Timing, for_a_search, whole_problem
 from ..model.result import StopReason
@@ -26,6 +27,14 @@ from ..model.ticks import scaled, ticks_for
 from .run import Run
 
 UNMATCHED = -1
+
+
+class Journey(NamedTuple):
+    """That a crane is on. With an overhead it cannot stop on the spot, so it goes on to where it was to halt."""
+
+    origin: float
+    left: Number
+    arrives: Number
 
 
 class Settled(NamedTuple):
@@ -39,6 +48,7 @@ class Settled(NamedTuple):
     down: Mapping[int, Number] = {}  # until when each broken crane stays in its place
     promised: Sequence[Sequence[int]] = ()  # by crane: the tasks that it does next
     is_real: bool = False  # a past that really happened need not keep the model's rules
+    journeys: Mapping[int, Journey] = {}  # by crane; its place is then where it arrives
 
 
 def matched_tasks(instance: Instance, plan: Schedule) -> Array:
@@ -78,22 +88,34 @@ def problem_from(instance: Instance, objective: Objective, plan: Schedule, now: 
     _check_past(instance, crane, start, begun, now)
     now, start = max(now, 0), np.where(begun, start, 0)
     then = times_on(plan.instance.clock, instance.clock, np.array([now]))[0]
-    places = [_place_at(path, then) for path in plan.paths()]
-    _check_breaks_in_reach(instance, places, now)
-    return problem_after(instance, objective, Settled(now, begun, crane, start, list(places)))
+    places, journeys = _whereabouts(instance, plan, then)
+    _check_breaks_in_reach(instance, places, journeys, now)
+    return problem_after(instance, objective, Settled(now, begun, crane, start, list(places), journeys=journeys))
 
 
 def problem_after(instance: Instance, objective: Objective, settled: Settled) -> Problem:
     given, start = ticks_of(instance).given, np.where(settled.begun, settled.start, 0)
     # A crane may have gone beyond all that the list now names.
-    beyond = max((abs(place - int(instance.slots[0])) for place in settled.places if place is not None), default=0)
-    others = np.append(start, [settled.now, *settled.down.values()])
+    places = [*settled.places, *(journey.origin for journey in settled.journeys.values())]
+    beyond = max((abs(place - int(instance.slots[0])) for place in places if place is not None), default=0)
+    on_the_way = (time for journey in settled.journeys.values() for time in (journey.left, journey.arrives))
+    others = np.append(start, [settled.now, *settled.down.values(), *on_the_way])
     ticks = ticks_for(given._replace(others=others, width=given.width + math.ceil(beyond)))
     return _rest_of(for_a_search(whole_problem(instance, ticks, objective)), settled._replace(start=start))
 
 
-def _place_at(path: Array, when: float) -> float:
-    return float(np.interp(when, *path.T))
+def _whereabouts(instance: Instance, plan: Schedule, then: float) -> tuple[list[float], dict[int, Journey]]:
+    """Of each crane, at a time on the plan's clock."""
+    if not plan.instance.travel_overhead:
+        return [float(np.interp(then, *path.T)) for path in plan.paths()], {}
+    places, journeys = [], {}
+    for k, halts in enumerate(crane_halts(plan.instance, plan.crane, plan.start, plan.stands)):
+        coming = int(halts[:, 2].searchsorted(then))
+        (origin, _, left), (place, arrives, _) = halts[[max(coming - 1, 0), coming]].tolist()
+        places.append(place)
+        if coming and arrives > then:
+            journeys[k] = Journey(origin, *times_on(instance.clock, plan.instance.clock, np.array([left, arrives])))
+    return places, journeys
 
 
 def _check_past(instance: Instance, crane: Array, start: Array, begun: Array, now: Number) -> None:
@@ -113,7 +135,9 @@ def _check_past(instance: Instance, crane: Array, start: Array, begun: Array, no
             raise refusal(violation)
 
 
-def _check_breaks_in_reach(instance: Instance, places: list[float], now: Number) -> None:
+def _check_breaks_in_reach(
+    instance: Instance, places: list[float], journeys: Mapping[int, Journey], now: Number
+) -> None:
     coming = [
         Parking(
             f"breaks[{i}] of crane {crane_name(instance, k)}, at slot {slot} from {time_text(instance, start)},",
@@ -129,36 +153,49 @@ def _check_breaks_in_reach(instance: Instance, places: list[float], now: Number)
         Parking(f"crane {crane_name(instance, k)} is at slot {place:.4g}", k, -np.inf, now - 1e-9 * now, place)
         for k, place in enumerate(places)
     ]
+    for k, (_, _, arrives) in journeys.items():
+        here[k] = Parking(
+            f"crane {crane_name(instance, k)} is on its way to slot {places[k]:.4g}", k, arrives, arrives, places[k]
+        )
     if instance.travel_time and (clash := first_clash(coming, here, instance)):
         raise ValueError(f"{clash[0].name} cannot be reached in time: at {time_text(instance, now)}, {clash[1].name}")
 
 
 def _rest_of(whole: Problem, settled: Settled) -> Problem:
     """The tasks that have not begun. Each crane stands at its last stop, and all that it still holds up is fixed."""
-    begun, scale, reach = settled.begun, whole.ticks.scale, whole.longest_journey
+    begun, scale, reach = settled.begun, whole.ticks.scale, whole.longest_gap
     start, now = scaled(settled.start, scale), int(scaled(np.array([settled.now]), scale)[0])
-    end, pace, ready, last = start + whole.length, whole.pace, whole.ready.copy(), dict[int, int]()
+    crane = np.where(begun, settled.crane, 0)
+    end, pace, ready, last = start + whole.length_on(crane), whole.pace, whole.ready.copy(), dict[int, int]()
+    longer_pick = whole.ticks.slower_by(crane, whole.pick)
+    picked, dropping = start + whole.pick + longer_pick, start + whole.drop + longer_pick
     stand, stand_until, fixed = whole.stand.copy(), whole.stand_until.copy(), list(whole.fixed)
-    order = np.lexsort((end, start))
+    order = np.lexsort((whole.tie_rank, end, start))
     for task in order[begun[order]].tolist():
         k = int(settled.crane[task])
         stand[k], stand_until[k], last[k] = whole.to_slot[task], end[task], task
         if end[task] > now and whole.slot[task] != whole.to_slot[task]:
-            fixed.append(Fixed(k, -1, int(start[task] + whole.pick[task]), int(whole.slot[task]) * pace))
+            fixed.append(Fixed(k, -1, int(picked[task]), int(whole.slot[task]) * pace))
     for k, place in enumerate(settled.places):
         if place is not None and k in settled.down:
             until = int(scaled(np.array([settled.down[k]]), scale)[0])
             fixed += [Fixed(k, -1, until, position) for position in {math.floor(place * pace), math.ceil(place * pace)}]
+        elif place is not None and (journey := settled.journeys.get(k)):
+            left, arrives = scaled(np.array([journey.left, journey.arrives]), scale).tolist()
+            fixed += Fixed(k, -1, left, round(journey.origin * pace)), Fixed(k, arrives, arrives, round(place * pace))
+            fixed.append(Fixed(k, -1, arrives, None))
         elif place is not None and whole.travel:
             position = round(place * pace)
             fixed.append(Fixed(k, -1, now + (abs(position - place * pace) > 1e-6), position))
     mark = stand.tolist(), _still_felt(fixed, now - reach)
     for k, task in last.items():
         # Until a loaded crane gets to its drop, others may work there. Only travel counts from that place.
-        if (drops := int(start[task] + whole.drop[task])) > now and whole.slot[task] != whole.to_slot[task]:
+        if (drops := int(dropping[task])) > now and whole.slot[task] != whole.to_slot[task]:
             fixed.append(Fixed(k, drops, int(end[task]), int(whole.to_slot[task]) * pace))
             ready[k], stand_until[k] = max(ready[k], end[task]), NO_STAND - 1 - reach
     places = [[np.nan, np.nan] if place is None else [settled.now, place] for place in settled.places]
+    for k, journey in settled.journeys.items():
+        places[k][0] = journey.arrives
     past = Past(np.flatnonzero(~begun), settled.crane, settled.start, np.array(places, float), mark, settled.is_real)
 
     release = np.maximum(whole.release, now)
@@ -179,6 +216,7 @@ def _rest_of(whole: Problem, settled: Settled) -> Problem:
         ready=ready,
         pairs=(np.cumsum(~begun) - 1)[_with_promises(whole, settled, whole.pairs[~begun[before]])],
         fixed=_still_felt(fixed, now - reach),
+        last_tasks={k: (int(whole.kind[task]), int(end[task])) for k, task in last.items()},
         past_measures={name: int(measure) for name, measure in so_far.items()},
         past=past,
     )

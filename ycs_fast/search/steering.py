@@ -78,7 +78,9 @@ def steering_for(problem: Problem, timing: Timing | None = None) -> Steering:
     deadline = problem.kept("deadlines", lambda: passed_back_deadlines(problem))
     binds = deadline < problem.ticks.horizon
     if timing is not None:
-        is_near = timing.start + problem.length > deadline - tuning.NEAR_DEADLINE * problem.typical_length
+        is_near = (
+            problem.times(timing.crane, timing.start).end > deadline - tuning.NEAR_DEADLINE * problem.typical_length
+        )
         binds &= is_near | ~((soft.late_price > 0) & (soft.due < deadline))
     return _due_by(soft, deadline, binds, typical_price(problem, soft, timing))
 

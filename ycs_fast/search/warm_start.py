@@ -102,6 +102,7 @@ def _is_possible(problem: Problem, plan: Schedule, timing: Timing) -> bool:
         stayed
         and (schedule.crane == plan.crane[matches]).all()
         and problem.instance.travel_time <= plan.instance.travel_time
+        and problem.instance.travel_overhead <= plan.instance.travel_overhead
     )
     return bool(is_same) and not impossibilities(schedule.instance, schedule.crane, schedule.start)
 

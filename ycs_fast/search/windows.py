@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model.arguments import Array
 from ..model.cost import charges
-from ..model.features import IN_A_YARD, Knows
+from ..model.features import WITH_REAL_CRANES, Knows
 from ..model.measures import FORMS
 from ..model.problem import Timing
 from ..native import AVAILABLE, LANES, C, Sheets, instruction_set, kernels
@@ -22,7 +22,7 @@ from .run import Run
 from .settings import default_rows
 from .steering import STEERED, Steering, by_objective, prices_at, steering_for, to_target, typical_price
 
-WINDOWS = Knows("the search in windows", IN_A_YARD, STEERED)
+WINDOWS = Knows("the search in windows", WITH_REAL_CRANES, STEERED)
 
 
 class Layout(NamedTuple):
@@ -40,7 +40,9 @@ class Windows:
         holes = 3 if problem.fixed else int(cranes < problem.cranes and not aim.drafting)
         features = features_of(problem, with_travel=aim.way_price > 0)
         self.run, self.layout, self.aim, self.count = run, layout, aim, len(lows)
-        self.plan = Round(members.shape[1], cranes, holes, features, effort, 2 + 5 * cranes // 2, random.draw())
+        setups, kinds = problem.setups / aim.typical if problem.has_setups else None, problem.setups.shape[1]
+        stride = 2 + 5 * cranes // 2
+        self.plan = Round(members.shape[1], cranes, holes, features, effort, stride, random.draw(), setups, kinds)
         self.sheets, tables = Sheets(self.plan, len(lows)), run.timetables.tables
         least, most = tuning.TASKS_A_CUT
         pieces = max(min(run.threads, members.size // least), 1 + members.size // most)

@@ -47,9 +47,9 @@ class Groups(Operator):
 
     def _groups(self, most: int) -> list[Array]:
         """In order of arrival, cut where the best schedule has the least work left over from earlier arrivals."""
-        problem, start = self.run.problem, self.run.best.start
+        problem, best = self.run.problem, self.run.best
         order = np.argsort(problem.release, kind="stable")
-        end, release = (start + problem.length)[order], problem.release[order]
+        end, release = problem.times(best.crane, best.start).end[order], problem.release[order]
         lost, cuts = [0.0], [[0]]
         for last in range(1, problem.tasks + 1):
             first = min(range(max(0, last - most), last), key=lost.__getitem__)

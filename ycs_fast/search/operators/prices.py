@@ -7,7 +7,7 @@ from functools import cached_property
 
 from ...bounds import lower_bound
 from ...bounds.routes import RouteBound
-from ...model.features import IN_A_YARD, Knows
+from ...model.features import WITH_REAL_CRANES, Knows
 from ...model.measures import MEASURES
 from ...model.problem import Problem
 from .. import tuning
@@ -17,7 +17,7 @@ from .operator import Operator, Turn
 
 class Prices(Operator):
     name, competes = "prices", False
-    knows = Knows(name, IN_A_YARD, MEASURES)  # it leaves all but two to their own bounds
+    knows = Knows(name, WITH_REAL_CRANES, MEASURES)  # it leaves all but two to their own bounds
 
     @staticmethod
     def suits(problem: Problem) -> bool:

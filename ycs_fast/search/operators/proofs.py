@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ...model.features import IN_A_YARD, Knows
+from ...model.features import WITH_REAL_CRANES, Knows
 from ...model.problem import Problem
 from ...native import CHARGED
 from ...native.timetables import Timetables
 from .. import tuning
 from .operator import Find, Operator, Turn, in_parallel
 
-PROOFS = Knows("proofs", IN_A_YARD, CHARGED)
+PROOFS = Knows("proofs", WITH_REAL_CRANES, CHARGED)
 
 
 class Proofs(Operator):
