@@ -13,7 +13,7 @@ from ..model.arguments import Array, Number
 from ..model.check import impossibilities
 from ..model.clock import Clock
 from ..model.days import Days
-from ..model.instance import Instance, label, some_tasks
+from ..model.instance import Instance, label, some_tasks, with_real_times
 from ..model.schedule import Schedule
 from ..model.stops import carrying_times
 
@@ -60,12 +60,12 @@ def logged_day(listed: Instance, log: Sequence[Done], patience: Number | None) -
     announced = _begun_earlier(listed, lead).replace(release=release)
     release = release.astype(float)
     release[came] = np.round((np.minimum(arrival, start) + lead) * has_truck, 9)
-    handling = np.round(end - start - carrying_times(listed)[came], 9).clip(0)
+    handling = np.round(end - start - carrying_times(listed)[came], 9).clip(0) / listed.crane_factors[crane.astype(int)]
     durations[came] = np.where(np.isnan(end), durations[came], handling)
 
     share = None if listed.pick_durations is None else listed.pick_durations / np.maximum(listed.durations, 1e-300)
     picks = None if share is None else np.minimum(np.round(share * durations, 6), durations)
-    real = some_tasks(announced, came, release=release, durations=durations, pick_durations=picks)
+    real = with_real_times(announced, came, release=release, durations=durations, pick_durations=picks)
     done = Schedule(real, crane.astype(np.int64), np.round(start + lead, 9))
     if faults := impossibilities(real, done.crane, done.start):
         notes.append(

@@ -62,7 +62,7 @@ class Simulation:
 
     @cached_property
     def end(self) -> Array:
-        return self._times(self._record.start + self._record.hold + self._stage.real.length)
+        return self._times(self._stage.ends_in(self._record))
 
     def schedule(self, day: int) -> Schedule:
         """Its instance has that day's arrivals, durations and breaks, and only the trucks that came."""

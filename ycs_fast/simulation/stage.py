@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from ..backends.reference.days import follow, play_rule
 from ..model.arguments import Array, shown
 from ..model.cost import Times, measures_of
 from ..model.days import Days, patience_of
-from ..model.features import IN_A_YARD, Knows
-from ..model.instance import Instance, some_tasks, ticks_of
+from ..model.features import WITH_REAL_CRANES, Knows
+from ..model.instance import Instance, ticks_of, with_real_times
 from ..model.measures import Measure
 from ..model.problem import Problem, whole_problem
 from ..model.schedule import Schedule, checked_pricing
@@ -34,7 +34,7 @@ class Followed(NamedTuple):
     start: Array
 
 
-REAL_DAYS = Knows("the playing of real days", IN_A_YARD, CHARGED)
+REAL_DAYS = Knows("the playing of real days", WITH_REAL_CRANES, CHARGED)
 Policy = int | Followed  # a rule, or plans
 
 
@@ -56,8 +56,9 @@ class Stage:
     def __init__(self, instance: Instance, days: Days) -> None:
         given, self.patience = ticks_of(instance).given, patience_of(instance, days.patience)
         latest = max(days.release.max().item(), given.release.max() + self.patience, given.ready.max())
-        more = float(days.durations.sum(axis=1, dtype=float).max() + np.diff(given.breaks).sum())
-        more += (instance.tasks + len(given.breaks)) * float(given.width * given.travel)
+        more = float(days.durations.sum(axis=1, dtype=float).max() * given.factors.max() + np.diff(given.breaks).sum())
+        gap = given.width * given.travel + given.overhead + given.setups.max(initial=0)
+        more += (instance.tasks + len(given.breaks)) * float(gap)
         fine = [times.ravel() for times in (days.release, days.durations) if times.dtype.kind == "f"]
         last = math.ceil(max(latest, given.breaks.max(initial=0)) + more)
         ticks = ticks_for(given._replace(others=np.concatenate([np.array([self.patience, last]), *fine])))
@@ -71,15 +72,15 @@ class Stage:
         return scaled(times, self.problem.ticks.scale)
 
     def real_times(self, release: Array, durations: Array, absent: Array) -> Real:
-        """A pick keeps its share of the duration."""
-        problem, arrival, length = self.announced, self.in_ticks(release), self.in_ticks(durations)
-        pick = length
+        """On the quickest crane. A pick keeps its share of the duration."""
+        problem, ticks, arrival = self.announced, self.announced.ticks, self.in_ticks(release)
+        pick = length = ticks.handling(durations)
         if problem.has_moves:
-            carry = problem.journey(np.abs(problem.to_slot - problem.slot))
-            whole = problem.length - carry
+            whole = problem.length - problem.carry
             part = np.floor(length * np.where(whole > 0, problem.pick / np.maximum(whole, 1), 0.5) * (1 + 1e-15))
-            part = np.minimum(part.astype(np.int64), scaled(durations, problem.ticks.scale, down=True))
-            pick, length = np.where(problem.slot == problem.to_slot, length, part), length + carry
+            part = np.minimum(part.astype(np.int64), ticks.handling(durations, down=True))
+            part -= part % ticks.least_factor
+            pick, length = np.where(problem.slot == problem.to_slot, length, part), length + problem.carry
         if absent.any():
             arrival = np.where(absent, problem.release + self.in_ticks(np.array(self.patience)), arrival)
             length = np.where(absent, ABSENT, length)
@@ -120,9 +121,17 @@ class Stage:
         return by_name(tallies)
 
     def measures_in(self, problem: Problem, record: Record) -> dict[Measure, Array]:
-        arrival, length = (np.resize(times, record.start.shape) for times in self.real[:2])
-        times = Times(record.crane, record.start, record.start + length + record.hold)
+        arrival, times = np.resize(self.real.arrival, record.start.shape), Times(*record[1:3], self.ends_in(record))
         return measures_of(problem.prices, problem.tariff._replace(arrival=arrival), times)
+
+    def ends_in(self, record: Record) -> Array:
+        length = np.resize(self.real.length, record.start.shape)
+        return (
+            record.start
+            + record.hold
+            + length
+            + self.problem.ticks.slower_by(record.crane, length - self.problem.carry)
+        )
 
     def _rows(self, policy: Policy) -> int:
         return len(self.real.arrival) * (len(policy.crane) if isinstance(policy, Followed) else 1)
@@ -157,14 +166,17 @@ class Stage:
         instance, ticks, tasks = self.instance, self.problem.ticks, np.flatnonzero(played.crane >= 0)
         if not len(tasks):
             raise ValueError("no truck came on that day, so it has no schedule")
-        changes = {"release": release, "durations": durations + ticks.to_times(played.hold)}
+        hold = ticks.to_times(played.hold)
+        if (instance.crane_factors != 1).any():  # a duration is that of a crane whose factor is 1
+            hold, pick = hold / instance.crane_factors[played.crane], pick // ticks.least_factor * ticks.factor_scale
+        changes: dict[str, Any] = {"release": release, "durations": durations + hold}
         if self.problem.has_moves:
-            changes["pick_durations"] = np.minimum(ticks.to_times(pick + played.hold), changes["durations"])
+            changes["pick_durations"] = np.minimum(ticks.to_times(pick) + hold, changes["durations"])
         else:
-            changes["pick_durations"] = None  # type: ignore[assignment]
+            changes["pick_durations"] = None
         breaks = [list(entry) for entry in instance.breaks or ()]
         for index, start in zip(np.argsort(ticks.breaks[:, 0], kind="stable"), played.breaks, strict=True):
             if delay := start - ticks.breaks[index, 0]:
                 breaks[index][1:3] = ticks.to_times(ticks.breaks[index] + delay).tolist()
-        own = some_tasks(instance, tasks, **changes, breaks=breaks)
+        own = with_real_times(instance, tasks, **changes, breaks=breaks)
         return Schedule(own, played.crane[tasks], ticks.to_times(played.start[tasks]))
