@@ -12,8 +12,8 @@ from ..model.arguments import Array, Number
 from ..model.instance import ticks_of
 from ..model.interference import journey_time
 from ..model.measures import Form, Measure
-from ..model.problem import NO_STAND, Fixed, Problem, problem_of
-from ..model.ticks import MOST_DECIMAL_TICKS, scaled, ticks_for
+from ..model.problem import NO_KIND, NO_STAND, Fixed, Problem, problem_of
+from ..model.ticks import MOST_DECIMAL_TICKS, Ticks, scaled, ticks_for
 from ..native import C, kernels
 from .futures import Futures
 from .jobs import Job
@@ -41,13 +41,16 @@ class Coming:
         places = [slot.min(), slot.max(), to_slot.min(), to_slot.max(), *(stood.slot for stood in present.stops)]
         places += [pause.slot for pause in present.pauses if pause.slot is not None]
         width = math.ceil(max(places) - min(places)) + block.spacing * block.cranes
-        work = float(durations.max(axis=1).sum()) + (2 * len(jobs) + 2) * journey_time(block, width)
+        own = ticks_of(block)
+        gap = max(journey_time(block, width), own.given.setups.max(initial=0))
+        work = float(durations.max(axis=1).sum() * block.crane_factors.max() + (2 * len(jobs) + 2) * gap)
         pauses, last = _in_reach(present.pauses, max(earliest.max(), ends.max(initial=0), ready.max()) + work, work)
         span = last - (first := max(min(arrival.min(), due.min()), ledger.now - LONGEST_PAST * (last - ledger.now)))
-        self.scale = _finest_scale(ledger, min(MOST_SPAN / (span or 1), MOST_DECIMAL_TICKS / (last - self.epoch or 1)))
+        most = min(MOST_SPAN / (span or 1), MOST_DECIMAL_TICKS / (last - self.epoch or 1))
+        self.scale, factor_scale = _finest_scales(own, most)
         self.weight_scale = min(MOST_WEIGHT, MOST_WEIGHTED_SPAN / (span * self.scale or 1)) / (weight.sum() or 1)
         self.square_divisor = max(2, math.ceil(span * self.scale))
-        given = ticks_of(block).given._replace(
+        given = own.given._replace(
             duration=durations[:, 0],
             pick=durations[:, 0] * share,
             carried=np.abs(to_slot - slot),
@@ -62,15 +65,16 @@ class Coming:
             width=width,
             others=np.array([last - self.epoch]),
         )
-        self.ticks, self.slots, self.pauses = ticks_for(given, self.scale), (slot, to_slot), pauses
-        longer = (durations - durations[:, :1]) * self.scale
+        self.ticks, self.slots, self.pauses = ticks_for(given, self.scale, factor_scale), (slot, to_slot), pauses
+        longer, step = (durations - durations[:, :1]) * (self.scale // factor_scale), self.ticks.least_factor
         self.times = {"arrival": self.in_ticks(arrival.clip(first)), "earliest": self.in_ticks(earliest)}
-        self.times |= {"longer": longer, "longer_pick": longer * share[:, None]}
+        self.times |= {"longer": np.trunc(longer) * step, "longer_pick": np.trunc(longer * share[:, None]) * step}
         self.stops = kernels.structs(
             "Stood",
             len(ends),
             crane=[stood.crane for stood in present.stops],
             position=[self.position_of(stood.slot) for stood in present.stops],
+            kind=[NO_KIND if stood.kind is None else stood.kind for stood in present.stops],
             end=self.in_ticks(ends.clip(first - work)),
         )
 
@@ -121,6 +125,7 @@ class Coming:
             to_slot=self.slots[1],
             arrival=ticks.release,
             able=np.array(able, np.uint64),
+            kind=np.array([job.setup_kind or 0 for job in self.jobs]),
             stand=np.full(whole.cranes, self.slots[0][0]),
             stand_until=np.full(whole.cranes, NO_STAND),
             pairs=np.array(pairs, np.int64).reshape(-1, 2),
@@ -150,10 +155,14 @@ def _in_reach(pauses: list[Pause], last: float, work: float) -> tuple[list[Pause
     return pauses, last
 
 
-def _finest_scale(ledger: Ledger, most: float) -> int:
-    """One at which the block's own times are whole, and decimals, thirds and ninths too, as far as there is room."""
-    own = ticks_of(ledger.block)
-    scale = own.scale if own.scale <= most and not own.slack else 1
+def _finest_scales(own: Ticks, most: float) -> tuple[int, int]:
+    """One at which the block's own times are whole, and decimals, thirds and ninths too, as far as there is room.
+
+    It is a multiple of the second, that of the cranes' factors.
+    """
+    scale, factor_scale = own.scale, own.factor_scale
+    if scale > most or own.slack:
+        scale = factor_scale = factor_scale if factor_scale**2 <= most else 10 ** int(math.log10(max(most, 1)) / 2)
     for finer in (10, 10, 10, 3, 3, *[10] * 15):
         scale *= finer if scale * finer <= most else 1
-    return scale
+    return scale, factor_scale

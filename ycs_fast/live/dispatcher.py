@@ -93,7 +93,8 @@ class Dispatcher:
         """A new task, by a new name or the next index. It needs `slot` and `duration`.
 
         It may have `release` (without which it is there), `due`, `deadline`, `weight`, `to_slot`, `pick_duration`,
-        `allowed_cranes`, and `after`, the tasks that must end before it starts.
+        `allowed_cranes`, `setup_kind` (without which it has the first), and `after`, the tasks that must end before
+        it starts.
         """
         self._take({**fields, "event": "add", "task": task, "time": time})
 
@@ -223,6 +224,6 @@ class Dispatcher:
         if last is None or (last.now, last.stands) != (ledger.now, stands):
             for crane, place in zip(ledger.cranes, reckoned(ledger, ledger.now), strict=True):
                 if crane.broken is None:
-                    crane.place, crane.seen = place, max(crane.seen, ledger.now)
+                    ledger.moved(crane, place)
             last = foresight.last = Answer(ledger.now, stands, foresight.answer(has_news=last is None))
         return list(last.orders)

@@ -12,8 +12,9 @@ from typing import Any
 from ..files.read.option_times import length_in, time_on
 from ..model.arguments import Number, choice, number, number_array, sequence, shown, whole_number
 from ..model.breaks import MOST_BREAKS, Parking
-from ..model.instance import Instance, check_parking
+from ..model.instance import OF_THE_RAIL, Instance, check_parking
 from ..model.interference import journey_time
+from ..model.setups import check_kind, kind_named
 from ..model.text import length_text, time_text
 from .jobs import FIELDS, Job, ancestors, jobs_of
 from .journal import Event
@@ -184,11 +185,21 @@ def _described(ledger: Ledger, fields: Event, index: int, time: Number) -> tuple
     for name in given.keys() & {"release", "due", "deadline"}:
         given[name] = time_on(name, given[name], block.clock, near=time)
     given["release"] = max(given.get("release", 0), 0)
+    kind = _setup_kind(block, given.pop("setup_kind", None))
     arguments: dict[str, Any] = {FIELDS[name]: [value] for name, value in given.items()}
-    alone = Instance(
-        **arguments, cranes=block.cranes, spacing=block.spacing, rail=block.rail, travel_time=block.travel_time
-    )
-    return jobs_of(alone, index)[0], after
+    arguments |= {name: getattr(block, name) for name in OF_THE_RAIL}
+    return replace(jobs_of(Instance(**arguments), index)[0], setup_kind=kind), after
+
+
+def _setup_kind(block: Instance, kind: Any) -> int | None:
+    """A task that gives none has the first."""
+    if block.setups is None:
+        if kind is not None:
+            raise ValueError(f"setup_kind is {shown(kind)}, an unknown kind: the block has no setups")
+        return None
+    kind = whole_number("setup_kind", kind_named("setup_kind", kind or 0, block.setup_names), least=None)
+    check_kind("setup_kind", kind, len(block.setups))
+    return kind
 
 
 def _plain(job: Job, after: list[Job], names: Any) -> Event:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.arguments import Number
-from ..model.features import IN_A_YARD, Knows, features_of
+from ..model.features import WITH_REAL_CRANES, Knows, features_of
 from ..model.measures import FORMS, Amount, Measure
 from ..model.objective import Objective, factors_of
 from ..native import AVAILABLE, instruction_set, kernels
@@ -36,7 +36,7 @@ GUESSED = 0.02  # of its price: for a due time or deadline beyond the view, whic
 SMOOTHING = 0.5  # what squared waiting weighs beside the longest wait
 DISPATCHER = Knows(
     "the dispatcher",
-    IN_A_YARD,
+    WITH_REAL_CRANES,
     ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting", "longest_wait"),
 )
 Prospect: Any = kernels.fields_of("Prospect")

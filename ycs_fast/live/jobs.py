@@ -20,6 +20,7 @@ FIELDS = {
     "to_slot": "to_slots",
     "pick_duration": "pick_durations",
     "allowed_cranes": "allowed_cranes",
+    "setup_kind": "setup_kinds",
 }
 
 
@@ -36,6 +37,7 @@ class Job:
     deadline: Number | None
     weight: Number
     allowed_cranes: tuple[int, ...] | None
+    setup_kind: int | None  # None in a block without set-ups
     able: int  # a bit for each crane
     before: list[Job] = field(default_factory=list, repr=False)
     listed: Number = 0  # when it was added
@@ -92,6 +94,7 @@ def jobs_of(instance: Instance, first: int = 0) -> list[Job]:
         instance.deadlines,
         instance.weights,
         instance.allowed_cranes,
+        instance.setup_kinds,
         able_cranes(instance),
     )
     jobs = [Job(index, *row) for index, row in enumerate(zip(*map(listed, columns), strict=True), first)]

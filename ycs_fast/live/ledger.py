@@ -31,6 +31,7 @@ class Crane:
     stop: tuple[float, Number] | None  # the last place where it is known to have stood, and until when
     heading: float | None = None
     job: Job | None = None  # its latest
+    former_job: Job | None = None  # the one before that
     promised: tuple[Job, ...] = ()
     broken: Number | None = None  # since when
     until: Number | None = None
@@ -39,6 +40,11 @@ class Crane:
     @property
     def busy(self) -> Job | None:
         return self.job if self.job and self.job.end is None else None
+
+    @property
+    def last_job(self) -> Job | None:
+        """After which it must set up."""
+        return self.job or self.former_job
 
     @property
     def slot(self) -> float:
@@ -117,7 +123,7 @@ class Ledger:
             if first.end is None:
                 first.end = min(then, (first.start or 0) + self.length(first))
         if not other or other.start is None or other.start <= time:
-            crane.job = job
+            crane.former_job, crane.job = other or crane.former_job, job
             if job.end is None or job.end >= crane.seen or crane.stop is None or job.end >= crane.stop[1]:
                 self._stood(k, *((job.slot, time) if job.end is None else (job.to_slot, job.end)))
             if crane.broken is not None:
@@ -182,12 +188,28 @@ class Ledger:
         since = self.now - journey_time(self.block, ticks_of(self.block).width)
         return [pause for pause in self.breaks if pause.end >= since]
 
+    def factor(self, job: Job) -> Number:
+        """Of its crane."""
+        return 1 if job.crane is None else self.block.crane_factors[job.crane].item()
+
+    def carry(self, job: Job) -> Number:
+        return journey_time(self.block, abs(job.to_slot - job.slot))
+
     def length(self, job: Job) -> Number:
-        return job.duration + journey_time(self.block, abs(job.to_slot - job.slot))
+        return job.duration * self.factor(job) + self.carry(job)
+
+    def moved(self, crane: Crane, place: float | None) -> None:
+        """By reckoning, which has it go at full speed. So it loses the overhead where it comes to a halt."""
+        halts = self.block.travel_overhead and not crane.busy and place == crane.heading != crane.place
+        if halts and place is not None and crane.place is not None:
+            crane.seen += journey_time(self.block, abs(place - crane.place))
+        crane.place, crane.seen = place, max(crane.seen, self.now)
 
     def place_in(self, job: Job, time: Number) -> float:
         """Where the crane of a task under way is expected to be."""
-        carried = time - (job.start or 0) - job.pick_share * job.duration
+        carried = (
+            time - (job.start or 0) - job.pick_share * job.duration * self.factor(job) - self.block.travel_overhead / 2
+        )
         slots = carried / self.block.travel_time if self.block.travel_time else math.inf * (1 if carried > 0 else -1)
         return job.slot + math.copysign(min(max(slots, 0), abs(job.to_slot - job.slot)), job.to_slot - job.slot)
 

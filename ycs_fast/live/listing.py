@@ -21,6 +21,7 @@ class Columns(NamedTuple):
     weight: Array
     due: Array  # infinite for a task that has none
     deadline: Array
+    setup_kind: Array
 
 
 class Links(NamedTuple):
@@ -85,4 +86,5 @@ class Listing:
 
 def _row_of(job: Job) -> tuple[float, ...]:
     due, deadline = (np.inf if time is None else time for time in (job.due, job.deadline))
-    return job.is_open, job.is_expected, job.release, job.slot, job.to_slot, job.duration, job.weight, due, deadline
+    work = job.slot, job.to_slot, job.duration, job.weight
+    return job.is_open, job.is_expected, job.release, *work, due, deadline, job.setup_kind or 0

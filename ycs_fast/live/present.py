@@ -19,6 +19,7 @@ class Stood(NamedTuple):
     crane: int
     slot: float
     end: Array  # expected, and then in each future
+    kind: int | None = None  # from which its crane sets up
 
 
 class Present(NamedTuple):
@@ -30,10 +31,10 @@ class Present(NamedTuple):
 def present_of(ledger: Ledger, futures: Futures) -> Present:
     now, block, always = ledger.now, ledger.block, np.zeros(C.OUTLOOKS)
     busy = sorted((crane.busy for crane in ledger.cranes if crane.busy), key=lambda job: job.start or 0)
-    spent = np.array([now - (job.start or 0) - ledger.length(job) + job.duration for job in busy], float)
+    spent = np.array([(now - (job.start or 0) - ledger.carry(job)) / ledger.factor(job) for job in busy], float)
     stops, ends = list[Stood](), dict[Job, Array]()
-    for job, duration in zip(busy, futures.under_way(busy, spent) if busy else (), strict=True):
-        k, carry = job.crane or 0, journey_time(block, abs(job.to_slot - job.slot))
+    for job, drawn in zip(busy, futures.under_way(busy, spent) if busy else (), strict=True):
+        k, carry, duration = job.crane or 0, ledger.carry(job), drawn * ledger.factor(job)
         picked = end = (job.start or 0) + job.pick_share * duration
         if job.slot != job.to_slot:
             # A loaded crane waits at its pick for those that began earlier.
@@ -44,9 +45,11 @@ def present_of(ledger: Ledger, futures: Futures) -> Present:
             stops.append(Stood(k, job.slot, picked))
             end = picked + carry + (1 - job.pick_share) * duration
         ends[job] = np.maximum(end, now)
-        stops.append(Stood(k, job.to_slot, ends[job]))
+        stops.append(Stood(k, job.to_slot, ends[job], job.setup_kind))
     for k, crane in enumerate(ledger.cranes):
         if not crane.busy and crane.place is not None:
+            if (last := crane.last_job) and last.crane == k and last.end is not None and last.setup_kind is not None:
+                stops.append(Stood(k, crane.stop[0] if crane.stop else crane.place, always + last.end, last.setup_kind))
             stops += (
                 [Stood(k, crane.stop[0], always + crane.stop[1])] if crane.stop and crane.stop[0] != crane.place else []
             )

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.arguments import Array
 from ..model.interference import journey_time
-from ..model.problem import problem_of
+from ..model.problem import NO_KIND, problem_of
 from ..model.shares import Demand, Team, shares
 from .futures import Futures
 from .jobs import Job
@@ -43,6 +43,7 @@ class Queue:
             able = np.array([reach.cranes_for(ledger.jobs[i]) for i in index.tolist()], np.uint64)
         self.slot, self.to_slot, self.weight, self.release = own.slot, own.to_slot, own.weight, own.release - now
         self.length = own.duration + journey_time(ledger.block, np.abs(own.to_slot - own.slot))
+        self.kind = own.setup_kind.astype(np.int64)
         self.typical = max(self.length.sum() / max(len(index), 1), ledger.block.travel_time) or 1
         comes = futures.arrivals(index, own.release, now, trusted=not ledger.hears_arrivals, columns=1)[:, 0]
         self.comes = (own.is_expected * (comes - now)).clip(0, FAR_OFF * self.typical)
@@ -53,7 +54,9 @@ class Queue:
         self.is_away = self.frees >= LEAST_ABSENCE * self.typical
         self.zone = self._zones(able, reach) if len(index) else index
         self.distance = np.abs(self.slot - self.places[self.zone])  # from where its zone's crane is next free
-        self.way = journey_time(ledger.block, self.distance)
+        self.length += own.duration * (ledger.block.crane_factors[self.zone] - 1)
+        kinds = np.array([each.last_job.setup_kind or 0 if each.last_job else NO_KIND for each in ledger.cranes])
+        self.way = self._change(self.distance, kinds[self.zone], self.kind)
         self.detour = (2 * self.way + self.length) / self.typical  # in mean lengths
 
     def zone_of(self, job: Job) -> int:
@@ -68,7 +71,8 @@ class Queue:
         tasks = np.flatnonzero(among)
         tasks = tasks[np.lexsort((self.slot[tasks], turn[tasks], self.zone[tasks]))]
         zone, work = self.zone[tasks], self.length[tasks]
-        work[:-1] += journey_time(self.ledger.block, np.abs(self.slot[tasks[1:]] - self.to_slot[tasks[:-1]]))
+        last, then = tasks[:-1], tasks[1:]
+        work[:-1] += self._change(np.abs(self.slot[then] - self.to_slot[last]), self.kind[last], self.kind[then])
         before, first = np.cumsum(work) - work, zone.searchsorted(zone)
         before -= before[first]
         # Each zone's times are lifted above those of the last, so that one pass serves all.
@@ -83,6 +87,11 @@ class Queue:
         for start, end, k, _ in self.breaks[: 4 * len(self.places)]:
             spare += (line.zone == k) * (np.minimum(end, ends) - max(start, now + self.frees[k])).clip(0)
         return ends - now - self.length[line.tasks] - line.before - spare
+
+    def _change(self, slots: Array, last_kind: Array, kind: Array) -> Array:
+        """The time from one task to the next."""
+        way, setups = journey_time(self.ledger.block, slots), self.ledger.block.setups
+        return way if setups is None else np.maximum(way, setups[last_kind, kind] * (last_kind != NO_KIND))
 
     def _pass_back(self) -> None:
         links = self.ledger.listing.links
@@ -113,7 +122,9 @@ class Queue:
         ledger, block = self.ledger, self.ledger.block
         own = np.argsort(self.comes, kind="stable")[: self.waits.sum() + ZONED * block.cranes]
         middles = (self.slot + self.to_slot) / 2
-        demand = Demand.of(middles[own], self.length[own] + self.typical / 4, self.comes[own])[0]
+        demand = Demand.of(middles[own], self.length[own] + self.typical / 4 + block.travel_overhead, self.comes[own])[
+            0
+        ]
         span = max(demand.span, demand.work.sum() / block.cranes)
         duty = (1 - (self.frees - self.comes.min()) / span).clip(0, 1)
         duty[~self.is_away] = 1
@@ -123,10 +134,11 @@ class Queue:
             k in parked or each.broken is not None or each.ready > ledger.now for k, each in enumerate(ledger.cranes)
         ]
         walls = {k: self.places[k] for k in np.flatnonzero(is_wall & (duty < 0.5)).tolist()}
-        team = Team(duty if duty.any() else duty + 1, self.places, block.spacing, block.travel_time)
+        problem = problem_of(block, "makespan")
+        team = Team((duty if duty.any() else duty + 1) * problem.speeds, self.places, block.spacing, block.travel_time)
         crane = shares(demand, team, walls, roughly=True)
         zone = crane[((demand.sites[1:] + demand.sites[:-1]) / 2).searchsorted(middles)]
-        return problem_of(block, "makespan").nearest_able(zone, able)
+        return problem.nearest_able(zone, able)
 
 
 def _soonest(ledger: Ledger, reach: Reach) -> Array:

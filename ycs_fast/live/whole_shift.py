@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.arguments import Number
-from ..model.instance import Instance, ticks_of
+from ..model.instance import Instance, ticks_of, with_real_times
 from ..model.interference import journey_time
 from ..search.replanning import Settled
 from .futures import Futures
@@ -53,7 +53,8 @@ def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance
         for heading, texts in (block.details or {}).items()
     }
     names = [job.name or "" for job in jobs] if any(job.name for job in jobs) else None
-    instance = block.replace(**columns, precedence=pairs, names=names, details=details or None, breaks=None)
+    columns |= {"precedence": pairs, "names": names, "details": details or None, "breaks": None}
+    instance = with_real_times(block, keep_setups=True, **columns)
     places = reckoned(ledger, now)
     downs = {
         k: each.until
@@ -68,7 +69,7 @@ def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance
         *((k, max(ledger.cranes[k].broken or 0, 0), until) for k, until in down.items()),
     ]
     lifts = [
-        _Lift(k, start, start + row["duration"] + ledger.length(job) - job.duration, job.to_slot)
+        _Lift(k, start, start + row["duration"] * ledger.factor(job) + ledger.carry(job), job.to_slot)
         for job, row, k, start in zip(jobs, rows, cranes, starts, strict=True)
         if not job.is_open
     ]
@@ -95,7 +96,7 @@ def _begin_of(block: Instance, pause: Pause, lifts: list[_Lift]) -> Number:
 
 def _as_it_went(ledger: Ledger, futures: Futures, job: Job, now: Number) -> tuple[dict[str, Any], int, Number]:
     """Its fields, crane and start. What is not over is as expected."""
-    fields, carry = job.fields(), ledger.length(job) - job.duration
+    fields, carry = job.fields(), ledger.carry(job)
     fields["release"] = job.waits_from
     if job.is_open:
         if job.is_expected and job.release < now:
@@ -105,12 +106,13 @@ def _as_it_went(ledger: Ledger, futures: Futures, job: Job, now: Number) -> tupl
             fields["release"] = job.release if comes[0, 0] <= now else math.ceil(comes[0, 0])
         fields["pick_duration"] = job.pick_share * job.duration if job.pick_duration is None else job.pick_duration
         return fields, 0, 0
-    start = max(0, (job.end or 0) - ledger.length(job) if job.start is None else job.start)
+    nearest = min(range(len(ledger.cranes)), key=lambda k: abs(ledger.cranes[k].slot - job.to_slot))
+    factor = ledger.block.crane_factors[crane := nearest if job.crane is None else job.crane].item()
+    start = max(0, (job.end or 0) - job.duration * factor - carry if job.start is None else job.start)
     if job.end is not None:
-        fields["duration"] = round(max(0, job.end - start - carry), 9)
-    elif now - start - carry > job.duration:
-        fields["duration"] = math.ceil(futures.under_way([job], np.array([now - start - carry]))[0, 0])
+        fields["duration"] = round(max(0, job.end - start - carry), 9) / factor
+    elif (spent := (now - start - carry) / factor) > job.duration:
+        fields["duration"] = math.ceil(futures.under_way([job], np.array([spent]))[0, 0])
     fields["release"] = min(fields["release"], start)
     fields["pick_duration"] = min(round(job.pick_share * fields["duration"], 6), fields["duration"])
-    nearest = min(range(len(ledger.cranes)), key=lambda k: abs(ledger.cranes[k].slot - job.to_slot))
-    return fields, nearest if job.crane is None else job.crane, start
+    return fields, crane, start

@@ -7,6 +7,8 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Mapping
 
+import numpy as np
+
 from ..model.instance import MOST_CRANES, Instance
 from ..model.measures import FORMS, Measure
 from ..model.objective import Objective, factors_of
@@ -19,24 +21,28 @@ Tried = Mapping[str, Mapping[int, Result]]  # by block and number of cranes
 
 def keeps_its_cranes(block: Instance) -> bool:
     has_own_tasks = any(block.allowed_cranes or ())
-    return (
-        block.crane_start is not None or bool(block.breaks) or has_own_tasks or len(set(block.crane_ready.tolist())) > 1
-    )
+    differ = np.ptp(block.crane_ready) or np.ptp(block.crane_factors)
+    return bool(block.crane_start is not None or block.breaks or has_own_tasks or differ)
 
 
 def with_cranes(block: Instance, count: int) -> Instance | None:
     """None if so many do not fit on its rail."""
     try:
         changes = {"cranes": count, "crane_names": None, "crane_ready": block.crane_ready[0].item()}
+        changes["crane_factors"] = [block.crane_factors[0].item()] * count
         return block if count == block.cranes else block.replace(**changes)
     except ValueError:
         return None
 
 
+def _work(block: Instance) -> float:
+    return float(block.durations.sum() * block.crane_factors.mean() + block.tasks * block.travel_overhead)
+
+
 def by_work(blocks: Mapping[str, Instance], cranes: int) -> dict[str, int]:
     """A first guess: one crane each, and every further one where the cranes have the most to do."""
     counts = dict.fromkeys(blocks, 1)
-    queue = sorted((-float(block.durations.sum()), name) for name, block in blocks.items())
+    queue = sorted((-_work(block), name) for name, block in blocks.items())
     while queue and sum(counts.values()) < cranes:
         load, name = heapq.heappop(queue)
         if counts[name] < MOST_CRANES and with_cranes(blocks[name], counts[name] + 1):
