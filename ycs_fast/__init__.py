@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .many import evolve_many as evolve_many
     from .model.check import Violation as Violation, check as check
     from .model.clock import Clock as Clock
+    from .model.data_sheet import crane_travel as crane_travel
     from .model.days import Days as Days
     from .model.generate import generate as generate
     from .model.instance import Instance as Instance
@@ -52,6 +53,7 @@ _NAMES_IN = {
     ".files.write.writing": "write",
     ".live.dispatcher": "Dispatcher",
     ".live.foresight": "Order",
+    ".model.data_sheet": "crane_travel",
     ".model.days": "Days",
     ".simulation.simulate": "Simulation simulate",
     ".model.terminal_plan": "TerminalPlan",

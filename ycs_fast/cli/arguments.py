@@ -13,7 +13,7 @@ from ..extras import require
 from ..files.layout import BY_KIND, CRANE_OPTIONS
 from ..files.read.headers import TASK_FIELDS
 from ..files.read.numerals import Unreadable
-from ..files.read.profile import Profile, read_profile
+from ..files.read.profile import Options, Profile, read_profile
 from ..files.read.reading import HINTS, read_listing, read_terminal
 from ..files.read.source import InputWarning, Source
 from ..files.read.task_table import Listing, cranes_in
@@ -60,9 +60,9 @@ def _source(options: Namespace) -> Source:
 
 def _cranes(options: Namespace) -> dict[str, Any]:
     block = given(options, *CRANE_OPTIONS)
-    for name in block.keys() & {"crane_start", "crane_ready", "rail", "crane_names"}:
+    for name in block.keys() & {"crane_start", "crane_ready", "rail", "crane_names", "crane_factors", "setup_names"}:
         values = [value for listed in block[name] for value in listed]
-        block[name] = values[0] if name == "crane_ready" and len(values) == 1 else values
+        block[name] = values[0] if name in ("crane_ready", "crane_factors") and len(values) == 1 else values
     if "breaks" in block:
         known = _profile(options).cranes | block
         names, count = known.get("crane_names", ()), known.get("cranes")
@@ -103,7 +103,7 @@ def _save_profile(options: Namespace, listing: Listing, blocks: dict[str, Instan
     if listing.cells is None:
         raise ValueError("--save-profile needs a table with headings, and this file is none")
     profile, table, columns = _profile(options), listing.cells.table, dict[str, Any]()
-    hints, cranes = profile.hints_with(_hints(options)), profile.cranes | _cranes(options)
+    hints, cranes = profile.hints_with(_hints(options)), Options(profile.cranes, _cranes(options)).of_block({})
     for role, column in listing.cells.used.items():
         if (field := role.split()[0]) in TASK_FIELDS and (
             role == field or (role, field) == ("release date", "release")

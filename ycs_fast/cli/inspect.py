@@ -9,7 +9,7 @@ from typing import Any
 from ..files.read.source import Source
 from ..files.read.table import Column
 from ..files.read.task_table import Listing
-from ..model.instance import Instance, last_slots
+from ..model.instance import Instance, kind_name, last_slots
 from ..model.text import exact_length_text, number_text, printable, table_text, time_text
 from .arguments import DONE, blocks_of, check_targets
 from .report import MEANINGS, understanding
@@ -121,4 +121,5 @@ def _values(block: Instance, task: int) -> dict[str, str]:
         "to_slot": f"bay {last_slots(block)[task]}",
         "duration": exact_length_text(block, block.durations[task].item()),
         "weight": number_text(block.weights[task].item()),
+        "setup_kind": "none" if block.setup_kinds is None else f"kind {kind_name(block, block.setup_kinds[task])}",
     }

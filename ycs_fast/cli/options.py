@@ -80,6 +80,13 @@ def kind_and_text(text: str) -> tuple[str | None, str]:
     return kind.strip() or None, value.strip()
 
 
+def setup(text: str) -> str | list[str]:
+    kinds, time = kind_and_text(text)
+    if kinds is not None and len(texts(kinds)) != 2:
+        raise argparse.ArgumentTypeError(f"{text!r} must be TIME or KIND,KIND=TIME")
+    return time if kinds is None else [*texts(kinds), time]
+
+
 def field_and_heading(text: str) -> tuple[str, str]:
     field, heading = text.split("=", 1)
     return field.strip().lower(), heading
@@ -188,6 +195,21 @@ def _add_block_options(command: argparse.ArgumentParser) -> None:
         help="such as 2,12:00,12:30; may be repeated",
     )
     add("--rail", type=numbers, nargs="+", metavar="SLOT", help="first and last slot of the rail, such as 1,40")
+    add = command.add_argument_group("real cranes").add_argument
+    add("--travel-overhead", metavar="TIME", help="added to every journey, for starting and stopping, such as 20s")
+    add("--top-speed", metavar="SPEED", help="with the next two, in place of the travel times; such as 200m/min")
+    add("--acceleration", metavar="M/S2", help="such as 0.25")
+    add("--bay-length", metavar="LENGTH", help="from one slot to the next, such as 6.5m")
+    add("--crane-factors", type=numbers, nargs="+", metavar="N", help="each crane's time for a lift, such as 1,1,1.35")
+    add(
+        "--setup",
+        type=setup,
+        action="append",
+        metavar="[KIND,KIND=]TIME",
+        help="for a change of the kind in --column setup_kind=HEADING, such as 40s or 20,40=45s; may be repeated",
+    )
+    add("--setup-per-step", metavar="TIME", help="for kinds such as rows: from each to the next, such as 1.2s")
+    add("--setup-names", type=texts, nargs="+", metavar="KIND", help="all kinds; default: those that are named")
 
 
 def _add_search_options(command: argparse.ArgumentParser) -> None:

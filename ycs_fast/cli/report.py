@@ -20,7 +20,7 @@ from ..model.views.terminal import as_text, by_block, by_kind, terminal_lines
 from ..model.views.work_list import shown_columns
 
 A_SCREENFUL = 30  # tasks
-MEANINGS = {"release": "arrival", "release date": "arrival date", "to_slot": "second slot"}
+MEANINGS = {"release": "arrival", "release date": "arrival date", "to_slot": "second slot", "setup_kind": "set-up kind"}
 
 
 def understanding(blocks: list[Instance], listing: Listing) -> str:
@@ -55,8 +55,20 @@ def understanding(blocks: list[Instance], listing: Listing) -> str:
         f"{kind or 'any'} {_in_seconds(instance, listing, length_in('duration', text, listing.unit))}"
         for kind, text in given.items()
     )
-    cranes = f"Cranes: travel time {travel} a slot, spacing {spacing}" + f"; durations given: {stated}" * bool(given)
+    real = " or".join(dict.fromkeys(_real_cranes(one, listing) or " nothing more" for one in blocks))
+    cranes = f"Cranes: travel time {travel} a slot, spacing {spacing}" + f";{real}" * (real != " nothing more")
+    cranes += f"; durations given: {stated}" * bool(given)
     return f"{printable(f'Columns: {columns}')}\nRead {tasks}, {span}\n{printable(cranes)}"
+
+
+def _real_cranes(block: Instance, listing: Listing) -> str:
+    parts = [f" {_in_seconds(block, listing, block.travel_overhead)} more a journey"] * bool(block.travel_overhead)
+    if (block.crane_factors != 1).any():
+        parts.append(" factors " + " ".join(f"{factor:g}" for factor in block.crane_factors))
+    if block.setups is not None:
+        kinds = f"{len(block.setups):,} kind{'s' * (len(block.setups) > 1)}"
+        parts.append(f" set-ups of up to {_in_seconds(block, listing, block.setups.max())} among {kinds}")
+    return ",".join(parts)
 
 
 def _in_seconds(instance: Instance, listing: Listing, length: Any = None) -> str:

@@ -65,6 +65,7 @@ TASK_FIELDS: Vocabulary = {
     "weight": ("weight, weights, priority weight",),
     "name": NAMES,
     "kind": ("move kind, move type, kind of move",),
+    "setup_kind": ("setup kind, setup kinds, setup type, setup class, setup group, setup family",),
     "allowed_cranes": ("allowed cranes, allowed crane, allowed, cranes allowed, eligible cranes, permitted cranes",),
     "predecessors": ("predecessors, predecessor, preds, pred, precedence", "after, depends on, dependencies"),
 }

@@ -90,7 +90,7 @@ def in_instance_numbers(overrides: dict[str, Any], unit: str | None, clock: Cloc
     def since_start(name: str, value: Any) -> Any:
         return max(0, moment_on(name, value, unit, clock)) if isinstance(value, WRITTEN) else value
 
-    changed = {"travel_time": length_in("travel_time", overrides.get("travel_time"), unit)}
+    changed = {name: length_in(name, overrides.get(name), unit) for name in ("travel_time", "travel_overhead")}
     ready, breaks = overrides.get("crane_ready"), overrides.get("breaks")
     listed = isinstance(ready, list | tuple)
     changed["crane_ready"] = (

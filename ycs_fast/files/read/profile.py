@@ -12,6 +12,8 @@ from ..layout import ANY_KIND, BY_KIND, CRANE_OPTIONS, PROFILE_FORMAT, PROFILE_V
 from .kinds import as_mapping
 from .source import Readable, Source
 
+REPLACES = {"top_speed": ("travel_time", "travel_overhead"), "setups": ("setup", "setup_per_step")}
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -36,7 +38,12 @@ class Options(NamedTuple):
     given: dict[str, Any]
 
     def of_block(self, own: dict[str, Any]) -> dict[str, Any]:
-        return self.usual | own | self.given
+        """Each wins over those before it, also where it says the same thing in another way."""
+        merged = dict(self.usual)
+        for later in own, self.given:
+            outdated = {other for name in later for other in REPLACES.get(name, ())}
+            merged = {name: value for name, value in merged.items() if name not in outdated} | later
+        return merged
 
 
 def read_profile(path: Readable) -> Profile:

@@ -11,10 +11,12 @@ from typing import Any
 
 from ...model.arguments import choice, shown
 from ...model.columns import clock_in
+from ...model.data_sheet import closeness, crane_travel
 from ...model.instance import Instance, ticks_of
 from ...model.result import Result
 from ...model.schedule import Schedule
 from ...model.views.document import TERMINAL_KIND
+from ..layout import CRANE_OPTIONS, DATA_SHEET, SETUP_OPTIONS
 from . import bare_list, documents
 from .blocks import split_into_blocks
 from .cells import Hints
@@ -23,6 +25,7 @@ from .headers import DAY_FIELDS, SCHEDULE_FIELDS, TASK_FIELDS, Vocabulary
 from .option_times import in_instance_numbers
 from .profile import Options, Profile, read_profile
 from .schedule_table import Done, earlier_plan_in, log_in, schedule_in
+from .setup_options import with_setups
 from .source import Readable, Source
 from .table import SEVERAL_HEADINGS
 from .task_table import Listing, read_tasks
@@ -62,8 +65,12 @@ def read(path: Readable, **overrides: object) -> Instance:
         - ``ignore``: headings of columns that are not to be read
         - ``blank``: texts that stand for an empty cell, such as ``"1970-01-01"``
         - ``profile``: a TOML file with any of these, as ``--save-profile`` writes it; what is given here wins
+        - ``top_speed``, ``acceleration`` and ``bay_length``: the cranes' travel, as for `crane_travel`
+        - ``setup``: the time for any change of set-up kind; or a list with that and with pairs, such as
+          ``["30s", ("20", "40", "45s")]``. The kinds are in the column ``setup_kind``
+        - ``setup_per_step``: for kinds such as rows, the time for each step from one to the other
 
-        ``travel_time``, ``crane_ready`` and the times of ``breaks`` may be text, such as ``"4s"`` or ``"12:30"``.
+        The cranes' times may be text, such as ``travel_time="4s"`` or ``crane_ready="12:30"``.
     """
     source = Source(path)
     instance = read_listing(source, overrides)[0]
@@ -98,7 +105,7 @@ def read_terminal(source: Source, overrides: dict[str, Any]) -> tuple[dict[str, 
         given = options.of_block(own.get(name.casefold(), {})) | ({"cranes": by_name[name]} if name in by_name else {})
         if given.get("cranes") is None and "cranes" not in arguments:
             allowed = (k for cranes in arguments.get("allowed_cranes") or () for k in cranes or ())
-            given["cranes"] = len(given.get("crane_start") or given.get("crane_names") or ()) or 1 + max(
+            given["cranes"] = _listed_cranes(given, "crane_start", "crane_names", "crane_factors") or 1 + max(
                 allowed, default=0
             )
         try:
@@ -113,11 +120,13 @@ def read_terminal(source: Source, overrides: dict[str, Any]) -> tuple[dict[str, 
 def _read(source: Source, overrides: dict[str, Any], *, whole: bool) -> tuple[dict[str, Any], Listing, Options]:
     profile = read_profile(path) if (path := overrides.pop("profile", None)) is not None else Profile()
     hints = _hints(profile.hints_with({key: overrides.pop(key) for key in HINTS if key in overrides}), TASK_FIELDS)
-    for key in overrides.keys() - documents.INSTANCE_KEYS:
+    for key in overrides.keys() - {*documents.INSTANCE_KEYS, *CRANE_OPTIONS}:
         raise TypeError(f"read() got an unexpected keyword argument {key!r}")
     options = Options(profile.cranes, overrides)
+    # The column of set-up kinds is read for all blocks if any needs it.
+    setups = {name: own[name] for own in profile.blocks.values() for name in own.keys() & set(SETUP_OPTIONS)}
     with _without_collecting():
-        listing = _listing(source, hints, options.of_block({}), whole=whole and hints.block is None)
+        listing = _listing(source, hints, options.of_block(setups), whole=whole and hints.block is None)
     with _blaming(source):
         clock = clock_in(overrides.get("clock") or listing.arguments.get("clock"))
     return profile.blocks, listing._replace(unit=clock.unit if clock else listing.unit or hints.time_unit), options
@@ -125,7 +134,31 @@ def _read(source: Source, overrides: dict[str, Any], *, whole: bool) -> tuple[di
 
 def _block(source: Source, listing: Listing, arguments: dict[str, Any], overrides: dict[str, Any]) -> Instance:
     clock = clock_in(overrides.get("clock") or arguments.get("clock"))
-    return _instance(source, arguments | in_instance_numbers(overrides, listing.unit, clock))
+    arguments = arguments | in_instance_numbers(_with_data_sheet(source, overrides, listing.unit), listing.unit, clock)
+    with _blaming(source):
+        arguments = with_setups(arguments, listing.unit, from_a_column="setup_kind" in listing.headings)
+    return _instance(source, arguments)
+
+
+def _with_data_sheet(source: Source, overrides: dict[str, Any], unit: str | None) -> dict[str, Any]:
+    """With the travel that it gives, unless that is given too."""
+    sheet = {name: overrides[name] for name in DATA_SHEET if overrides.get(name) is not None}
+    overrides = {name: value for name, value in overrides.items() if name not in DATA_SHEET}
+    if not sheet:
+        return overrides
+    if missing := [name for name in DATA_SHEET if name not in sheet]:
+        raise ValueError(f"a crane's data sheet needs {' and '.join(missing)} beside {' and '.join(sheet)}")
+    if not unit:
+        raise ValueError("a crane's data sheet gives seconds, but the tasks' times have no unit; name it (--time-unit)")
+    travel = crane_travel(**sheet)
+    if not overrides.keys() & travel.keys() and (remark := closeness(**travel)):
+        source.note(remark)
+    return {name: f"{seconds}s" for name, seconds in travel.items()} | overrides
+
+
+def _listed_cranes(arguments: dict[str, Any], *names: str) -> int | None:
+    """By the first of some arguments that has an entry for each."""
+    return next((len(own) for own in map(arguments.get, names) if isinstance(own, list | tuple) and own), None)
 
 
 def read_schedule(path: Readable, instance: Instance | None = None, **hints: object) -> Schedule:
@@ -277,8 +310,8 @@ def _listing(source: Source, hints: Hints, overrides: dict[str, Any], *, whole: 
 
 
 def _instance(source: Source, arguments: dict[str, Any]) -> Instance:
-    if arguments.get("cranes") is None and isinstance(arguments.get("crane_start"), list | tuple):
-        arguments["cranes"] = len(arguments["crane_start"])
+    if arguments.get("cranes") is None:
+        arguments["cranes"] = _listed_cranes(arguments, "crane_start", "crane_factors")
     if "durations" not in arguments:
         raise source.error("has no `durations`")
     if arguments.get("cranes") is None:

@@ -14,9 +14,10 @@ from ...model.arguments import Number
 from ...model.calendar import times_on
 from ...model.clock import SECONDS_IN, Clock
 from ...model.columns import clock_in
-from ...model.instance import Instance, label, last_slots, ticks_of
+from ...model.instance import OF_THE_RAIL, Instance, label, last_slots, ticks_of
+from ...model.interference import journey_time
 from ...model.schedule import Schedule
-from ...model.stops import carrying_times
+from ...model.stops import ends_of
 from ...model.text import printable, time_text
 from ..layout import STANDS_HEADING
 from .cells import Amount, Cells, Hints, is_blank, name_in
@@ -48,7 +49,8 @@ def schedule_in(source: Source, grids: list[Grid], instance: Instance, hints: Hi
     cells = _cells(source, grids, hints)
     tasks = _tasks(cells, instance)
     cranes, starts, ends = _timing(cells, instance, timedelta(0))
-    lengths, second = (instance.durations + carrying_times(instance)).tolist(), _second(instance)
+    rows, second = np.argsort(tasks).tolist(), _second(instance)
+    lengths = ends_of(instance, np.array(cranes)[rows], np.zeros(instance.tasks, np.int64)).tolist()
     for line, task, begins, stated in zip(cells.table.lines, tasks, starts, ends, strict=True):
         if begins < 0:
             raise cells.table.error(line, cells.table.candidates["start"][0], "is before the instance's first moment")
@@ -58,7 +60,6 @@ def schedule_in(source: Source, grids: list[Grid], instance: Instance, hints: Hi
             break
     if OWN_HEADING not in cells.table.header.cells:
         cells.note_ignored()
-    rows = np.argsort(tasks).tolist()
     return Schedule(
         instance, [cranes[row] for row in rows], [starts[row] for row in rows], stands=_stands(cells, instance.clock)
     )
@@ -85,7 +86,8 @@ def earlier_plan_in(source: Source, grids: list[Grid], instance: Instance, hints
     durations = [
         instance.durations[known[names[row]]]
         if names[row] in known
-        else max(0, ends[row] - starts[row] - instance.travel_time * abs(last - slot))
+        else max(0, ends[row] - starts[row] - journey_time(instance, abs(last - slot)))
+        / instance.crane_factors[cranes[row]]
         for row, slot, last in zip(rows, slots, lasts, strict=True)
     ]
     # The earlier list may have begun sooner.
@@ -94,10 +96,9 @@ def earlier_plan_in(source: Source, grids: list[Grid], instance: Instance, hints
     if clock and lead:
         clock = Clock(clock.at(-lead) if hasattr(clock.origin, "date") else clock.at(-lead).time(), clock.unit)
     breaks = [(entry[0], entry[1] + lead, entry[2] + lead, *entry[3:]) for entry in instance.breaks or ()]
-    of_cranes = {name: getattr(instance, name) for name in ("crane_start", "travel_time", "spacing", "rail")}
+    of_cranes = {name: getattr(instance, name) for name in ("crane_start", *OF_THE_RAIL)}
     earlier = Instance(
         durations,
-        instance.cranes,
         slots=slots,
         to_slots=lasts,
         names=[names[row] for row in rows],

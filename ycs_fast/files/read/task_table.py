@@ -15,6 +15,7 @@ from .option_times import given_amount
 from .places import Route, one_block, read_routes, refuse_lookalikes
 from .predecessors import precedence_in
 from .roles import cells_of_tasks
+from .setup_options import kinds_in
 from .source import Source
 from .time_columns import arrivals_and_deadlines
 from .timeline import in_numbers
@@ -56,6 +57,8 @@ def read_tasks(
         arguments["allowed_cranes"] = cells.read(
             column, lambda cell, _: cranes_in(cell, names, overrides.get("cranes")), optional=True
         )
+    if kinds := kinds_in(cells, overrides):
+        arguments["setup_kinds"] = kinds
     if column := cells.take("predecessors"):
         arguments["precedence"] = precedence_in(cells, column, arguments.get("slots"))
     if not cells.used.keys() & {"slot", "to_slot"} and "slots" not in overrides:

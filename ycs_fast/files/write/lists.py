@@ -11,7 +11,7 @@ from ...model.instance import YARD_ARGUMENTS
 from ...model.schedule import Schedule
 from ...model.text import time_text, to_the_second
 from ...model.timed import by_crane
-from ...model.views.document import stands_of
+from ...model.views.document import has_real_cranes, stands_of
 from ...model.views.work_list import LENGTHS, MOMENTS, Columns, converted, own_columns, with_details
 from ..layout import FORMULA_SIGNS, OWN_HEADING, STANDS_HEADING
 
@@ -41,9 +41,8 @@ def work_list(schedule: Schedule, *, as_text: bool) -> Columns:
         columns[STANDS_HEADING] = [
             json.dumps({"clock": clock and clock.to_dict(), "stands": stands_of(schedule)})
         ] * instance.tasks
-    return columns | {
-        OWN_HEADING: [3 if columns.keys() & {"deadline", STANDS_HEADING} else 2 if is_new else 1] * instance.tasks
-    }
+    version = 3 if columns.keys() & {"deadline", STANDS_HEADING} else 2 if is_new else 1
+    return columns | {OWN_HEADING: [4 if has_real_cranes(instance) else version] * instance.tasks}
 
 
 def delimited(columns: Columns, delimiter: str) -> bytes:

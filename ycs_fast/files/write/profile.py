@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...atomic import Location, replacing
-from ..layout import ANY_KIND, BY_KIND, PROFILE_FORMAT, PROFILE_VERSIONS, READING_OPTIONS
+from ..layout import ANY_KIND, BY_KIND, PROFILE_FORMAT, READING_OPTIONS, SINCE_PROFILE_2
 
 REMARKS = {
     "columns": "Which column is what. An empty heading stands for no column.",
@@ -29,7 +29,8 @@ def write_profile(
     }
     tables |= {name: {kind or ANY_KIND: value for kind, value in (hints.get(name) or {}).items()} for name in BY_KIND}
     tables |= {"cranes": cranes} | {f"blocks.{_key(name)}": own for name, own in blocks.items()}
-    lines = [f'format = "{PROFILE_FORMAT}"', f"version = {PROFILE_VERSIONS[-1]}", ""]
+    is_new = any(own.keys() & set(SINCE_PROFILE_2) for own in (cranes, *blocks.values()))
+    lines = [f'format = "{PROFILE_FORMAT}"', f"version = {2 if is_new else 1}", ""]
     lines += [
         "# An export with other columns than these is refused.",
         f"headings = {_value(hints.get('headings', []))}",

@@ -35,7 +35,7 @@ def document_of(item: Instance | Timed | Solved) -> dict[str, Any]:
         if instance.deadlines is not None:
             document |= json.loads(json.dumps({key: getattr(item, key) for key in DEADLINE_KEYS}))
     if stands := stands_of(schedule_in(item)):
-        document |= {"version": 3, "stands": stands}
+        document |= {"version": max(document["version"], 3), "stands": stands}
     return document | {"tasks": _tasks(schedule_in(item)), "instance": arguments}
 
 
@@ -44,13 +44,18 @@ def stands_of(schedule: Timed) -> list[list[float] | None]:
     return [None if slot != slot else [time, slot] for time, slot in rows]
 
 
+def has_real_cranes(instance: Instance) -> bool:
+    """Which files hold from version 4 on."""
+    return bool(instance.travel_overhead or (instance.crane_factors != 1).any() or instance.setups is not None)
+
+
 def _version(item: object, instance: Instance, arguments: dict[str, Any]) -> int:
     """The oldest that can hold it, so that an older release reads what it can and refuses the rest."""
     objective = item.objective if isinstance(item, SolvedWith) else "makespan"
     overdue, zoned = ticks_of(instance).given.due.min() < 0, "[" in arguments.get("clock", {}).get("origin", "")
     is_new = not isinstance(objective, str) or overdue or zoned
     of_block = 3 if "deadlines" in arguments else 2 if is_new or arguments.keys() & SINCE_VERSION_2 else 1
-    return max(of_block, *(FORMS[name].version for name in factors_of(objective)))
+    return max(of_block, 4 * has_real_cranes(instance), *(FORMS[name].version for name in factors_of(objective)))
 
 
 def _tasks(schedule: Timed) -> list[dict[str, Any]]:

@@ -8,7 +8,7 @@ from ..arguments import Array
 from ..instance import crane_name, label, ticks_of
 from ..objective import objective_text
 from ..text import length_text, time_text
-from ..timed import Timed, empty_travel, lateness, overruns, waits
+from ..timed import Timed, empty_travel, lateness, overruns, setup_times, waits
 from .awaited import is_awaited
 from .solved import Solved, SolvedWith, schedule_in
 
@@ -73,11 +73,14 @@ def crane_lines(schedule: Timed) -> list[str]:
         return np.bincount(schedule.crane, amounts, instance.cranes).tolist()
 
     carried, lines = ticks_of(instance).given.carried, []
-    columns = map(by_crane, (None, schedule.end - schedule.start, empty_travel(schedule), carried))
-    for k, (count, work, empty, loaded) in enumerate(zip(*columns, strict=True)):
+    columns = map(
+        by_crane, (None, schedule.end - schedule.start, empty_travel(schedule), carried, setup_times(schedule))
+    )
+    for k, (count, work, empty, loaded, setups) in enumerate(zip(*columns, strict=True)):
         busy = f"busy {work / schedule.makespan if work else 0:.0%} ({length_text(instance, work)})"
         way = f"travels {empty:,.0f} slot{'s' * (empty != 1)}" + f" empty and {loaded:,.0f} loaded" * bool(
             carried.any()
         )
+        way += f", sets up for {length_text(instance, setups)}" * (instance.setups is not None)
         lines.append(f"Crane {crane_name(instance, k)}: {count:,} task{'s' * (count != 1)}, {busy}, {way}")
     return lines

@@ -12,13 +12,13 @@ from ...extras import require
 from ..arguments import Array
 from ..instance import crane_name
 from ..text import length_text, time_text
-from ..timed import Timed, lateness, overruns, waits
+from ..timed import Timed, lateness, overruns, setup_times, waits
 
 if TYPE_CHECKING:
     import pandas
 
 Columns = dict[str, list[Any]]
-MOMENTS, LENGTHS = ("start", "end", "release", "due", "deadline"), ("duration", "wait", "lateness", "overrun")
+MOMENTS, LENGTHS = ("start", "end", "release", "due", "deadline"), ("duration", "setup", "wait", "lateness", "overrun")
 
 
 def own_columns(schedule: Timed, rows: Array) -> Columns:
@@ -34,6 +34,7 @@ def own_columns(schedule: Timed, rows: Array) -> Columns:
         "due": instance.due,
         "deadline": instance.deadlines,
         "duration": instance.durations,
+        "setup": None if instance.setups is None else setup_times(schedule),
         "wait": waits(schedule) if has_arrivals else None,
         "lateness": None if instance.due is None else lateness(schedule),
         "overrun": None if instance.deadlines is None else overruns(schedule),
@@ -67,7 +68,7 @@ def shown_columns(schedule: Timed, rows: Array) -> Columns:
     columns = converted(columns, MOMENTS, lambda when: time_text(instance, when))
     columns = converted(columns, LENGTHS, lambda length: length_text(instance, length) if length else "")
     columns = converted(columns, ["crane"], lambda k: crane_name(instance, k))
-    headings = {"release": "arrival", "to_slot": "to", "lateness": "late"}
+    headings = {"release": "arrival", "to_slot": "to", "lateness": "late", "setup": "set-up"}
     return {
         headings.get(key, key): ["" if cell is None else str(cell) for cell in cells] for key, cells in columns.items()
     }
