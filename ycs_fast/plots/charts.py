@@ -20,7 +20,7 @@ from ..model.schedule import Schedule
 from ..model.text import number_text, printable, time_text
 from ..model.timed import overruns
 from ..model.views.solved import schedule_in
-from .layout import COLOURS, Window, colours_of, labels_of, now_of, task_stops
+from .layout import COLOURS, Window, colours_of, labels_of, now_of, setup_spans, task_stops
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,12 +32,15 @@ AXES = ("generation", "time")
 MOST_LABELS = 1000
 LABEL_POINTS = 8
 BREAK = {"facecolors": "0.9", "edgecolors": "0.6", "hatch": "///", "linewidths": 0}
+SETUP = {"facecolors": "0.25", "linewidths": 0, "label": "set-up"}
 MISSED = {"facecolors": "none", "edgecolors": "black", "hatch": "xx", "linewidths": 1.2}
 CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)  # seconds
 
 
 def gantt(schedule: Schedule | Result, *, ax: Axes | None = None, window: Span | None = None) -> Axes:
     """A bar for each task in the row of its crane, with its name or slot where that fits. Returns the axes.
+
+    A thin bar before it is its set-up.
 
     `window` is the first and the last time to show, as numbers or clock times. By default it shows all.
     """
@@ -48,11 +51,16 @@ def gantt(schedule: Schedule | Result, *, ax: Axes | None = None, window: Span |
     if instance.breaks:
         cranes, starts, ends = np.array([entry[:3] for entry in instance.breaks]).T
         _bars(ax, starts, ends, cranes + 1.0, 0.7, BREAK)
+    cranes, starts, ends = setup_spans(schedule)
+    if len(cranes):
+        _bars(ax, starts, ends, cranes + 1.0, 0.3, SETUP)
     if len(missed := np.flatnonzero(overruns(schedule))):
         own, deadlines = schedule.crane[missed] + 1.0, schedule.end[missed] - overruns(schedule)[missed]
         _bars(ax, schedule.start[missed], schedule.end[missed], own, 0.7, MISSED)
         ax.hlines(own - 0.42, deadlines, schedule.end[missed], "black", label="past its deadline")
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize=LABEL_POINTS, borderaxespad=0)
+    if len(cranes) or len(missed):
+        above: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+        ax.legend(frameon=False, fontsize=LABEL_POINTS, ncols=2, **above)
     _time_axis(ax, schedule, (first, last))
     ax.set_ylim(0.4, instance.cranes + 0.6)
     rows = range(0, instance.cranes, 1 + instance.cranes // 33)

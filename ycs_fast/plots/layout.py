@@ -7,6 +7,7 @@ import numpy as np
 from ..model.arguments import Array
 from ..model.schedule import Schedule
 from ..model.stops import stops_of
+from ..model.timed import setup_times
 
 COLOURS = ("#1f77b4", "#e8720c", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#d65fb3", "#6b6b6b", "#9a9b12", "#109fae")
 TASKS_IN_VIEW = 25  # for each crane: so many leave room for their names
@@ -30,6 +31,12 @@ def task_stops(schedule: Schedule) -> tuple[Array, Array, Array, Array]:
     return stops.owner, stops.slot, stops.start, stops.end
 
 
+def setup_spans(schedule: Schedule) -> tuple[Array, Array, Array]:
+    """The crane, start and end of each set-up, as late as it can be."""
+    tasks = np.flatnonzero(times := setup_times(schedule))
+    return schedule.crane[tasks], (schedule.start - times)[tasks], schedule.start[tasks]
+
+
 def close_up(schedule: Schedule) -> Window:
     """The whole schedule, or else as much as can be read of its beginning, or from just before it was planned."""
     first, finish = float(schedule.start.min()), float(schedule.makespan) or 1.0
@@ -45,4 +52,4 @@ def close_up(schedule: Schedule) -> Window:
 def now_of(schedule: Schedule) -> float | None:
     """When a plan was made, if that was in mid-shift."""
     times = [] if schedule.stands is None else schedule.stands[:, 0].tolist()
-    return max((time for time in times if time == time), default=None)
+    return min((time for time in times if time == time), default=None)

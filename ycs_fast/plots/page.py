@@ -20,7 +20,7 @@ from ..model.timed import by_crane, overruns
 from ..model.views.solved import schedule_in
 from ..model.views.summary import crane_lines, headlines, missed_lines
 from ..model.views.work_list import shown_columns, with_details
-from .layout import Window, close_up, colours_of, labels_of, now_of, task_stops
+from .layout import Window, close_up, colours_of, labels_of, now_of, setup_spans, task_stops
 
 NO_FIELDS = str.maketrans({"@": "&#64;", "$": "&#36;"})  # Bokeh would take these signs for fields
 TICK_TEXT = """
@@ -189,6 +189,8 @@ def _figures(schedule: Schedule, shown: dict[str, list[str]], facts: dict[str, A
         hatch_pattern="/",
         hatch_color="#999",
     )
+    crane, start, end = setup_spans(schedule)
+    gantt.hbar(y=crane + 1, left=start, right=end, height=0.3, color="#404040", line_color=None, name="setups")
     with_details_on_hover(
         gantt, gantt.hbar(y="row", height=0.7, source=tasks, **bars | {"line_color": "white", "line_width": 0.4})
     )
