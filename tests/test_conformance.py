@@ -13,7 +13,7 @@ import pytest
 import ycs_fast as ycs
 from ycs_fast.bounds import lower_bound
 from ycs_fast.model.check import impossibilities
-from ycs_fast.model.features import FEATURES, features_of
+from ycs_fast.model.features import FEATURES, IN_A_YARD, features_of
 from ycs_fast.model.instance import some_tasks
 from ycs_fast.model.measures import FORMS, MEASURES
 from ycs_fast.model.objective import factors_of
@@ -25,10 +25,11 @@ from .support.blocks import block_with
 CRANES, SMALL, LARGE = 3, 5, 40  # a small block has a known optimum, and a large one is beyond the search's proofs
 EVERY_MEASURE = {name: (2, 0.5, 1, 3)[i % 4] for i, name in enumerate(MEASURES)}
 OBJECTIVES = [*MEASURES, EVERY_MEASURE]
-LARGE_UNIT = 10**5  # of time: it takes 64-bit lanes
+LARGE_UNIT, HUGE_UNIT = 3 * 10**4, 10**7  # of time: squares just fit; and lanes must have 64 bits
 # By name: the features, and the unit of time.
 KINDS = {"plain": ((), 1)} | {name: ((name,), 1) for name in FEATURES}
-KINDS |= {"all": (FEATURES, 1), "all in tenths": (FEATURES, 0.1), "all in large units": (FEATURES, LARGE_UNIT)}
+KINDS |= {"all": (FEATURES, 1), "all in tenths": (FEATURES, 0.1), "all in huge units": (FEATURES, HUGE_UNIT)}
+KINDS |= {"a yard in large units": (IN_A_YARD, LARGE_UNIT)}
 KINDS |= {f"mix {i}": (tuple(np.random.default_rng(i).choice(FEATURES, 7, False).tolist()), 1) for i in range(3)}
 
 each_kind = pytest.mark.parametrize("kind", KINDS)
@@ -47,10 +48,10 @@ def cases(kind, tasks):
         needed = {"tardiness": "due", "overrun": "deadlines"}
         lacking = [needed[name] for name in factors_of(objective) if name in needed]
         lacking = [name for name in lacking if getattr(block, name) is None]
-        if KINDS[kind][1] == LARGE_UNIT and not isinstance(objective, str):
-            objective = {
-                name: factor for name, factor in objective.items() if FORMS[name].power == 1
-            }  # or it overflows
+        if KINDS[kind][1] >= LARGE_UNIT and not isinstance(objective, str):
+            objective = {name: factor for name, factor in objective.items() if FORMS[name].power == 1}
+        elif KINDS[kind][1] == HUGE_UNIT and FORMS[objective].power > 1:
+            continue
         yield block.replace(**dict.fromkeys(lacking, block.release + 2 * block.durations)), objective
 
 

@@ -6,6 +6,7 @@ import ycs_fast as ycs
 from ycs_fast.backends.choice import backend_for
 from ycs_fast.backends.population import Draws, Population
 from ycs_fast.backends.reference import operators
+from ycs_fast.model.instance import ticks_of
 from ycs_fast.model.problem import problem_of
 
 from ..support.blocks import blocks
@@ -39,7 +40,7 @@ def test_the_papers_generation_is_the_same_on_every_path(backend, drawn):
         population.breed(Draws(seed, 1, ALWAYS * 3 // 4, ALWAYS // 2), never)
         seen.append(contents(population, population.parents))
     assert seen[0] == seen[1]
-    assert ycs.evaluate(block, seen[0][0]).tolist() == seen[0][1]
+    assert ycs.evaluate(block, seen[0][0]).tolist() == [ticks / ticks_of(block).scale for ticks in seen[0][1]]
 
 
 @pytest.mark.parametrize(("tasks", "gene_bytes"), [(256, 1), (257, 2), (65_536, 2), (65_537, 4)])

@@ -94,7 +94,7 @@ def test_other_programs_schedules(tmp_path, text):
         ("name,slot,crane,start\nA,1,1,0\nB,7,1,0\n", "'7' is not the slot of B"),
         ("number,name,crane,start\n1,B,1,0\n2,A,1,1\n", "row 2, column 'name': 'B' is another task's name"),
         ("name,crane,start\nA,1,08:00\nB,1,0\n", "is a clock time"),
-        ("crane,start,ycs_fast_format\n1,0,4\n", "format version"),
+        ("crane,start,ycs_fast_format\n1,0,5\n", "format version"),
         ('[{"name": "B", "crane": 0, "start": 0}, {"crane": 1, "start": 0}]', r"tasks\[0\] has the name 'B'"),
     ],
 )

@@ -65,6 +65,7 @@ def test_paths_keep_their_distance_and_their_speed_and_stand_at_each_stop_and_br
     for task, (crane, start, end) in enumerate(zip(schedule.crane, schedule.start, schedule.end, strict=True)):
         slot, last = block.slots[task], (block.slots if block.to_slots is None else block.to_slots)[task]
         pick = block.durations[task] / 2 if block.pick_durations is None else block.pick_durations[task]
-        stops += [(crane, start, start + pick, slot), (crane, end - (block.durations[task] - pick), end, last)]
+        pick, drop = block.crane_factors[crane] * np.array([pick, block.durations[task] - pick])
+        stops += [(crane, start, start + pick, slot), (crane, end - drop, end, last)]
     for crane, start, end, slot in stops:
         assert np.allclose(places[crane, (start < times) & (times < end)], slot)

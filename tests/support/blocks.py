@@ -5,12 +5,15 @@ from hypothesis import strategies as st
 
 import ycs_fast as ycs
 from ycs_fast.model.features import features_of
-from ycs_fast.model.instance import able_cranes
+from ycs_fast.model.instance import able_cranes, least_lengths
+from ycs_fast.model.setups import without_shortcuts
 
 PAPER_DURATIONS = [30, 50, 20, 62, 44, 50, 38, 26, 28, 70, 36, 22, 46, 60, 30, 40, 28, 72, 64, 32]
 OBJECTIVES = ["makespan", "waiting", "tardiness"]
 FEATURES = ["slots", "release", "weights", "precedence", "stands", "ready", "travel", "spacing", "rail"]
 YARD_FEATURES = ["moves", "picks", "allowed", "breaks"]
+REAL_FEATURES = ["overhead", "factors", "setups"]
+FACTORS = [1, 2], [1, 1, 1.5], [0.75, 1.25, 2], [1, 1.35], [3, 6, 7]  # a block draws from one of these
 MIXED = {"makespan": 2, "waiting": 0.5, "tardiness": 1, "travel": 3}
 ALL_OBJECTIVES = [*OBJECTIVES, "travel", MIXED, {"makespan": 1, "travel": 1}]
 
@@ -45,7 +48,21 @@ def random_block(rng, tasks, cranes, features=None, unit=1):
     if "rail" in features:
         options["rail"] = rail
     block = ycs.Instance(unit * rng.integers(0, 10, tasks), cranes, **options)
-    return in_a_yard(rng, block, features, unit) if features & set(YARD_FEATURES) else block
+    if "overhead" in features:
+        block = block.replace(travel_time=block.travel_time or unit, travel_overhead=unit * int(rng.integers(1, 7)))
+    if "factors" in features:
+        block = block.replace(crane_factors=rng.choice(FACTORS[rng.integers(len(FACTORS))], cranes))
+    block = in_a_yard(rng, block, features, unit) if features & set(YARD_FEATURES) else block
+    return with_setups(rng, block, unit) if "setups" in features else block
+
+
+def with_setups(rng, block, unit):
+    """Of few kinds, or of more than a vector holds; and some from a kind to itself."""
+    count = rng.choice([1, 2, 2, 3, 4, 9])
+    kinds, setups = rng.integers(count, size=block.tasks), rng.integers(-4, 14, (count, count)).clip(0)
+    setups[np.diag_indices(count)] *= count == 1 or rng.random() < 0.3
+    lengths = np.floor(least_lengths(block) / unit + 1e-9).astype(int)
+    return block.replace(setup_kinds=kinds, setups=unit * without_shortcuts(setups, kinds, lengths, longer=False))
 
 
 def in_a_yard(rng, block, features, unit):
@@ -88,7 +105,7 @@ def random_rows(rng, block, rows):
 
 
 @st.composite
-def blocks(draw, most_tasks=70, most_cranes=64, units=(1, 1, 1, 10**9, 0.25, 0.1), yard=YARD_FEATURES):
+def blocks(draw, most_tasks=70, most_cranes=64, units=(1, 1, 1, 10**9, 0.25, 0.1), yard=YARD_FEATURES, real=True):
     """A block, and a generator for whatever else a test needs."""
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     tasks = draw(st.integers(1, min(most_tasks, 12)) | st.integers(1, most_tasks))
@@ -99,6 +116,8 @@ def blocks(draw, most_tasks=70, most_cranes=64, units=(1, 1, 1, 10**9, 0.25, 0.1
     features = {name for name in FEATURES if rng.random() < 0.5} if features is None else features
     if yard and draw(st.booleans()):
         features |= {name for name in yard if rng.random() < 0.5}
+    if real and draw(st.booleans()):
+        features |= {name for name in REAL_FEATURES if rng.random() < 0.5}
     return random_block(rng, tasks, cranes, features, draw(st.sampled_from(units))), rng
 
 
@@ -118,6 +137,10 @@ DRAWN_BY = {
     "allowed_cranes": {"allowed"},
     "breaks": {"breaks"},
     "deadlines": set(),
+    "travel_overhead": {"overhead"},
+    "crane_factors": {"factors"},
+    "setup_kinds": {"setups"},
+    "setups": {"setups"},
 }
 
 
