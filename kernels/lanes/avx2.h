@@ -33,6 +33,13 @@ INLINE lane look_up_words(const i32 *table, const i32 *i)
 INLINE int any(mask m) { return _mm256_movemask_epi8(Y(m)); }
 INLINE lane less_by(lane a, lane b) { return (lane)_mm256_subs_epu16(Y(a), Y(b)); }
 
+#define PERMUTED 8
+INLINE lane permuted(const unit *table, lane index)
+{
+    const __m256i twice = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)table));
+    return (lane)_mm256_shuffle_epi8(twice, Y((index & 7) * 0x0202 + 0x0100));
+}
+
 #else
 #define HAS_LOOK_UP
 #define HAS_TRANSPOSE

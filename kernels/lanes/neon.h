@@ -22,6 +22,12 @@ INLINE lane clamp_index(lane a, lane top) { return (lane)SIZED(vminq_u)(U(a), U(
 #if UNIT_BITS == 16
 INLINE lane less_by(lane a, lane b) { return (lane)vqsubq_u16(U(a), U(b)); }
 
+#define PERMUTED 8
+INLINE lane permuted(const unit *table, lane index)
+{
+    return (lane)vqtbl1q_u8((uint8x16_t)vld1q_s16(table), (uint8x16_t)((index & 7) * 0x0202 + 0x0100));
+}
+
 INLINE lane look_up_words(const i32 *table, const i32 *i)
 {
     return (lane)(int32x4_t){table[i[0]], table[i[1]], table[i[2]], table[i[3]]};

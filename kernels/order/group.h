@@ -5,13 +5,13 @@
 #define HALVES (LANES > 1 && UNIT_BITS == 32 ? 2 : 1) /* groups that may be decoded together */
 
 /* A pair of groups is decoded in lanes of 16 bits, which are the low and the high halves of the first one's `state`,
-   `position`, `length` and `extras`. */
+   `position`, `length`, `kind` and `extras`. */
 typedef struct {
     Cranes state;
     lane last, makespan;
     Lanes task[TILE], crane[TILE], start[TILE], end[TILE], way[TILE];
     Lanes arrival[TILE], due[TILE], weight[TILE]; /* of the tasks' tariffs */
-    Lanes position[TILE], length[TILE], extras[TILE][RECORD];
+    Lanes position[TILE], length[TILE], kind[TILE], extras[TILE][RECORD];
     u8 *met;              /* by each MARKED rows, task and row: whether the row has named it */
     const char *upcoming; /* the next rows, fetched a little with each gene */
     int gene_bytes;
@@ -19,9 +19,14 @@ typedef struct {
     int is_checked; /* by its marks */
 } Group;
 
+/* The tables of real cranes in 16 bits, with room for a vector to be read beyond either. */
+typedef struct {
+    short slowness[MAX_CRANES], setups[(MOST_SHORT_KINDS + 1) * MOST_SHORT_KINDS + MAX_CRANES];
+} ShortTables;
+
 /* A tile of a pair. A bare block may come with its `lengths`; then nothing but the tasks is read from the groups, and
    nothing but the makespan is written. */
-typedef void AdvancePair(const Terms *terms, Group *pair, int count, const i32 *lengths);
+typedef void AdvancePair(const Terms *terms, Group *pair, int count, const i32 *lengths, const ShortTables *tables);
 AdvancePair *ENTRY(advance_for_pair)(const Terms *terms); /* or NULL */
 
 /* In the code for pairs, a group's lanes are still those of 32 bits. */

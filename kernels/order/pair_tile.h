@@ -3,6 +3,7 @@
 typedef struct {
     AdvancePair *advance; /* or NULL */
     i32 *moves, *due;     /* in a yard. One record has all of a move but its due time, so one load a lane fetches it. */
+    ShortTables *tables;  /* for real cranes */
 } Pairing;
 
 #if HALVES > 1
@@ -12,6 +13,13 @@ enum { POSITIONS, PICK_AND_DROP, LENGTH_AND_ABLE = 3 };
 static Pairing pairing_for(const Block *block, const Terms *terms, Arena *arena)
 {
     Pairing pairing = {.advance = ENTRY(advance_for_pair)(terms)};
+    if (block->features & REAL_CRANES && (pairing.tables = arena_take(arena, 1, sizeof(ShortTables)))) {
+        memset(pairing.tables, 0, sizeof(ShortTables));
+        for (int c = 0; c < block->cranes; c++)
+            pairing.tables->slowness[c] = (short)block->slowness[c];
+        for (int i = 0; block->kinds <= MOST_SHORT_KINDS && i < (block->kinds + 1) * block->kinds; i++)
+            pairing.tables->setups[i] = (short)block->setups[i];
+    }
     if (!pairing.advance || !(block->features & YARD))
         return pairing;
     pairing.moves = arena_take(arena, RECORD * block->tasks, sizeof(i32));
@@ -34,6 +42,7 @@ INLINE void reset_pair(const Block *block, Group *pair)
         const unit free = block->first_free[c] + block->reach;
         pair->state.spot[c] = pair->state.pick_spot[c] = splat((u16)block->first_spot[c] * 0x10001u);
         pair->state.free[c] = pair->state.pick_end[c] = splat(free > 0 ? free * 0x10001 : 0);
+        pair->state.kind[c] = splat(NO_KIND(block) * 0x10001);
     }
 }
 
@@ -49,6 +58,8 @@ INLINE void read_standing_tasks(const Block *block, Group *restrict pair, int co
         pair->position[i].all = records[0][POSITION] | records[1][POSITION] << 16;
         pair->length[i].all = records[0][LENGTH] | records[1][LENGTH] << 16;
     }
+    for (int i = 0; block->features & HAS_SETUPS && i < count; i++)
+        pair->kind[i].all = kinds_of(block, pair[0].task[i].each) | kinds_of(block, pair[1].task[i].each) << 16;
 }
 
 /* The two numbers of one word of each group's records. A drop's position may be below 0. */
@@ -84,7 +95,7 @@ static void advance_in_pair(const Block *block, const Terms *terms, const Pairin
         read_moves(block, pairing, pair, count);
     else if (!bare)
         read_standing_tasks(block, pair, count);
-    pairing->advance(terms, pair, count, bare ? block->length : NULL);
+    pairing->advance(terms, pair, count, bare ? block->length : NULL, pairing->tables);
 }
 #else
 #define pairing_for(...) ((Pairing){0})

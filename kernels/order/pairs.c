@@ -43,9 +43,10 @@ INLINE lane set_back(Cranes *state, int cranes, int kind, lane now, lane base)
     return base;
 }
 
-INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *lengths, int cranes, int kind)
+INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *lengths, const ShortTables *tables,
+                         int cranes, int kind, int real)
 {
-    Block block = with_cranes(block_without_tables(terms), 0);
+    Block block = with_cranes(block_without_tables(terms), real);
     const char *upcoming = pair->upcoming;
     const int gene_bytes = pair->gene_bytes, is_checked = pair->is_checked, bare = kind == PLAIN_KIND && lengths;
     const int permuted = MOST_PERMUTED && bare && block.tasks <= MOST_PERMUTED;
@@ -56,7 +57,9 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
     words last[2] = {(words)pair[0].last, (words)pair[1].last};
     Lanes table[MOST_PERMUTED / LANES + 1];
     Cranes state;
-    block.features &= HAS_RAIL;
+    block.features &= HAS_RAIL | REAL_CRANES;
+    block.slowness = real ? tables->slowness : NULL;
+    block.setups = real ? tables->setups : NULL;
     block.fixed_count = 0;
     copy_cranes(&block, &state, &pair->state, cranes, kind);
     for (i32 task = 0; permuted && task < block.tasks; task++)
@@ -82,7 +85,8 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
         upcoming = fetch_ahead(upcoming, gene_bytes);
         const Lanes *extra = pair->extras[i];
         const Task move = {position, extra[TO_POSITION].all, extra[PICK].all, extra[DROP].all, length};
-        const Task task = kind == YARD_KIND ? move : standing_task(position, length);
+        Task task = kind == YARD_KIND ? move : standing_task(position, length);
+        task.kind = pair->kind[i].all;
         const lane delay = start_on_best(&block, cranes, kind, &state, task, extra[ABLE].all, now, &crane) - now;
         const lane end = occupy(&block, cranes, kind, &state, task, now += delay, crane);
         UNROLL for (int half = 0; half < 2; half++) {
@@ -105,31 +109,32 @@ INLINE void advance_pair(const Terms *terms, Group *pair, int count, const i32 *
     pair->upcoming = upcoming;
 }
 
-#define DEFINE_KIND(name, cranes, kind)                                                                 \
-    static void advance_##name##_##kind(const Terms *terms, Group *pair, int count, const i32 *lengths) \
-    {                                                                                                   \
-        advance_pair(terms, pair, count, lengths, cranes, kind);                                        \
+#define DEFINE(name, cranes, kind, real)                                                                        \
+    static void name(const Terms *terms, Group *pair, int count, const i32 *lengths, const ShortTables *tables) \
+    {                                                                                                           \
+        advance_pair(terms, pair, count, lengths, tables, cranes, kind, real);                                  \
     }
-#define DEFINE_KINDS(name, cranes) DEFINE_KIND(name, cranes, PLAIN_KIND) DEFINE_KIND(name, cranes, USUAL_KIND)
-#define KINDS_OF(name) {advance_##name##_PLAIN_KIND, advance_##name##_USUAL_KIND}
+#define DEFINE_KINDS(name, cranes)                                                                          \
+    DEFINE(advance_##name##_plain, cranes, PLAIN_KIND, 0) DEFINE(advance_##name##_usual, cranes, USUAL_KIND, 0) \
+    DEFINE(advance_##name##_real, cranes, USUAL_KIND, 1)
+#define KINDS_OF(name) {advance_##name##_plain, advance_##name##_usual, advance_##name##_real}
 #define DEFINE_COUNT(cranes) DEFINE_KINDS(cranes, cranes)
 #define LIST_COUNT(cranes) [cranes] = KINDS_OF(cranes),
 #define EACH_COUNT(DO) DO(2) DO(3) DO(4) DO(5) DO(6) DO(7) DO(8) DO(9) DO(10) DO(11) DO(12) DO(13) DO(14) DO(15) DO(16)
 
 DEFINE_KINDS(any, block_without_tables(terms).cranes)
 EACH_COUNT(DEFINE_COUNT)
-DEFINE_KIND(2, 2, YARD_KIND)
-DEFINE_KIND(3, 3, YARD_KIND)
-DEFINE_KIND(4, 4, YARD_KIND)
+DEFINE(advance_2_yard, 2, YARD_KIND, 0)
+DEFINE(advance_3_yard, 3, YARD_KIND, 0)
+DEFINE(advance_4_yard, 4, YARD_KIND, 0)
 
 AdvancePair *ENTRY(advance_for_pair)(const Terms *terms)
 {
-    static AdvancePair *const table[MAX_CRANES + 1][2] = {KINDS_OF(any), EACH_COUNT(LIST_COUNT)};
-    static AdvancePair *const yards[MAX_CRANES + 1] = {
-        [2] = advance_2_YARD_KIND, advance_3_YARD_KIND, advance_4_YARD_KIND};
-    const int kind = kind_of((i32)terms->features);
+    static AdvancePair *const table[MAX_CRANES + 1][3] = {KINDS_OF(any), EACH_COUNT(LIST_COUNT)};
+    static AdvancePair *const yards[MAX_CRANES + 1] = {[2] = advance_2_yard, advance_3_yard, advance_4_yard};
+    const int kind = kind_of((i32)terms->features), real = (terms->features & REAL_CRANES) != 0;
     if (kind == YARD_KIND)
-        return terms->wanted & WAY_MEASURES ? NULL : yards[terms->cranes];
-    return table[*table[terms->cranes] ? terms->cranes : 0][kind];
+        return real || terms->wanted & WAY_MEASURES ? NULL : yards[terms->cranes];
+    return table[*table[terms->cranes] ? terms->cranes : 0][real ? 2 : kind];
 }
 #endif

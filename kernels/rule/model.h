@@ -8,6 +8,7 @@
 #define CRANE_BITS 6
 #define MAX_CRANES (1 << CRANE_BITS)
 #define MOST_RANKED 16 /* with more cranes, 16 bits have no room for a distance and a crane side by side */
+#define MOST_SHORT_KINDS 64 /* of set-ups, in lanes of 16 bits */
 #define WRONG_ROW (-1) /* in place of the value of a row that fails its check */
 
 enum {

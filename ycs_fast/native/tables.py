@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model.arguments import Array, frozen
-from ..model.features import IN_A_YARD, Knows
+from ..model.features import WITH_REAL_CRANES, Knows
 from ..model.instance import MOST_CRANES
 from ..model.measures import FORMS, Measure
 from ..model.precedence import neighbours, predecessors_first
@@ -18,7 +18,7 @@ from . import CHARGED, C, Tables, kernels
 SHORT_LIMIT, NARROW_LIMIT = 1 << 14, 1 << 30
 PLAYED_LIMIT = 1 << 27  # a dispatcher's scores are sums of a few times
 LEAST_SHARE_IN_CHAINS = 0.1  # of the tasks; with fewer, it is quicker to look only at those that have precedence
-SHORT_LANES = Knows("lanes of 16 bits", IN_A_YARD, CHARGED)
+SHORT_LANES = Knows("lanes of 16 bits", WITH_REAL_CRANES, CHARGED)
 
 
 def tables_of(problem: Problem, *, played: bool = False, yard: bool = False) -> Tables:
@@ -70,7 +70,7 @@ def _lay_out(problem: Problem, played: bool, yard: bool) -> Tables:
         features=features,
         pace=problem.pace,
         reach=reach,
-        longest=problem.length_on(int(ticks.factors.argmax())).max(),
+        longest=_longest(problem),
         kinds=problem.setups.shape[1],
         longest_setup=problem.setups.max(),
         overhead=ticks.overhead,
@@ -142,8 +142,9 @@ def _suits_short_lanes(problem: Problem, plain: bool) -> bool:
     widest, is_ranked = problem.ticks.width * problem.pace, problem.cranes <= C.MOST_RANKED
     return (
         problem.is_known_to(SHORT_LANES)
-        and max(problem.ready.max(), problem.stand_until.max()) <= problem.release.min()
-        and max(widest, 2 * problem.longest_journey + int(problem.length.max())) < SHORT_LIMIT
+        and max(problem.ready_by_kind.max(), problem.stand_until.max()) <= problem.release.min()
+        and max(widest, 2 * problem.longest_gap + _longest(problem)) < SHORT_LIMIT
+        and problem.setups.shape[1] <= C.MOST_SHORT_KINDS
         # Beyond so many cranes, the paper's model gains nothing.
         and (widest << (problem.cranes - 1).bit_length() < 1 << 16 if is_ranked else not plain)
     )
@@ -164,6 +165,10 @@ def _listing(tasks: int, pairs: Array) -> tuple[Array, int, bool]:
         head = head[head]
     in_chains = not forks and bool((head[pairs[:, 0]] == head[pairs[:, 1]]).all())
     return order[np.argsort((head + tasks * ~is_linked)[order], kind="stable")], int(is_linked.sum()), in_chains
+
+
+def _longest(problem: Problem) -> int:
+    return int(problem.length_on(int(problem.ticks.factors.argmax())).max())
 
 
 def _twos_in(number: int) -> int:
