@@ -23,7 +23,8 @@ from ycs_fast.model.objective import Objective
 from ycs_fast.model.problem import problem_of
 from ycs_fast.native import Halt
 from ycs_fast.native.timetables import Timetables
-from ycs_fast.search.rules_of_thumb import equal_zones, first_come_first_served
+from ycs_fast.search.passes import equal_zones
+from ycs_fast.search.rules_of_thumb import first_come_first_served
 
 Key = TypeVar("Key")
 

@@ -3,7 +3,10 @@
    Cranes are counted here in the direction of the sweep. All of them pass over the block side by
    side, so a task meets the last crane first; each in turn takes it or leaves it to those behind.
    A task's spot is its position less the spacing of the cranes before its own, and a time less a spot
-   is a "level". A task starts at the highest level among its crane and the cranes ahead. */
+   is a "level". A task starts at the highest level among its crane and the cranes ahead.
+
+   An overhead counts as work of the first task in each slot. That is too little where cranes share a slot, so the
+   caller times the schedule anew. */
 #include "rule/single.h"
 #include "support/beam.h"
 
@@ -63,6 +66,7 @@ typedef struct {
     /* By crane, for the present layer: its spare time is `top` less its level, but at most `most`.
        The likely values also charge the travel to cover its zone. */
     i64 top[MAX_CRANES], most[MAX_CRANES], likely_top[MAX_CRANES], likely_most[MAX_CRANES], least[MAX_CRANES];
+    double speed[MAX_CRANES]; /* by crane: the work that it does in a tick, where cranes differ */
     Pool going, next_layer;
     i64 *child; /* the one in hand */
     int confused; /* whether two states that differ have had one hash, on which no proof may rest */
@@ -79,6 +83,24 @@ INLINE i64 spot_at(const Sweep *sweep, i64 position, int k)
 INLINE i64 spot_of(const Sweep *sweep, i32 place, int k)
 {
     return spot_at(sweep, position_of(&sweep->block, sweep->route[place]), k);
+}
+
+INLINE i64 overhead_at(const Sweep *sweep, i32 place)
+{
+    const Block *block = &sweep->block;
+    const int moves_on = !place || position_of(block, sweep->route[place]) != position_of(block, sweep->route[place - 1]);
+    return moves_on ? block->rail.overhead : 0;
+}
+
+/* In ticks of the quickest crane. */
+INLINE i64 work_at(const Sweep *sweep, i32 place)
+{
+    return least_length(&sweep->block, sweep->route[place]) + overhead_at(sweep, place);
+}
+
+INLINE i64 work_within(const Sweep *sweep, int k, i64 time)
+{
+    return sweep->block.features & HAS_FACTORS ? (i64)((double)time * sweep->speed[k]) : time;
 }
 
 INLINE int reaches(const Sweep *sweep, i32 task, int k)
@@ -133,7 +155,7 @@ static void update_limits(Sweep *sweep, int k)
     const i64 here = passing_time(block->rail, spot_of(sweep, sweep->next[k], k));
     const i64 stand = passing_time(block->rail, spot_at(sweep, stand_of(block, crane), k));
     const i64 entry = larger(here, sweep->zone_first[k]), exit = larger(entry, sweep->zone_last[k]);
-    const i64 available = sweep->target - block->ready[crane];
+    const i64 available = sweep->target - block->ready[crane] + (has_stand(block, crane) ? 0 : block->rail.overhead);
     sweep->least[k] = sweep->shortest[sweep->next[k]];
     sweep->top[k] = sweep->target - here;
     sweep->most[k] = available - (has_stand(block, crane) ? larger(0, here - stand) : 0);
@@ -157,8 +179,8 @@ static void offer(Sweep *sweep, i64 started)
         const int fits = spare >= sweep->least[k];
         open |= fits;
         child[k] = open ? child[k] : CLOSED;
-        slack += (fits ? spare : 0) - work[k];
-        likely_slack += (fits ? likely : smaller(0, likely - spare)) - work[k];
+        slack += (fits ? work_within(sweep, k, spare) : 0) - work[k];
+        likely_slack += work_within(sweep, k, fits ? likely : smaller(0, likely - spare)) - work[k];
         if (slack < 0)
             return;
         behind += slack;
@@ -204,8 +226,9 @@ static void expand(Sweep *sweep, i32 place, int k)
     const Block *block = &sweep->block;
     const i32 task = sweep->route[place];
     const int work = sweep->cranes + sweep->done_words, may_take = reaches(sweep, task, k);
-    const i64 duration = least_length(block, task), spot = passing_time(block->rail, spot_of(sweep, place, k));
     const int crane = real_crane(sweep, k);
+    const i64 duration = length_on(block, task, crane), spot = passing_time(block->rail, spot_of(sweep, place, k));
+    const i64 overhead = overhead_at(sweep, place), amount = work_at(sweep, place);
     const i64 head = after_stands(block, task_on(block, task, crane), crane, release_of(block, task));
     const int may_leave = may_be_left_by(sweep, task, k);
     pool_empty(&sweep->next_layer);
@@ -218,20 +241,20 @@ static void expand(Sweep *sweep, i32 place, int k)
             offer(sweep, -1);
             continue;
         }
-        const i64 start = larger(state[k] + spot, head);
+        const i64 start = larger(state[k] + spot + overhead, head);
         if (may_take && start + duration <= sweep->target && !awaits_predecessor(sweep, state, task)) {
             i64 *child = copy_to_child(sweep, state);
             for (int j = 0; j <= k; j++)
                 child[j] = larger(child[j], start + duration - spot);
-            child[work + k] -= duration;
+            child[work + k] -= amount;
             if (k > 0)
                 flip_done(sweep, child, place);
             offer(sweep, start);
         }
-        if (may_leave && state[k - 1] + spot + duration <= sweep->target) {
+        if (may_leave && state[k - 1] + spot + amount <= sweep->target) {
             i64 *child = copy_to_child(sweep, state);
-            child[work + k] -= duration;
-            child[work + k - 1] += duration;
+            child[work + k] -= amount;
+            child[work + k - 1] += amount;
             offer(sweep, -1);
         }
     }
@@ -285,14 +308,21 @@ static void begin(Sweep *sweep)
     i64 *root = memset(pool_state(&sweep->going, 0), 0, sweep->going.stride), work = 0, before = 0, shortest = NEVER;
     for (i32 place = block->tasks - 1; place >= 0; place--) {
         sweep->rank[sweep->route[place]] = place;
-        work += least_length(block, sweep->route[place]);
+        work += work_at(sweep, place);
         sweep->shortest[place] = shortest = smaller(shortest, least_length(block, sweep->route[place]));
     }
+    double all = 0, so_far = 0;
+    for (int k = 0; k < cranes; k++) {
+        i64 longer = 0;
+        for (i32 task = 0; block->features & HAS_FACTORS && task < block->tasks; task++)
+            longer += length_on(block, task, real_crane(sweep, k)) - least_length(block, task);
+        all += sweep->speed[k] = longer ? (double)work / (double)(work + longer) : 1;
+    }
     for (i32 k = 0, place = 0; k < cranes; k++) {
+        so_far += sweep->speed[k];
         sweep->zone_first[k] = passing_time(block->rail, spot_of(sweep, place, k));
-        while (place < block->tasks - 1
-            && before + least_length(block, sweep->route[place]) <= (double)work * (k + 1) / cranes)
-            before += least_length(block, sweep->route[place++]);
+        while (place < block->tasks - 1 && before + work_at(sweep, place) <= (double)work * so_far / all)
+            before += work_at(sweep, place++);
         sweep->zone_last[k] = passing_time(block->rail, spot_of(sweep, place, k));
         update_limits(sweep, k);
         root[k] = -CLOSED;

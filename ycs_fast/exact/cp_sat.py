@@ -14,7 +14,8 @@ from ..model.features import WITH_REAL_CRANES, Knows
 from ..model.problem import NO_STAND, Problem, Timing
 from ..model.ticks import MOST_TICKS
 from ..native.timetables import Timetables
-from ..search.rules_of_thumb import equal_zones, first_come_first_served
+from ..search.passes import equal_zones
+from ..search.rules_of_thumb import first_come_first_served
 from ..search.stop import StopSignal
 
 CP_SAT = Knows(

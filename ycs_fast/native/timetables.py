@@ -121,11 +121,12 @@ class Timetables:
         )
         return found and self.in_order_of(*found), exhaustive, steps
 
-    def swept(self, crane: Array, mirrored: bool) -> Timing:
-        """All cranes pass over the block one way, and those ahead go first."""
-        route, side = self.routes[mirrored], -1 if mirrored else 1
+    def swept(self, crane: Array, mirrored: bool, passes: Array | int = 0) -> Timing:
+        """All cranes pass over the block one way, and those ahead go first. Each further pass goes the other way."""
+        route, passes = self.routes[mirrored], np.broadcast_to(passes, crane.shape)
+        side = 1 - 2 * ((passes + mirrored) % 2)
         spot = side * (self.problem.slot - self.problem.spacing * crane.astype(np.int64))
-        return self.by_priority(route[np.lexsort((-side * crane[route], spot[route]))], crane)
+        return self.by_priority(route[np.lexsort(((-side * crane)[route], spot[route], passes[route]))], crane)
 
     def prove(self, ceiling: int, effort: int) -> tuple[Timing | None, bool]:
         """The best schedule below the ceiling that branch and bound meets, and whether it saw all."""

@@ -12,12 +12,13 @@ from ..backends.population import Stopped
 from ..bounds.travel import least_cover
 from ..model.arguments import Array
 from ..model.precedence import predecessors_first
-from ..model.problem import NO_STAND, Timing
+from ..model.problem import Timing
 from ..native.batch import DECODERS, is_playable
 from ..native.guide import rule_guide
 from ..native.rows import NEUTRAL_LEVEL
 from ..native.timetables import Timetables
 from . import tuning
+from .passes import equal_zones
 from .steering import deadlines_alone, steering_for
 
 
@@ -35,6 +36,8 @@ def _rules_for(timetables: Timetables) -> Iterator[Callable[[], Timing]]:
     zones, steering = rule_guide(problem).zone, steering_for(problem).around(problem.typical_length)
     for mirrored in () if problem.has_delays or problem.has_moves else (False, True):
         yield partial(equal_zones, timetables, mirrored)
+        if problem.has_setups:
+            yield partial(equal_zones, timetables, mirrored, by_kind=True)
         yield partial(timetables.swept, zones, mirrored)
     for by_due in (False, True)[: 1 + steering.late_price.any()]:
         yield partial(timetables.queued, steering.by_task, zones, tuning.WAY_FACTOR, by_due=by_due)
@@ -96,31 +99,3 @@ def nearest_first(timetables: Timetables, crane: Array) -> Timing:
             here = to_slot[route[-1]]
         done_by[route] = np.cumsum(problem.length[route])
     return timetables.by_priority(np.argsort(done_by, kind="stable"), crane)
-
-
-def equal_zones(timetables: Timetables, mirrored: bool) -> Timing:
-    """The best cut of the block into one stretch a crane, all worked the same way."""
-    problem, side = timetables.for_sweeps, -1 if mirrored else 1
-    # Where two cranes share a slot, the one ahead is there first, so it must have the predecessors.
-    backwards = timetables.routes[not mirrored][::-1]
-    slots, length = side * problem.slot[backwards], problem.length[backwards]
-    end = np.cumsum(length) + problem.travel * (slots - slots[0])  # if one crane did it all
-    start, cranes = end - length, list(range(problem.cranes))[::side]
-
-    def cut(makespan: int) -> list[int]:
-        """Where each zone ends."""
-        lasts, first = [], 0
-        for k in cranes:
-            here = min(first, problem.tasks - 1)
-            way = 0 if problem.stand_until[k] == NO_STAND else abs(int(slots[here] - side * problem.stand[k]))
-            shift = int(problem.ready[k]) + problem.journey(way) - int(start[here])
-            lasts.append(first := max(first, int(end.searchsorted(makespan - shift, "right"))))
-        return lasts
-
-    low, high = int(length.sum()) // problem.cranes, problem.ticks.horizon
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if cut(middle)[-1] == problem.tasks else (middle + 1, high)
-    crane = np.empty(problem.tasks, np.int64)
-    crane[backwards] = np.array(cranes)[np.searchsorted(cut(high)[:-1], np.arange(problem.tasks), "right")]
-    return timetables.swept(problem.nearest_able(crane), mirrored)

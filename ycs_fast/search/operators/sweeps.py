@@ -16,7 +16,7 @@ from .operator import Find, Operator, Turn, in_parallel
 
 class Sweeps(Operator):
     name, begins = "sweeps", True
-    knows = Knows(name, WITHOUT_MOVES, ["makespan"])
+    knows = Knows(name, (*WITHOUT_MOVES, "travel_overhead", "crane_factors"), ["makespan"])
 
     @staticmethod
     def suits(problem: Problem) -> bool:
@@ -35,7 +35,7 @@ class Sweeps(Operator):
             return Find(None)
         # With no travel and nothing but cranes to wait for, some sweep is optimal, and it ends at a sum of lengths.
         waits = problem.release.any() or problem.ready.any() or len(problem.pairs) or problem.fixed
-        proves = not (problem.travel or waits)
+        proves = not (problem.travel or waits or problem.ticks.cranes_differ)
         grain = (int(np.gcd.reduce(problem.length)) or 1) if proves else 1
 
         def ask(target: int, width: int, _: int) -> Answer:
