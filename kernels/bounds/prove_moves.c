@@ -76,12 +76,20 @@ static int is_open(const Prover *prover, const Node *node, int i, int j, Interva
     return !side;
 }
 
-/* A task that is yet to come can shorten the empty travel by no more than it carries. */
+/* The way to a task's pick from the nearest drop of the tasks from `first` on, or `way` if that is shorter. */
+static i64 from_a_drop(const Block *block, int task, int first, i64 way)
+{
+    for (int i = first; i < block->tasks; i++)
+        way = i == task ? way : smaller(way, magnitude(position_of(block, task) - task_of(block, 1, i).to_spot));
+    return way;
+}
+
+/* A task that is yet to come can shorten the empty travel by no more than it carries, and only the way to one pick. */
 static i64 least_travel(Prover *prover, Node *node)
 {
     const Block *block = &prover->block;
     const Timetable table = {.block = *block, .crane = prover->crane, .start = node->start};
-    i64 travelled = 0;
+    i64 travelled = 0, from_drops = 0;
     for (int j = 0; j < block->tasks; j++) {
         const int crane = j < node->placed ? prover->crane[j] : 0;
         const Task own = task_on(block, j, crane);
@@ -90,13 +98,16 @@ static i64 least_travel(Prover *prover, Node *node)
             if (prover->crane[i] == crane && goes_before(&table, i, j) &&
                 (before < 0 || goes_before(&table, before, i)))
                 before = i;
-        if (j >= node->placed)
+        if (j >= node->placed) {
             travelled -= magnitude(own.to_spot - own.spot);
-        else if (before >= 0 || has_stand(block, crane))
-            travelled +=
+        } else if (before >= 0 || has_stand(block, crane)) {
+            const i64 way =
                 magnitude(own.spot - (before < 0 ? block->first_spot[crane] : task_on(block, before, crane).to_spot));
+            travelled += way;
+            from_drops += from_a_drop(block, j, node->placed, way);
+        }
     }
-    return larger(travelled, 0);
+    return larger(travelled, from_drops);
 }
 
 static i64 least_value(const Prover *prover, const Node *node)
