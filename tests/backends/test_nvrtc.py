@@ -34,8 +34,8 @@ def nvrtc():
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
 def test_the_tables_of_the_search_compile(nvrtc, architecture):
     assert set(assembler_report(nvrtc, breeder_source(), architecture)) == {"shuffle", "breed", "mix"}
-    for wide in (False, True):
-        report = assembler_report(nvrtc, player_source(wide), architecture)
+    for wide, real in product((False, True), repeat=2):
+        report = assembler_report(nvrtc, player_source(wide, real), architecture)
         assert {name: use.spilled for name, use in report.items()} == dict.fromkeys(
             ["dispatch", "play_rule", "follow_plans"], 0
         )
@@ -45,6 +45,7 @@ def test_the_tables_of_the_search_compile(nvrtc, architecture):
 @pytest.mark.parametrize(("architecture", "cranes"), TIGHT + OTHERS)
 def test_the_decoder_compiles_and_keeps_few_cranes_in_registers(nvrtc, architecture, cranes):
     variants = [Variant(cranes, *flags) for flags in product(range(3), (False, True), (False, True))]
+    variants += [Variant(cranes, C.USUAL_KIND, False, False, True), Variant(cranes, C.YARD_KIND, True, True, True)]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         reports = pool.map(lambda variant: assembler_report(nvrtc, evaluator_source(variant), architecture), variants)
         for variant, report in zip(variants, reports, strict=True):
