@@ -22,7 +22,9 @@ LANE_SOURCES = {
     "kernels/order/pairs.c": (32,),
     "kernels/order/sort_keys.c": (32,),
     "kernels/shift/play.c": (32, 64),
+    "kernels/shift/play_real.c": (32, 64),
     "kernels/live/foresee.c": (64,),
+    "kernels/live/foresee_real.c": (64,),
     "kernels/windows/anneal.c": (32,),
     "kernels/windows/lookahead.c": (32,),
 }

@@ -62,7 +62,7 @@ evaluate(const i64 *given_terms, const unit *table, const i32 *links, const void
     const i64 group = (i64)blockIdx.x * THREADS, row = group + threadIdx.x;
     const int used = rows - group < THREADS ? rows - group : THREADS, active = row < rows;
     i32 *tile = (i32 *)shared_memory;
-    Block own = with_cranes(block_of(terms, table, links), IS_REAL);
+    Block own = block_of(terms, table, links);
     const Block *block = &own;
     Kept state;
     Deferral queue = {};

@@ -24,7 +24,7 @@ INLINE void take_rounds(const i64 *given_terms, const unit *table, const i32 *li
                         unit *memory, i64 cells, i32 rounds, i32 *unfinished)
 {
     const Terms *terms = (const Terms *)given_terms;
-    const Block block = with_cranes(block_of(terms, table, links), IS_REAL);
+    const Block block = block_of(terms, table, links);
     const i64 row = own_row();
     Shift shift;
     if (row >= play->rows)
@@ -66,7 +66,7 @@ follow_plans(const i64 *given_terms, const unit *table, const i32 *links, const 
              unit *memory, i64 cells, i32 from, i32 to)
 {
     const Terms *terms = (const Terms *)given_terms;
-    const Block block = with_cranes(block_of(terms, table, links), IS_REAL);
+    const Block block = block_of(terms, table, links);
     const Days days = {arrival, length, pick, DAY_TILE};
     const Record record = {};
     const i64 row = own_row();

@@ -1,6 +1,9 @@
 /* The dispatcher's search: it anneals the order and the cranes of the coming tasks, and plays each candidate on all
    sampled futures at once. A candidate's conflicts are the same in every future, so only its times are vectors.
    Many cranes are taken a strip at a time. setup.py compiles it once for each instruction set. */
+#ifndef IS_REAL
+#define IS_REAL 0
+#endif
 #include "kernels.h"
 #include "rule/decoder.h"
 #include "rule/precedence.h"
@@ -358,8 +361,12 @@ static Candidate new_candidate(Arena *arena, size_t tasks, size_t stops)
                        arena_take(arena, tasks + 1, sizeof(Cost)), 0};
 }
 
-int ENTRY(foresee)(const Model *model, const Prospect *prospect, i32 *genes, i64 *starts)
+int ENTRY(foresee_real)(const Model *model, const Prospect *prospect, i32 *genes, i64 *starts);
+
+int OWN_ENTRY(foresee)(const Model *model, const Prospect *prospect, i32 *genes, i64 *starts)
 {
+    if (!IS_REAL && model->terms.features & REAL_CRANES)
+        return ENTRY(foresee_real)(model, prospect, genes, starts);
     Arena arena = {0};
     /* A strip does not see predecessors outside it, which misleads it where most tasks have one. */
     const int is_chained = 3 * model->terms.pairs > model->terms.tasks;

@@ -146,7 +146,7 @@ INLINE void hold_from_side(const Block *block, int cranes, int side, int exact, 
         const Rail own = widened(block->rail, rest * spacing), next = widened(own, -spacing);
         const lane others = running;
         running = after_stop_on(next, running, side, state->spot[c], state->free[c], far_spot);
-        lane held = block->rail.stops ? others : running;
+        lane held = has_overhead(block->rail) ? others : running;
         UNROLL for (int back = 2, passed = exact ? cranes - rest : 0; back < passed; back++)
             held = after_stop_on(own, held, side, state->spot[c - side * back], state->free[c - side * back], far_spot);
         start[c] = later(start[c], held - (unit)(rest * step));
@@ -201,7 +201,7 @@ INLINE lane start_on_best(const Block *block, int cranes, int kind, const Cranes
         paired_starts(block, cranes, kind, state, task, floor, start);
     } else {
         UNROLL for (int c = 0; c < cranes; c++)
-            start[c] = !block->rail.stops ? floor
+            start[c] = !has_overhead(block->rail) ? floor
                 : after_own_task(block->rail, floor, state->spot[c], state->free[c], task.spot - (unit)(block->spacing * c));
         hold_from_side(block, cranes, 1, known, state, task.spot, start);
         hold_from_side(block, cranes, -1, known, state, task.spot, start);

@@ -26,9 +26,9 @@ enum {
     IN_CHAINS = 2048,        /* precedence only lines tasks up, one behind the other */
     SHORT = 4096,            /* the order decoder may use lanes of 16 bits */
     HAS_OVERHEAD = 8192,
-    HAS_FACTORS = 16384,     /* some crane is slower than another */
-    HAS_SETUPS = 32768,
-    REAL_CRANES = HAS_OVERHEAD | HAS_FACTORS | HAS_SETUPS
+    HAS_FACTORS = 16384 * IS_REAL, /* some crane is slower than another */
+    HAS_SETUPS = 32768 * IS_REAL,
+    REAL_CRANES = 8192 | 16384 | 32768
 };
 
 enum { PLAIN_KIND, USUAL_KIND, YARD_KIND, KINDS }; /* of block, each with a decoder of its own */

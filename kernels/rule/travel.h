@@ -15,6 +15,7 @@ typedef struct {
 } Rail;
 
 INLINE int has_travel(Rail rail) { return rail.moving != 0; }
+INLINE int has_overhead(Rail rail) { return IS_REAL && rail.stops; }
 
 /* The rail on which spots may overlap by so much more. */
 INLINE Rail widened(Rail rail, unit more)
@@ -31,7 +32,7 @@ INLINE lane passing_times(Rail rail, lane spots) { return spots & rail.moving; }
 INLINE lane journey(Rail rail, lane distance)
 {
     const lane cruise = passing_times(rail, distance);
-    return rail.stops ? cruise + add_bits_if(above(distance, splat(0)), splat(0), rail.overhead) : cruise;
+    return has_overhead(rail) ? cruise + add_bits_if(above(distance, splat(0)), splat(0), rail.overhead) : cruise;
 }
 
 /* From one spot to another. Of two stops that conflict, one ends at least this long before the other starts. */

@@ -23,7 +23,7 @@ INLINE Leeway leeway_of(Rail rail, const Crane *crane, int side, unit offset)
 /* What the leeways say; or with an overhead, where journeys do not add up, the same stop by stop. */
 INLINE lane reckoned_start(Rail rail, const Crane *crane, Leeway down, Leeway up, unit offset, lane position, lane floor)
 {
-    if (rail.stops) {
+    if (has_overhead(rail)) {
         UNROLL_BY(3) for (int side = -1; side <= 1; side++)
             floor = after_stop_on(rail, floor, side, crane[-side].spot.all, crane[-side].free.all, position - offset);
         return floor;
@@ -49,7 +49,7 @@ INLINE void choose_by_keys(Shift *shift, int c)
         UNROLL_BY(DECODER_VIEW) for (int index = 0; index < DECODER_VIEW; index++, place++) {
             lane start = reckoned_start(rail, crane, down, up, offset, place->position.all, place->floor[side].all);
             if (shift->block.features & HAS_SETUPS)
-                start = after_setup(&shift->block, start, crane->kind.all, crane->free.all, kinds[index].all);
+                start = after_setup(&shift->block, start, last_kind_of(shift, c), crane->free.all, kinds[index].all);
             const lane score = start + place->handicap[side].all;
             const mask better = above(best, score);
             best = smaller(best, score);

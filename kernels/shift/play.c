@@ -1,13 +1,16 @@
 /* Playing shifts on a processor. setup.py compiles it once for each instruction set and lane width. */
+#ifndef IS_REAL
+#define IS_REAL 0
+#endif
 #include "kernels.h"
 #include "shift/dispatch.h"
 #include "shift/follow.h"
 #include "shift/rules.h"
 
 /* A copy of its own tells the compiler what a plain play lacks. */
-INLINE void play_rows(const Model *model, Play play, int policy, int is_plain, int real, Cell *memory)
+INLINE void play_rows(const Model *model, Play play, int policy, int is_plain, Cell *memory)
 {
-    Block block = with_cranes(block_in(model), real);
+    Block block = block_in(model);
     if (is_plain) {
         block.features &= ~(HAS_PRECEDENCE | HAS_MOVES);
         block.fixed_count = 0;
@@ -23,29 +26,34 @@ INLINE void play_rows(const Model *model, Play play, int policy, int is_plain, i
     }
 }
 
-int ENTRY(play)(const Model *model, const Play *play)
+int ENTRY(play_real)(const Model *model, const Play *play);
+int ENTRY(follow_real)(const Model *model, const Following *following);
+
+int OWN_ENTRY(play)(const Model *model, const Play *play)
 {
+    if (!IS_REAL && model->terms.features & REAL_CRANES)
+        return ENTRY(play_real)(model, play);
     const int keyed = play->policy == BY_KEYS, assigned = play->assignments != NULL;
     const i64 cells = ycs_shift_cells(model, keyed, assigned);
     Arena arena = {0};
     Cell *memory = arena_take_aligned(&arena, cells * sizeof(Cell));
     const u32 mode = enter_lanes();
-    const int is_plain = !(assigned || model->terms.pairs || model->terms.fixed || model->terms.features & HAS_MOVES);
-    if (memory && model->terms.features & REAL_CRANES)
-        keyed ? play_rows(model, *play, BY_KEYS, 0, 1, memory) : play_rows(model, *play, FIRST_COME, 0, 1, memory);
-    else if (memory && keyed)
-        is_plain ? play_rows(model, *play, BY_KEYS, 1, 0, memory) : play_rows(model, *play, BY_KEYS, 0, 0, memory);
+    const int is_plain = !(IS_REAL || assigned || model->terms.pairs || model->terms.fixed || model->terms.features & HAS_MOVES);
+    if (memory && keyed)
+        is_plain ? play_rows(model, *play, BY_KEYS, 1, memory) : play_rows(model, *play, BY_KEYS, 0, memory);
     else if (memory)
-        is_plain ? play_rows(model, *play, FIRST_COME, 1, 0, memory) : play_rows(model, *play, FIRST_COME, 0, 0, memory);
+        is_plain ? play_rows(model, *play, FIRST_COME, 1, memory) : play_rows(model, *play, FIRST_COME, 0, memory);
     leave_lanes(mode);
     return arena_free(&arena);
 }
 
 /* The vectors of a tile take turns at short stretches of the script, which then stay in the cache and the predictor. */
-INLINE int follow_plans(const Model *model, const Following *following, int real)
+int OWN_ENTRY(follow)(const Model *model, const Following *following)
 {
+    if (!IS_REAL && model->terms.features & REAL_CRANES)
+        return ENTRY(follow_real)(model, following);
     enum { VECTORS = DAY_TILE / LANES, STRETCH = 64 };
-    const Block block = with_cranes(block_in(model), real);
+    const Block block = block_in(model);
     const i64 cells = follow_cells(&model->terms), steps = block.tasks + block.fixed_count;
     Arena arena = {0};
     Cell *memory = arena_take_aligned(&arena, VECTORS * cells * sizeof(Cell));
@@ -70,9 +78,4 @@ INLINE int follow_plans(const Model *model, const Following *following, int real
                 }
         }
     return arena_free(&arena);
-}
-
-int ENTRY(follow)(const Model *model, const Following *following)
-{
-    return model->terms.features & REAL_CRANES ? follow_plans(model, following, 1) : follow_plans(model, following, 0);
 }

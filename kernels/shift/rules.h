@@ -52,7 +52,7 @@ INLINE void set_out(Shift *shift, int c, mask tries)
     const lane least = real_times(shift, days->length, index), carry = gap(rail, task.spot, task.to_spot);
     const lane length = least + slower_by(block, splat(c), pick(above(zero, least), zero, least - carry));
     const mask is_anywhere = equal(crane->free.all, splat(block->no_stand));
-    const lane set_up = after_setup(block, now, crane->kind.all, now, task.kind);
+    const lane set_up = after_setup(block, now, last_kind_of(shift, c), now, task.kind);
     const lane there = pick(is_anywhere, set_up, after_own_task(rail, set_up, crane->spot.all, now, task.spot));
     const Lanes clear = {block->fixed_count ? around_breaks(block, there, splat(c), task) : there};
     const mask absent = tries & above(zero, length), goes = without(tries, absent | above(clear.all, there));

@@ -27,7 +27,6 @@ typedef struct {
     Cell next, beyond;                         /* in its zone's queue */
     Cell score, tag, start;                    /* of its choice */
     Cell worked, rests;                        /* the end of its last task; and when it may next choose */
-    Cell kind;                                 /* of its last task */
 } Crane;
 
 typedef struct {
@@ -38,7 +37,7 @@ typedef struct {
     int used, view;
     Crane *cranes; /* with one more at either end, which is in nobody's way */
     Place *places;
-    Cell *kinds; /* by place */
+    Cell *kinds; /* with set-ups: of the task in each place, and then of each crane's last one */
     Cell *next_break, *awaited, *earliest, *level, *queue;
     Tally tally;
 } Shift;
@@ -47,7 +46,7 @@ INLINE i64 shift_cells(const Terms *terms, int view, int keyed, int assigned)
 {
     const i64 columns = 2 * (terms->pairs > 0) + keyed + assigned;
     return ((terms->cranes + 2) * sizeof(Crane) + terms->cranes * view * sizeof(Place)) / sizeof(Cell) + 1
-           + columns * terms->tasks + (terms->features & HAS_SETUPS ? terms->cranes * view : 0);
+           + columns * terms->tasks + (terms->features & HAS_SETUPS ? terms->cranes * (view + 1) : 0);
 }
 
 INLINE void open_shift(Shift *shift, const Terms *terms, const Block *block, const Play *play, int view, Cell *memory,
@@ -64,11 +63,17 @@ INLINE void open_shift(Shift *shift, const Terms *terms, const Block *block, con
     shift->cranes = (Crane *)memory + 1;
     shift->places = (Place *)(shift->cranes + block->cranes + 1);
     shift->kinds = (Cell *)(shift->places + block->cranes * view);
-    shift->next_break = shift->kinds + (block->features & HAS_SETUPS ? block->cranes * view : 0);
+    shift->next_break = shift->kinds + (block->features & HAS_SETUPS ? block->cranes * (view + 1) : 0);
     shift->awaited = shift->next_break + 1;
     shift->earliest = shift->awaited + linked;
     shift->level = shift->earliest + linked;
     shift->queue = shift->level + (play->keys ? block->tasks : 0);
+}
+
+INLINE Cell *kind_cell(const Shift *shift, int c) { return shift->kinds + shift->block.cranes * shift->view + c; }
+INLINE lane last_kind_of(const Shift *shift, int c)
+{
+    return shift->block.features & HAS_SETUPS ? kind_cell(shift, c)->all : splat(0);
 }
 
 INLINE Guide guide_of(const Shift *shift)
@@ -202,7 +207,7 @@ INLINE Service note_tasks(Shift *shift, int c, mask goes, lane index, Task task,
     const Lanes tasks = {index}, starts = {start};
     charge(&shift->block, shift->block.wanted, &shift->tally, goes, tariff, service);
     if (shift->block.features & HAS_SETUPS)
-        shift->cranes[c].kind.all = pick(goes, task.kind, shift->cranes[c].kind.all);
+        kind_cell(shift, c)->all = pick(goes, task.kind, last_kind_of(shift, c));
     if (record->start)
         EACH_LANE_IN(l, goes) {
             record->crane[entry_of(shift, l, (i32)tasks.each[l])] = c;
@@ -359,18 +364,19 @@ INLINE void begin_shift(Shift *shift, int policy)
     shift->next_break->all = splat(0);
     for (int c = -1; c <= block->cranes; c++) {
         Crane *crane = shift->cranes + c;
-        const int is_real = c >= 0 && c < block->cranes;
-        const unit spot = is_real ? block->first_spot[c] : 0, free = is_real ? block->first_free[c] : -BLOCKED;
+        const int exists = c >= 0 && c < block->cranes;
+        const unit spot = exists ? block->first_spot[c] : 0, free = exists ? block->first_free[c] : -BLOCKED;
         crane->spot.all = crane->pick_spot.all = crane->high_spot.all = crane->low_spot.all = splat(spot);
         crane->free.all = crane->pick_end.all = crane->high_end.all = crane->low_end.all = splat(free);
         crane->at.all = splat(free == block->no_stand ? NOWHERE : spot + c * block->spacing);
         crane->score.all = splat(BLOCKED);
         crane->worked.all = splat(-BLOCKED);
-        crane->kind.all = splat(NO_KIND(block));
-        crane->rests.all = splat(is_real ? block->ready[c] : 0);
-        crane->next.all = splat(is_real ? (unit)guide.firsts[c] : 0);
+        if (exists && block->features & HAS_SETUPS)
+            kind_cell(shift, c)->all = splat(NO_KIND(block));
+        crane->rests.all = splat(exists ? block->ready[c] : 0);
+        crane->next.all = splat(exists ? (unit)guide.firsts[c] : 0);
         for (int l = 0; l < LANES; l++)
-            crane->beyond.each[l] = is_real && l < shift->used ? (unit)guide.firsts[c + 1] : 0;
+            crane->beyond.each[l] = exists && l < shift->used ? (unit)guide.firsts[c + 1] : 0;
     }
     for (i32 task = 0; block->features & HAS_PRECEDENCE && task < block->tasks; task++) {
         shift->awaited[task].all = splat(block->predecessor_start[task + 1] - block->predecessor_start[task]);

@@ -142,7 +142,7 @@ static void observe(const Shift *shift, const Choice *choice, const Stepping *st
         row[0] = 1;
         row[1] = seen((choice->now - real_time(shift, shift->play.days.arrival, 0, index)) * per_tick);
         const i64 way = gap(block->rail, shift->cranes[c].spot.all, task.spot);
-        row[2] = seen(larger(way, setup_time(block, shift->cranes[c].kind.all, task.kind)) * per_tick);
+        row[2] = seen(larger(way, setup_time(block, last_kind_of(shift, c), task.kind)) * per_tick);
         row[3] = seen(task.length * per_tick);
         row[4] = seen(block->weight[index] * stepping->per_weight);
         row[5] = due_of(block, index) < stepping->horizon ? seen((due_of(block, index) - choice->now) * per_tick) : MOST_SEEN;

@@ -16,6 +16,16 @@ typedef unsigned long long u64;
 #define JOINED(name, build) JOINED_NOW(name, build)
 #define JOINED_NOW(name, build) ycs_##name##_##build
 
+/* A source that sets IS_REAL to 0 has no code for overheads, factors and set-ups, so that other blocks lose no time. */
+#ifndef IS_REAL
+#define IS_REAL 1
+#endif
+#if IS_REAL
+#define OWN_ENTRY(name) ENTRY(name##_real)
+#else
+#define OWN_ENTRY ENTRY
+#endif
+
 #if defined(YCS_DEVICE)
 #define INLINE __device__ __forceinline__
 #define HIGH_PRODUCT(a, b) __umul64hi(a, b)

@@ -131,22 +131,22 @@ class Problem:
     @cached_property
     def setups(self) -> Array:
         """From the kind of a crane's last task, or from NO_KIND, to that of its next."""
-        given = self.ticks.setups if self.ticks.setups.size else np.zeros((1, 1), np.int64)
-        return np.vstack([given, np.zeros_like(given[0])])
+        given = self.ticks.setups
+        return np.vstack([given, np.zeros_like(given[0])]) if given.size else np.zeros((2, 1), np.int64)
 
     @cached_property
     def has_setups(self) -> bool:
-        return bool(self.setups.any())
+        return bool(self.ticks.setups.size and self.setups.any())
 
     @cached_property
     def longest_gap(self) -> int:
         """That any task must keep from any other."""
-        return max(self.longest_journey, int(self.setups.max()))
+        return max(self.longest_journey, int(self.setups.max()) if self.has_setups else 0)
 
     @cached_property
     def ready_by_kind(self) -> Array:
         """Cranes by kinds: when the crane is ready, and set up for that kind after its past task."""
-        ready = np.repeat(self.ready[:, None], self.setups.shape[1], axis=1)
+        ready = self.ready[:, None].repeat(self.setups.shape[1], axis=1)
         for k, (kind, end) in self.last_tasks.items():
             ready[k] = np.maximum(ready[k], (end + self.setups[kind]) * (self.setups[kind] > 0))
         return ready

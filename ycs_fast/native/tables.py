@@ -201,7 +201,7 @@ def _table(problem: Problem, terms: Array, origin: int, dtype: type[np.signedint
         dtype,
         setups=problem.setups,
         ready_by_kind=np.maximum(problem.ready_by_kind - origin, 0),
-        slowness=_slowness(problem.ticks),
+        slowness=_slowness(problem.ticks) if problem.ticks.cranes_differ else 0,
         kind=problem.kind,
         first_spot=(problem.stand - lowest) * pace - spacing * np.arange(problem.cranes),
         first_free=np.where(problem.stand_until == NO_STAND, no_stand, shifted(problem.stand_until)),

@@ -51,7 +51,9 @@ def _between(problem: Problem, route: Array, passes: Array) -> Array:
     halts = np.zeros(problem.tasks, np.int64)
     halts[np.unique(np.cumsum(distance > 0) * (passes.max() + 1) + passes, return_index=True)[1]] = 1
     each_way = min(len(np.unique(passes)), max(1, problem.tasks // problem.cranes))
-    return each_way * problem.travel * distance + np.maximum(problem.ticks.overhead * halts, problem.setups[kinds, kinds])
+    return each_way * problem.travel * distance + np.maximum(
+        problem.ticks.overhead * halts, problem.setups[kinds, kinds]
+    )
 
 
 def _passes(problem: Problem) -> Array:

@@ -57,7 +57,7 @@ def breeder_source() -> str:
 
 @cache
 def player_source(wide: bool, real: bool = False) -> str:
-    blocks = LEAST_BLOCKS - wide  # 64-bit times need more registers
+    blocks = LEAST_BLOCKS - wide - real  # they need more registers
     return _source("play", UNIT_BITS=64 if wide else 32, IS_REAL=int(real), THREADS=THREADS, LEAST_BLOCKS=blocks)
 
 

@@ -1,0 +1,3 @@
+/* The same as play.c, for real cranes. */
+#define IS_REAL 1
+#include "shift/play.c"
