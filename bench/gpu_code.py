@@ -52,6 +52,7 @@ def main() -> None:
         "4 cranes": Variant(4, C.USUAL_KIND, False, False),
         "4 cranes, assigned": Variant(4, C.USUAL_KIND, False, True),
         "4 cranes, moves": Variant(4, C.YARD_KIND, False, False),
+        "4 real cranes": Variant(4, C.USUAL_KIND, False, False, True),
         "32 cranes": Variant(32, C.USUAL_KIND, False, False),
     }
     sources = [(f", {title}", cuda_source.evaluator_source(one), THREADS) for title, one in variants.items()]

@@ -49,12 +49,13 @@ def planning_again() -> None:
 
 
 def small_blocks() -> None:
-    from tests.support.blocks import ALL_OBJECTIVES, FEATURES, YARD_FEATURES, random_block
+    from tests.support.blocks import ALL_OBJECTIVES, FEATURES, REAL_FEATURES, YARD_FEATURES, random_block
 
     matched = bounded = count = 0
-    for seed in range(600):
+    for seed in range(1200):
         random, objective = np.random.default_rng(seed), cast(Objective, ALL_OBJECTIVES[seed % len(ALL_OBJECTIVES)])
         features = {name for name in FEATURES + YARD_FEATURES if random.random() < 0.7}
+        features |= {name for name in REAL_FEATURES if seed >= 600 and random.random() < 0.7}
         block = random_block(random, int(random.integers(4, 10)), int(random.integers(2, 4)), features)
         if (exact := ycs.solve_exact(block, objective=objective, time_limit=10)).optimal:
             ours = ycs.evolve(block, objective=objective, threads=2)

@@ -42,6 +42,7 @@ def zones_of(problem: Problem, order: Array, turn: Array, *, moving: bool) -> Zo
     middles, work = places.mean(axis=1), problem.length[order] + problem.typical_length / 4 + problem.ticks.overhead
     zones = Zones(*np.empty((2, problem.tasks), np.int64))
     usable, known, ends = problem.able.copy(), (0, 0), np.union1d(periods, changes).tolist()
+    strengths = problem.speeds * problem.can(np.arange(problem.cranes), np.bitwise_or.reduce(problem.able))
     roughly = moving or (len(ends) - 1) * problem.cranes > MOST_FINE_SHARES
     for number, (first, last) in enumerate(pairwise(ends)):
         period = int(np.searchsorted(periods, first, "right")) - 1
@@ -51,7 +52,7 @@ def zones_of(problem: Problem, order: Array, turn: Array, *, moving: bool) -> Zo
             demand, site_of = Demand.of(middles[near], work[near], turn[near])
         duty, walls, _ = _duty(problem, absences, turn[first], turn[last - 1], float(work[first:last].sum()))
         own = order[first:last]
-        team = Team(duty * problem.speeds, problem.stand, problem.spacing, problem.travel)
+        team = Team(duty * strengths, problem.stand, problem.spacing, problem.travel)
         crane = shares(demand, team, walls, roughly=roughly)[site_of[first - around[0] : last - around[0]]]
         zones.crane[own], zones.period[own] = crane, number
         if len(absences.crane):
