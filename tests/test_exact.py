@@ -81,3 +81,14 @@ def test_without_or_tools_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "ortools.sat.python.cp_model", None)
     with pytest.raises(ImportError, match=r"\.\[exact\]"):
         ycs.solve_exact(ycs.Instance([1], 1))
+
+
+def test_times_beyond_32_bits_lose_no_schedule():
+    unit = 10**9
+    block = ycs.Instance([2 * unit, 0, 7 * unit], 1, crane_start=[1], crane_ready=6 * unit, spacing=1)
+    assert ycs.solve_exact(block, threads=1).value == 15 * unit
+
+
+def test_tasks_of_no_length_keep_their_best_order_under_deadlines():
+    block = ycs.Instance([8, 0, 0, 2, 2, 7], 1, deadlines=[35, None, None, 14, 4, 10])
+    assert ycs.solve_exact(block, objective="travel", threads=1).value <= 7

@@ -23,6 +23,7 @@ CP_SAT = Knows(
     WITH_REAL_CRANES,
     ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting", "longest_wait"),
 )
+MOST_PRESOLVED = 1 << 31  # ticks: with more, its presolve may drop schedules that are feasible
 Found = tuple[Array, Array]  # the crane and the start of each task
 
 
@@ -43,7 +44,8 @@ class ConstraintProgramme:
         self.cp = require("ortools.sat.python.cp_model", "exact")
         self.problem, self.model, self.solver = problem, self.cp.CpModel(), self.cp.CpSolver()
         self.lengths = problem.length.tolist()
-        self.horizon = problem.ticks.horizon + problem.tasks * problem.has_ties_in_travel
+        # Ties may need a tick each; but under a penalty, any end beyond the horizon counts as an overrun.
+        self.horizon = problem.ticks.horizon + problem.tasks * (problem.has_ties_in_travel and not problem.penalty)
 
     def solve(self, stop: StopSignal, threads: int, seed: int) -> tuple[Found | None, int]:
         """The best schedule found, and a lower bound in ticks."""
@@ -76,6 +78,7 @@ class ConstraintProgramme:
         # With a constraint for each pair of tasks, these steps use up the time and gain little.
         options.cp_model_probing_level = options.symmetry_level = options.linearization_level = 0
         options.max_presolve_iterations = 1
+        options.cp_model_presolve = self.horizon < MOST_PRESOLVED
         status = self.cp.UNKNOWN if stop() else self.solver.solve(self.model)
         if status in (self.cp.MODEL_INVALID, self.cp.INFEASIBLE):
             raise ValueError("the times of this instance are too large for CP-SAT; use a coarser unit")
