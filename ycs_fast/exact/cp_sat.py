@@ -23,7 +23,7 @@ CP_SAT = Knows(
     WITH_REAL_CRANES,
     ("makespan", "waiting", "tardiness", "travel", "overrun", "squared_waiting", "longest_wait"),
 )
-MOST_PRESOLVED = 1 << 31  # ticks: with more, its presolve may drop schedules that are feasible
+MOST_PRESOLVED = 1 << 31  # ticks: with more, two of its shortcuts may drop schedules that are feasible
 Found = tuple[Array, Array]  # the crane and the start of each task
 
 
@@ -78,7 +78,7 @@ class ConstraintProgramme:
         # With a constraint for each pair of tasks, these steps use up the time and gain little.
         options.cp_model_probing_level = options.symmetry_level = options.linearization_level = 0
         options.max_presolve_iterations = 1
-        options.cp_model_presolve = self.horizon < MOST_PRESOLVED
+        options.cp_model_presolve = options.auto_detect_greater_than_at_least_one_of = self.horizon < MOST_PRESOLVED
         status = self.cp.UNKNOWN if stop() else self.solver.solve(self.model)
         if status in (self.cp.MODEL_INVALID, self.cp.INFEASIBLE):
             raise ValueError("the times of this instance are too large for CP-SAT; use a coarser unit")
