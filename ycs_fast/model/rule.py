@@ -1,0 +1,127 @@
+"""The public `Rule`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from .arguments import Array, Number, frozen, shown
+from .formula import FEATURES, LARGEST_NUMBER, LEAST_NUMBER, Formula, parsed
+from .objective import Objective
+
+# Learnt by `python -m bench.default_rule`.
+DEFAULT = (
+    "1.0*start - 0.02*travel - 0.241*duration - 0.26*waited + 0.804*coming - 0.123*until + 0.443*overdue "
+    "- 0.04*blocked + 0.65*sooner + 0.109*delays + 0.866*stray + 0.404*far + 0.52*near - 0.049*crowd - 0.234*queue "
+    "+ 0.758*detour + 0.397*weight - 0.144*slack - 0.158*urgency - 0.837*danger + 0.187*setup - 0.287*chain "
+    "+ 0.761*skips"
+)
+
+
+class Report(NamedTuple):
+    """How a rule was learnt, and its mean value on days that it was not trained on."""
+
+    objective: Objective
+    value: float
+    nearest: float  # of nearest first, on those days
+    default: float  # and of ``Rule()``
+    test_days: int
+    training_days: int
+    generations: int
+    runtime: Number
+    stop_reason: str
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Rule:
+    """A dispatching rule. It scores each pair of a crane and a task in view, and the least score goes first.
+
+    Parameters
+    ----------
+    given
+        A formula such as ``"start + 0.5*travel - 0.4*min(crowd, 2)"``; or a weight for each name in `Rule.features`.
+        Without one, it is the rule that comes with the package.
+
+    Attributes
+    ----------
+    weights
+        Or None for a formula that is no plain sum.
+    report
+        Of a rule from `learn`: `value`, `nearest` and `default` on its `test_days`. Otherwise None.
+    """
+
+    features: ClassVar[tuple[str, ...]] = FEATURES
+    weights: Array | None
+    report: Report | None
+    _formula: Formula
+    _text: str
+
+    def __init__(self, given: str | Iterable[float] | Rule | None = None) -> None:
+        given = DEFAULT if given is None else str(given) if isinstance(given, Rule) else given
+        text = " ".join(given.split()) if isinstance(given, str) else _text_of(checked_weights([given], "weights")[0])
+        formula = parsed(given if isinstance(given, str) else text)
+        vars(self).update(weights=_weights_in(formula), report=None, _formula=formula, _text=text)
+
+    def __str__(self) -> str:
+        return self._text
+
+    def __repr__(self) -> str:
+        return f"Rule({self._text!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rule) and self._formula == other._formula
+
+    def __hash__(self) -> int:
+        return hash(self._formula)
+
+
+def with_report(rule: Rule, report: Report | None) -> Rule:
+    vars(own := Rule(rule))["report"] = report
+    return own
+
+
+def checked_weights(rows: Any, name: str) -> Array:
+    """A row for each rule, as the kernels hold them."""
+    try:
+        table = np.asarray(rows)
+    except ValueError:
+        raise ValueError(
+            f"{name} must have {len(FEATURES)} weights in each row, but its rows differ in length"
+        ) from None
+    if table.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be a formula or numbers, not {shown(rows if name == 'rules' else rows[0])}")
+    if table.shape[1:] != (len(FEATURES),):
+        shape = table.shape[name != "rules" :]
+        raise ValueError(
+            f"{name} has the shape {shape}, but a rule has one weight for each of the {len(FEATURES)} features"
+        )
+    for row, feature in np.argwhere(~(np.abs(table) <= LARGEST_NUMBER))[:1].tolist():
+        place = f"rules[{row}]" if name == "rules" else "the rule"
+        raise ValueError(
+            f"{place} has {table[row, feature]} as the weight of {FEATURES[feature]}; "
+            f"it must be a number within ±{LARGEST_NUMBER:g}"
+        )
+    return np.where(np.abs(table) < LEAST_NUMBER, 0, table).astype(np.float32)
+
+
+def _text_of(weights: Array) -> str:
+    terms = [f"{weight!s}*{name}" for weight, name in zip(weights, FEATURES, strict=True) if weight]
+    return " + ".join(terms).replace("+ -", "- ") or "0*start"
+
+
+def _weights_in(formula: Formula) -> Array | None:
+    """If it is a sum that goes through the features in their order, which gives the same bits either way."""
+    weights, steps, last = np.zeros(len(FEATURES), np.float32), list(formula.steps), -1
+    while steps:
+        if isinstance(steps[0], float) and steps[2:3] == ["mul"]:
+            factor, name, steps = steps[0], steps[1], steps[3:]
+        else:
+            factor, name, steps = 1.0, steps[0], steps[1:]
+        sign = "add" if last < 0 else steps.pop(0) if steps else None
+        if name not in FEATURES[last + 1 :] or sign not in ("add", "sub"):
+            return None
+        weights[last := FEATURES.index(str(name))] = factor if sign == "add" else -factor
+    return frozen(weights)
