@@ -23,6 +23,7 @@ LANE_SOURCES = {
     "kernels/order/sort_keys.c": (32,),
     "kernels/shift/play.c": (32, 64),
     "kernels/shift/play_real.c": (32, 64),
+    "kernels/shift/scored.c": (64,),
     "kernels/live/foresee.c": (64,),
     "kernels/live/foresee_real.c": (64,),
     "kernels/windows/anneal.c": (32,),

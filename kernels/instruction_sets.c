@@ -28,9 +28,10 @@ static int processor_has(u32 features, u32 saved_registers)
         extern Anneal ycs_anneal_##set##_32, ycs_lookahead_##set##_32;                                     \
         extern SortKeys ycs_sort_keys_##set##_32;                                                          \
         extern Foresee ycs_foresee_##set##_64;                                                             \
+        extern PlayScored ycs_play_scored_##set##_64;                                                      \
         return (LaneKernels){BOTH(evaluate, set),   BOTH(play, set),          BOTH(follow, set),           \
                              ycs_anneal_##set##_32, ycs_lookahead_##set##_32, ycs_sort_keys_##set##_32,    \
-                             ycs_foresee_##set##_64};                                                      \
+                             ycs_foresee_##set##_64, ycs_play_scored_##set##_64};                          \
     }
 
 LaneKernels ycs_lane_kernels(const char *instruction_set)

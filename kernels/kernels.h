@@ -7,7 +7,7 @@
 #include "support/arena.h"
 #include "support/asserts.h"
 #include "live/prospect.h"
-#include "shift/play.h"
+#include "shift/scoring.h"
 #include "rule/model.h"
 #include "windows/sheet.h"
 
@@ -39,6 +39,7 @@ typedef struct {
 
 typedef int Evaluate(const Model *model, const Batch *batch);
 typedef int PlayRows(const Model *model, const Play *play);
+typedef int PlayScored(const Model *model, const Scoring *scoring);
 typedef int Follow(const Model *model, const Following *following);
 /* Returns how many rows have a NaN. */
 typedef i64 SortKeys(const void *keys, int is_double, i64 rows, i32 tasks, i32 *orders);
@@ -56,6 +57,7 @@ typedef struct {
     Anneal *anneal, *lookahead;
     SortKeys *sort_keys;
     Foresee *foresee;
+    PlayScored *play_scored;
 } LaneKernels;
 
 /* All NULL if this build or this processor lacks the instruction set. */
@@ -68,6 +70,7 @@ int ycs_decode(const Model *model, const i32 *row, int assigned, Plan *plan);
 /* The working memory of one row, in numbers. */
 i64 ycs_shift_cells(const Model *model, int keyed, int assigned);
 i64 ycs_follow_cells(const Model *model);
+i64 ycs_scored_bytes(const Model *model, i64 stacked);
 
 /* Write the script of a feasible plan. Returns its length, which is at most the room; or 0 for an infeasible plan. */
 i64 ycs_script_room(const Model *model);

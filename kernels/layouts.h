@@ -18,14 +18,14 @@ static const Named CONSTANTS[] = {
     N(DECODER_VIEW), N(RULE_VIEW), N(DAY_TILE), N(KEY_BITS), N(WRONG_TALLY), N(FIRST_COME), N(NEAREST_FIRST),
     N(DOUBLE_KEYS), N(FLOAT_KEYS), N(SHORT_KEYS), N(ORDERS), N(OFFERED), N(OBSERVED), N(MOST_SEEN), N(NO_ACTION),
     N(NEW_DAY), N(FUTURES), N(OUTLOOKS), N(TAIL_POINTS), N(WITH_MOVES), N(WITH_PRECEDENCE), N(WITH_TRAVEL),
-    N(NAME_SHIFT), N(ROUNDS), N(BEST_BOUND), N(PRICES), {0}};
+    N(SIDES), N(PLACES), N(NUMBER), N(RULE_FEATURES), N(NAME_SHIFT), N(ROUNDS), N(BEST_BOUND), N(PRICES), {0}};
 
 #define MEASURE(name, how, in, amount, factor) N(name),
 static const Named MEASURE_NAMES[] = {EACH_MEASURE(MEASURE) {0}};
 
 #define S(name) {#name, name##_text, sizeof(name)}
 static const Named STRUCTS[] = {S(Terms), S(Round), S(Chain), S(Aim), S(Steering), S(Apportioning), S(RoutedTask),
-                                S(Coming), S(Working), S(Stood), S(Prospect), {0}};
+                                S(Coming), S(Working), S(Stood), S(Prospect), S(Surveyed), S(Scales), {0}};
 
 /* The parts of an array, with their lengths. Returns how many there are. */
 enum { MOST_PARTS = 16 };

@@ -14,11 +14,6 @@ namespace ycs {
 
 INLINE i64 own_row() { return (i64)blockIdx.x * THREADS + threadIdx.x; }
 
-INLINE Cell *own_cells(unit *memory, i64 cells)
-{
-    return (Cell *)(memory + own_row() / CELL_WIDTH * cells * CELL_WIDTH + own_row() % CELL_WIDTH);
-}
-
 /* With no rounds, it begins the shifts. Otherwise it says for each row whether that is unfinished. */
 INLINE void take_rounds(const i64 *given_terms, const unit *table, const i32 *links, const Play *play, int policy,
                         unit *memory, i64 cells, i32 rounds, i32 *unfinished)
@@ -29,7 +24,7 @@ INLINE void take_rounds(const i64 *given_terms, const unit *table, const i32 *li
     Shift shift;
     if (row >= play->rows)
         return;
-    open_shift(&shift, terms, &block, play, policy == BY_KEYS ? DECODER_VIEW : RULE_VIEW, own_cells(memory, cells), row);
+    open_shift(&shift, terms, &block, play, policy == BY_KEYS ? DECODER_VIEW : RULE_VIEW, cells_of_thread(memory, cells, row), row);
     if (rounds)
         read_tally(terms, &shift.tally, play->record.tallies + row * MEASURES);
     else
@@ -76,9 +71,9 @@ follow_plans(const i64 *given_terms, const unit *table, const i32 *links, const 
     if (from)
         read_tally(terms, &tally, tallies + row * MEASURES);
     else
-        begin_following(terms, &block, own_cells(memory, cells));
+        begin_following(terms, &block, cells_of_thread(memory, cells, row));
     follow(terms, &block, scripts + firsts[(first + row) / count], to - from, &days, (first + row) % count, 1, &record,
-           row, own_cells(memory, cells), &tally);
+           row, cells_of_thread(memory, cells, row), &tally);
     write_tally(terms, &tally, tallies + row * MEASURES, 1);
 }
 

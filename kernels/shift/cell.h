@@ -18,6 +18,11 @@ typedef union {
     unit each[CELL_WIDTH];
 } Cell;
 
+INLINE Cell *cells_of_thread(unit *memory, i64 cells, i64 thread)
+{
+    return (Cell *)(memory + thread / CELL_WIDTH * cells * CELL_WIDTH + thread % CELL_WIDTH);
+}
+
 #define NOWHERE NEVER /* the position of a crane that has no stand and has had no task */
 
 #define EACH_LANE_IN(l, wanted) \

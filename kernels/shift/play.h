@@ -75,6 +75,7 @@ typedef struct {
     const i64 *actions;
     float *observations;
     signed char *allowed;
+    i64 *accrued; /* the tallies as if all that waits were served at once; or NULL */
     i64 horizon;
     float per_tick, per_weight;
 } Stepping;

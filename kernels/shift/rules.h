@@ -38,26 +38,14 @@ INLINE void choose_by_rule(Shift *shift, int c)
     crane->tag.all = best_tag | OWN << SIDE_SHIFT;
 }
 
-/* A crane sets out for its choice, and begins to set up for it, at the time of its score.
-   A task that would run into a break, were it as announced
-   and not hindered, is left until after that break. */
-INLINE void set_out(Shift *shift, int c, mask tries)
+/* With its real times. A loaded crane leaves its pick only when all that is in its way has ended. Returns the end. */
+INLINE lane do_task(Shift *shift, int c, mask goes, lane index, Task task, lane start)
 {
     const Block *block = &shift->block;
     const Rail rail = block->rail, still = {0, rail.clear};
     const Days *days = &shift->play.days;
-    Crane *crane = shift->cranes + c;
-    const lane index = task_in_tag(crane->tag.all), now = pick(tries, crane->score.all, splat(0)), zero = splat(0);
-    const Task task = task_for(block, c, index);
-    const lane least = real_times(shift, days->length, index), carry = gap(rail, task.spot, task.to_spot);
-    const lane length = least + slower_by(block, splat(c), pick(above(zero, least), zero, least - carry));
-    const mask is_anywhere = equal(crane->free.all, splat(block->no_stand));
-    const lane set_up = after_setup(block, now, last_kind_of(shift, c), now, task.kind);
-    const lane there = pick(is_anywhere, set_up, after_own_task(rail, set_up, crane->spot.all, now, task.spot));
-    const Lanes clear = {block->fixed_count ? around_breaks(block, there, splat(c), task) : there};
-    const mask absent = tries & above(zero, length), goes = without(tries, absent | above(clear.all, there));
-
-    const lane start = after_all(shift, rail, c, there, task.spot, zero);
+    const lane zero = splat(0), least = real_times(shift, days->length, index);
+    const lane length = least + slower_by(block, splat(c), pick(goes, least - gap(rail, task.spot, task.to_spot), zero));
     lane picked = start + larger(length, zero), leaves = picked;
     if (block->features & HAS_MOVES) {
         const mask stays = equal(task.spot, task.to_spot);
@@ -66,24 +54,46 @@ INLINE void set_out(Shift *shift, int c, mask tries)
         leaves = after_all(shift, still, c, picked, task.to_spot, zero);
         leaves = pick(stays, picked, after_all(shift, rail, c, leaves, task.to_spot, task.drop - task.pick));
     }
-    const Lanes holds = {leaves - picked}, ends = {start + length + holds.all}, tasks = {index};
-    const Trace trace = {task.to_spot, ends.all, task.spot, leaves};
-    occupy_if(goes, block, crane, trace);
-    keep_if(goes, &crane->worked, ends.all);
+    const Lanes holds = {leaves - picked}, tasks = {index};
+    const lane end = start + length + holds.all;
+    const Trace trace = {task.to_spot, end, task.spot, leaves};
+    occupy_if(goes, block, shift->cranes + c, trace);
+    keep_if(goes, &shift->cranes[c].worked, end);
+    Tariff tariff = tariff_in(shift, index);
+    tariff.arrival = real_times(shift, days->arrival, index);
+    note_tasks(shift, c, goes, index, task, tariff, start, end);
+    if (shift->play.record.hold)
+        EACH_LANE_IN(l, goes)
+            shift->play.record.hold[entry_of(shift, l, (i32)tasks.each[l])] = holds.each[l];
+    return end;
+}
+
+/* A crane sets out for its choice, and begins to set up for it, at the time of its score. A task that would run into a
+   break, were it as announced and not hindered, is left until after that break. */
+INLINE void set_out(Shift *shift, int c, mask tries)
+{
+    const Block *block = &shift->block;
+    const Rail rail = block->rail;
+    Crane *crane = shift->cranes + c;
+    const lane index = task_in_tag(crane->tag.all), now = pick(tries, crane->score.all, splat(0)), zero = splat(0);
+    const Task task = task_for(block, c, index);
+    const lane length = real_times(shift, shift->play.days.length, index);
+    const mask is_anywhere = equal(crane->free.all, splat(block->no_stand));
+    const lane set_up = after_setup(block, now, last_kind_of(shift, c), now, task.kind);
+    const lane there = pick(is_anywhere, set_up, after_own_task(rail, set_up, crane->spot.all, now, task.spot));
+    const Lanes clear = {block->fixed_count ? around_breaks(block, there, splat(c), task) : there};
+    const mask absent = tries & above(zero, length), goes = without(tries, absent | above(clear.all, there));
+
+    const lane start = after_all(shift, rail, c, there, task.spot, zero);
+    const Lanes ends = {do_task(shift, c, goes, index, task, start)};
     keep_if(tries, &crane->rests, now);
 
     EACH_LANE_IN(l, without(tries, goes | absent))
         place_in_tag(shift, c, crane->tag.each[l])->floor[side_in_tag(crane->tag.each[l])].each[l] = clear.each[l];
     EACH_LANE_IN(l, absent)
         retire(shift, FIRST_COME, l, c, crane->tag.each[l], crane->score.each[l]);
-    Tariff tariff = tariff_in(shift, index);
-    tariff.arrival = real_times(shift, days->arrival, index);
-    note_tasks(shift, c, goes, index, task, tariff, start, ends.all);
-    EACH_LANE_IN(l, goes) {
-        if (shift->play.record.hold)
-            shift->play.record.hold[entry_of(shift, l, (i32)tasks.each[l])] = holds.each[l];
+    EACH_LANE_IN(l, goes)
         retire(shift, FIRST_COME, l, c, crane->tag.each[l], ends.each[l]);
-    }
 }
 
 /* A break begins once all that was begun before it is out of its way, and keeps its length. */

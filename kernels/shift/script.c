@@ -3,6 +3,7 @@
 #include "rule/single.h"
 
 #include "shift/follow.h"
+#include "shift/scored.h"
 #include "shift/shift.h"
 
 /* A pick, a drop, a task done in one place, or a break. */
@@ -177,6 +178,8 @@ static i64 *write_steps(Writer *writer, i64 *out)
     }
     return out;
 }
+
+i64 ycs_scored_bytes(const Model *model, i64 stacked) { return day_bytes(&model->terms, stacked); }
 
 i64 ycs_shift_cells(const Model *model, int keyed, int assigned)
 {

@@ -1,4 +1,5 @@
 /* The words of CUDA that mean the same however the host plays its threads. */
+#include <math.h>
 #include <string.h>
 
 #define __global__

@@ -19,6 +19,7 @@ from ..native import AVAILABLE, LANES, C, Scripts, instruction_set, kernels
 from ..native.batch import DECODERS, Batch, Record, Tiles, played_tables
 from ..native.guide import decoder_guide
 from ..native.rows import as_int32, fault_in, levels_of, playable, readable
+from ..native.survey import Trial, scorer_of
 from ..native.tables import by_name, tables_of
 from ..threads import spread, thread_count
 from .population import UNBORN, Best, Draws, Generation, Stopped, never
@@ -26,6 +27,7 @@ from .reference import dispatch, operators, order as order_decoder
 
 # A chunk's cost, in steps of about a nanosecond: enough to pay for a thread, little enough to stop soon.
 LEAST_CHUNK, MOST_CHUNK = 100_000, 2_000_000
+SCORED_TASKS = 20_000  # in a chunk of days under scoring rules
 TWINS = Knows("the reference back end", WITH_REAL_CRANES, MEASURES)
 LEAST_SORTED_TOGETHER = 3  # rows; NumPy sorts fewer sooner than lanes that are mostly empty
 
@@ -163,6 +165,22 @@ class CpuBackend:
             kernels.play_rule(tables, lanes, guide, policy, days.part(rows), queues[rows], Record(tallies[rows]))
 
         self._in_chunks(work, len(queues), never, cost=8, multiple=C.DAY_TILE)
+
+    def play_scored(self, trial: Trial, tallies: Array, stopped: Stopped) -> None:
+        """`tallies` has a row for each rule and day."""
+        scorer, lanes, days = (
+            scorer_of(self.problem, trial.survey),
+            AVAILABLE[self.instruction_set],
+            len(trial.arrivals),
+        )
+
+        def work(rows: slice) -> Any:
+            programs = trial.programs.part(slice(rows.start // days, -(-rows.stop // days)))
+            scorer.play(lanes, programs, trial.days, trial.arrivals, rows.start % days, Record(tallies[rows]))
+
+        size = max(1, min(SCORED_TASKS // self.tables.tasks, len(tallies) // (8 * self.threads)))
+        parts = [slice(first, first + size) for first in range(0, len(tallies), size)]
+        spread(lambda part: stopped() or work(part), parts, self.threads)
 
     def follow(self, scripts: Scripts, days: Tiles, count: int, tallies: Array) -> None:
         """`tallies` has a row for each plan and day. One plan's days are spread over the threads."""

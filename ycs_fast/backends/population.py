@@ -13,8 +13,9 @@ from ..model.result import Worker
 from ..native import Scripts
 from ..native.batch import Batch, Tiles
 from ..native.rows import gene_type
+from ..native.survey import Trial
 
-Work = Literal["order", "dispatch", "paper", "population", "days"]
+Work = Literal["order", "dispatch", "paper", "population", "days", "rules"]
 Stopped = Callable[[], bool]
 
 UNBORN = np.iinfo(np.int64).max  # the value of a row that a stop left unwritten
@@ -69,6 +70,7 @@ class Backend(Protocol):
     def breed(self, draws: Draws, wheel: Any, parents: Generation, children: Generation, stopped: Stopped) -> None: ...
     def mix(self, draws: Draws, elite: Any, children: Any, stopped: Stopped) -> None: ...
     def play_rule(self, guide: Array, policy: int, days: Tiles, queues: Array, tallies: Array) -> None: ...
+    def play_scored(self, trial: Trial, tallies: Array, stopped: Stopped) -> None: ...
     def follow(self, scripts: Scripts, days: Tiles, count: int, tallies: Array) -> None: ...
 
 

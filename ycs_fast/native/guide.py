@@ -59,14 +59,14 @@ def _for_decoder(problem: Problem) -> Guide:
         problem, order, zones.crane, handicaps[:, 1], OUTLYING * typical / np.minimum(weight, 1)
     )
     handicaps += UNBOUND * typical * (~is_bound * is_bound.any())[:, None]
-    most, able = (problem.ticks.horizon - int(problem.release.min())) // 2, _are_able(problem, cranes)
+    most, able = (problem.ticks.horizon - int(problem.release.min())) // 2, are_able(problem, cranes)
     age = np.empty(problem.tasks)
     age[order] = np.cumsum(presses * np.diff(turn, prepend=turn[0]))
 
     def with_haste(haste: float) -> Guide:
         own = handicaps + haste * age[:, None]
         own = np.where(able, (own - min(own.min(), 0)).clip(0, most).astype(np.int64), UNABLE)
-        return _guide(problem, order, turn, zones.crane, own, min(int(NUDGE * typical), most), False)
+        return guide_for(problem, order, turn, zones.crane, own, min(int(NUDGE * typical), most), False)
 
     return min(map(with_haste, HASTES), key=partial(_lateness, problem)) if age.any() else with_haste(0)
 
@@ -116,15 +116,17 @@ def _from_middles(problem: Problem, zones: Zones, cranes: Array) -> Array:
 def _for_rules(problem: Problem, sharing: bool) -> Guide:
     order, turn = in_turn(problem, problem.release)
     zone = zones_of(problem, order, turn, moving=False).crane
-    able = _are_able(problem, zone[:, None] + np.arange(-1, 2)) & [sharing, True, sharing]
-    return _guide(problem, order, turn, zone, np.where(able, 0, UNABLE), 0, bool(len(problem.pairs) or problem.fixed))
+    able = are_able(problem, zone[:, None] + np.arange(-1, 2)) & [sharing, True, sharing]
+    return guide_for(
+        problem, order, turn, zone, np.where(able, 0, UNABLE), 0, bool(len(problem.pairs) or problem.fixed)
+    )
 
 
-def _are_able(problem: Problem, cranes: Array) -> Array:
+def are_able(problem: Problem, cranes: Array) -> Array:
     return problem.can(cranes.T.clip(0, problem.cranes - 1)).T & (cranes >= 0) & (cranes < problem.cranes)
 
 
-def _guide(
+def guide_for(
     problem: Problem, order: Array, turn: Array, zone: Array, handicaps: Array, nudge: int, in_step: bool
 ) -> Guide:
     """Cranes that are `in_step` all count as if they may meet, so that all choices are made in order of time."""

@@ -18,13 +18,15 @@ from ...native import C, Scripts, kernels
 from ...native.batch import Batch, Tiles, played_tables
 from ...native.guide import decoder_guide
 from ...native.rows import LEVELS, as_int32, playable, readable
+from ...native.survey import Trial
 from ...native.tables import Tables, by_name, tables_of
 from ..cpu import CpuBackend
 from ..population import UNBORN, Best, Draws, Generation, Stopped, never
 from .launcher import Launcher
-from .source import TILE, TILE_BYTES, WARP, evaluator_source, kept_words, player_for, variant_for
+from .source import TILE, TILE_BYTES, WARP, evaluator_source, kept_words, player_for, scorer_source, variant_for
 
 STEPS_A_VISIT = 32  # of a crane, in a round of a shift
+STEPS_A_MOMENT = 200  # of a day under a scoring rule, beside one for each word of the rule
 NULL = uint64(0)  # CuPy 13 does not turn None into a null pointer
 
 
@@ -113,6 +115,24 @@ class CudaBackend:
 
         self.launcher.in_waves(len(queues), _played_bytes(tables, cells + 4 * tables.tasks), work)
 
+    def play_scored(self, trial: Trial, tallies: Array, stopped: Stopped) -> None:
+        cupy, launcher, tables, survey = self.arrays, self.launcher, played_tables(self.problem), trial.survey
+        (words, firsts, stacked), cells = trial.programs, kernels.cells_to_play(tables, False, False)
+        source, size = scorer_source(bool(tables.features & C.REAL_CRANES)), kernels.bytes_to_score(tables, stacked)
+        first_ones = tuple(map(launcher.resident, (tables.terms, tables.wide, tables.links, survey.guide)))
+        shared = (*map(cupy.asarray, (*trial.days, trial.arrivals)), *map(launcher.resident, survey[1:]))
+        shared += cupy.asarray(words), cupy.asarray(firsts)
+
+        def work(rows: slice) -> None:
+            found, count = cupy.empty(tallies[rows].shape, int64), rows.stop - rows.start
+            given = (*first_ones, int64(count), found, *shared, int64(rows.start), int64(len(trial.arrivals)))
+            given += int64(stacked), cupy.empty(count * size // 8, int64), int64(size)
+            given += self._cells(int64, count, cells), int64(cells)
+            self._in_rounds(source, "play_scored", given, count, STEPS_A_MOMENT + len(words) // len(firsts), stopped)
+            tallies[rows] = self.to_host(found)
+
+        launcher.in_waves(len(tallies), size + 8 * (cells + C.MEASURES + 1), work, stopped)
+
     def follow(self, scripts: Scripts, days: Tiles, count: int, tallies: Array) -> None:
         """Row r is plan r // count on day r % count."""
         cupy, launcher, tables = self.arrays, self.launcher, played_tables(self.problem)
@@ -127,7 +147,7 @@ class CudaBackend:
             def work(rows: slice) -> None:
                 found = cupy.empty((size := rows.stop - rows.start, C.MEASURES), int64)
                 own = (*tiles, int64(part.shape[1]), int64(rows.start), int64(size), found)
-                own += self._cells(tables, size, cells), int64(cells)
+                own += self._cells(tables.narrowest.dtype, size, cells), int64(cells)
                 for first in range(0, steps, stretch := launcher.stretch(size, STEPS_A_VISIT)):
                     launcher.may_go_on(never)  # for Ctrl-C
                     last = min(first + stretch, steps)
@@ -220,19 +240,23 @@ class CudaBackend:
     def _play(
         self, name: str, tables: Tables, guide: Array, tallies: Any, own: tuple[Any, ...], cells: int, stopped: Stopped
     ) -> None:
+        given = (*self._tables(tables), self.launcher.resident(guide), int64(rows := len(tallies)), tallies, *own)
+        given += self._cells(tables.narrowest.dtype, rows, cells), int64(cells)
+        self._in_rounds(player_for(tables), name, given, rows, STEPS_A_VISIT * tables.cranes, stopped)
+
+    def _in_rounds(self, source: str, name: str, given: Any, rows: int, steps: int, stopped: Stopped) -> None:
         """The first launch, which has no rounds, begins the shifts."""
-        launcher, rows, source = self.launcher, len(tallies), player_for(tables)
-        given = (*self._tables(tables), launcher.resident(guide), int64(rows), tallies, *own)
-        given += self._cells(tables, rows, cells), int64(cells)
-        unfinished, rounds, steps = self.arrays.empty(rows, int32), 0, STEPS_A_VISIT * tables.cranes
+        launcher, unfinished, rounds = self.launcher, self.arrays.empty(rows, int32), 0
         while launcher.may_go_on(stopped):
-            launcher.by_thread(source, name, rows, rounds * steps or tables.tasks, (*given, int32(rounds), unfinished))
+            launcher.by_thread(
+                source, name, rows, rounds * steps or self.problem.tasks, (*given, int32(rounds), unfinished)
+            )
             if rounds and not self.to_host(unfinished.max()):
                 return
             rounds = launcher.stretch(rows, steps)
 
-    def _cells(self, tables: Tables, rows: int, cells: int) -> Any:
-        return self.arrays.empty((-(-rows // WARP) * cells + 1) * WARP, tables.narrowest.dtype)
+    def _cells(self, unit: Any, rows: int, cells: int) -> Any:
+        return self.arrays.empty((-(-rows // WARP) * cells + 1) * WARP, unit)
 
     def _tables(self, tables: Tables) -> tuple[Any, ...]:
         return tuple(map(self.launcher.resident, (tables.terms, tables.narrowest, tables.links)))

@@ -41,7 +41,9 @@ class Launcher:
         """A copy on the device of an array that does not change. It lasts as long as the array."""
         if (copy := _copies.get(key := (id(array), self.cupy, self.device))) is None:
             # Blocking, since a later call may be on another stream.
-            sent = self.cupy.asarray(array.view(np.int64) if array.dtype.names else array, blocking=True)
+            sent = self.cupy.asarray(
+                array.view(np.int32 if array.itemsize % 8 else np.int64) if array.dtype.names else array, blocking=True
+            )
             copy = _copies.setdefault(key, sent)
             weakref.finalize(array, _copies.pop, key, None)
         return copy

@@ -61,6 +61,11 @@ def player_source(wide: bool, real: bool = False) -> str:
     return _source("play", UNIT_BITS=64 if wide else 32, IS_REAL=int(real), THREADS=THREADS, LEAST_BLOCKS=blocks)
 
 
+@cache
+def scorer_source(real: bool) -> str:
+    return _source("scored", UNIT_BITS=64, IS_REAL=int(real), THREADS=THREADS)
+
+
 def kept_words(cranes: int) -> int:
     """Of 8 bytes: what a row of the evaluator keeps between launches."""
     return 5 * cranes + C.MEASURES + 2

@@ -7,9 +7,11 @@ from collections.abc import Callable
 import numpy as np
 
 from ...model.arguments import Array
-from ...native import C, kernels
-from ...native.batch import Batch, played_tables
+from ...model.rule import Rule
+from ...native import C, kernels, survey
+from ...native.batch import Batch, Real, played_tables
 from ...native.guide import rule_guide
+from ...native.survey import programs_of
 from ...native.tiles import announced_tiles, queues_for
 from ..cpu import CpuBackend
 from ..population import Backend, Draws, Population, Work, never, values_of
@@ -62,12 +64,24 @@ def _days(cpu: CpuBackend, backend: Backend) -> Array:
     return tallies
 
 
+def _rules(cpu: CpuBackend, backend: Backend) -> Array:
+    problem, tallies = cpu.problem, np.empty((2, C.MEASURES), np.int64)
+    programs, day = (
+        programs_of([Rule(), Rule("start / delays")]),
+        Real(problem.release[None], problem.length[None], problem.pick[None]),
+    )
+    arrivals = np.argsort(day.arrival, kind="stable").astype(np.int32)
+    backend.play_scored(survey.Trial(survey.survey_of(problem), programs, day, arrivals), tallies, never)
+    return tallies
+
+
 TRIALS: dict[Work, dict[str, Trial]] = {
     "order": {"values": _values},
     "dispatch": {"dispatched values": _dispatched},
     "paper": {"values": _values, "children": _children},
     "population": {"dispatched values": _dispatched, "children": _keys},
     "days": {"days": _days},
+    "rules": {"days under rules": _rules},
 }
 
 

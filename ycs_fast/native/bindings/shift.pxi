@@ -39,6 +39,7 @@ cdef extern from "kernels.h" nogil:
         const i64 *actions
         float *observations
         signed char *allowed
+        i64 *accrued
         i64 horizon
         float per_tick, per_weight
 
@@ -72,6 +73,15 @@ cdef Days days_of(Tables tables, days, i64 count) except *:
     return Days(
         address_of(days.arrival, dtype, shape), address_of(days.length, dtype, shape),
         address_of(days.pick, dtype, shape), DAY_TILE,
+    )
+
+
+cdef Days single_days(days, tuple shape) except *:
+    """In 64 bits, and a day to a tile."""
+    require(all(times is not None for times in days[:3]), "no days")
+    return Days(
+        address_of(days.arrival, INT64, shape), address_of(days.length, INT64, shape),
+        address_of(days.pick, INT64, shape), 1,
     )
 
 
@@ -170,21 +180,18 @@ cdef class Yards:
         self.tables, self.guide, self.begun = tables, np.array(guide), np.zeros(count, bool)
         self.memory = np.zeros(count * ycs_yard_cells(&tables.model), INT64)
 
-    def step(self, actions, days, queues not None, record, scales, observations not None, allowed not None):
+    def step(self, actions, days, queues not None, record, scales, observations not None, allowed not None, accrued):
         """`scales` are the horizon, and what a tick and a unit of weight count as in an observation."""
         own, count = np.array(actions, INT64), len(self.begun)
         cdef Play play = play_of(self.tables, self.guide, record, count)
         cdef Stepping stepping = Stepping(
             &self.memory[0], <const i64 *>address_of(own, INT64, (count,)),
             <float *>address_of(observations, np.float32, (count, OFFERED + 1, OBSERVED), True),
-            <signed char *>address_of(allowed, np.int8, (count, OFFERED + 1), True), scales[0], scales[1], scales[2],
+            <signed char *>address_of(allowed, np.int8, (count, OFFERED + 1), True),
+            <i64 *>address_of(accrued, INT64, (count, MEASURES), True), scales[0], scales[1], scales[2],
         )
         shape = (count, self.tables.tasks)
-        require(all(times is not None for times in days[:3]), "no days")
-        play.days = Days(
-            address_of(days.arrival, INT64, shape), address_of(days.length, INT64, shape),
-            address_of(days.pick, INT64, shape), 1,
-        )
+        play.days = single_days(days, shape)
         play.queues = <const i32 *>address_of(queues, INT32, shape)
         require((self.begun | (own == NEW_DAY) | (own == NO_ACTION)).all(), "an action before the day began")
         self.begun |= own == NEW_DAY

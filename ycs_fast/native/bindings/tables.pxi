@@ -29,6 +29,7 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef int Evaluate(const Model *, const void *) noexcept nogil
     ctypedef int PlayRows(const Model *, const void *) noexcept nogil
+    ctypedef int PlayScored(const Model *, const void *) noexcept nogil
     ctypedef int Follow(const Model *, const void *) noexcept nogil
     ctypedef i64 SortKeys(const void *, int, i64, i32, i32 *) noexcept nogil
     ctypedef int Anneal(const void *, const i32 *, const void *, i32, i32, const i32 *, i32 *) noexcept nogil
@@ -42,6 +43,7 @@ cdef extern from "kernels.h" nogil:
         Anneal *anneal
         Anneal *lookahead
         Foresee *foresee
+        PlayScored *play_scored
 
     LaneKernels ycs_lane_kernels(const char *)
 

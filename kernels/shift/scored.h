@@ -1,0 +1,518 @@
+/* A real day under a scoring rule, event by event. ycs_fast/backends/reference/scored.py is its twin.
+
+   A crane chooses when it gets free, and while idle whenever a truck comes near it. It heads for its choice, and is bound
+   to it only once it starts. What the day has in store is read only to tell when something happens. */
+#ifndef YCS_SCORED_H
+#define YCS_SCORED_H
+
+#include "shift/rules.h"
+#include "shift/scores.h"
+
+#define TOGETHER 4
+#define OVERRUN_SHARE 0.1f /* how much longer a lift is taken to last that should have ended */
+
+enum { IS_THERE = 1, IS_FREE = 2, IS_SEEN = 4, IS_GONE = 8 }; /* of a task; it is free once its predecessors have ended */
+
+typedef struct {
+    unit wakes;                /* when it is free again, may start, or looks again; or BLOCKED */
+    unit place, seen, heading; /* it was at the first then, and moves on to the last */
+    unit aim, there, set_up;   /* the position of its target, when it gets there, and when it is set up for `kind` */
+    float ends, blocks;        /* as they are expected while it is busy */
+    i32 target, task, kind;    /* the first is a rank, and each may be -1 */
+    short is_busy, is_placed;
+} Driver;
+
+typedef struct {
+    unit now;
+    u64 stirred; /* the cranes that choose again */
+    i32 arrived, left;
+    i64 was_alone;
+} Progress;
+
+typedef struct {
+    Shift shift;
+    const Scoring *scoring;
+    const i32 *rule;
+    float weights[RULE_FEATURES];
+    int looks_ahead; /* whether the rule may read one of the two dearest features */
+    i64 day;
+    Progress *progress;
+    Driver *drivers;
+    View *views; /* with an empty one at either end */
+    float *features;
+    u8 *state; /* by rank */
+} Day;
+
+INLINE i64 day_bytes(const Terms *terms, i64 stacked)
+{
+    const i64 bytes = (terms->cranes + 2) * sizeof(View) + (RULE_FEATURES + stacked) * SEEN * sizeof(float)
+                      + sizeof(Progress) + terms->cranes * sizeof(Driver) + terms->tasks;
+    return (bytes + 63) / 64 * 64;
+}
+
+INLINE void open_day(Day *day, const Terms *terms, const Block *block, const Scoring *scoring, i64 row, Cell *cells,
+                     char *memory)
+{
+    Play play = scoring->play;
+    const i64 which = (scoring->first + row) % scoring->count, shift = (which - row) * block->tasks;
+    /* The shift knows one number for both its row of the record and its day. */
+    play.days.arrival = (const unit *)play.days.arrival + shift;
+    play.days.length = (const unit *)play.days.length + shift;
+    play.days.pick = (const unit *)play.days.pick + shift;
+    open_shift(&day->shift, terms, block, &play, 0, cells, row);
+    day->scoring = scoring;
+    day->day = which;
+    day->rule = scoring->words + scoring->firsts[(scoring->first + row) / scoring->count];
+    for (int f = 0; f < RULE_FEATURES; f++)
+        day->weights[f] = *day->rule ? 0 : float_in(day->rule[1 + f]);
+    day->looks_ahead = day->weights[F_DELAYS] != 0 || day->weights[F_CROWD] != 0;
+    for (int word = 1; word <= *day->rule; word++)
+        day->looks_ahead |= day->rule[word] == F_DELAYS || day->rule[word] == F_CROWD;
+    day->views = (View *)memory + 1;
+    day->features = (float *)(day->views + block->cranes + 1);
+    day->progress = (Progress *)(day->features + (RULE_FEATURES + scoring->stacked) * SEEN);
+    day->drivers = (Driver *)(day->progress + 1);
+    day->state = (u8 *)(day->drivers + block->cranes);
+}
+
+INLINE float on_clock(const Day *day, unit time)
+{
+    return (float)(time - day->scoring->scales->epoch) * day->scoring->scales->per_tick;
+}
+
+INLINE void stir_around(Day *day, int c) { day->progress->stirred |= c ? 7ULL << (c - 1) : 3; }
+
+INLINE void vacate(View *view, int place)
+{
+    view->rank[place] = -1;
+    view->coming[place] = 1;
+    view->since[place] = -AGES_AGO;
+    for (int side = 0; side < SIDES; side++)
+        view->unfit[side][place] = 1;
+}
+
+INLINE void note_arrival(Day *day, View *view, int place)
+{
+    const i32 task = day->scoring->survey[view->rank[place]].task;
+    view->since[place] = on_clock(day, real_time(&day->shift, day->shift.play.days.arrival, 0, task));
+    view->coming[place] = 0;
+}
+
+/* Give an empty place to the first truck of the zone that is there, or else to the first that is announced. */
+INLINE void fill_place(Day *day, int zone, int place)
+{
+    View *view = day->views + zone;
+    const int is_there = view->backlog > 0, end = (int)guide_of(&day->shift).firsts[zone + 1];
+    i32 rank = is_there ? view->next_there : view->next_coming;
+    while (rank < end && day->state[rank] != (IS_FREE | is_there))
+        rank++;
+    *(is_there ? &view->next_there : &view->next_coming) = rank;
+    if (rank >= end)
+        return;
+    const Surveyed *task = day->scoring->survey + rank;
+    day->state[rank] |= IS_SEEN;
+    view->backlog -= is_there;
+    view->rank[place] = rank;
+#define TAKE(name) view->name[place] = task->name;
+    TAKE(slot) TAKE(low) TAKE(high) TAKE(handling) TAKE(carry) TAKE(weight) TAKE(due) TAKE(deadline) TAKE(chain)
+    view->lightness[place] = 1 / most_of(task->weight, 0.125f);
+    view->since[place] = task->announced;
+    for (int side = 0; side < SIDES; side++) {
+        view->stray[side][place] = task->stray[side];
+        view->unfit[side][place] = !(task->able >> side & 1);
+    }
+    if (is_there)
+        note_arrival(day, view, place);
+}
+
+INLINE int place_of(const View *view, i32 rank)
+{
+    i32 place = 0;
+    EACH_PLACE(PLACES) place |= view->rank[i] == rank ? i : 0;
+    return place;
+}
+
+/* Those that had a task as their target choose again. */
+INLINE void take_from_view(Day *day, i32 rank)
+{
+    const int zone = day->scoring->survey[rank].zone, place = place_of(day->views + zone, rank);
+    day->state[rank] &= ~IS_SEEN;
+    vacate(day->views + zone, place);
+    fill_place(day, zone, place);
+    for (int c = zone - (zone > 0); c <= zone + 1 && c < day->shift.block.cranes; c++)
+        if (day->drivers[c].target == rank) {
+            day->drivers[c].target = -1;
+            day->progress->stirred |= 1ULL << c;
+        }
+}
+
+/* A task that is not in view has become free, or its truck has come. Then it displaces the last truck still to come. */
+INLINE void offer_task(Day *day, i32 rank)
+{
+    const int zone = day->scoring->survey[rank].zone, is_there = day->state[rank] & IS_THERE;
+    View *view = day->views + zone;
+    i32 *next = is_there ? &view->next_there : &view->next_coming, last = -1, empty = -1;
+    *next = rank < *next ? rank : *next;
+    view->waiting += is_there;
+    view->backlog += is_there;
+    for (int i = PLACES; i--;) {
+        empty = view->rank[i] < 0 ? i : empty;
+        last = view->coming[i] != 0 && view->rank[i] > last ? view->rank[i] : last;
+    }
+    if (empty >= 0) {
+        fill_place(day, zone, empty);
+    } else if (last >= 0 && (is_there || rank < last)) {
+        view->next_coming = last < view->next_coming ? last : view->next_coming;
+        take_from_view(day, last);
+    }
+    stir_around(day, zone);
+}
+
+INLINE void free_successors(Day *day, i32 task)
+{
+    const Block *block = &day->shift.block;
+    for (i32 i = block->successor_start[task]; i < block->successor_start[task + 1]; i++)
+        if (!--day->shift.awaited[block->successors[i]].all) {
+            const i32 rank = day->scoring->rank[block->successors[i]];
+            if (!((day->state[rank] |= IS_FREE) & IS_GONE))
+                offer_task(day, rank);
+        }
+}
+
+/* A truck comes, or is given up. */
+INLINE void arrive(Day *day, i32 task)
+{
+    const i32 rank = day->scoring->rank[task], zone = day->scoring->survey[rank].zone, was = day->state[rank];
+    if (was & (IS_THERE | IS_GONE))
+        return;
+    if (real_time(&day->shift, day->shift.play.days.length, 0, task) < 0) {
+        day->state[rank] |= IS_GONE;
+        day->progress->left--;
+        if (was & IS_SEEN)
+            take_from_view(day, rank);
+        free_successors(day, task);
+        return;
+    }
+    day->state[rank] |= IS_THERE;
+    if (was & IS_SEEN) {
+        day->views[zone].waiting++;
+        note_arrival(day, day->views + zone, place_of(day->views + zone, rank));
+        stir_around(day, zone);
+    } else if (was & IS_FREE) {
+        offer_task(day, rank);
+    }
+}
+
+/* Where a crane has got to. */
+INLINE unit place_now(const Day *day, const Driver *driver)
+{
+    const unit step = passing_time(day->shift.block.rail, day->progress->now - driver->seen);
+    return smaller(larger(driver->heading, driver->place - step), driver->place + step);
+}
+
+INLINE Stance stance_of(const Day *day, int c, float clock)
+{
+    const Stance nobody = {0, -AGES_AGO, AGES_AGO, 0};
+    if (c < 0 || c >= day->shift.block.cranes)
+        return nobody;
+    const Driver *driver = day->drivers + c;
+    const float least = driver->task >= 0 ? OVERRUN_SHARE : 0, slot = (float)place_now(day, driver) * day->scoring->scales->per_position;
+    const float free = driver->is_busy ? most_of(driver->ends - clock, least) : 0;
+    const float blocks = driver->is_busy ? most_of(driver->blocks - clock, least) : 0;
+    const Stance stance = {slot, free, driver->is_placed ? blocks : AGES_AGO, (float)driver->is_placed};
+    return stance;
+}
+
+/* The keys of all that a crane sees. */
+INLINE void score_for(Day *day, int c, const Stance *own, float clock, i32 *keys)
+{
+    const int last_kind = (int)last_kind_of(&day->shift, c), has_weights = !*day->rule;
+    float sums[SEEN];
+    const float *weights = day->weights;
+    Pressing pressing;
+    pressing.listed = 0;
+    if (day->looks_ahead)
+        list_pressing(day->scoring->scales, day->views + c, own, clock, &pressing);
+    UNROLL_BY(1) for (int part = 0; part < SIDES; part++) {
+        const int zone = c + zone_step(part);
+        const Pairs pairs = {&day->shift.block, day->scoring->scales, day->scoring->survey, day->views + zone, own, c,
+                             c + OWN - zone, last_kind, day->progress->now, clock, &pressing, part * PLACES};
+        if (zone < 0 || zone >= day->shift.block.cranes)
+            EACH_PLACE(PLACES) sums[part * PLACES + i] = 0;
+        else if (has_weights)
+            reckon(pairs, 1, weights, sums + part * PLACES);
+        else
+            reckon(pairs, 0, weights, day->features + part * PLACES);
+    }
+    const float spacing = day->scoring->scales->spacing;
+    const float *scores = has_weights ? sums : by_formula(day->rule, day->features);
+    UNROLL_BY(3) for (int part = 0; part < SIDES; part++) {
+        const View *view = day->views + c + zone_step(part);
+        const Stance owner = own[zone_step(part)];
+        const i32 *unfit = view->unfit[OWN - zone_step(part)], keeps = part && owner.blocks >= 0;
+        EACH_PLACE(PLACES) {
+            /* A crane does not push a neighbour aside to take that one's own task. */
+            const float overlap = part == 1 ? owner.slot + spacing - view->low[i] : view->high[i] + spacing - owner.slot;
+            const i32 is_barred = unfit[i] | (keeps & (overlap > clear_overlap(spacing)));
+            keys[part * PLACES + i] = key_of(scores[part * PLACES + i], part * PLACES + i, is_barred);
+        }
+    }
+}
+
+INLINE i32 rank_in_key(const Day *day, int c, i32 key)
+{
+    return key == UNFIT ? -1 : day->views[c + zone_step((key & 31) / PLACES)].rank[key & (PLACES - 1)];
+}
+
+/* The least key above `last`. */
+INLINE i32 next_key(const i32 *keys, i32 last)
+{
+    i32 least = UNFIT;
+    EACH_PLACE(SEEN) {
+        const i32 key = keys[i] > last ? keys[i] : UNFIT;
+        least = key < least ? key : least;
+    }
+    return least;
+}
+
+/* Of a crane and its idle neighbours, the best pair goes first, and then the best of what is left.
+   Returns what falls to the crane itself, or -1. `keys` and `firsts` are in rows by crane, and point to its own. */
+INLINE i32 match(const Day *day, int c, const i32 *keys, const i32 *firsts)
+{
+    i32 best[SIDES] = {firsts[-1], firsts[0], firsts[1]}, taken = -1;
+    while (best[OWN] != UNFIT) {
+        int side = best[BELOW] >> 5 <= best[OWN] >> 5 ? BELOW : OWN;
+        side = best[ABOVE] >> 5 < best[side] >> 5 ? ABOVE : side;
+        const i32 rank = rank_in_key(day, c + side - OWN, best[side]), earlier = taken;
+        if (side == OWN)
+            return rank;
+        best[side] = UNFIT;
+        taken = rank;
+        UNROLL_BY(3) for (int other = 0; other < SIDES; other++)
+            for (i32 own; (own = rank_in_key(day, c + other - OWN, best[other])) >= 0 && (own == taken || own == earlier);)
+                best[other] = next_key(keys + (other - OWN) * SEEN, best[other]);
+    }
+    return -1;
+}
+
+/* When a crane can really start its target. */
+INLINE unit real_start(Day *day, int c, Task task)
+{
+    const Driver *driver = day->drivers + c;
+    const Block *block = &day->shift.block;
+    const unit ready = larger(day->progress->now, larger(driver->there, driver->set_up));
+    const unit start = after_all(&day->shift, block->rail, c, ready, task.spot, 0);
+    return block->fixed_count ? around_breaks(block, start, c, task) : start;
+}
+
+/* It stops short of busy neighbours. While it waits for a truck that is overdue, it looks again ever less often. */
+INLINE void head_for(Day *day, int c, i32 rank)
+{
+    const Block *block = &day->shift.block;
+    const Scales *scales = day->scoring->scales;
+    const Surveyed *survey = day->scoring->survey;
+    const unit now = day->progress->now;
+    Driver *driver = day->drivers + c;
+    driver->heading = driver->place = place_now(day, driver);
+    driver->seen = now;
+    driver->target = rank;
+    driver->wakes = BLOCKED;
+    if (rank < 0) {
+        driver->aim = NOWHERE;
+        return;
+    }
+    const i32 task = survey[rank].task;
+    unit position = position_of(block, task);
+    if (position != driver->aim)
+        driver->there = driver->is_placed ? now + gap(block->rail, driver->place, position) : now;
+    if (survey[rank].kind != driver->kind)
+        driver->set_up = now + setup_time(block, last_kind_of(&day->shift, c), survey[rank].kind);
+    driver->aim = position;
+    driver->kind = survey[rank].kind;
+    if (c && driver[-1].is_busy & driver[-1].is_placed)
+        position = larger(position, driver[-1].place + block->spacing);
+    if (c + 1 < block->cranes && driver[1].is_busy & driver[1].is_placed)
+        position = smaller(position, driver[1].place - block->spacing);
+    driver->heading = position;
+    if (day->state[rank] & IS_THERE) {
+        driver->wakes = real_start(day, c, task_on(block, task, c));
+    } else if (day->views[c - 1].waiting | day->views[c].waiting | day->views[c + 1].waiting) {
+        const unit due = day->scoring->announced[task];
+        driver->wakes = larger(now, due) + (larger(now - due, scales->length) + 1) / 2;
+    }
+}
+
+/* Each idle crane that has been stirred chooses. One that is `alone` does not think of its neighbours. */
+INLINE void choose(Day *day, int alone)
+{
+    const float clock = on_clock(day, day->progress->now);
+    u64 resting = 0;
+    for (int c = 0; c < day->shift.block.cranes; c++)
+        resting |= (u64)!day->drivers[c].is_busy << c;
+    /* A few at a time, which share the scores of their neighbours. */
+    for (u64 choosing = day->progress->stirred & resting; choosing;) {
+        const int first = trailing_zeros(choosing);
+        const u32 idle = (u32)(choosing >> first) & ((1 << TOGETHER) - 1);
+        choosing ^= (u64)idle << first;
+        Stance stances[TOGETHER + 4];
+        i32 keys[(TOGETHER + 2) * SEEN], firsts[TOGETHER + 2];
+        const u32 rows = (idle | idle << 1 | idle << 2) & (u32)(first ? resting >> (first - 1) : resting << 1);
+        for (int row = 0; row < TOGETHER + 2; row++)
+            firsts[row] = UNFIT;
+        for (u32 rest = rows | rows << 1 | rows << 2; rest; rest &= rest - 1)
+            stances[trailing_zeros(rest)] = stance_of(day, first - 2 + trailing_zeros(rest), clock);
+        for (u32 rest = rows; rest; rest &= rest - 1) {
+            const int row = trailing_zeros(rest), c = first - 1 + row;
+            score_for(day, c, stances + row + 1, clock, keys + row * SEEN);
+            firsts[row] = next_key(keys + row * SEEN, -UNFIT);
+        }
+        for (u32 rest = idle; rest; rest &= rest - 1) {
+            const int row = trailing_zeros(rest) + 1, c = first - 1 + row;
+            head_for(day, c, alone ? rank_in_key(day, c, firsts[row]) : match(day, c, keys + row * SEEN, firsts + row));
+        }
+    }
+}
+
+INLINE void get_busy(Driver *driver, unit position, unit wakes, float ends)
+{
+    driver->place = driver->heading = position;
+    driver->aim = NOWHERE;
+    driver->target = driver->kind = -1;
+    driver->is_busy = 1;
+    driver->wakes = wakes;
+    driver->ends = ends;
+}
+
+INLINE void start_target(Day *day, int c, Task task)
+{
+    Driver *driver = day->drivers + c;
+    const i32 rank = driver->target, index = driver->task = day->scoring->survey[rank].task;
+    const unit now = day->progress->now, end = do_task(&day->shift, c, 1, index, task, now);
+    get_busy(driver, task.to_spot + c * day->shift.block.spacing, end, on_clock(day, now + task.length));
+    driver->blocks = driver->ends;
+    driver->is_placed = 1;
+    day->state[rank] |= IS_GONE;
+    day->progress->left--;
+    day->views[day->scoring->survey[rank].zone].waiting--;
+    take_from_view(day, rank);
+}
+
+INLINE void begin_break(Day *day)
+{
+    const i32 index = (i32)day->shift.next_break->all;
+    const Break planned = break_in(&day->shift.block, index);
+    const int c = planned.crane;
+    Driver *driver = day->drivers + c;
+    take_break(&day->shift, index, 1);
+    const unit place = planned.is_parked ? planned.spot + c * day->shift.block.spacing : place_now(day, driver);
+    const float ends = on_clock(day, planned.end);
+    if (!driver->is_busy)
+        driver->blocks = driver->ends = AGES_AGO;
+    get_busy(driver, place, driver->is_busy ? driver->wakes : day->progress->now, most_of(driver->ends, ends));
+    driver->blocks = planned.is_parked ? driver->ends : driver->blocks;
+    driver->is_placed |= planned.is_parked;
+    stir_around(day, c);
+}
+
+INLINE void wake(Day *day, int c)
+{
+    Driver *driver = day->drivers + c;
+    const unit now = day->progress->now;
+    if (!driver->is_busy) {
+        const i32 rank = driver->target;
+        if (rank >= 0 && day->state[rank] & IS_THERE && !(day->progress->stirred >> c & 1)) {
+            const Task task = task_on(&day->shift.block, day->scoring->survey[rank].task, c);
+            if (real_start(day, c, task) == now) {
+                start_target(day, c, task);
+                return;
+            }
+        }
+        day->progress->stirred |= 1ULL << c;
+        return;
+    }
+    if (driver->task >= 0 && day->shift.block.features & HAS_PRECEDENCE)
+        free_successors(day, driver->task);
+    driver->task = -1;
+    driver->wakes = larger(day->shift.cranes[c].rests.all, day->shift.cranes[c].free.all);
+    if ((driver->is_busy = driver->wakes > now))
+        return;
+    driver->seen = now;
+    day->progress->stirred |= 1ULL << c;
+}
+
+INLINE void begin_day(Day *day)
+{
+    const Block *block = &day->shift.block;
+    const Guide guide = guide_of(&day->shift);
+    u32 *words = (u32 *)(day->views - 1);
+    for (; words < (u32 *)day->state; words++)
+        *words = 0;
+    begin_shift(&day->shift, FIRST_COME);
+    day->progress->left = block->tasks;
+    for (i32 rank = 0; rank < block->tasks; rank++) {
+        const i32 task = day->scoring->survey[rank].task;
+        day->state[rank] = block->predecessor_start[task] == block->predecessor_start[task + 1] ? IS_FREE : 0;
+    }
+    for (int zone = -1; zone <= block->cranes; zone++)
+        for (int place = 0; place < PLACES; place++)
+            vacate(day->views + zone, place);
+    for (int c = 0; c < block->cranes; c++) {
+        Driver *driver = day->drivers + c;
+        const unit ready = larger(block->ready[c], block->first_free[c]);
+        get_busy(driver, block->first_spot[c] + c * block->spacing, ready, on_clock(day, ready));
+        driver->blocks = driver->ends;
+        driver->task = -1;
+        driver->is_placed = block->first_free[c] != block->no_stand;
+        day->views[c].next_there = day->views[c].next_coming = (i32)guide.firsts[c];
+        for (int place = 0; place < PLACES; place++)
+            fill_place(day, c, place);
+    }
+}
+
+INLINE i32 next_to_come(const Day *day)
+{
+    const i32 task = day->scoring->play.queues[day->day * day->shift.block.tasks + day->progress->arrived];
+    return (u32)task < (u32)day->shift.block.tasks ? task : 0;
+}
+
+INLINE unit next_arrival(const Day *day)
+{
+    return day->progress->arrived == day->shift.block.tasks
+               ? BLOCKED : real_time(&day->shift, day->shift.play.days.arrival, 0, next_to_come(day));
+}
+
+INLINE unit next_break(const Day *day)
+{
+    const i32 index = (i32)day->shift.next_break->all;
+    return index < day->shift.block.fixed_count ? break_in(&day->shift.block, index).start : BLOCKED;
+}
+
+/* All that happens at the next moment. Returns 0 once the day is over. */
+INLINE int take_moment(Day *day)
+{
+    Progress *progress = day->progress;
+    const int cranes = day->shift.block.cranes;
+    unit now = smaller(next_arrival(day), next_break(day));
+    for (int c = 0; c < cranes; c++)
+        now = smaller(now, day->drivers[c].wakes);
+    /* If each crane has left what remains to another, and nothing else will happen, they choose by themselves. */
+    const int alone = now >= BLOCKED;
+    if (alone && (!progress->left || progress->was_alone))
+        return 0;
+    progress->was_alone = alone;
+    progress->stirred = alone ? ~0ULL : 0;
+    now = progress->now = alone ? progress->now : larger(now, progress->now);
+    while (next_break(day) <= now)
+        begin_break(day);
+    for (; next_arrival(day) <= now; progress->arrived++)
+        arrive(day, next_to_come(day));
+    u64 waking = 0;
+    for (int c = 0; c < cranes; c++)
+        waking |= (u64)(day->drivers[c].wakes <= now) << c;
+    for (; waking; waking &= waking - 1)
+        wake(day, trailing_zeros(waking));
+    choose(day, alone);
+    return 1;
+}
+
+#endif
