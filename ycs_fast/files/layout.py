@@ -4,6 +4,7 @@ OWN_HEADING, OWN_VERSIONS = "ycs_fast_format", (1, 2, 3, 4)
 FORMULA_SIGNS = ("=", "+", "-", "@", "'")  # with which text in our CSV files gets an apostrophe in front
 STANDS_HEADING = "ycs_fast_stands"  # in a plan made in mid-shift: each crane's time and slot then, as JSON
 
+RULE_FORMAT, RULE_VERSIONS = "ycs_fast rule", (1,)
 PROFILE_FORMAT, PROFILE_VERSIONS = "ycs_fast profile", (1, 2)
 BY_KIND, ANY_KIND = ("duration", "weight", "deadline"), "*"
 DATA_SHEET, SETUP_OPTIONS = ("top_speed", "acceleration", "bay_length"), ("setup", "setup_per_step", "setups")

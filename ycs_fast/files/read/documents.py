@@ -11,10 +11,12 @@ from typing import Any
 from ...model.arguments import number, shown, whole_number
 from ...model.instance import Instance
 from ...model.result import Result, TraceRow
+from ...model.rule import Report, Rule, with_report
 from ...model.schedule import Schedule
 from ...model.terminal_plan import TerminalPlan
 from ...model.views.document import KINDS, TERMINAL_KIND, VERSIONS
 from ...model.views.solved import RESULT_KEYS
+from ..layout import RULE_FORMAT, RULE_VERSIONS
 from .source import Source
 
 INSTANCE_KEYS = [field.name for field in fields(Instance)]
@@ -34,11 +36,12 @@ def parse(source: Source, text: str) -> Any:
     except (ValueError, RecursionError) as error:
         raise source.error(f"is not valid JSON: {error}") from None
     if isinstance(document, dict) and "format" in document:
-        if document["format"] not in (*KINDS, TERMINAL_KIND):
+        versions = RULE_VERSIONS if document["format"] == RULE_FORMAT else VERSIONS
+        if document["format"] not in (*KINDS, TERMINAL_KIND, RULE_FORMAT):
             raise source.error(f"has the format {shown(document['format'])}, which is none of {', '.join(KINDS)}")
-        if document.get("version") not in VERSIONS:
+        if document.get("version") not in versions:
             raise source.error(
-                f"has format version {shown(document.get('version'))}, and this release reads up to {VERSIONS[-1]}"
+                f"has format version {shown(document.get('version'))}, and this release reads up to {versions[-1]}"
             )
     return document
 
@@ -47,6 +50,8 @@ def instance_arguments(source: Source, document: Any) -> dict[str, Any]:
     """From an instance, or from anything that has one under the key `instance`."""
     if isinstance(document, dict) and document.get("format") == TERMINAL_KIND:
         raise source.error("is the plan of a whole terminal; read it with read_result")
+    if isinstance(document, dict) and document.get("format") == RULE_FORMAT:
+        raise source.error("is a rule, and no list of tasks; read it with read_rule (--rule)")
     if isinstance(document, dict) and "instance" in document:
         if "format" not in document and len(document) > 1:
             source.note(f"ignored the keys {', '.join(repr(key) for key in document if key != 'instance')}")
@@ -97,6 +102,18 @@ def result_of(document: dict[str, Any], schedule: Schedule) -> Result:
     last = schedule.instance.tasks - 1
     values["hopeless"] = tuple(whole_number("hopeless", task, most=last) for task in document.get("hopeless", ()))
     return Result(schedule=schedule, trace=trace, baseline=baseline, **values)
+
+
+def rule_of(document: Any) -> Rule:
+    if not isinstance(document, dict) or document.get("format") != RULE_FORMAT:
+        raise ValueError("is no rule of ycs_fast")
+    if not isinstance(formula := document.get("formula"), str):
+        raise ValueError("needs the key 'formula', with the rule as text")
+    if (report := document.get("report")) is not None and (
+        not isinstance(report, dict) or report.keys() != set(Report._fields)
+    ):
+        raise ValueError(f"its report must have the keys {', '.join(Report._fields)}")
+    return with_report(Rule(formula), Report(**report) if report else None)
 
 
 def terminal_of(document: dict[str, Any], result_in: Callable[[Any], Result]) -> TerminalPlan:

@@ -14,6 +14,7 @@ from ...model.columns import clock_in
 from ...model.data_sheet import closeness, crane_travel
 from ...model.instance import Instance, ticks_of
 from ...model.result import Result
+from ...model.rule import Rule
 from ...model.schedule import Schedule
 from ...model.views.document import TERMINAL_KIND
 from ..layout import CRANE_OPTIONS, DATA_SHEET, SETUP_OPTIONS
@@ -223,6 +224,15 @@ def read_result(path: Readable) -> Any:
         with _blaming(source):
             return documents.terminal_of(document, lambda own: _result(source, own))
     return _result(source, document)
+
+
+def read_rule(path: Readable) -> Rule:
+    """Read a `Rule` from the JSON that `write` or ``ycs-fast learn`` made."""
+    source = Source(path)
+    text = _text(source, Hints())
+    document = documents.parse(source, text) if text and _is_json(source, text) else None
+    with _blaming(source):
+        return documents.rule_of(document)
 
 
 def _result(source: Source, document: Any) -> Result:
