@@ -1,4 +1,4 @@
-"""A block as a Gymnasium environment, ``ycs_fast/Yard-v0``. It needs the extra ``gym``."""
+"""A block as a Gymnasium environment, ``ycs_fast/Yard-v1`` and its version 0. It needs the extra ``gym``."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from .extras import require
 from .model.arguments import Array, shown, whole_number
-from .model.days import Uncertainty
+from .model.days import Days, Uncertainty
 from .model.generate import generate
 from .model.instance import Instance
 from .model.objective import Objective
@@ -21,13 +21,16 @@ if TYPE_CHECKING:
 else:
     gymnasium = require("gymnasium", "gym")
 
-__all__ = ["YardEnv", "YardVectorEnv"]
+__all__ = ["YardEnv", "YardEnvV1", "YardVectorEnv", "YardVectorEnvV1"]
 
 Info = dict[str, Any]
 
 
 def _yards(
     count: int,
+    days: Days | None,
+    accrues: bool,
+    /,
     instance: Instance | None = None,
     objective: Objective = "waiting",
     arrival_error: Any = 0,
@@ -38,9 +41,30 @@ def _yards(
     if render_mode is not None:
         raise ValueError("a yard is not rendered; draw env.unwrapped.schedule() with ycs_fast.plots")
     instance = generate(200, 4, kind="trucks") if instance is None else instance
-    return SteppedYards(
-        instance, objective, Uncertainty.checked(instance, arrival_error, duration_spread, no_shows), count
-    )
+    spread = Uncertainty.checked(instance, arrival_error, duration_spread, no_shows)
+    if days is not None and (spread != Uncertainty() or not isinstance(days, Days)):
+        raise ValueError(
+            "days must be ycs_fast.Days, and stands in place of arrival_error, duration_spread and no_shows"
+        )
+    return SteppedYards(instance, objective, spread if days is None else days, count, accrues)
+
+
+def _begin_days(yards: SteppedYards, which: Array, randoms: list[np.random.Generator], days: Any = None) -> None:
+    """Each yard draws from its own generator, unless its day is chosen."""
+    if not isinstance(yards.spread, Days):
+        if days is not None:
+            raise ValueError("the option 'day' picks one of the environment's days, and it was made without any")
+        for yard in which.tolist():
+            yards.draw_days(np.array([yard]), randoms[yard])
+        return
+    count = len(yards.spread)
+    if days is None:
+        days = [randoms[yard].integers(count) for yard in which.tolist()]
+    elif np.shape(days) in ((), (len(randoms),)):
+        days = [whole_number("day", day, most=count - 1) for day in np.broadcast_to(days, len(randoms))[which]]
+    else:
+        raise ValueError(f"day must be one number, or one for each of the {len(randoms)} yards, not {shown(days)}")
+    yards.take_days(which, np.array(days, np.int64))
 
 
 def _spaces() -> tuple[Any, Any]:
@@ -65,12 +89,15 @@ class YardEnv(gymnasium.Env):
     """
 
     def __init__(self, instance: Instance | None = None, **options: Any) -> None:
-        self._yards = _yards(1, instance, **options)
+        self._set_up(_yards(1, None, False, instance, **options))
+
+    def _set_up(self, yards: SteppedYards) -> None:
+        self._yards = yards
         self.observation_space, self.action_space = _spaces()
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Array, Info]:
         super().reset(seed=seed)
-        self._yards.draw_days(np.arange(1), self.np_random)
+        self._begin_day(options or {})
         self._yards.step(np.array([C.NEW_DAY]))
         return self._yards.observations[0].copy(), self._info()
 
@@ -83,6 +110,9 @@ class YardEnv(gymnasium.Env):
         """The day as far as it has been played, on that day's own instance."""
         return self._yards.schedule(0)
 
+    def _begin_day(self, options: Info) -> None:
+        self._yards.draw_days(np.arange(1), self.np_random)
+
     def _info(self) -> Info:
         return {"action_mask": self._yards.allowed[0].copy()}
 
@@ -93,8 +123,11 @@ class YardVectorEnv(gymnasium.vector.VectorEnv):
     metadata = {"autoreset_mode": gymnasium.vector.AutoresetMode.NEXT_STEP, "render_modes": []}  # noqa: RUF012
 
     def __init__(self, num_envs: int = 1, instance: Instance | None = None, **options: Any) -> None:
-        self.num_envs = whole_number("num_envs", num_envs, least=1)
-        self._yards, self._over = _yards(self.num_envs, instance, **options), np.zeros(self.num_envs, bool)
+        self._set_up(_yards(whole_number("num_envs", num_envs, least=1), None, False, instance, **options))
+
+    def _set_up(self, yards: SteppedYards) -> None:
+        self.num_envs = num_envs = len(yards.values)
+        self._yards, self._over = yards, np.zeros(num_envs, bool)
         self.single_observation_space, self.single_action_space = spaces = _spaces()
         self.observation_space, self.action_space = (
             gymnasium.vector.utils.batch_space(one, num_envs) for one in spaces
@@ -113,15 +146,91 @@ class YardVectorEnv(gymnasium.vector.VectorEnv):
         """One yard's day, as far as it has been played."""
         return self._yards.schedule(whole_number("yard", yard, most=self.num_envs - 1))
 
+    def _begin_days(self, yards: Array) -> None:
+        self._yards.draw_days(yards, self.np_random)
+
     def _advance(self, actions: Array) -> tuple[Array, Array, Array, Array, Info]:
         yards, anew = self._yards, np.flatnonzero(self._over)
         if len(anew):
-            yards.draw_days(anew, self.np_random)
+            self._begin_days(anew)
             actions[anew] = C.NEW_DAY
         rewards = -yards.step(actions)
         self._over = yards.over & ~self._over
-        info = {"action_mask": yards.allowed.copy(), "_action_mask": np.ones(self.num_envs, bool)}
-        return yards.observations.copy(), rewards, self._over.copy(), np.zeros(self.num_envs, bool), info
+        return yards.observations.copy(), rewards, self._over.copy(), np.zeros(self.num_envs, bool), self._info()
+
+    def _info(self) -> Info:
+        return {"action_mask": self._yards.allowed.copy(), "_action_mask": np.ones(self.num_envs, bool)}
+
+
+class YardEnvV1(YardEnv):
+    """As `YardEnv`, but a truck's cost is charged while it waits, and not only once it is served.
+
+    With `days`, each episode is one of those: drawn at random, or chosen by ``reset(options={"day": 3})``.
+    """
+
+    def __init__(self, instance: Instance | None = None, days: Days | None = None, **options: Any) -> None:
+        self._set_up(_yards(1, days, True, instance, **options))
+
+    def action_masks(self) -> Array:
+        """Which actions are allowed, as sb3-contrib asks."""
+        return self._yards.allowed[0] > 0
+
+    def _begin_day(self, options: Info) -> None:
+        _begin_days(self._yards, np.arange(1), [self.np_random], options.get("day"))
+
+
+class YardVectorEnvV1(YardVectorEnv):
+    """Many of `YardEnvV1`. With the seed s, yard i plays the days that a single one would with the seed s + i."""
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        instance: Instance | None = None,
+        days: Days | None = None,
+        max_episode_steps: int | None = None,
+        **options: Any,
+    ) -> None:
+        self._set_up(_yards(whole_number("num_envs", num_envs, least=1), days, True, instance, **options))
+        self._limit = (
+            np.inf if max_episode_steps is None else whole_number("max_episode_steps", max_episode_steps, least=1)
+        )
+        self._randoms, self._ages = (
+            [np.random.default_rng() for _ in range(self.num_envs)],
+            np.zeros(self.num_envs, np.int64),
+        )
+
+    def reset(self, *, seed: int | list[int | None] | None = None, options: Info | None = None) -> tuple[Array, Info]:
+        options, yards = options or {}, self._yards
+        anew = np.asarray(options.get("reset_mask", np.ones(self.num_envs, bool)))
+        seeds = seed if isinstance(seed, list) else [None if seed is None else seed + i for i in range(self.num_envs)]
+        if len(seeds) != self.num_envs or anew.shape != (self.num_envs,) or anew.dtype != bool:
+            raise ValueError(
+                f"a list of seeds, and a reset_mask of booleans, need one entry for each of the {self.num_envs} yards"
+            )
+        if not (yards.steps or anew.all()):
+            raise gymnasium.error.ResetNeeded("the first reset is for all yards")
+        for yard in np.flatnonzero(anew).tolist():
+            if seeds[yard] is not None:
+                self._randoms[yard] = gymnasium.utils.seeding.np_random(seeds[yard])[0]
+        _begin_days(yards, np.flatnonzero(anew), self._randoms, options.get("day"))
+        yards.step(np.where(anew, C.NEW_DAY, C.NO_ACTION))
+        self._over[anew], self._ages[anew] = False, 0
+        return yards.observations.copy(), self._info()
+
+    def step(self, actions: Any) -> tuple[Array, Array, Array, Array, Info]:
+        anew = self._over.copy()
+        observations, rewards, terminated, _, info = super().step(actions)
+        self._ages = np.where(anew, 0, self._ages + 1)
+        self._over |= (truncated := self._ages >= self._limit)
+        return observations, rewards, terminated, truncated, info
+
+    def action_masks(self) -> Array:
+        """Yards by actions."""
+        return self._yards.allowed > 0
+
+    def _begin_days(self, yards: Array) -> None:
+        _begin_days(self._yards, yards, self._randoms)
 
 
 gymnasium.register("ycs_fast/Yard-v0", f"{__name__}:YardEnv", vector_entry_point=f"{__name__}:YardVectorEnv")
+gymnasium.register("ycs_fast/Yard-v1", f"{__name__}:YardEnvV1", vector_entry_point=f"{__name__}:YardVectorEnvV1")

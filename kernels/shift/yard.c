@@ -159,6 +159,33 @@ static void observe(const Shift *shift, const Choice *choice, const Stepping *st
     last[3] = (c + 0.5f) / block->cranes;
 }
 
+INLINE void accrue_task(const Shift *shift, i64 now, i32 task, Tally *tally)
+{
+    Tariff tariff = tariff_for(&shift->block, task);
+    tariff.arrival = real_time(shift, shift->play.days.arrival, 0, task);
+    const Service service = {ANY_CRANE, now - tariff.arrival, now, 0};
+    const int waits = tariff.arrival <= now && real_time(shift, shift->play.days.length, 0, task) >= 0;
+    charge(&shift->block, shift->block.wanted, tally, waits, tariff, service);
+}
+
+/* What has been served, and what the trucks that wait have cost until now. */
+static Tally accrued_by(const Shift *shift, i64 now)
+{
+    Tally tally = shift->tally;
+    for (int c = 0; now < BLOCKED && c < shift->block.cranes; c++) {
+        for (const Place *place = shift->places + c * RULE_VIEW; place < shift->places + (c + 1) * RULE_VIEW; place++)
+            if (place->tag.all >> TAG_SHIFT)
+                accrue_task(shift, now, (i32)task_in_tag(place->tag.all), &tally);
+        for (i64 next = shift->cranes[c].next.all; next < shift->cranes[c].beyond.all; next++) {
+            const i32 task = clamp_index(shift->play.queues[entry_of(shift, 0, next)], shift->block.tasks - 1);
+            if (real_time(shift, shift->play.days.arrival, 0, task) > now)
+                break;
+            accrue_task(shift, now, task, &tally);
+        }
+    }
+    return tally;
+}
+
 i64 ycs_yard_cells(const Model *model) { return ycs_shift_cells(model, 0, 0) + sizeof(Choice) / sizeof(Cell); }
 
 void ycs_step_yards(const Model *model, const Play *play, const Stepping *stepping)
@@ -188,6 +215,10 @@ void ycs_step_yards(const Model *model, const Play *play, const Stepping *steppi
             take(&shift, choice, choice->tags[(u64)action < (u64)choice->count ? action : 0]);
         play_on(&shift, choice);
         write_tally(&model->terms, &shift.tally, play->record.tallies + yard * MEASURES, 1);
+        if (stepping->accrued) {
+            const Tally tally = accrued_by(&shift, choice->now);
+            write_tally(&model->terms, &tally, stepping->accrued + yard * MEASURES, 1);
+        }
         observe(&shift, choice, stepping, stepping->observations + yard * (OFFERED + 1) * OBSERVED,
                 stepping->allowed + yard * (OFFERED + 1));
     }

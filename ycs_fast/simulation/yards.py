@@ -19,19 +19,27 @@ from ..native.batch import Real, Record, Tiles, played_tables
 from ..native.guide import rule_guide
 from ..native.tables import by_name
 from ..native.tiles import queues_for
-from .stage import Stage
+from .stage import stage_for
+
+
+def _worst_days(instance: Instance, spread: Uncertainty) -> Days:
+    """The worst that there can be, and one that is as fine as any."""
+    draws = np.array([np.full(instance.tasks, MOST_SIGMAS), np.linspace(-1, 1, instance.tasks)])
+    release, durations = (np.array(times, float) for times in spread.times(instance, draws, draws))
+    return Days(release, durations)
 
 
 class SteppedYards:
     """It is pickled as its days and the actions that were taken on them."""
 
-    def __init__(self, instance: Instance, objective: Objective, spread: Uncertainty, count: int) -> None:
-        self.given, shape = (instance, objective, spread, count), (count, instance.tasks)
+    def __init__(
+        self, instance: Instance, objective: Objective, spread: Uncertainty | Days, count: int, accrues: bool = False
+    ) -> None:
+        """Its days are drawn by a `spread`, or from among some. If cost `accrues`, it counts while a truck waits."""
+        self.given, shape = (instance, objective, spread, count, accrues), (count, instance.tasks)
+        self.accrued = np.zeros((count, C.MEASURES), np.int64) if accrues else None
         self.instance, self.spread = instance, spread
-        # The worst day there can be, and one that is as fine as any.
-        draws = np.array([np.full(instance.tasks, MOST_SIGMAS), np.linspace(-1, 1, instance.tasks)])
-        release, durations = (np.array(times, float) for times in spread.times(instance, draws, draws))
-        self.stage = stage = Stage(instance, Days(release, durations))
+        self.stage = stage = stage_for(instance, spread if isinstance(spread, Days) else _worst_days(instance, spread))
         self.problem = problem = stage.priced_like(problem_of(instance, objective))
         tables = played_tables(problem)
         check_memory(
@@ -47,7 +55,18 @@ class SteppedYards:
         self.allowed, self.values = np.zeros((count, C.OFFERED + 1), np.int8), np.zeros(count)
         self.steps, self.began, self.actions = 0, np.full(count, -1), deque[Array]()
 
+    def take_days(self, yards: Array, days: Array) -> None:
+        given = self.spread
+        assert isinstance(given, Days)
+        self.release[yards], self.durations[yards], self.absent[yards] = (
+            given.release[days],
+            given.durations[days],
+            given.absent[days],
+        )
+        self._lay_out(yards)
+
     def draw_days(self, yards: Array, random: np.random.Generator) -> None:
+        assert isinstance(self.spread, Uncertainty)
         shape = len(yards), self.instance.tasks
         self.release[yards], self.durations[yards] = self.spread.times(
             self.instance, *random.standard_normal((2, *shape))
@@ -65,11 +84,20 @@ class SteppedYards:
     def step(self, actions: Array) -> Array:
         """Returns by how much each yard's value has grown."""
         self.kernel.step(
-            actions, Tiles(*self.real), self.queues, self.record, self.scales, self.observations, self.allowed
+            actions,
+            Tiles(*self.real),
+            self.queues,
+            self.record,
+            self.scales,
+            self.observations,
+            self.allowed,
+            self.accrued,
         )
-        before = self.values
-        self.values = self.problem.value_of(by_name(self.record.tallies)) / self.problem.pricing.scale
+        before, tallies = self.values, self.record.tallies if self.accrued is None else self.accrued
+        self.values = self.problem.value_of(by_name(tallies)) / self.problem.pricing.scale
         self.began[begins := actions == C.NEW_DAY], self.steps = self.steps, self.steps + 1
+        # What has accrued before a day's first choice is charged with that.
+        self.values = np.where(begins, 0, np.where(actions == C.NO_ACTION, before, self.values))
         self.actions.append(actions.astype(np.int8))
         for _ in range(len(self.actions) - (self.steps - int(self.began.min()))):
             self.actions.popleft()
