@@ -118,7 +118,7 @@ def test_searches_from_the_start_and_from_mid_shift(kind, method):
 
 
 @each_kind
-@pytest.mark.parametrize("policy", ["plan", "fcfs", "nearest"])
+@pytest.mark.parametrize("policy", ["plan", "fcfs", "nearest", ycs.Rule()], ids=["plan", "fcfs", "nearest", "rule"])
 def test_policies(kind, policy, backend):
     assert_true_on_days(kind, 12, policy, backend)
 
@@ -138,9 +138,10 @@ def assert_true_on_days(kind, tasks, policy, backend):
 
 
 @each_kind
-def test_the_dispatcher(kind):
+@pytest.mark.parametrize("rule", [None, ycs.Rule()], ids=["search", "rule"])
+def test_the_dispatcher(kind, rule):
     for block, objective in cases(kind, 12):
-        live = ycs.Dispatcher(block, objective=objective)
+        live = ycs.Dispatcher(block, objective=objective, rule=rule)
         tasks, crane, start = zip(*sorted(live.orders(0)), strict=True)
         assert impossibilities(some_tasks(block, np.array(tasks)), crane, start) == [], objective
         result = live.plan(0, generations=0)

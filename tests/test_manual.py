@@ -41,6 +41,11 @@ def test_pymoo_finds_what_decoding_confirms(capsys):
     assert reported == decoded
 
 
+def test_deap_breeds_a_rule_that_beats_nearest_first(capsys):
+    bred, nearest = numbers_printed_by("with_deap", capsys)
+    assert bred < 0.9 * nearest
+
+
 def test_a_cost_of_ones_own_falls(capsys):
     first, last = numbers_printed_by("own_cost", capsys)
     assert last < 0.8 * first

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         read as read,
         read_blocks as read_blocks,
         read_result as read_result,
+        read_rule as read_rule,
         read_schedule as read_schedule,
     )
     from .files.read.source import InputWarning as InputWarning
@@ -36,10 +37,13 @@ if TYPE_CHECKING:
     from .model.instance import Instance as Instance
     from .model.plans import Plans as Plans
     from .model.result import Result as Result
+    from .model.rule import Rule as Rule
     from .model.schedule import Schedule as Schedule
     from .model.terminal_plan import TerminalPlan as TerminalPlan
     from .search.progress import Progress as Progress
     from .search.stepping import Search as Search
+    from .simulation.learning import learn as learn
+    from .simulation.rules import evaluate_rules as evaluate_rules
     from .simulation.simulate import Simulation as Simulation, simulate as simulate
     from .terminal.planning import plan_terminal as plan_terminal
 
@@ -48,7 +52,7 @@ _NAMES_IN = {
     ".evaluate": "decode decode_many evaluate",
     ".evolve": "evolve",
     ".exact": "solve_exact",
-    ".files.read.reading": "read read_blocks read_result read_schedule",
+    ".files.read.reading": "read read_blocks read_result read_rule read_schedule",
     ".files.read.source": "InputWarning",
     ".files.write.writing": "write",
     ".live.dispatcher": "Dispatcher",
@@ -65,6 +69,9 @@ _NAMES_IN = {
     ".model.instance": "Instance",
     ".model.plans": "Plans",
     ".model.result": "Result",
+    ".model.rule": "Rule",
+    ".simulation.rules": "evaluate_rules",
+    ".simulation.learning": "learn",
     ".model.schedule": "Schedule",
     ".search.progress": "Progress",
     ".search.stepping": "Search",

@@ -7,7 +7,7 @@ from itertools import cycle, product
 import pytest
 
 from bench.gpu_code import assembler_report
-from ycs_fast.backends.cuda.source import Variant, breeder_source, evaluator_source, player_source
+from ycs_fast.backends.cuda.source import Variant, breeder_source, evaluator_source, player_source, scorer_source
 from ycs_fast.native import C
 
 ALL = bool(os.environ.get("YCS_ALL_VARIANTS"))
@@ -34,6 +34,7 @@ def nvrtc():
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
 def test_the_tables_of_the_search_compile(nvrtc, architecture):
     assert set(assembler_report(nvrtc, breeder_source(), architecture)) == {"shuffle", "breed", "mix"}
+    assert list(assembler_report(nvrtc, scorer_source(True), architecture)) == ["play_scored"]
     for wide, real in product((False, True), repeat=2):
         report = assembler_report(nvrtc, player_source(wide, real), architecture)
         assert {name: use.spilled for name, use in report.items()} == dict.fromkeys(

@@ -13,13 +13,15 @@ from ..extras import require
 from ..files.layout import BY_KIND, CRANE_OPTIONS
 from ..files.read.headers import TASK_FIELDS
 from ..files.read.numerals import Unreadable
+from ..files.read.option_times import length_in
 from ..files.read.profile import Options, Profile, read_profile
-from ..files.read.reading import HINTS, read_listing, read_terminal
+from ..files.read.reading import HINTS, read_listing, read_rule, read_terminal
 from ..files.read.source import InputWarning, Source
 from ..files.read.task_table import Listing, cranes_in
 from ..files.write.profile import write_profile
 from ..files.write.writing import checked_suffix
 from ..model.instance import Instance
+from ..model.rule import Rule
 
 DONE, INFEASIBLE, FAILED, MISSED, SIGNALLED = 0, 1, 2, 3, 128
 SCHEDULE_HINTS = ("encoding", "decimal", "date_order")
@@ -51,6 +53,24 @@ def blocks_of(options: Namespace, source: Source | None = None) -> tuple[dict[st
         source.give_notes()
     _save_profile(options, listing, blocks if len(blocks) > 1 else {})
     return blocks, listing
+
+
+def spread_of(options: Namespace, listing: Listing) -> dict[str, Any]:
+    """The arguments of `Days.sample`."""
+    lengths = given(options, "arrival_error", "patience")
+    spread = {name: length_in(f"--{name.replace('_', '-')}", value, listing.unit) for name, value in lengths.items()}
+    return spread | given(options, "duration_spread", "no_shows", "seed")
+
+
+def rule_of(options: Namespace) -> Rule | None:
+    """From a file, a formula, or the word default."""
+    if (text := options.rule) is None:
+        return None
+    return (
+        read_rule(text)
+        if text.lower().endswith(".json") or os.path.isfile(text)
+        else Rule(None if text == "default" else text)
+    )
 
 
 def _source(options: Namespace) -> Source:

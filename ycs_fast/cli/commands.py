@@ -32,6 +32,7 @@ from ..version import __version__
 from .arguments import DONE, INFEASIBLE, SCHEDULE_HINTS, check_targets, given, instance_of
 from .dispatch import run_dispatch
 from .inspect import run_inspect
+from .learn import run_learn
 from .simulate import run_simulate
 from .solve import run_solve, window_of
 
@@ -95,6 +96,7 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "solve": run_solve,
     "inspect": run_inspect,
     "simulate": run_simulate,
+    "learn": run_learn,
     "dispatch": run_dispatch,
     "check": run_check,
     "generate": run_generate,

@@ -17,6 +17,7 @@ TITLES = {
     "plan": "the plan, followed",
     "fcfs": "first come, first served",
     "nearest": "nearest first",
+    "rule": "the given rule",
     "live": "live dispatch",
 }
 

@@ -12,18 +12,19 @@ from ..files.read.option_times import length_in
 from ..live.dispatcher import Dispatcher
 from ..live.events import doubtful_numbers
 from ..model.arguments import shown
-from .arguments import DONE, check_targets, given, instance_of
+from .arguments import DONE, check_targets, given, instance_of, rule_of
 from .lines import lines_of, text_of
 
 
 def run_dispatch(options: Namespace) -> int:
     if options.file == "-":
         raise ValueError("standard input is for the events, so the list must be a file")
-    check_targets(options, [options.file], [options.journal])
+    check_targets(options, [options.file, options.rule], [options.journal])
     instance, listing = instance_of(options)
     settings = given(options, "objective", "duration_spread", "seed", "threads")
     settings["arrival_error"] = length_in("--arrival-error", options.arrival_error or 0, listing.unit)
     settings["max_gap"] = length_in("--max-gap", options.max_gap, listing.unit)
+    settings["rule"] = rule_of(options)
     Dispatcher(instance, **settings).orders(0)  # so that the first answer is as quick as any
     with Dispatcher(instance, **settings) as live:
         if options.journal:

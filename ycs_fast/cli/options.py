@@ -16,6 +16,7 @@ from ..plots import CHARTS
 from ..version import __version__
 
 EXACT_METHODS: dict[str, Literal["cp-sat", "paper"]] = {"cp-sat": "cp-sat", "paper-mip": "paper"}
+RULE = "this rule: a .json file of `learn`, a formula, or default"
 REPEATED: dict[str, Any] = {"action": "append", "default": []}
 
 
@@ -121,21 +122,24 @@ def parser() -> Parser:
     _add_reading_options(inspect)
 
     simulate = command("simulate", "set a plan and other policies side by side, on days whose times are off")
-    add = _add_day_options(simulate)
-    add("--no-shows", type=share, metavar="SHARE", help="of trucks that do not come, such as 3%%")
-    add("--patience", metavar="TIME", help="until such a truck is given up; default: six mean durations")
-    add("--days", type=int, metavar="N", help="default: 200")
+    add = _add_sampling_options(simulate, "200")
+    add("--rule", metavar="RULE", help=f"also play {RULE}")
     add("--log", metavar="FILE", help="play the day that this table of real cranes, starts, ends and arrivals tells")
     add("--live-days", type=int, metavar="N", help="that live dispatch plays; default: 2,000 tasks' worth")
     add("--initial", metavar="FILE", help="the plan to follow; default: search for one")
     add("--time-limit", metavar="TIME", help="of that search")
-    add("--backend", choices=BACKENDS, help="default: auto")
-    add("--json", action="store_true", help="print JSON in place of the report")
     add("--plot", metavar="FILE", help="draw the spread into a .png, .svg or .pdf file")
     add("-o", "--output", metavar="FILE", help="each day's figures: .json, .csv, .tsv or .xlsx", **REPEATED)
 
+    add = _add_sampling_options(command("learn", "learn a dispatching rule on days whose times are off"), "400")
+    add("--time-limit", metavar="TIME", help="seconds, or such as 2min")
+    add("--generations", type=int, metavar="N", help="default: 100, unless there is a time limit")
+    add("--population-size", type=int, metavar="N", help="default: 32")
+    add("-o", "--output", metavar="FILE", help="a .json file for the rule")
+
     dispatch = command("dispatch", "answer each line of JSON on standard input with the cranes' next tasks")
     add = _add_day_options(dispatch)
+    add("--rule", metavar="RULE", help=f"in place of a search, follow {RULE}")
     add("--journal", metavar="FILE", help="keep each event here, and go on from here")
     add("--max-gap", metavar="TIME", help="refuse an event further than this beyond the latest time, such as 2h")
 
@@ -157,6 +161,16 @@ def parser() -> Parser:
 
     command("info", "show the version, the instruction set and the GPU")
     return main
+
+
+def _add_sampling_options(command: argparse.ArgumentParser, days: str) -> Any:
+    add = _add_day_options(command)
+    add("--no-shows", type=share, metavar="SHARE", help="of trucks that do not come, such as 3%%")
+    add("--patience", metavar="TIME", help="until such a truck is given up; default: six mean durations")
+    add("--days", type=int, metavar="N", help=f"default: {days}")
+    add("--backend", choices=BACKENDS, help="default: auto")
+    add("--json", action="store_true", help="print JSON in place of the report")
+    return add
 
 
 def _add_day_options(command: argparse.ArgumentParser) -> Any:

@@ -31,7 +31,7 @@ from ..simulation.figures import FIGURES, figures_by_day, summary_of
 from ..simulation.logged_day import LoggedDay, logged_day
 from ..simulation.simulate import simulate
 from ..threads import thread_count
-from .arguments import DONE, SCHEDULE_HINTS, check_targets, given, instance_of
+from .arguments import DONE, SCHEDULE_HINTS, check_targets, given, instance_of, rule_of, spread_of
 from .days_report import TITLES, days_report
 from .report import understanding
 
@@ -46,13 +46,9 @@ def run_simulate(options: Namespace) -> int:
         checked_suffix(path, SUFFIXES)
     if options.plot:
         checked_suffix(options.plot, (".png", ".svg", ".pdf"))
-    check_targets(options, [options.file, options.initial, options.log], options.output)
+    check_targets(options, [options.file, options.initial, options.log, options.rule], options.output)
     instance, listing = instance_of(options)
-    spread = {
-        name: length_in(f"--{name.replace('_', '-')}", value, listing.unit)
-        for name, value in given(options, "arrival_error", "patience").items()
-    }
-    spread |= given(options, "duration_spread", "no_shows", "seed")
+    spread, rule = spread_of(options, listing), rule_of(options)
     day = _logged(options, instance, spread.get("patience")) if options.log else None
     days = day.days if day else Days.sample(instance, DAYS if options.days is None else options.days, **spread)
     live_days = max(LEAST_LIVE_DAYS, LIVE_TASKS // instance.tasks)
@@ -65,10 +61,14 @@ def run_simulate(options: Namespace) -> int:
     # Where the list has no arrivals, a log may.
     counted = instance.replace(release=np.maximum(instance.release, days.release[0])) if day else instance
     played = {"yard": _yard(day, counted, options.objective)} if day else {}
-    played |= _played(instance, counted, plan, days, min(live_days, len(days)), settings)
+    policies = (
+        {"plan": plan, "fcfs": "fcfs", "nearest": "nearest"} | ({"rule": rule} if rule else {}) | {"live": "live"}
+    )
+    played |= _played(instance, counted, policies, days, min(live_days, len(days)), settings)
     promised = waits(plan)[is_awaited(counted)]
     document = {"format": FORMAT, "version": VERSION, "objective": options.objective, "unit": listing.unit}
     document |= {"days": len(days), **spread, "promised_mean_wait": float(promised.sum() / max(len(promised), 1))}
+    document |= {"rule": str(rule)} if rule else {}
     document["policies"] = {name: summary_of(own) for name, own in played.items()}
     for path in options.output:
         _write(path, document, played)
@@ -108,12 +108,17 @@ def _yard(day: LoggedDay, counted: Instance, objective: Objective) -> dict[str, 
 
 
 def _played(
-    instance: Instance, counted: Instance, plan: Schedule, days: Days, live_days: int, settings: dict[str, Any]
+    instance: Instance,
+    counted: Instance,
+    policies: dict[str, Any],
+    days: Days,
+    live_days: int,
+    settings: dict[str, Any],
 ) -> dict[str, dict[str, Array]]:
     from tqdm import tqdm
 
     steps = []
-    for name in ("plan", "fcfs", "nearest", "live"):
+    for name in policies:
         count, step = (
             (live_days, thread_count(settings.get("threads")))
             if name == "live"
@@ -122,8 +127,8 @@ def _played(
         steps += [(name, first, min(step, count - first)) for first in range(0, count, step)]
     parts: dict[str, list[dict[str, Array]]] = {}
     for name, first, count in tqdm(steps, "playing days", leave=False, disable=None, ncols=79):
-        own, policy = days[first : first + count], plan if name == "plan" else name
-        run = simulate(instance, policy, own, **settings)
+        own = days[first : first + count]
+        run = simulate(instance, policies[name], own, **settings)
         parts.setdefault(name, []).append(
             figures_by_day(counted, own, run.values, Times(run.crane, run.start, run.end))
         )

@@ -17,6 +17,7 @@ from ..model.days import Uncertainty
 from ..model.instance import Instance
 from ..model.objective import Objective, factors_of
 from ..model.result import Result
+from ..model.rule import Rule
 from ..search.settings import checked_seed
 from ..threads import thread_count
 from .events import checked_event, job_for
@@ -51,6 +52,8 @@ class Dispatcher:
         The same calls give the same orders.
     max_gap
         An event that lies further than this beyond the latest time is refused as a slip. By default none is.
+    rule
+        A `Rule` that chooses each crane's next task, in place of the search. `plan` still searches.
     threads
         For `plan`. An answer of `orders` takes one.
     """
@@ -66,12 +69,15 @@ class Dispatcher:
         seed: int | None = 0,
         threads: int | None = None,
         max_gap: Any = None,
+        rule: Rule | str | Iterable[float] | None = None,
     ) -> None:
         spread = Uncertainty.checked(instance, arrival_error, duration_spread)
         self._objective, self._seed, self._threads = objective, checked_seed(seed), thread_count(threads)
         factors_of(objective)
         self._ledger, self._lock = Ledger(instance), threading.RLock()
-        self._foresight = Foresight(self._ledger, Futures(spread, self._seed), objective, self._seed)
+        self._foresight = Foresight(
+            self._ledger, Futures(spread, self._seed), objective, self._seed, None if rule is None else Rule(rule)
+        )
         self._history = History(self._ledger)
         gap = length_in("max_gap", max_gap, instance.clock.unit if instance.clock else None)
         self._max_gap = None if gap is None else number("max_gap", gap)

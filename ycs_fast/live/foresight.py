@@ -11,12 +11,14 @@ from ..model.arguments import Number
 from ..model.features import WITH_REAL_CRANES, Knows, features_of
 from ..model.measures import FORMS, Amount, Measure
 from ..model.objective import Objective, factors_of
+from ..model.rule import Rule
 from ..native import AVAILABLE, instruction_set, kernels
 from ..native.tables import tables_of
 from .beyond import beyond
+from .by_rule import chosen_by
 from .coming import Coming
 from .futures import Futures
-from .jobs import Job
+from .jobs import Job, ancestors
 from .ledger import Ledger
 from .present import present_of
 from .queue import Queue
@@ -59,19 +61,37 @@ class Answer(NamedTuple):
 class Foresight:
     """Each answer starts from the last one."""
 
-    def __init__(self, ledger: Ledger, futures: Futures, objective: Objective, seed: int) -> None:
+    def __init__(
+        self, ledger: Ledger, futures: Futures, objective: Objective, seed: int, rule: Rule | None = None
+    ) -> None:
         self.ledger, self.futures, self.factors, self.seed = ledger, futures, factors_of(objective), seed
         DISPATCHER.require(features_of(ledger.block), self.factors)
         self.orders: list[tuple[Job, int]] = []
-        self.answers = 0
+        self.answers, self.rule = 0, rule
         self.last: Answer | None = None  # while there is no news
 
     def answer(self, *, has_news: bool) -> list[Order]:
         ledger, reach, self.answers = self.ledger, Reach(self.ledger), self.answers + 1
+        if self.rule:
+            return self._by_rule(self.rule, reach)
         view = self.view(reach)
         strips = 1 if len(ledger.cranes) <= ONE_STRIP else 3
         effort = min(EFFORT, EFFORT * FULL_EFFORT_UP_TO // max(1, len(view.jobs) * strips))
         return self.bettered(view, self._able(view.jobs, reach), effort, CALM if has_news else STILL)
+
+    def _by_rule(self, rule: Rule, reach: Reach) -> list[Order]:
+        """The rule chooses, after what is promised; and the kernel only times that."""
+        ledger, queue = self.ledger, Queue(self.ledger, self.futures, reach)
+        promised = [job for crane in ledger.cranes for job in crane.promised]
+        lines = [line for job in promised if all(map(reach.cranes_for, line := ancestors(job)))]
+        jobs = list(dict.fromkeys(job for line in lines for job in line))
+        self._able(jobs, reach)
+        self.orders = (
+            [each for each in chosen_by(rule, queue, reach) if each[0] not in jobs] if len(queue.index) else []
+        )
+        jobs += [job for job, _ in self.orders]
+        beyond = ~np.isin(queue.index, [job.index for job in jobs])
+        return self.bettered(View(jobs, queue, beyond, np.zeros_like(beyond)), self._able(jobs, reach), 0, CALM)
 
     def view(self, reach: Reach) -> View:
         kept = [*(job for crane in self.ledger.cranes for job in crane.promised), *self._told().values()]

@@ -56,7 +56,7 @@ class Queue:
         self.distance = np.abs(self.slot - self.places[self.zone])  # from where its zone's crane is next free
         self.length += own.duration * (ledger.block.crane_factors[self.zone] - 1)
         kinds = np.array([each.last_job.setup_kind or 0 if each.last_job else NO_KIND for each in ledger.cranes])
-        self.way = self._change(self.distance, kinds[self.zone], self.kind)
+        self.way = self.change(self.distance, kinds[self.zone], self.kind)
         self.detour = (2 * self.way + self.length) / self.typical  # in mean lengths
 
     def zone_of(self, job: Job) -> int:
@@ -72,7 +72,7 @@ class Queue:
         tasks = tasks[np.lexsort((self.slot[tasks], turn[tasks], self.zone[tasks]))]
         zone, work = self.zone[tasks], self.length[tasks]
         last, then = tasks[:-1], tasks[1:]
-        work[:-1] += self._change(np.abs(self.slot[then] - self.to_slot[last]), self.kind[last], self.kind[then])
+        work[:-1] += self.change(np.abs(self.slot[then] - self.to_slot[last]), self.kind[last], self.kind[then])
         before, first = np.cumsum(work) - work, zone.searchsorted(zone)
         before -= before[first]
         # Each zone's times are lifted above those of the last, so that one pass serves all.
@@ -88,7 +88,7 @@ class Queue:
             spare += (line.zone == k) * (np.minimum(end, ends) - max(start, now + self.frees[k])).clip(0)
         return ends - now - self.length[line.tasks] - line.before - spare
 
-    def _change(self, slots: Array, last_kind: Array, kind: Array) -> Array:
+    def change(self, slots: Array, last_kind: Array, kind: Array) -> Array:
         """The time from one task to the next."""
         way, setups = journey_time(self.ledger.block, slots), self.ledger.block.setups
         return way if setups is None else np.maximum(way, setups[last_kind, kind] * (last_kind != NO_KIND))

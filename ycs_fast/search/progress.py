@@ -64,10 +64,14 @@ class Bar:
             self.bar = tqdm(total=1, bar_format=layout, leave=False, file=sys.stderr, miniters=0, ncols=79, nrows=24)
 
     def show(self, now: Progress) -> None:
+        if self.bar is not None:
+            values = f"best {number_text(now.value)}, lower bound {number_text(now.lower_bound)}"
+            self.say(now.generation, now.runtime, f"{values}, generation {now.generation}")
+
+    def say(self, generation: int, runtime: float, text: str) -> None:
         if self.bar is None:
             return
-        done = max(now.generation / (self.generations or float("inf")), now.runtime / (self.seconds or float("inf")))
-        text = f"best {number_text(now.value)}, lower bound {number_text(now.lower_bound)}, generation {now.generation}"
+        done = max(generation / (self.generations or float("inf")), runtime / (self.seconds or float("inf")))
         self.bar.set_description_str(text, refresh=not self.bar.desc)
         self.bar.n = min(done, 1)
         self.bar.update(0)

@@ -13,6 +13,7 @@ from ..backends.reference.days import PlayedDay
 from ..live.dispatcher import Dispatcher
 from ..model.days import Uncertainty
 from ..model.objective import Objective
+from ..model.rule import Rule
 from ..native.batch import ABSENT, Real, Record
 from ..threads import spread
 from .stage import Stage
@@ -21,13 +22,13 @@ PATIENCE = 0.25  # in typical lengths: how soon it is asked again while a truck 
 ARRIVED, GIVEN_UP, FINISHED = range(3)
 
 
-def play_live(stage: Stage, objective: Objective, threads: int) -> Record:
+def play_live(stage: Stage, objective: Objective, threads: int, rule: Rule | None = None) -> Record:
     record = stage.blank_record(len(stage.real.arrival))
     nameless = stage.instance.replace(names=None, details=None)
 
     def play(day: int) -> None:
         real, out = Real(*(times[day].tolist() for times in stage.real)), Record(*(each[day] for each in record))
-        live = Dispatcher(nameless, objective=objective, threads=1)
+        live = Dispatcher(nameless, objective=objective, threads=1, rule=rule)
         play_day(PlayedDay(stage.announced, real, out), live, _Learner(stage, live).learn)
 
     spread(play, range(len(record.crane)), threads)

@@ -17,10 +17,12 @@ from ..model.objective import Objective
 from ..model.problem import problem_of
 from ..model.resources import check_memory
 from ..model.result import Result
+from ..model.rule import Rule
 from ..model.schedule import Schedule
 from ..model.views.solved import schedule_in
 from ..native import C
 from ..native.batch import Record
+from ..native.survey import programs_of
 from ..threads import thread_count
 from .live_days import play_live
 from .stage import Followed, Policy, Stage, stage_for
@@ -83,7 +85,7 @@ def _restored(instance: Instance, days: Days, values: Array, record: Record) -> 
 
 def simulate(
     instance: Instance,
-    policy: Schedule | Result | PolicyName,
+    policy: Schedule | Result | Rule | PolicyName,
     days: Days,
     *,
     objective: Objective = "waiting",
@@ -97,14 +99,14 @@ def simulate(
     instance
         The block as it was announced.
     policy
-        A plan to follow; ``"fcfs"`` or ``"nearest"``, with which each crane takes the truck of its zone that came
-        first, or that is nearest; or ``"live"``, a `Dispatcher` that is asked at every event.
+        A plan to follow; a `Rule`; ``"fcfs"`` or ``"nearest"``, with which each crane takes the truck of its zone
+        that came first, or that is nearest; or ``"live"``, a `Dispatcher` that is asked at every event.
     objective, threads, backend
         As for `evaluate`. Waiting counts from the real arrival. ``"live"`` runs on the CPU.
     """
     stage = stage_for(instance, days)
     priced, chosen = stage.priced_like(problem_of(instance, objective)), _policy(stage, policy)
-    worker = backend_for(backend, priced, threads, "days", rows=len(days))
+    worker = backend_for(backend, priced, threads, "rules" if isinstance(policy, Rule) else "days", rows=len(days))
     if chosen is None:
         record = play_live(stage, objective, thread_count(threads))
         measures, play = stage.measures_in(priced, record), lambda: record
@@ -119,8 +121,12 @@ def _policy(stage: Stage, policy: object) -> Policy | None:
     """None for the dispatcher."""
     if isinstance(policy, str):
         return RULES.get(choice("policy", policy, [*RULES, "live"]))
+    if isinstance(policy, Rule):
+        return programs_of([policy])
     if not isinstance(policy, Schedule | Result):
-        raise TypeError(f"policy must be a Schedule, a Result, 'fcfs', 'nearest' or 'live', not {shown(policy)}")
+        raise TypeError(
+            f"policy must be a Schedule, a Result, a Rule, 'fcfs', 'nearest' or 'live', not {shown(policy)}"
+        )
     plan, instance = schedule_in(policy), stage.instance
     if plan.instance.tasks != instance.tasks:
         raise ValueError(f"the plan has {plan.instance.tasks:,} tasks, but the instance has {instance.tasks:,}")

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..backends.population import Backend
+from ..backends.population import Backend, Stopped, never
 from ..backends.reference.days import follow, play_rule
+from ..backends.reference.scored import ScoredDay
 from ..model.arguments import Array, shown
 from ..model.cost import Times, measures_of
 from ..model.days import Days, patience_of
@@ -23,6 +25,7 @@ from ..model.ticks import scaled, ticks_for
 from ..native import AVAILABLE, CHARGED, C, instruction_set, kernels
 from ..native.batch import ABSENT, Real, Record, Tiles, played_tables
 from ..native.guide import rule_guide
+from ..native.survey import Programs, Trial, scorer_of, survey_of
 from ..native.tables import by_name
 from ..native.tiles import queues_for, tiles_of
 
@@ -35,7 +38,7 @@ class Followed(NamedTuple):
 
 
 REAL_DAYS = Knows("the playing of real days", WITH_REAL_CRANES, CHARGED)
-Policy = int | Followed  # a rule, or plans
+Policy = int | Followed | Programs  # a rule of thumb, plans, or scoring rules
 
 
 def stage_for(instance: Instance, days: Days) -> Stage:
@@ -105,17 +108,34 @@ class Stage:
     def queues(self) -> Array:
         return queues_for(self.announced, rule_guide(self.announced), self.real.arrival)
 
-    def measures(self, policy: Policy, backend: Backend) -> dict[Measure, Array]:
-        """Those that count in the back end's problem: on each day, or for each plan and day."""
+    @cached_property
+    def arrivals(self) -> Array:
+        """For each day, the tasks as they come."""
+        return np.argsort(self.real.arrival, axis=1, kind="stable").astype(np.int32)
+
+    def on_days(self, days: slice) -> Stage:
+        """With the same ticks, and all that was worked out from the block."""
+        own = copy(self)
+        own.real, own.arrivals = Real(*(times[days] for times in self.real)), self.arrivals[days]
+        for name in "tiles", "queues":
+            vars(own).pop(name, None)
+        return own
+
+    def needs_schedules(self, backend: Backend) -> bool:
+        """Where tasks take no time, only whole schedules tell in which order they count."""
+        has_ties = backend.problem.pricing.travel and not backend.problem.travel and (self.real.length == 0).any()
+        return bool(backend.name == "reference" or has_ties)
+
+    def measures(self, policy: Policy, backend: Backend, stopped: Stopped = never) -> dict[Measure, Array]:
+        """Those that count in the back end's problem: on each day, or for each plan or rule and day."""
         problem, count = backend.problem, len(self.real.arrival)
-        # Where tasks take no time, only whole schedules tell in which order they count.
-        if backend.name == "reference" or (
-            problem.pricing.travel and not problem.travel and (self.real.length == 0).any()
-        ):
+        if self.needs_schedules(backend):
             return self.measures_in(problem, self.record(policy, in_python=backend.name == "reference"))
         tallies = np.empty((self._rows(policy), C.MEASURES), np.int64)
         if isinstance(policy, Followed):
             backend.follow(kernels.script(played_tables(problem), *policy), self.tiles, count, tallies)
+        elif isinstance(policy, Programs):
+            backend.play_scored(Trial(survey_of(self.announced), policy, self.real, self.arrivals), tallies, stopped)
         else:
             backend.play_rule(rule_guide(self.announced).numbers, policy, self.tiles, self.queues, tallies)
         return by_name(tallies)
@@ -134,7 +154,7 @@ class Stage:
         )
 
     def _rows(self, policy: Policy) -> int:
-        return len(self.real.arrival) * (len(policy.crane) if isinstance(policy, Followed) else 1)
+        return len(self.real.arrival) * (1 if isinstance(policy, int) else len(policy[1]))
 
     def blank_record(self, rows: int) -> Record:
         shape = rows, self.problem.tasks
@@ -146,19 +166,26 @@ class Stage:
     def record(self, policy: Policy, *, in_python: bool) -> Record:
         """All that happens on each day."""
         record, count = self.blank_record(self._rows(policy)), len(self.real.arrival)
-        tables, lanes, guide = played_tables(self.problem), AVAILABLE[instruction_set()], rule_guide(self.announced)
+        tables, lanes = played_tables(self.problem), AVAILABLE[instruction_set()]
         for row in range(len(record.crane) if in_python else 0):
             day = Real(*(times[row % count].tolist() for times in self.real))
             own = Record(*(each[row] for each in record))
             if isinstance(policy, Followed):
                 crane, start = (each[row // count].tolist() for each in policy)
                 follow(self.announced, crane, start, day, own)
+            elif isinstance(policy, Programs):
+                rule = policy.part(slice(row // count, row // count + 1)).words
+                ScoredDay(self.announced, rule, day, own).play()
             else:
                 play_rule(self.announced, policy, self.queues[row].tolist(), day, own)
         if isinstance(policy, Followed) and not in_python:
             kernels.follow(tables, lanes, kernels.script(tables, *policy), self.tiles, count, record)
+        elif isinstance(policy, Programs) and not in_python:
+            scorer_of(self.problem, survey_of(self.announced)).play(lanes, policy, self.real, self.arrivals, 0, record)
         elif isinstance(policy, int) and not in_python:
-            kernels.play_rule(tables, lanes, guide.numbers, policy, self.tiles, self.queues, record)
+            kernels.play_rule(
+                tables, lanes, rule_guide(self.announced).numbers, policy, self.tiles, self.queues, record
+            )
         return record
 
     def schedule(self, release: Array, durations: Array, pick: Array, played: Record) -> Schedule:

@@ -1,0 +1,112 @@
+"""Choosing the orders by a scoring rule, in place of a search."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..backends.reference.scores import LONG_AGO, OVERRUN_SHARE, F, Seen, Stance, features_of, ranked
+from ..model.arguments import Array
+from ..model.instance import ticks_of
+from ..model.problem import NO_KIND, problem_of
+from ..model.rule import Rule
+from ..native import C
+from ..native.survey import HOME_TASKS, Known, mean_length, programs_of, scales_of, surveyed
+from .jobs import Job
+from .queue import Queue
+from .rail import Reach
+
+Pair = tuple[int, int, int, float]  # its level, the crane, the task's place in the queue, and the start
+
+
+def chosen_by(rule: Rule, queue: Queue, reach: Reach) -> list[tuple[Job, int]]:
+    """Each crane's next task, soonest first. Idle cranes choose before busy ones, and the least score goes first."""
+    ledger, scorer = queue.ledger, _Scorer(rule, queue, reach)
+    on_duty = [k for k, crane in enumerate(ledger.cranes) if k not in reach.walls and not crane.promised]
+    pairs = sorted((queue.frees[k] > 0, *pair) for k in on_duty for pair in scorer.pairs_of(k))
+    starts, tasks = dict[int, tuple[float, int]](), set[int]()
+    for _, _, k, task, start in pairs:
+        if k not in starts and task not in tasks:
+            starts[k] = start, task
+            tasks.add(task)
+    in_turn = sorted((not queue.waits[task], start, task, k) for k, (start, task) in starts.items())
+    return [(ledger.jobs[queue.index[task]], k) for *_, task, k in in_turn]
+
+
+class _Scorer:
+    """It sees what kernels/shift/scored.h would, with the dispatcher's zones. Times count from the present."""
+
+    def __init__(self, rule: Rule, queue: Queue, reach: Reach) -> None:
+        ledger, block = queue.ledger, queue.ledger.block
+        problem, count = problem_of(block, "makespan"), len(ledger.cranes)
+        self.queue, self.words, self.lowest = queue, programs_of([rule]).words, block.slots.min()
+        self.scales = problem.kept("scales", lambda: scales_of(problem))
+        self.length = length = mean_length(problem) / ticks_of(block).scale
+        own, promised = ledger.listing.of(queue.index)[0], {job.index for one in ledger.cranes for job in one.promised}
+        # In turn; but a task that must end soon comes before those that have time.
+        ends = np.minimum(queue.due, queue.deadline)
+        turn = np.lexsort(
+            (own.slot, ends, own.release * (own.weight > 0) + np.where(own.weight > 0, 0, own.release.max()))
+        )
+        is_free = (queue.depth == 0) & ~np.isin(queue.index, list(promised))
+        is_there = queue.waits & ((own.is_expected == 0) | (not ledger.hears_arrivals))
+        self.waiting = np.bincount(queue.zone[is_free & is_there], minlength=count)
+        first = turn[is_free[turn]]
+        first = first[np.argsort(~is_there[first], kind="stable")]
+        self.views = [first[queue.zone[first] == k][: C.PLACES] for k in range(count)]
+        known = turn[np.isin(turn, np.concatenate([turn[: 2 * HOME_TASKS * count], *self.views]))]
+        jobs = [ledger.jobs[i] for i in queue.index[known].tolist()]
+        cranes = (queue.zone[known, None] + np.arange(-1, 2)).clip(0, count - 1).astype(np.uint64)
+        self.tasks = surveyed(
+            Known(
+                announced=np.array([job.waits_from - ledger.now for job in jobs]) / length,
+                slot=own.slot[known] - self.lowest,
+                to_slot=own.to_slot[known] - self.lowest,
+                handling=own.duration[known] / length,
+                carry=np.array([ledger.carry(job) for job in jobs]) / length,
+                weight=own.weight[known] / (block.weights.mean() or 1),
+                due=(queue.due[known] - ledger.now) / length,
+                deadline=(queue.deadline[known] - ledger.now) / length,
+                chain=queue.chain[known] / length,
+                kind=queue.kind[known],
+                zone=queue.zone[known],
+                able=(
+                    np.array([reach.cranes_for(job) for job in jobs], np.uint64)[:, None] >> cranes & np.uint64(1)
+                ).astype(int),
+            ),
+            known,
+            count,
+            self.scales,
+        )
+        self.place, self.coming = dict(zip(known.tolist(), range(len(known)), strict=True)), ~is_there
+        self.stances = [Stance(), *(self._stance_of(k, reach) for k in range(count)), Stance()]
+
+    def _stance_of(self, k: int, reach: Reach) -> Stance:
+        crane, slot = self.queue.ledger.cranes[k], F(self.queue.places[k] - self.lowest)
+        free = max(F(self.queue.frees[k] / self.length), OVERRUN_SHARE if crane.busy else F(0))
+        if k in reach.walls:
+            return Stance(slot, mobile=F(1))
+        return Stance(slot, free, LONG_AGO if crane.place is None else free, F(crane.place is not None))
+
+    def pairs_of(self, k: int) -> list[Pair]:
+        queue, ledger = self.queue, self.queue.ledger
+        own = np.concatenate([self.views[zone] for zone in (k, k - 1, k + 1) if 0 <= zone < len(self.views)])
+        tasks, last = self.tasks[[self.place[task] for task in own.tolist()]], ledger.cranes[k].last_job
+        setups = queue.change(
+            np.zeros(len(own)), np.array(NO_KIND if last is None else last.setup_kind or 0), queue.kind[own]
+        )
+        columns = self.coming[own], self.waiting[queue.zone[own]], setups / self.length
+        coming, waiting, setup = (column.astype(F) for column in columns)
+        seen = Seen(tasks, tasks["announced"], coming, waiting, setup, 1 + k - tasks["zone"])
+
+        def after_breaks(start: Array) -> Array:
+            for *times, crane, _ in queue.breaks:
+                begin, end = (F((time - ledger.now) / self.length) for time in times)
+                start = np.where(
+                    (crane == k) & (start + tasks["handling"] + tasks["carry"] > begin) & (start < end), end, start
+                )
+            return start
+
+        features: Any = features_of(self.scales[0], k, self.stances[k : k + 3], seen, F(0), after_breaks)
+        return [(level, k, own[i], features["start"][i]) for level, i in ranked(self.words, features, range(len(own)))]
