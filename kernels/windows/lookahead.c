@@ -437,7 +437,7 @@ int ENTRY(lookahead)(const Round *round, const i32 *sheets, const Chain *chains,
         return arena_free(&arena);
     const size_t width = round->effort < 1 ? 1 : round->effort < WIDEST_LOOKAHEAD ? round->effort : WIDEST_LOOKAHEAD;
     beam->round = *round;
-    beam->state_bytes = sizeof(State) + round->cranes * sizeof(Latest);
+    beam->state_bytes = (sizeof(State) + round->cranes * sizeof(Latest) + 7) / 8 * 8; /* for the next one's hash */
     beam->states = arena_reserve(&arena, width, beam->state_bytes);
     beam->children = arena_reserve(&arena, width, beam->state_bytes);
     beam->moves = pool_for(&arena, (i32)width, sizeof(Move));
