@@ -50,6 +50,6 @@ def test_the_decoder_compiles_and_keeps_few_cranes_in_registers(nvrtc, architect
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         reports = pool.map(lambda variant: assembler_report(nvrtc, evaluator_source(variant), architecture), variants)
         for variant, report in zip(variants, reports, strict=True):
-            most = 6 if variant.kind == C.YARD_KIND and variant.wide else 8
+            most = (4 if variant.real else 6) if variant.kind == C.YARD_KIND and variant.wide else 8
             assert list(report) == ["evaluate"]
             assert cranes > most or report["evaluate"].stack == report["evaluate"].spilled == 0, variant
