@@ -35,6 +35,8 @@ def _at_full_speed(instance: Instance, cranes: Array, starts: Array, stands: Arr
     offsets, stops = instance.spacing * np.arange(instance.cranes), stops_of(instance, cranes, starts)
     if stands is not None and instance.travel_time and len(known := np.flatnonzero(~np.isnan(stands).any(axis=1))):
         stops = stops.joined(stands[known, 1], known, stands[known, 0], stands[known, 0], ~known)
+    if instance.crane_factors.dtype.kind == "f":  # or the noise of a product would decide the order of a tie
+        stops = stops._replace(start=stops.start.round(9), end=stops.end.round(9))
     if margin := instance.travel_overhead / 2:
         stops = stops._replace(start=np.maximum(stops.start - margin, 0), end=stops.end + margin)
     # With the spacing taken out, cranes keep apart exactly if they keep their order.
