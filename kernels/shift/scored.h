@@ -8,7 +8,6 @@
 #include "shift/rules.h"
 #include "shift/scores.h"
 
-#define TOGETHER 4
 #define OVERRUN_SHARE 0.1f /* how much longer a lift is taken to last that should have ended */
 
 enum { IS_THERE = 1, IS_FREE = 2, IS_SEEN = 4, IS_GONE = 8 }; /* of a task; it is free once its predecessors have ended */
@@ -38,14 +37,14 @@ typedef struct {
     i64 day;
     Progress *progress;
     Driver *drivers;
-    View *views; /* with an empty one at either end */
+    View *views; /* view c lies below crane c */
     float *features;
     u8 *state; /* by rank */
 } Day;
 
 INLINE i64 day_bytes(const Terms *terms, i64 stacked)
 {
-    const i64 bytes = (terms->cranes + 2) * sizeof(View) + (RULE_FEATURES + stacked) * SEEN * sizeof(float)
+    const i64 bytes = (terms->cranes + 1) * sizeof(View) + (RULE_FEATURES + stacked) * SEEN * sizeof(float)
                       + sizeof(Progress) + terms->cranes * sizeof(Driver) + terms->tasks;
     return (bytes + 63) / 64 * 64;
 }
@@ -68,7 +67,7 @@ INLINE void open_day(Day *day, const Terms *terms, const Block *block, const Sco
     day->looks_ahead = day->weights[F_DELAYS] != 0 || day->weights[F_CROWD] != 0;
     for (int word = 1; word <= *day->rule; word++)
         day->looks_ahead |= day->rule[word] == F_DELAYS || day->rule[word] == F_CROWD;
-    day->views = (View *)memory + 1;
+    day->views = (View *)memory;
     day->features = (float *)(day->views + block->cranes + 1);
     day->progress = (Progress *)(day->features + (RULE_FEATURES + scoring->stacked) * SEEN);
     day->drivers = (Driver *)(day->progress + 1);
@@ -82,13 +81,28 @@ INLINE float on_clock(const Day *day, unit time)
 
 INLINE void stir_around(Day *day, int c) { day->progress->stirred |= c ? 7ULL << (c - 1) : 3; }
 
+/* The two cranes that see a half. */
+INLINE void stir_beside(Day *day, int half) { day->progress->stirred |= half ? 3ULL << ((half - 1) / 2) : 1; }
+
+INLINE View *view_with(const Day *day, int half) { return day->views + (half + 1) / 2; }
+INLINE int first_place(int half) { return (half + 1) % 2 * PLACES; }
+#define HALF(day, half) (view_with(day, half)->halves + ((half) + 1) % 2)
+
+INLINE void count_waiting(Day *day, int half, float more)
+{
+    View *below = day->views + half / 2;
+    EACH_PLACE(SHARED) {
+        below[0].queue[i] += i < PLACES ? 0 : more;
+        below[1].queue[i] += i < PLACES ? more : 0;
+    }
+}
+
 INLINE void vacate(View *view, int place)
 {
     view->rank[place] = -1;
     view->coming[place] = 1;
     view->since[place] = -AGES_AGO;
-    for (int side = 0; side < SIDES; side++)
-        view->unfit[side][place] = 1;
+    view->unfit[0][place] = view->unfit[1][place] = 1;
 }
 
 INLINE void note_arrival(Day *day, View *view, int place)
@@ -98,26 +112,29 @@ INLINE void note_arrival(Day *day, View *view, int place)
     view->coming[place] = 0;
 }
 
-/* Give an empty place to the first truck of the zone that is there, or else to the first that is announced. */
-INLINE void fill_place(Day *day, int zone, int place)
+/* Give a place to the first truck of the half that is there, or else to the first that is announced, or else to none. */
+INLINE void fill_place(Day *day, int half, int place)
 {
-    View *view = day->views + zone;
-    const int is_there = view->backlog > 0, end = (int)guide_of(&day->shift).firsts[zone + 1];
-    i32 rank = is_there ? view->next_there : view->next_coming;
+    View *view = view_with(day, half);
+    const int is_there = HALF(day, half)->backlog > 0, end = HALF(day, half)->end;
+    i32 *next = is_there ? &HALF(day, half)->next_there : &HALF(day, half)->next_coming, rank = *next;
     while (rank < end && day->state[rank] != (IS_FREE | is_there))
         rank++;
-    *(is_there ? &view->next_there : &view->next_coming) = rank;
-    if (rank >= end)
+    *next = rank + (rank < end);
+    if (rank >= end) {
+        vacate(view, place);
         return;
+    }
     const Surveyed *task = day->scoring->survey + rank;
     day->state[rank] |= IS_SEEN;
-    view->backlog -= is_there;
+    HALF(day, half)->backlog -= is_there;
     view->rank[place] = rank;
 #define TAKE(name) view->name[place] = task->name;
     TAKE(slot) TAKE(low) TAKE(high) TAKE(handling) TAKE(carry) TAKE(weight) TAKE(due) TAKE(deadline) TAKE(chain)
     view->lightness[place] = 1 / most_of(task->weight, 0.125f);
     view->since[place] = task->announced;
-    for (int side = 0; side < SIDES; side++) {
+    view->coming[place] = 1;
+    for (int side = 0; side < 2; side++) {
         view->stray[side][place] = task->stray[side];
         view->unfit[side][place] = !(task->able >> side & 1);
     }
@@ -128,44 +145,51 @@ INLINE void fill_place(Day *day, int zone, int place)
 INLINE int place_of(const View *view, i32 rank)
 {
     i32 place = 0;
-    EACH_PLACE(PLACES) place |= view->rank[i] == rank ? i : 0;
+    EACH_PLACE(SHARED) place |= view->rank[i] == rank ? i : 0;
     return place;
+}
+
+/* A bit for each crane that heads for a task. */
+INLINE u64 heading_for(const Day *day, i32 rank)
+{
+    const int upper = (day->scoring->survey[rank].half + 1) / 2, last = day->shift.block.cranes - 1;
+    const int low = upper - (upper > 0), high = upper - (upper > last);
+    return (u64)(day->drivers[low].target == rank) << low | (u64)(day->drivers[high].target == rank) << high;
 }
 
 /* Those that had a task as their target choose again. */
 INLINE void take_from_view(Day *day, i32 rank)
 {
-    const int zone = day->scoring->survey[rank].zone, place = place_of(day->views + zone, rank);
+    const int half = day->scoring->survey[rank].half;
+    const u64 let_down = heading_for(day, rank);
     day->state[rank] &= ~IS_SEEN;
-    vacate(day->views + zone, place);
-    fill_place(day, zone, place);
-    for (int c = zone - (zone > 0); c <= zone + 1 && c < day->shift.block.cranes; c++)
-        if (day->drivers[c].target == rank) {
-            day->drivers[c].target = -1;
-            day->progress->stirred |= 1ULL << c;
-        }
+    fill_place(day, half, place_of(view_with(day, half), rank));
+    day->progress->stirred |= let_down;
+    for (u64 rest = let_down; rest; rest &= rest - 1)
+        day->drivers[trailing_zeros(rest)].target = -1;
 }
 
 /* A task that is not in view has become free, or its truck has come. Then it displaces the last truck still to come. */
 INLINE void offer_task(Day *day, i32 rank)
 {
-    const int zone = day->scoring->survey[rank].zone, is_there = day->state[rank] & IS_THERE;
-    View *view = day->views + zone;
-    i32 *next = is_there ? &view->next_there : &view->next_coming, last = -1, empty = -1;
+    const int half = day->scoring->survey[rank].half, is_there = day->state[rank] & IS_THERE;
+    const View *view = view_with(day, half);
+    i32 *next_coming = &HALF(day, half)->next_coming, *next = is_there ? &HALF(day, half)->next_there : next_coming;
+    i32 last = -1, empty = -1;
     *next = rank < *next ? rank : *next;
-    view->waiting += is_there;
-    view->backlog += is_there;
-    for (int i = PLACES; i--;) {
+    count_waiting(day, half, (float)is_there);
+    HALF(day, half)->backlog += is_there;
+    for (int i = first_place(half) + PLACES; i-- > first_place(half);) {
         empty = view->rank[i] < 0 ? i : empty;
         last = view->coming[i] != 0 && view->rank[i] > last ? view->rank[i] : last;
     }
     if (empty >= 0) {
-        fill_place(day, zone, empty);
+        fill_place(day, half, empty);
     } else if (last >= 0 && (is_there || rank < last)) {
-        view->next_coming = last < view->next_coming ? last : view->next_coming;
+        *next_coming = last < *next_coming ? last : *next_coming;
         take_from_view(day, last);
     }
-    stir_around(day, zone);
+    stir_beside(day, half);
 }
 
 INLINE void free_successors(Day *day, i32 task)
@@ -179,10 +203,10 @@ INLINE void free_successors(Day *day, i32 task)
         }
 }
 
-/* A truck comes, or is given up. */
+/* A truck comes, or is given up. If a crane heads for it, nobody chooses again. */
 INLINE void arrive(Day *day, i32 task)
 {
-    const i32 rank = day->scoring->rank[task], zone = day->scoring->survey[rank].zone, was = day->state[rank];
+    const i32 rank = day->scoring->rank[task], half = day->scoring->survey[rank].half, was = day->state[rank];
     if (was & (IS_THERE | IS_GONE))
         return;
     if (real_time(&day->shift, day->shift.play.days.length, 0, task) < 0) {
@@ -195,9 +219,15 @@ INLINE void arrive(Day *day, i32 task)
     }
     day->state[rank] |= IS_THERE;
     if (was & IS_SEEN) {
-        day->views[zone].waiting++;
-        note_arrival(day, day->views + zone, place_of(day->views + zone, rank));
-        stir_around(day, zone);
+        const u64 expecting = heading_for(day, rank);
+        count_waiting(day, half, 1);
+        note_arrival(day, view_with(day, half), place_of(view_with(day, half), rank));
+        if (!expecting)
+            stir_beside(day, half);
+        for (u64 rest = expecting; rest; rest &= rest - 1) {
+            Driver *driver = day->drivers + trailing_zeros(rest);
+            driver->wakes = larger(day->progress->now, larger(driver->there, driver->set_up));
+        }
     } else if (was & IS_FREE) {
         offer_task(day, rank);
     }
@@ -224,44 +254,41 @@ INLINE Stance stance_of(const Day *day, int c, float clock)
 }
 
 /* The keys of all that a crane sees. */
-INLINE void score_for(Day *day, int c, const Stance *own, float clock, i32 *keys)
+INLINE void score_for(Day *day, int c, i32 *keys)
 {
     const int last_kind = (int)last_kind_of(&day->shift, c), has_weights = !*day->rule;
+    const float clock = on_clock(day, day->progress->now), spacing = day->scoring->scales->spacing;
+    const Stance stances[] = {stance_of(day, c - 1, clock), stance_of(day, c, clock), stance_of(day, c + 1, clock)};
     float sums[SEEN];
-    const float *weights = day->weights;
     Pressing pressing;
     pressing.listed = 0;
     if (day->looks_ahead)
-        list_pressing(day->scoring->scales, day->views + c, own, clock, &pressing);
-    UNROLL_BY(1) for (int part = 0; part < SIDES; part++) {
-        const int zone = c + zone_step(part);
-        const Pairs pairs = {&day->shift.block, day->scoring->scales, day->scoring->survey, day->views + zone, own, c,
-                             c + OWN - zone, last_kind, day->progress->now, clock, &pressing, part * PLACES};
-        if (zone < 0 || zone >= day->shift.block.cranes)
-            EACH_PLACE(PLACES) sums[part * PLACES + i] = 0;
-        else if (has_weights)
-            reckon(pairs, 1, weights, sums + part * PLACES);
+        list_pressing(day->scoring->scales, day->views + c, stances + 1, clock, &pressing);
+    UNROLL_BY(1) for (int part = 0; part < 2; part++) {
+        const Pairs pairs = {&day->shift.block, day->scoring->scales, day->scoring->survey, day->views + c + part,
+                             stances + 1, c, !part, last_kind, day->progress->now, clock, &pressing, part * SHARED};
+        if (has_weights)
+            reckon(pairs, 1, day->weights, sums + part * SHARED);
         else
-            reckon(pairs, 0, weights, day->features + part * PLACES);
+            reckon(pairs, 0, day->weights, day->features + part * SHARED);
     }
-    const float spacing = day->scoring->scales->spacing;
     const float *scores = has_weights ? sums : by_formula(day->rule, day->features);
-    UNROLL_BY(3) for (int part = 0; part < SIDES; part++) {
-        const View *view = day->views + c + zone_step(part);
-        const Stance owner = own[zone_step(part)];
-        const i32 *unfit = view->unfit[OWN - zone_step(part)], keeps = part && owner.blocks >= 0;
-        EACH_PLACE(PLACES) {
+    UNROLL_BY(2) for (int part = 0; part < 2; part++) {
+        const View *view = day->views + c + part;
+        const Stance owner = stances[2 * part];
+        EACH_PLACE(SHARED) {
             /* A crane does not push a neighbour aside to take that one's own task. */
-            const float overlap = part == 1 ? owner.slot + spacing - view->low[i] : view->high[i] + spacing - owner.slot;
-            const i32 is_barred = unfit[i] | (keeps & (overlap > clear_overlap(spacing)));
-            keys[part * PLACES + i] = key_of(scores[part * PLACES + i], part * PLACES + i, is_barred);
+            const int at = part * SHARED + i;
+            const float overlap = part ? view->high[i] + spacing - owner.slot : owner.slot + spacing - view->low[i];
+            const i32 pushes = (is_own(at) == 0) & (owner.blocks >= 0) & (overlap > clear_overlap(spacing));
+            keys[at] = key_of(scores[at], at, view->unfit[!part][i] | pushes);
         }
     }
 }
 
 INLINE i32 rank_in_key(const Day *day, int c, i32 key)
 {
-    return key == UNFIT ? -1 : day->views[c + zone_step((key & 31) / PLACES)].rank[key & (PLACES - 1)];
+    return key == UNFIT ? -1 : day->views[c + place_in(key) / SHARED].rank[place_in(key) % SHARED];
 }
 
 /* The least key above `last`. */
@@ -273,26 +300,6 @@ INLINE i32 next_key(const i32 *keys, i32 last)
         least = key < least ? key : least;
     }
     return least;
-}
-
-/* Of a crane and its idle neighbours, the best pair goes first, and then the best of what is left.
-   Returns what falls to the crane itself, or -1. `keys` and `firsts` are in rows by crane, and point to its own. */
-INLINE i32 match(const Day *day, int c, const i32 *keys, const i32 *firsts)
-{
-    i32 best[SIDES] = {firsts[-1], firsts[0], firsts[1]}, taken = -1;
-    while (best[OWN] != UNFIT) {
-        int side = best[BELOW] >> 5 <= best[OWN] >> 5 ? BELOW : OWN;
-        side = best[ABOVE] >> 5 < best[side] >> 5 ? ABOVE : side;
-        const i32 rank = rank_in_key(day, c + side - OWN, best[side]), earlier = taken;
-        if (side == OWN)
-            return rank;
-        best[side] = UNFIT;
-        taken = rank;
-        UNROLL_BY(3) for (int other = 0; other < SIDES; other++)
-            for (i32 own; (own = rank_in_key(day, c + other - OWN, best[other])) >= 0 && (own == taken || own == earlier);)
-                best[other] = next_key(keys + (other - OWN) * SEEN, best[other]);
-    }
-    return -1;
 }
 
 /* When a crane can really start its target. */
@@ -336,40 +343,42 @@ INLINE void head_for(Day *day, int c, i32 rank)
     driver->heading = position;
     if (day->state[rank] & IS_THERE) {
         driver->wakes = real_start(day, c, task_on(block, task, c));
-    } else if (day->views[c - 1].waiting | day->views[c].waiting | day->views[c + 1].waiting) {
+    } else if (day->views[c].queue[0] + day->views[c].queue[PLACES] + day->views[c + 1].queue[PLACES] > 0) {
         const unit due = day->scoring->announced[task];
         driver->wakes = larger(now, due) + (larger(now - due, scales->length) + 1) / 2;
     }
 }
 
-/* Each idle crane that has been stirred chooses. One that is `alone` does not think of its neighbours. */
+/* Each idle crane that has been stirred takes its best task, unless that is also the best of an idle neighbour whose
+   score is less. One that is `alone` does not think of its neighbours. */
 INLINE void choose(Day *day, int alone)
 {
-    const float clock = on_clock(day, day->progress->now);
-    u64 resting = 0;
+    u64 resting = 0, scored = 0;
+    i32 keys[4][SEEN], bests[4]; /* of the cranes that were scored last */
     for (int c = 0; c < day->shift.block.cranes; c++)
         resting |= (u64)!day->drivers[c].is_busy << c;
-    /* A few at a time, which share the scores of their neighbours. */
-    for (u64 choosing = day->progress->stirred & resting; choosing;) {
-        const int first = trailing_zeros(choosing);
-        const u32 idle = (u32)(choosing >> first) & ((1 << TOGETHER) - 1);
-        choosing ^= (u64)idle << first;
-        Stance stances[TOGETHER + 4];
-        i32 keys[(TOGETHER + 2) * SEEN], firsts[TOGETHER + 2];
-        const u32 rows = (idle | idle << 1 | idle << 2) & (u32)(first ? resting >> (first - 1) : resting << 1);
-        for (int row = 0; row < TOGETHER + 2; row++)
-            firsts[row] = UNFIT;
-        for (u32 rest = rows | rows << 1 | rows << 2; rest; rest &= rest - 1)
-            stances[trailing_zeros(rest)] = stance_of(day, first - 2 + trailing_zeros(rest), clock);
-        for (u32 rest = rows; rest; rest &= rest - 1) {
-            const int row = trailing_zeros(rest), c = first - 1 + row;
-            score_for(day, c, stances + row + 1, clock, keys + row * SEEN);
-            firsts[row] = next_key(keys + row * SEEN, -UNFIT);
+    for (u64 choosing = day->progress->stirred & resting; choosing; choosing &= choosing - 1) {
+        const int c = trailing_zeros(choosing);
+        i32 key = 0;
+        /* One call scores the crane itself and then its rivals, so that the code for it stands once. */
+        for (int other = c;;) {
+            if (!(scored >> other & 1)) {
+                score_for(day, other, keys[other & 3]);
+                bests[other & 3] = next_key(keys[other & 3], -UNFIT);
+                scored |= 1ULL << other;
+            }
+            const i32 best = bests[other & 3];
+            if (other == c)
+                key = best;
+            else if (rank_in_key(day, other, best) == rank_in_key(day, c, key) && score_in(best) < score_in(key) + (other < c))
+                key = next_key(keys[c & 3], key);
+            else
+                break;
+            other = place_in(key) < SHARED ? c - 1 : c + 1;
+            if (alone || key == UNFIT || (u32)other >= MAX_CRANES || !(resting >> other & 1))
+                break;
         }
-        for (u32 rest = idle; rest; rest &= rest - 1) {
-            const int row = trailing_zeros(rest) + 1, c = first - 1 + row;
-            head_for(day, c, alone ? rank_in_key(day, c, firsts[row]) : match(day, c, keys + row * SEEN, firsts + row));
-        }
+        head_for(day, c, rank_in_key(day, c, key));
     }
 }
 
@@ -393,7 +402,7 @@ INLINE void start_target(Day *day, int c, Task task)
     driver->is_placed = 1;
     day->state[rank] |= IS_GONE;
     day->progress->left--;
-    day->views[day->scoring->survey[rank].zone].waiting--;
+    count_waiting(day, day->scoring->survey[rank].half, -1);
     take_from_view(day, rank);
 }
 
@@ -443,19 +452,21 @@ INLINE void wake(Day *day, int c)
 INLINE void begin_day(Day *day)
 {
     const Block *block = &day->shift.block;
-    const Guide guide = guide_of(&day->shift);
-    u32 *words = (u32 *)(day->views - 1);
-    for (; words < (u32 *)day->state; words++)
+    for (u32 *words = (u32 *)day->views; words < (u32 *)day->state; words++)
         *words = 0;
     begin_shift(&day->shift, FIRST_COME);
     day->progress->left = block->tasks;
     for (i32 rank = 0; rank < block->tasks; rank++) {
         const i32 task = day->scoring->survey[rank].task;
         day->state[rank] = block->predecessor_start[task] == block->predecessor_start[task + 1] ? IS_FREE : 0;
+        HALF(day, day->scoring->survey[rank].half)->end = rank + 1;
     }
-    for (int zone = -1; zone <= block->cranes; zone++)
+    for (i32 half = -1, first = 0; half <= 2 * block->cranes; half++) {
+        HALF(day, half)->next_there = HALF(day, half)->next_coming = first;
+        first = HALF(day, half)->end ? HALF(day, half)->end : first;
         for (int place = 0; place < PLACES; place++)
-            vacate(day->views + zone, place);
+            fill_place(day, half, first_place(half) + place);
+    }
     for (int c = 0; c < block->cranes; c++) {
         Driver *driver = day->drivers + c;
         const unit ready = larger(block->ready[c], block->first_free[c]);
@@ -463,9 +474,6 @@ INLINE void begin_day(Day *day)
         driver->blocks = driver->ends;
         driver->task = -1;
         driver->is_placed = block->first_free[c] != block->no_stand;
-        day->views[c].next_there = day->views[c].next_coming = (i32)guide.firsts[c];
-        for (int place = 0; place < PLACES; place++)
-            fill_place(day, c, place);
     }
 }
 

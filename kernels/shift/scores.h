@@ -12,8 +12,9 @@
 #include "shift/scoring.h"
 #include "shift/shift.h"
 
-#define SEEN (SIDES * PLACES) /* by a crane: its own zone, then the one below and the one above */
-#define UNFIT 0x7FFFFFFF      /* the key of a place that is empty, or whose task the crane cannot do */
+#define SHARED (2 * PLACES) /* by two neighbours */
+#define SEEN (2 * SHARED)   /* by a crane: the view below it, and then the one above */
+#define UNFIT 0x7FFFFFFF    /* the key of a place that is empty, or whose task the crane cannot do */
 #define AGES_AGO (-1e30f)
 #define SOON 2.5f /* a truck that is due within this counts among those that a choice delays */
 #define FAR_HELP 6.0f /* in widths of a zone: no other crane counts as farther off */
@@ -26,15 +27,18 @@
 #define EACH_PLACE(count) PRAGMA(GCC ivdep) UNROLL_BY(1) for (int i = 0; i < (count); i++)
 #endif
 
-/* The tasks of a zone that are in view. `since` is the real arrival, or for a truck still to come the announced one. */
+/* The tasks in view between two cranes: the upper half of the lower one's zone, and then the lower half of the other's.
+   `since` is the real arrival, or for a truck still to come the announced one. */
 typedef struct {
-    float since[PLACES], coming[PLACES], slot[PLACES], low[PLACES], high[PLACES], handling[PLACES], carry[PLACES];
-    float weight[PLACES], lightness[PLACES], due[PLACES], deadline[PLACES], chain[PLACES];
-    float stray[SIDES][PLACES];
-    i32 unfit[SIDES][PLACES], rank[PLACES];
-    i32 waiting, backlog;         /* trucks that are there and free to go; and those of them that are not in view */
-    i32 next_there, next_coming;  /* no task before these ranks waits for a place */
-    i32 spare[4];
+    float since[SHARED], coming[SHARED], slot[SHARED], low[SHARED], high[SHARED], handling[SHARED], carry[SHARED];
+    float weight[SHARED], lightness[SHARED], due[SHARED], deadline[SHARED], chain[SHARED];
+    float queue[SHARED]; /* the trucks that are there and free to go, in the whole zone */
+    float stray[2][SHARED];
+    i32 unfit[2][SHARED], rank[SHARED];
+    struct {
+        i32 backlog;                      /* trucks that are there and free to go, but not in view */
+        i32 next_there, next_coming, end; /* ranks: no task before the first two waits for a place */
+    } halves[2];
 } View;
 
 /* A crane as the others know it, from now: where and when it is next free, and until when it is in the way there. */
@@ -42,7 +46,7 @@ typedef struct {
     float slot, free, blocks, mobile; /* the last is 0 for one that may begin anywhere */
 } Stance;
 
-INLINE int zone_step(int part) { return part == 2 ? 1 : -part; }
+INLINE int is_own(int place) { return (place >= PLACES) & (place < SEEN - PLACES); }
 
 INLINE float most_of(float a, float b) { return a > b ? a : b; }
 INLINE float least_float(float a, float b) { return a < b ? a : b; }
@@ -59,14 +63,17 @@ INLINE float float_in(i32 word)
     return same;
 }
 
-/* Keys are in the order of their scores, NaN last, and end in their place. */
+/* Keys are in the order of their scores, NaN last. They end in their place, counted from the crane's own zone. */
 INLINE i32 key_of(float score, i32 place, i32 unfit)
 {
     const float tame = within(score, 1e30f) + 0.0f;
     i32 word;
     COPY_BITS(word, tame);
-    return unfit ? UNFIT : ((word ^ (word >> 31 & 0x7FFFFFFF)) & ~31) | place;
+    return unfit ? UNFIT : ((word ^ (word >> 31 & 0x7FFFFFFF)) & -SEEN) | ((place - PLACES) & (SEEN - 1));
 }
+
+INLINE int place_in(i32 key) { return (key + PLACES) & (SEEN - 1); }
+INLINE i32 score_in(i32 key) { return key >> 4; }
 
 INLINE float clear_overlap(float spacing) { return spacing > 0 ? 0 : -0.5f; }
 INLINE float way_time(float pace, float overhead, float slots) { return pace * slots + (slots > 0 ? overhead : 0); }
@@ -78,14 +85,14 @@ typedef struct {
     u32 listed;
 } Pressing;
 
-/* One pair of a crane and a zone. */
+/* A crane and one of its two views. */
 typedef struct {
     const Block *block;
     const Scales *scales;
     const Surveyed *survey;
     const View *view;
     const Stance *own;
-    int crane, side, last_kind;
+    int crane, side, last_kind; /* the side is 1 for the upper of the two that share the view */
     unit now;
     float clock;
     const Pressing *pressing;
@@ -93,16 +100,16 @@ typedef struct {
 } Pairs;
 
 /* Those of its own zone count, and those that lie between its neighbours. */
-INLINE void list_pressing(const Scales *scales, const View *own_view, const Stance *own, float clock, Pressing *list)
+INLINE void list_pressing(const Scales *scales, const View *views, const Stance *own, float clock, Pressing *list)
 {
     const Stance below = own[-1], beyond = own[1];
     const float low = below.mobile ? below.slot : AGES_AGO, high = beyond.mobile ? beyond.slot : -AGES_AGO;
     const float pace = scales->pace, spacing = scales->spacing;
     u32 bits[SEEN], listed = 0;
-    UNROLL_BY(3) for (int part = 0; part < SIDES; part++) {
-        const View *view = own_view + zone_step(part);
-        EACH_PLACE(PLACES) {
-            const int at = part * PLACES + i;
+    UNROLL_BY(2) for (int part = 0; part < 2; part++) {
+        const View *view = views + part;
+        EACH_PLACE(SHARED) {
+            const int at = part * SHARED + i;
             const float slot = list->slot[at] = view->slot[i], ahead = view->since[i] - clock;
             const float from_below = below.free + pace * size_of(slot - below.slot);
             const float from_above = beyond.free + pace * size_of(slot - beyond.slot);
@@ -111,14 +118,14 @@ INLINE void list_pressing(const Scales *scales, const View *own_view, const Stan
             list->waits[at] = 1 - view->coming[i];
             list->from_below[at] = slot + spacing <= high ? from_below : NOT_SOON;
             list->from_above[at] = slot - spacing >= low ? from_above : NOT_SOON;
-            bits[at] = (u32)((ahead <= SOON) & ((part == 0) | ((slot >= low) & (slot <= high)))) << at;
+            bits[at] = (u32)((ahead <= SOON) & (is_own(at) | ((slot >= low) & (slot <= high)))) << at;
         }
     }
     EACH_PLACE(SEEN) listed |= bits[i];
     list->listed = listed;
 }
 
-/* The features of a zone's places: summed with `weights` into scores, or else written out in rows of SEEN. */
+/* The features of a view's places: summed with `weights` into scores, or else written out in rows of SEEN. */
 INLINE void reckon(Pairs pairs, int sums, const float *__restrict weights, float *__restrict out)
 {
     const Block *block = pairs.block;
@@ -129,13 +136,13 @@ INLINE void reckon(Pairs pairs, int sums, const float *__restrict weights, float
     const float room = most_of(spacing, 1), radius = pairs.scales->radius, per_slot = pairs.scales->per_slot;
     const float help = least_float(below.mobile ? size_of(own.slot - below.slot) * per_slot : FAR_HELP,
                                    beyond.mobile ? size_of(own.slot - beyond.slot) * per_slot : FAR_HELP);
-    const float need = view[pairs.side - OWN].waiting > 0 ? least_float(help, FAR_HELP) : 0;
-    const float queue = (float)view->waiting, *stray = view->stray[pairs.side];
-    float setup[PLACES] = {0}, travel[PLACES], unhindered[PLACES], start[PLACES], duration[PLACES], delays[PLACES], crowd[PLACES];
-    for (int i = 0; block->features & HAS_SETUPS && i < PLACES; i++)
+    const float need = view->queue[pairs.side * PLACES] > 0 ? least_float(help, FAR_HELP) : 0;
+    const float *stray = view->stray[pairs.side];
+    float setup[SHARED] = {0}, travel[SHARED], unhindered[SHARED], start[SHARED], duration[SHARED], delays[SHARED], crowd[SHARED];
+    for (int i = 0; block->features & HAS_SETUPS && i < SHARED; i++)
         if (view->rank[i] >= 0)
             setup[i] = (float)setup_time(block, pairs.last_kind, pairs.survey[view->rank[i]].kind) * pairs.scales->per_tick;
-    EACH_PLACE(PLACES) {
+    EACH_PLACE(SHARED) {
         const float under = below.slot + spacing - view->low[i], over = view->high[i] + spacing - beyond.slot;
         const float after_below = under > clear ? below.blocks + (pace * under + overhead) : 0;
         const float after_above = over > clear ? beyond.blocks + (pace * over + overhead) : 0;
@@ -143,13 +150,13 @@ INLINE void reckon(Pairs pairs, int sums, const float *__restrict weights, float
         unhindered[i] = most_of(own.free + most_of(travel[i], setup[i]), view->since[i] - clock);
         start[i] = most_of(unhindered[i], most_of(after_below, after_above));
     }
-    for (int i = 0; block->fixed_count && i < PLACES; i++)
+    for (int i = 0; block->fixed_count && i < SHARED; i++)
         if (!view->unfit[pairs.side][i]) {
             const unit from = pairs.now + (unit)least_float(start[i] / pairs.scales->per_tick, (float)(BLOCKED / 4));
             const Task task = task_on(block, pairs.survey[view->rank[i]].task, pairs.crane);
             start[i] += (float)(around_breaks(block, from, pairs.crane, task) - from) * pairs.scales->per_tick;
         }
-    EACH_PLACE(PLACES) {
+    EACH_PLACE(SHARED) {
         duration[i] = view->handling[i] * factor + view->carry[i];
         crowd[i] = delays[i] = 0;
     }
@@ -158,7 +165,7 @@ INLINE void reckon(Pairs pairs, int sums, const float *__restrict weights, float
         const int j = trailing_zeros(rest);
         const float slot = others->slot[j], until = others->until[j], weight = others->weight[j], waits = others->waits[j];
         const float from_below = others->from_below[j], from_above = others->from_above[j];
-        EACH_PLACE(PLACES) {
+        EACH_PLACE(SHARED) {
             /* It goes after this task, or to a neighbour that this task leaves room for. */
             const float apart = view->slot[i] - slot, after = (start[i] + duration[i]) + pace * size_of(apart);
             const float beside = size_of(apart) < room ? NOT_SOON : apart > 0 ? from_below : from_above;
@@ -167,7 +174,7 @@ INLINE void reckon(Pairs pairs, int sums, const float *__restrict weights, float
             crowd[i] += is_other & (size_of(apart) <= radius) ? waits : 0;
         }
     }
-    EACH_PLACE(PLACES) {
+    EACH_PLACE(SHARED) {
         const float ahead = view->since[i] - clock, coming = view->coming[i], past = most_of(-ahead, 0);
         const float end = clock + (start[i] + duration[i]);
         const float from_below = below.free + pace * size_of(view->slot[i] - below.slot);
@@ -192,7 +199,7 @@ INLINE void reckon(Pairs pairs, int sums, const float *__restrict weights, float
         GIVE(F_FAR, most_of(stray[i] - 0.5f, 0));
         GIVE(F_NEAR, near_below + near_above);
         GIVE(F_CROWD, crowd[i]);
-        GIVE(F_QUEUE, least_float(queue, PLACES));
+        GIVE(F_QUEUE, least_float(view->queue[i], MOST_QUEUE));
         GIVE(F_DETOUR, (taken + duration[i]) * view->lightness[i]);
         GIVE(F_WEIGHT, view->weight[i]);
         GIVE(F_SLACK, slack);

@@ -4,7 +4,8 @@
 
 #include "shift/play.h"
 
-#define PLACES 8        /* tasks of each zone that are in view */
+#define PLACES 4         /* tasks of each half of a zone that are in view */
+#define MOST_QUEUE 8     /* that a rule tells apart */
 #define MOST_STACKED 320 /* values that a formula holds at a time */
 
 /* As in ycs_fast/model/formula.py. */
@@ -18,10 +19,11 @@ enum {
    order: a feature is its index, and NUMBER comes before the bits of a float. */
 enum { NUMBER = 64, ADD, SUBTRACT, MULTIPLY, DIVIDE, MINIMUM, MAXIMUM, NEGATE, ABSOLUTE };
 
-/* What is known of a task beforehand. `stray` and the bits of `able` are by side. */
+/* What is known of a task beforehand. Zone z has the halves 2z and 2z + 1. Two cranes see a half: its own, and the
+   neighbour on that side. `stray` and the bits of `able` are for the lower and the upper of them. */
 SHARED_STRUCT(Surveyed,
-    float announced, slot, low, high, handling, carry, weight, due, deadline, chain, stray[SIDES];
-    i32 task, zone, kind, able;
+    float announced, slot, low, high, handling, carry, weight, due, deadline, chain, stray[2];
+    i32 task, half, kind, able;
 );
 
 SHARED_STRUCT(Scales,
@@ -36,7 +38,7 @@ SHARED_STRUCT(Scales,
 typedef struct {
     Play play;              /* its `queues` are each day's tasks as they really come; its days are one to a tile */
     const Scales *scales;
-    const Surveyed *survey; /* as the guide has the tasks queued */
+    const Surveyed *survey; /* half by half, and each in turn */
     const i32 *rank;        /* by task: its place there */
     const i64 *announced;   /* by task */
     const i32 *words;

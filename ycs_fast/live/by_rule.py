@@ -8,7 +8,7 @@ import numpy as np
 
 from ..backends.reference.scores import LONG_AGO, OVERRUN_SHARE, F, Seen, Stance, features_of, ranked
 from ..model.arguments import Array
-from ..model.instance import ticks_of
+from ..model.interference import conflict
 from ..model.problem import NO_KIND, problem_of
 from ..model.rule import Rule
 from ..native import C
@@ -17,7 +17,8 @@ from .jobs import Job
 from .queue import Queue
 from .rail import Reach
 
-Pair = tuple[int, int, int, float]  # its level, the crane, the task's place in the queue, and the start
+HALVED = 4 * C.PLACES  # the first tasks of a zone, among which the first of each half are looked for
+Pair = tuple[int, int, int, int, float]  # its level, the crane, its turn there, the task's place in the queue, the start
 
 
 def chosen_by(rule: Rule, queue: Queue, reach: Reach) -> list[tuple[Job, int]]:
@@ -26,7 +27,7 @@ def chosen_by(rule: Rule, queue: Queue, reach: Reach) -> list[tuple[Job, int]]:
     on_duty = [k for k, crane in enumerate(ledger.cranes) if k not in reach.walls and not crane.promised]
     pairs = sorted((queue.frees[k] > 0, *pair) for k in on_duty for pair in scorer.pairs_of(k))
     starts, tasks = dict[int, tuple[float, int]](), set[int]()
-    for _, _, k, task, start in pairs:
+    for _, _, k, _, task, start in pairs:
         if k not in starts and task not in tasks:
             starts[k] = start, task
             tasks.add(task)
@@ -41,8 +42,8 @@ class _Scorer:
         ledger, block = queue.ledger, queue.ledger.block
         problem, count = problem_of(block, "makespan"), len(ledger.cranes)
         self.queue, self.words, self.lowest = queue, programs_of([rule]).words, block.slots.min()
-        self.scales = problem.kept("scales", lambda: scales_of(problem))
-        self.length = length = mean_length(problem) / ticks_of(block).scale
+        self.scales, ticks = problem.kept("scales", lambda: (scales_of(problem), mean_length(problem)))
+        self.length = length = ticks / problem.ticks.scale
         own, promised = ledger.listing.of(queue.index)[0], {job.index for one in ledger.cranes for job in one.promised}
         # In turn; but a task that must end soon comes before those that have time.
         ends = np.minimum(queue.due, queue.deadline)
@@ -54,8 +55,8 @@ class _Scorer:
         self.waiting = np.bincount(queue.zone[is_free & is_there], minlength=count)
         first = turn[is_free[turn]]
         first = first[np.argsort(~is_there[first], kind="stable")]
-        self.views = [first[queue.zone[first] == k][: C.PLACES] for k in range(count)]
-        known = turn[np.isin(turn, np.concatenate([turn[: 2 * HOME_TASKS * count], *self.views]))]
+        first = np.concatenate([first[queue.zone[first] == k][:HALVED] for k in range(count)])
+        known = turn[np.isin(turn, np.concatenate([turn[: 2 * HOME_TASKS * count], first]))]
         jobs = [ledger.jobs[i] for i in queue.index[known].tolist()]
         cranes = (queue.zone[known, None] + np.arange(-1, 2)).clip(0, count - 1).astype(np.uint64)
         self.tasks = surveyed(
@@ -79,7 +80,9 @@ class _Scorer:
             count,
             self.scales,
         )
-        self.place, self.coming = dict(zip(known.tolist(), range(len(known)), strict=True)), ~is_there
+        places = np.argsort(known)[np.sort(known).searchsorted(first)]
+        self.views = [places[self.tasks["half"][places] == half][: C.PLACES] for half in range(2 * count)]
+        self.coming = ~is_there
         self.stances = [Stance(), *(self._stance_of(k, reach) for k in range(count)), Stance()]
 
     def _stance_of(self, k: int, reach: Reach) -> Stance:
@@ -91,22 +94,24 @@ class _Scorer:
 
     def pairs_of(self, k: int) -> list[Pair]:
         queue, ledger = self.queue, self.queue.ledger
-        own = np.concatenate([self.views[zone] for zone in (k, k - 1, k + 1) if 0 <= zone < len(self.views)])
-        tasks, last = self.tasks[[self.place[task] for task in own.tolist()]], ledger.cranes[k].last_job
+        tasks = self.tasks[np.concatenate(self.views[max(2 * k - 1, 0) : 2 * k + 3])]
+        own, last = tasks["task"], ledger.cranes[k].last_job
         setups = queue.change(
             np.zeros(len(own)), np.array(NO_KIND if last is None else last.setup_kind or 0), queue.kind[own]
         )
         columns = self.coming[own], self.waiting[queue.zone[own]], setups / self.length
         coming, waiting, setup = (column.astype(F) for column in columns)
-        seen = Seen(tasks, tasks["announced"], coming, waiting, setup, 1 + k - tasks["zone"])
+        seen = Seen(tasks, tasks["announced"], coming, waiting, setup, 1 + k - tasks["half"] // 2)
 
         def after_breaks(start: Array) -> Array:
-            for *times, crane, _ in queue.breaks:
+            """Roughly, without the way to a parked break and back. The orders are timed exactly."""
+            duration = tasks["handling"] * self.scales[0]["factors"][k] + tasks["carry"]
+            for *times, crane, slot in queue.breaks:
                 begin, end = (F((time - ledger.now) / self.length) for time in times)
-                start = np.where(
-                    (crane == k) & (start + tasks["handling"] + tasks["carry"] > begin) & (start < end), end, start
-                )
+                is_hit = crane == k or (slot is not None and conflict(ledger.block, k, queue.slot[own], crane, slot)[0])
+                start = np.where(is_hit & (start + duration > begin) & (start < end), end, start)
             return start
 
         features: Any = features_of(self.scales[0], k, self.stances[k : k + 3], seen, F(0), after_breaks)
-        return [(level, k, own[i], features["start"][i]) for level, i in ranked(self.words, features, range(len(own)))]
+        in_turn = enumerate(ranked(self.words, features, seen, range(len(own))))
+        return [(level, k, turn, own[i], features["start"][i]) for turn, (level, i) in in_turn]

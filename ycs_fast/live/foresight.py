@@ -75,6 +75,7 @@ class Foresight:
         if self.rule:
             return self._by_rule(self.rule, reach)
         view = self.view(reach)
+        self._drop_impossible_promises(view.jobs, reach)
         strips = 1 if len(ledger.cranes) <= ONE_STRIP else 3
         effort = min(EFFORT, EFFORT * FULL_EFFORT_UP_TO // max(1, len(view.jobs) * strips))
         return self.bettered(view, self._able(view.jobs, reach), effort, CALM if has_news else STILL)
@@ -85,7 +86,7 @@ class Foresight:
         promised = [job for crane in ledger.cranes for job in crane.promised]
         lines = [line for job in promised if all(map(reach.cranes_for, line := ancestors(job)))]
         jobs = list(dict.fromkeys(job for line in lines for job in line))
-        self._able(jobs, reach)
+        self._drop_impossible_promises(jobs, reach)
         self.orders = (
             [each for each in chosen_by(rule, queue, reach) if each[0] not in jobs] if len(queue.index) else []
         )
@@ -118,10 +119,12 @@ class Foresight:
         """Each crane's next task in the last answer."""
         return {k: job for job, k in reversed(self.orders) if job.is_open}
 
-    def _able(self, jobs: list[Job], reach: Reach) -> list[int]:
-        """A promise holds, unless a breakdown has made it impossible."""
+    def _drop_impossible_promises(self, jobs: list[Job], reach: Reach) -> None:
         for k, crane in enumerate(self.ledger.cranes):
             crane.promised = tuple(job for job in crane.promised if job in jobs and reach.cranes_for(job) >> k & 1)
+
+    def _able(self, jobs: list[Job], reach: Reach) -> list[int]:
+        """A promised task is for its crane alone."""
         promised = {job: 1 << k for k, crane in enumerate(self.ledger.cranes) for job in crane.promised}
         return [promised.get(job) or reach.cranes_for(job) for job in jobs]
 

@@ -43,7 +43,7 @@ class Known(NamedTuple):
 class Survey(NamedTuple):
     guide: Array
     scales: Array
-    tasks: Array  # zone by zone, each zone's in turn
+    tasks: Array  # half by half of the zones, and each in turn
     rank: Array  # by task: its place there
     announced: Array  # by task, in ticks
 
@@ -137,12 +137,15 @@ def _survey(problem: Problem) -> Survey:
         able=able,
     )
     tasks = surveyed(Known(*(column[order] for column in known)), order, problem.cranes, scales)
-    tasks = tasks[np.argsort(tasks["zone"], kind="stable")]
+    tasks = tasks[np.argsort(tasks["half"], kind="stable")]
     return Survey(guide.numbers, scales, tasks, np.argsort(tasks["task"]).astype(np.int32), problem.release)
 
 
 def surveyed(known: Known, names: Array, cranes: int, scales: Array) -> Array:
-    """As structs."""
+    """As structs. A zone is halved at the middle of its crane's work, and the tasks right there take turns."""
+    rows, offsets = np.arange(len(names))[:, None], _offsets(known, cranes)
+    is_upper = np.where(offsets[:, C.OWN] == 0, rows[:, 0] % 2, offsets[:, C.OWN] > 0)
+    sides = is_upper[:, None] + np.arange(2)
     return kernels.structs(
         "Surveyed",
         len(names),
@@ -156,16 +159,16 @@ def surveyed(known: Known, names: Array, cranes: int, scales: Array) -> Array:
         due=known.due.clip(-NEVER, NEVER),
         deadline=known.deadline.clip(-NEVER, NEVER),
         chain=np.minimum(known.chain, MOST_CHAIN),
-        stray=_strays(known, cranes) * scales["per_slot"][0],
+        stray=np.abs(offsets[rows, sides]) * scales["per_slot"][0],
         task=names,
-        zone=known.zone,
+        half=2 * known.zone + is_upper,
         kind=known.kind,
-        able=(known.able << np.arange(C.SIDES)).sum(axis=1),
+        able=(known.able[rows, sides] << np.arange(2)).sum(axis=1),
     )
 
 
-def _strays(known: Known, cranes: int) -> Array:
-    """By side: the slots from each task to the middle of the work that that crane has at about the same time."""
+def _offsets(known: Known, cranes: int) -> Array:
+    """By side: the slots by which each task lies above the middle of the work that that crane has at about the same time."""
     count, middles = len(known.zone), (known.slot + known.to_slot) / 2
     # Crane by crane in one line, so that one running sum serves all.
     keys = np.sort(known.zone * count + np.arange(count))
@@ -173,7 +176,7 @@ def _strays(known: Known, cranes: int) -> Array:
     around = (np.arange(count)[:, None] + step * HOME_TASKS * cranes for step in (-1, 1))
     first, last = (keys.searchsorted(crane * count + ends.clip(0, count)) for ends in around)
     homes = (running[last] - running[first]) / np.maximum(last - first, 1)
-    return np.abs(homes - middles[:, None]) * (last > first)
+    return (middles[:, None] - homes) * (last > first)
 
 
 def programs_of(rules: Array | Sequence[Rule]) -> Programs:

@@ -15,7 +15,7 @@ from ...native.batch import ABSENT, Real, Record
 from ...native.survey import survey_of
 from .days import PlayedDay
 from .order import around_breaks, journey, stops_of
-from .scores import LONG_AGO, OVERRUN_SHARE, F, Seen, Stance, features_of, matched, ranked
+from .scores import LONG_AGO, OVERRUN_SHARE, F, Seen, Stance, chosen, features_of, ranked
 
 NEVER = 1 << 61
 
@@ -48,12 +48,12 @@ class ScoredDay:
         survey = survey_of(problem)
         self.problem, self.rule, self.real, self.day = problem, rule, real, PlayedDay(problem, real, out)
         self.tasks, self.scales, self.rank = survey.tasks, survey.scales[0], survey.rank.tolist()
-        self.task, self.zone = self.tasks["task"].tolist(), self.tasks["zone"].tolist()
+        self.task, self.half = self.tasks["task"].tolist(), self.tasks["half"].tolist()
         self.lowest, self.now, self.stirred = int(problem.slot.min()) * problem.pace, 0, set[int]()
         self.there, self.gone, self.awaited = set[int](), set[int](), list(self.day.precedence.awaited)
-        self.free = [set[int]() for _ in range(problem.cranes)]  # by zone: those whose predecessors have ended
+        self.free = [set[int]() for _ in range(2 * problem.cranes)]  # by half: those whose predecessors have ended
         for task in np.flatnonzero(np.equal(self.awaited, 0)).tolist():
-            self.free[self.zone[self.rank[task]]].add(self.rank[task])
+            self.free[self.half[self.rank[task]]].add(self.rank[task])
         self.views: list[list[int | None]] = [[*sorted(own), *[None] * C.PLACES][: C.PLACES] for own in self.free]
         self.drivers = []
         for stand, until, ready in zip(
@@ -86,32 +86,36 @@ class ScoredDay:
         return [each for each in (c, c - 1, c + 1) if 0 <= each < len(self.drivers)]
 
     def waiting(self, zone: int) -> int:
-        return len(self.free[zone] & self.there)
+        return len((self.free[2 * zone] | self.free[2 * zone + 1]) & self.there)
 
-    def replace(self, zone: int, rank: int | None) -> None:
-        """By the first of the zone's other trucks that is there, or else that is announced."""
-        view, others = self.views[zone], self.free[zone].difference(self.views[zone])
+    def beside(self, half: int) -> list[int]:
+        """The cranes that see it."""
+        return [c for c in ((half - 1) // 2, (half + 1) // 2) if 0 <= c < len(self.drivers)]
+
+    def replace(self, half: int, rank: int | None) -> None:
+        """By the first of the half's other trucks that is there, or else that is announced."""
+        view, others = self.views[half], self.free[half].difference(self.views[half])
         view[view.index(rank)] = min(others & self.there or others, default=None)
-        for c in self.around(zone):
+        for c in self.beside(half):
             if rank is not None and self.drivers[c].target == rank:
                 self.drivers[c].target = None
                 self.stirred.add(c)
 
     def offer(self, rank: int) -> None:
-        view = self.views[zone := self.zone[rank]]
-        self.free[zone].add(rank)
+        view = self.views[half := self.half[rank]]
+        self.free[half].add(rank)
         last = max((each for each in view if each is not None and each not in self.there), default=None)
         if rank not in view and None in view:
-            self.replace(zone, None)
+            self.replace(half, None)
         elif rank not in view and last is not None and (rank in self.there or rank < last):
-            self.replace(zone, last)
-        self.stirred.update(self.around(zone))
+            self.replace(half, last)
+        self.stirred.update(self.beside(half))
 
     def remove(self, rank: int) -> None:
         self.gone.add(rank)
-        self.free[self.zone[rank]].discard(rank)
-        if rank in self.views[self.zone[rank]]:
-            self.replace(self.zone[rank], rank)
+        self.free[half := self.half[rank]].discard(rank)
+        if rank in self.views[half]:
+            self.replace(half, rank)
 
     def free_successors(self, task: int) -> None:
         for after in self.day.precedence.successors[task]:
@@ -126,7 +130,10 @@ class ScoredDay:
             self.free_successors(task)
             return
         self.there.add(rank)
-        if not self.awaited[task]:
+        expecting = [driver for driver in self.drivers if driver.target == rank]
+        for driver in expecting:
+            driver.wakes = max(self.now, driver.there, driver.set_up)
+        if not self.awaited[task] and not expecting:
             self.offer(rank)
 
     def place_of(self, driver: Driver) -> int:
@@ -148,7 +155,7 @@ class ScoredDay:
 
     def pairs_of(self, c: int) -> list[tuple[int, int]]:
         problem, per_tick = self.problem, self.scales["per_tick"]
-        ranks = [rank for zone in self.around(c) for rank in self.views[zone] if rank is not None]
+        ranks = [rank for view in self.views[max(2 * c - 1, 0) : 2 * c + 3] for rank in view if rank is not None]
         tasks = self.tasks[ranks]
 
         def after_breaks(start: Array) -> Array:
@@ -163,15 +170,15 @@ class ScoredDay:
             tasks,
             since=np.array([self.since(rank) for rank in ranks], F),
             coming=np.array([rank not in self.there for rank in ranks], F),
-            queue=np.array([self.waiting(self.zone[rank]) for rank in ranks], F),
+            queue=np.array([self.waiting(self.half[rank] // 2) for rank in ranks], F),
             setup=problem.setups[self.day.cranes[c].kind, tasks["kind"]].astype(F) * per_tick,
-            side=1 + c - tasks["zone"],
+            side=1 + c - tasks["half"] // 2,
         )
         stances = [self.stance_of(each) for each in (c - 1, c, c + 1)]
         features = features_of(
             self.scales, c, stances, seen, self.on_clock(self.now), after_breaks if problem.fixed else np.asarray
         )
-        return ranked(self.rule, features, ranks)
+        return ranked(self.rule, features, seen, ranks)
 
     def since(self, rank: int) -> Any:
         return (
@@ -183,7 +190,7 @@ class ScoredDay:
         near = {each for c in idle for each in self.around(c) if not self.drivers[each].is_busy}
         pairs = {each: self.pairs_of(each) for each in near}
         for c in idle:
-            self.head_for(c, matched(c, {c: pairs[c]} if alone else pairs))
+            self.head_for(c, chosen(c, {c: pairs[c]} if alone else pairs))
 
     def head_for(self, c: int, rank: int | None) -> None:
         problem, driver, now = self.problem, self.drivers[c], self.now

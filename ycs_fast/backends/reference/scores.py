@@ -6,7 +6,6 @@ The dispatcher scores with it too.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from ...native import C
 
 F = np.float32
 LONG_AGO, MOST_SLACK, OVERRUN_SHARE = F(-1e30), F(10), F(0.1)
-SOON, NOT_SOON, FAR_HELP = F(2.5), F(9), F(6)
+SOON, NOT_SOON, FAR_HELP, MOST_QUEUE = F(2.5), F(9), F(6), F(8)
 
 
 class Stance(NamedTuple):
@@ -30,14 +29,19 @@ class Stance(NamedTuple):
 
 
 class Seen(NamedTuple):
-    """The tasks in a crane's own zone and its neighbours' that are in view."""
+    """The tasks in view, in a crane's own zone and in the near halves of its neighbours'."""
 
     tasks: Array  # as surveyed
     since: Array  # the real arrival, or for a truck still to come the announced one
     coming: Array
     queue: Array
     setup: Array
-    side: Array
+    side: Array  # on which the crane stands, as seen from the task's zone
+
+    @property
+    def is_upper(self) -> Array:
+        """Whether the crane is the upper of the two that see the task."""
+        return self.side - self.tasks["half"] % 2
 
 
 def _least(a: Any, b: Any) -> Array:
@@ -76,7 +80,7 @@ def features_of(
     distance, ahead = abs(slot - own.slot), seen.since - clock
     travel = own.mobile * (pace * distance + overhead * (distance > 0).astype(F))
     start = unhindered = np.maximum(own.free + np.maximum(travel, seen.setup), ahead)
-    is_barred = (tasks["able"] >> seen.side & 1) == 0
+    is_barred = (tasks["able"] >> seen.is_upper & 1) == 0
     for other, overlap, side in (
         (below, below.slot + spacing - tasks["low"], C.ABOVE),
         (above, tasks["high"] + spacing - above.slot, C.BELOW),
@@ -88,7 +92,7 @@ def features_of(
     end, past, until = clock + (start + duration), np.maximum(-ahead, zero), np.maximum(ahead, zero)
     rival = np.maximum(np.minimum(*(other.free + pace * abs(slot - other.slot) for other in (below, above))), until)
     slack, taken = (tasks["due"] - end).clip(-MOST_SLACK, MOST_SLACK), start - own.free
-    stray = tasks["stray"][np.arange(len(tasks)), seen.side]
+    stray = tasks["stray"][np.arange(len(tasks)), seen.is_upper]
     delays, crowd = _delays_and_crowd(scales, below, above, seen, ahead, start + duration)
     near = [
         other.mobile * np.maximum(F(1) - apart * scales["per_slot"], zero)
@@ -111,7 +115,7 @@ def features_of(
         "far": np.maximum(stray - F(0.5), zero),
         "near": near[0] + near[1],
         "crowd": crowd,
-        "queue": np.minimum(seen.queue, F(C.PLACES)),
+        "queue": np.minimum(seen.queue, MOST_QUEUE),
         "detour": (taken + duration) * (F(1) / np.maximum(tasks["weight"], F(0.125))),
         "weight": tasks["weight"],
         "slack": slack,
@@ -140,11 +144,11 @@ def _delays_and_crowd(scales: Any, below: Stance, above: Stance, seen: Seen, ahe
 
 
 def _levels(words: Array, features: Mapping[str, Array]) -> list[int]:
-    """Whole numbers in the order of the scores, of which the last five bits do not count."""
+    """Whole numbers in the order of the scores, of which the last four bits do not count."""
     with np.errstate(all="ignore"):
         scores = _by_formula(words, features) if words[0] else _by_weights(words[1:].view(F), features)
     bits = (_most(_least(scores, -LONG_AGO), LONG_AGO) + np.zeros_like(features["start"])).view(np.int32)
-    return list(((bits ^ (bits >> 31 & 0x7FFFFFFF)) >> 5).tolist())
+    return list(((bits ^ (bits >> 31 & 0x7FFFFFFF)) >> 4).tolist())
 
 
 def _by_weights(weights: Array, features: Mapping[str, Array]) -> Array:
@@ -165,20 +169,17 @@ def _by_formula(words: Array, features: Mapping[str, Array]) -> Array:
     return held[0]
 
 
-def ranked(words: Array, features: Mapping[str, Array], names: Sequence[int]) -> list[tuple[int, int]]:
-    """The level and the name of each task that is not barred, best first."""
-    pairs = zip(_levels(words, features), names, strict=True)
-    return sorted(compress(pairs, ~features["barred"]), key=lambda pair: pair[0])
+def ranked(words: Array, features: Mapping[str, Array], seen: Seen, names: Sequence[int]) -> list[tuple[int, int]]:
+    """The level and the name of each task that is not barred, best first. In a tie the crane's own zone is first."""
+    turn = np.argsort(np.argsort((C.OWN - seen.side) % C.SIDES, kind="stable"))
+    pairs = sorted(zip(_levels(words, features), turn, names, features["barred"], strict=True))
+    return [(level, name) for level, _, name, is_barred in pairs if not is_barred]
 
 
-def matched(crane: int, pairs: Mapping[int, list[tuple[int, int]]]) -> int | None:
-    """What falls to a crane among its neighbours. `pairs` has for each its levels and tasks, best first."""
-    near = (each for each in (crane - 1, crane, crane + 1) if each in pairs)
-    cranes, tasks = set[int](), set[int]()
-    for _, own, _, task in sorted((level, k, i, task) for k in near for i, (level, task) in enumerate(pairs[k])):
-        if own not in cranes and task not in tasks:
-            if own == crane:
-                return task
-            cranes.add(own)
-            tasks.add(task)
+def chosen(crane: int, pairs: Mapping[int, list[tuple[int, int]]]) -> int | None:
+    """A crane's best task that is not also the best of a rival whose score is less. `pairs` has what each one ranked."""
+    rivals = [(*pairs[k][0], k) for k in (crane - 1, crane + 1) if pairs.get(k)]
+    for level, task in pairs[crane]:
+        if not any(best == task and (least, k) < (level, crane) for least, best, k in rivals):
+            return task
     return None

@@ -62,7 +62,7 @@ cdef dtype_of(i64 size, str text):
     for kind, names in re.findall(r"(?:const )?(\w+) ([^;]+);", text):
         for pointer, name, length in re.findall(r"(\*?)(\w+)(?:\[(\w+)\])?", names):
             own = [("address", np.uintp)] if pointer else kinds[kind]
-            fields.append((name, own, (constants[length],) if length else ()))
+            fields.append((name, own, (constants.get(length) or int(length),) if length else ()))
     require(np.dtype(fields, align=True).itemsize == size, "a struct that Python lays out otherwise than C")
     return np.dtype(fields, align=True)
 

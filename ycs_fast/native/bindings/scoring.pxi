@@ -46,11 +46,10 @@ cdef class Scorer:
         self.tables = tables
         self.guide, self.scales, self.survey, self.rank, self.announced = [np.array(part) for part in survey]
         structs_in(self.survey, "Surveyed", tables.tasks)
-        task, zone, kind = self.survey["task"], self.survey["zone"], self.survey["kind"]
+        task, half, kind = self.survey["task"], self.survey["half"], self.survey["kind"]
         require(np.array_equal(self.rank[tables.own_order(task)], np.arange(tables.tasks)), "ranks of other tasks")
-        firsts = self.guide[1 : tables.cranes + 2]
-        require(np.array_equal(zone, np.repeat(np.arange(tables.cranes), np.diff(firsts))), "zones of another guide")
-        require(not firsts[0] and 0 <= kind.min() <= kind.max() < tables.model.terms.kinds, "kinds out of range")
+        require(np.diff(half, prepend=0, append=2 * tables.cranes - 1).min() >= 0, "halves of zones out of order")
+        require(0 <= kind.min() <= kind.max() < tables.model.terms.kinds, "kinds out of range")
 
     def play(self, InstructionSet lanes not None, programs, days, queues not None, i64 first, record):
         """The record's rows are those from `first` on, of each rule on each day."""
