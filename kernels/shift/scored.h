@@ -21,6 +21,12 @@ typedef struct {
     short is_busy, is_placed;
 } Driver;
 
+/* The tasks of half a zone that are not in view. */
+typedef struct {
+    i32 backlog;                      /* trucks that are there and free to go */
+    i32 next_there, next_coming, end; /* ranks: no task before the first two waits for a place */
+} Half;
+
 typedef struct {
     unit now;
     u64 stirred; /* the cranes that choose again */
@@ -33,21 +39,23 @@ typedef struct {
     const Scoring *scoring;
     const i32 *rule;
     float weights[RULE_FEATURES];
-    int looks_ahead; /* whether the rule may read one of the two dearest features */
+    int looks_ahead; /* whether the rule may read the dearest features */
     i64 day;
     Progress *progress;
     Driver *drivers;
-    View *views; /* view c lies below crane c */
-    float *features;
+    Half *halves;
+    float *columns, *features; /* the view has an empty half at either end */
     u8 *state; /* by rank */
 } Day;
 
 INLINE i64 day_bytes(const Terms *terms, i64 stacked)
 {
-    const i64 bytes = (terms->cranes + 1) * sizeof(View) + (RULE_FEATURES + stacked) * SEEN * sizeof(float)
-                      + sizeof(Progress) + terms->cranes * sizeof(Driver) + terms->tasks;
+    const i64 bytes = (VIEW_COLUMNS * places_for(terms->cranes) + (RULE_FEATURES + stacked) * SEEN) * sizeof(float)
+                      + sizeof(Progress) + terms->cranes * (sizeof(Driver) + 2 * sizeof(Half)) + terms->tasks;
     return (bytes + 63) / 64 * 64;
 }
+
+INLINE int is_dear(int feature) { return feature == F_DELAYS || feature == F_OWN_DELAYS || feature == F_CROWD; }
 
 INLINE void open_day(Day *day, const Terms *terms, const Block *block, const Scoring *scoring, i64 row, Cell *cells,
                      char *memory)
@@ -62,16 +70,19 @@ INLINE void open_day(Day *day, const Terms *terms, const Block *block, const Sco
     day->scoring = scoring;
     day->day = which;
     day->rule = scoring->words + scoring->firsts[(scoring->first + row) / scoring->count];
-    for (int f = 0; f < RULE_FEATURES; f++)
+    day->looks_ahead = 0;
+    for (int f = 0; f < RULE_FEATURES; f++) {
         day->weights[f] = *day->rule ? 0 : float_in(day->rule[1 + f]);
-    day->looks_ahead = day->weights[F_DELAYS] != 0 || day->weights[F_CROWD] != 0;
+        day->looks_ahead |= is_dear(f) && day->weights[f] != 0;
+    }
     for (int word = 1; word <= *day->rule; word++)
-        day->looks_ahead |= day->rule[word] == F_DELAYS || day->rule[word] == F_CROWD;
-    day->views = (View *)memory;
-    day->features = (float *)(day->views + block->cranes + 1);
-    day->progress = (Progress *)(day->features + (RULE_FEATURES + scoring->stacked) * SEEN);
+        day->looks_ahead |= is_dear(day->rule[word]);
+    day->features = (float *)memory;
+    day->columns = day->features + (RULE_FEATURES + scoring->stacked) * SEEN;
+    day->progress = (Progress *)(day->columns + VIEW_COLUMNS * places_for(block->cranes));
     day->drivers = (Driver *)(day->progress + 1);
-    day->state = (u8 *)(day->drivers + block->cranes);
+    day->halves = (Half *)(day->drivers + block->cranes);
+    day->state = (u8 *)(day->halves + 2 * block->cranes);
 }
 
 INLINE float on_clock(const Day *day, unit time)
@@ -84,68 +95,65 @@ INLINE void stir_around(Day *day, int c) { day->progress->stirred |= c ? 7ULL <<
 /* The two cranes that see a half. */
 INLINE void stir_beside(Day *day, int half) { day->progress->stirred |= half ? 3ULL << ((half - 1) / 2) : 1; }
 
-INLINE View *view_with(const Day *day, int half) { return day->views + (half + 1) / 2; }
-INLINE int first_place(int half) { return (half + 1) % 2 * PLACES; }
-#define HALF(day, half) (view_with(day, half)->halves + ((half) + 1) % 2)
+INLINE View view_of_half(const Day *day, int half) { return view_in(day->columns, day->shift.block.cranes, (half + 1) * PLACES); }
+INLINE View view_of_crane(const Day *day, int c) { return view_of_half(day, 2 * c - 1); }
 
 INLINE void count_waiting(Day *day, int half, float more)
 {
-    View *below = day->views + half / 2;
-    EACH_PLACE(SHARED) {
-        below[0].queue[i] += i < PLACES ? 0 : more;
-        below[1].queue[i] += i < PLACES ? more : 0;
-    }
+    float *queue = view_of_half(day, half & -2).queue;
+    EACH_PLACE(2 * PLACES) queue[i] += more;
 }
 
-INLINE void vacate(View *view, int place)
+INLINE void vacate(View view, int place)
 {
-    view->rank[place] = -1;
-    view->coming[place] = 1;
-    view->since[place] = -AGES_AGO;
-    view->unfit[0][place] = view->unfit[1][place] = 1;
+    view.rank[place] = -1;
+    view.coming[place] = 1;
+    view.since[place] = -AGES_AGO;
+    view.unfit[0][place] = view.unfit[1][place] = 1;
 }
 
-INLINE void note_arrival(Day *day, View *view, int place)
+INLINE void note_arrival(Day *day, View view, int place)
 {
-    const i32 task = day->scoring->survey[view->rank[place]].task;
-    view->since[place] = on_clock(day, real_time(&day->shift, day->shift.play.days.arrival, 0, task));
-    view->coming[place] = 0;
+    const i32 task = day->scoring->survey[view.rank[place]].task;
+    view.since[place] = on_clock(day, real_time(&day->shift, day->shift.play.days.arrival, 0, task));
+    view.coming[place] = 0;
 }
 
 /* Give a place to the first truck of the half that is there, or else to the first that is announced, or else to none. */
 INLINE void fill_place(Day *day, int half, int place)
 {
-    View *view = view_with(day, half);
-    const int is_there = HALF(day, half)->backlog > 0, end = HALF(day, half)->end;
-    i32 *next = is_there ? &HALF(day, half)->next_there : &HALF(day, half)->next_coming, rank = *next;
-    while (rank < end && day->state[rank] != (IS_FREE | is_there))
+    const View view = view_of_half(day, half);
+    Half *unseen = day->halves + half;
+    const int is_there = unseen->backlog > 0;
+    i32 *next = is_there ? &unseen->next_there : &unseen->next_coming, rank = *next;
+    while (rank < unseen->end && day->state[rank] != (IS_FREE | is_there))
         rank++;
-    *next = rank + (rank < end);
-    if (rank >= end) {
+    *next = rank + (rank < unseen->end);
+    if (rank >= unseen->end) {
         vacate(view, place);
         return;
     }
     const Surveyed *task = day->scoring->survey + rank;
     day->state[rank] |= IS_SEEN;
-    HALF(day, half)->backlog -= is_there;
-    view->rank[place] = rank;
-#define TAKE(name) view->name[place] = task->name;
+    unseen->backlog -= is_there;
+    view.rank[place] = rank;
+#define TAKE(name) view.name[place] = task->name;
     TAKE(slot) TAKE(low) TAKE(high) TAKE(handling) TAKE(carry) TAKE(weight) TAKE(due) TAKE(deadline) TAKE(chain)
-    view->lightness[place] = 1 / most_of(task->weight, 0.125f);
-    view->since[place] = task->announced;
-    view->coming[place] = 1;
-    for (int side = 0; side < 2; side++) {
-        view->stray[side][place] = task->stray[side];
-        view->unfit[side][place] = !(task->able >> side & 1);
-    }
+    TAKE(stray[0]) TAKE(stray[1])
+    view.lightness[place] = 1 / most_of(task->weight, 0.125f);
+    view.since[place] = task->announced;
+    view.coming[place] = 1;
+    view.unfit[0][place] = ~task->able & 1;
+    view.unfit[1][place] = ~task->able & 2;
     if (is_there)
         note_arrival(day, view, place);
 }
 
-INLINE int place_of(const View *view, i32 rank)
+INLINE int place_of(View view, i32 rank)
 {
     i32 place = 0;
-    EACH_PLACE(SHARED) place |= view->rank[i] == rank ? i : 0;
+    UNROLL_BY(4) for (int i = 1; i < PLACES; i++)
+        place |= view.rank[i] == rank ? i : 0;
     return place;
 }
 
@@ -163,7 +171,7 @@ INLINE void take_from_view(Day *day, i32 rank)
     const int half = day->scoring->survey[rank].half;
     const u64 let_down = heading_for(day, rank);
     day->state[rank] &= ~IS_SEEN;
-    fill_place(day, half, place_of(view_with(day, half), rank));
+    fill_place(day, half, place_of(view_of_half(day, half), rank));
     day->progress->stirred |= let_down;
     for (u64 rest = let_down; rest; rest &= rest - 1)
         day->drivers[trailing_zeros(rest)].target = -1;
@@ -173,15 +181,15 @@ INLINE void take_from_view(Day *day, i32 rank)
 INLINE void offer_task(Day *day, i32 rank)
 {
     const int half = day->scoring->survey[rank].half, is_there = day->state[rank] & IS_THERE;
-    const View *view = view_with(day, half);
-    i32 *next_coming = &HALF(day, half)->next_coming, *next = is_there ? &HALF(day, half)->next_there : next_coming;
+    const View view = view_of_half(day, half);
+    i32 *next_coming = &day->halves[half].next_coming, *next = is_there ? &day->halves[half].next_there : next_coming;
     i32 last = -1, empty = -1;
     *next = rank < *next ? rank : *next;
     count_waiting(day, half, (float)is_there);
-    HALF(day, half)->backlog += is_there;
-    for (int i = first_place(half) + PLACES; i-- > first_place(half);) {
-        empty = view->rank[i] < 0 ? i : empty;
-        last = view->coming[i] != 0 && view->rank[i] > last ? view->rank[i] : last;
+    day->halves[half].backlog += is_there;
+    for (int i = PLACES; i--;) {
+        empty = view.rank[i] < 0 ? i : empty;
+        last = view.coming[i] != 0 && view.rank[i] > last ? view.rank[i] : last;
     }
     if (empty >= 0) {
         fill_place(day, half, empty);
@@ -221,7 +229,7 @@ INLINE void arrive(Day *day, i32 task)
     if (was & IS_SEEN) {
         const u64 expecting = heading_for(day, rank);
         count_waiting(day, half, 1);
-        note_arrival(day, view_with(day, half), place_of(view_with(day, half), rank));
+        note_arrival(day, view_of_half(day, half), place_of(view_of_half(day, half), rank));
         if (!expecting)
             stir_beside(day, half);
         for (u64 rest = expecting; rest; rest &= rest - 1) {
@@ -256,40 +264,28 @@ INLINE Stance stance_of(const Day *day, int c, float clock)
 /* The keys of all that a crane sees. */
 INLINE void score_for(Day *day, int c, i32 *keys)
 {
-    const int last_kind = (int)last_kind_of(&day->shift, c), has_weights = !*day->rule;
-    const float clock = on_clock(day, day->progress->now), spacing = day->scoring->scales->spacing;
-    const Stance stances[] = {stance_of(day, c - 1, clock), stance_of(day, c, clock), stance_of(day, c + 1, clock)};
+    const float clock = on_clock(day, day->progress->now);
+    const View view = view_of_crane(day, c);
+    const Chooser chooser = {&day->shift.block, day->scoring->scales, day->scoring->survey, view,
+                             c & 1 ? view.stray[1] : view.stray[0], c & 1 ? view.unfit[1] : view.unfit[0],
+                             stance_of(day, c - 1, clock), stance_of(day, c, clock), stance_of(day, c + 1, clock),
+                             c, (int)last_kind_of(&day->shift, c), day->progress->now, clock};
+    Choices choices;
     float sums[SEEN];
-    Pressing pressing;
-    pressing.listed = 0;
+    const float *scores = sums;
+    time_choices(&chooser, &choices);
     if (day->looks_ahead)
-        list_pressing(day->scoring->scales, day->views + c, stances + 1, clock, &pressing);
-    UNROLL_BY(1) for (int part = 0; part < 2; part++) {
-        const Pairs pairs = {&day->shift.block, day->scoring->scales, day->scoring->survey, day->views + c + part,
-                             stances + 1, c, !part, last_kind, day->progress->now, clock, &pressing, part * SHARED};
-        if (has_weights)
-            reckon(pairs, 1, day->weights, sums + part * SHARED);
-        else
-            reckon(pairs, 0, day->weights, day->features + part * SHARED);
+        look_ahead(&chooser, &choices);
+    if (*day->rule) {
+        give_features(&chooser, &choices, 0, day->weights, day->features);
+        scores = by_formula(day->rule, day->features);
+    } else {
+        give_features(&chooser, &choices, 1, day->weights, sums);
     }
-    const float *scores = has_weights ? sums : by_formula(day->rule, day->features);
-    UNROLL_BY(2) for (int part = 0; part < 2; part++) {
-        const View *view = day->views + c + part;
-        const Stance owner = stances[2 * part];
-        EACH_PLACE(SHARED) {
-            /* A crane does not push a neighbour aside to take that one's own task. */
-            const int at = part * SHARED + i;
-            const float overlap = part ? view->high[i] + spacing - owner.slot : owner.slot + spacing - view->low[i];
-            const i32 pushes = (is_own(at) == 0) & (owner.blocks >= 0) & (overlap > clear_overlap(spacing));
-            keys[at] = key_of(scores[at], at, view->unfit[!part][i] | pushes);
-        }
-    }
+    EACH_PLACE(SEEN) keys[i] = key_of(scores[i], i, choices.barred[i]);
 }
 
-INLINE i32 rank_in_key(const Day *day, int c, i32 key)
-{
-    return key == UNFIT ? -1 : day->views[c + place_in(key) / SHARED].rank[place_in(key) % SHARED];
-}
+INLINE i32 rank_in_key(const Day *day, int c, i32 key) { return key == UNFIT ? -1 : view_of_crane(day, c).rank[place_in(key)]; }
 
 /* The least key above `last`. */
 INLINE i32 next_key(const i32 *keys, i32 last)
@@ -319,6 +315,7 @@ INLINE void head_for(Day *day, int c, i32 rank)
     const Scales *scales = day->scoring->scales;
     const Surveyed *survey = day->scoring->survey;
     const unit now = day->progress->now;
+    const float *queue = view_of_crane(day, c).queue;
     Driver *driver = day->drivers + c;
     driver->heading = driver->place = place_now(day, driver);
     driver->seen = now;
@@ -343,14 +340,14 @@ INLINE void head_for(Day *day, int c, i32 rank)
     driver->heading = position;
     if (day->state[rank] & IS_THERE) {
         driver->wakes = real_start(day, c, task_on(block, task, c));
-    } else if (day->views[c].queue[0] + day->views[c].queue[PLACES] + day->views[c + 1].queue[PLACES] > 0) {
+    } else if (queue[0] + queue[PLACES] + queue[SEEN - 1] > 0) {
         const unit due = day->scoring->announced[task];
         driver->wakes = larger(now, due) + (larger(now - due, scales->length) + 1) / 2;
     }
 }
 
-/* Each idle crane that has been stirred takes its best task, unless that is also the best of an idle neighbour whose
-   score is less. One that is `alone` does not think of its neighbours. */
+/* Each idle crane that has been stirred takes its best task, unless that is also the best of a neighbour whose score
+   is less. A busy neighbour claims only the tasks of its own zone. One that is `alone` does not think of its neighbours. */
 INLINE void choose(Day *day, int alone)
 {
     u64 resting = 0, scored = 0;
@@ -374,8 +371,9 @@ INLINE void choose(Day *day, int alone)
                 key = next_key(keys[c & 3], key);
             else
                 break;
-            other = place_in(key) < SHARED ? c - 1 : c + 1;
-            if (alone || key == UNFIT || (u32)other >= MAX_CRANES || !(resting >> other & 1))
+            other = place_in(key) < SEEN / 2 ? c - 1 : c + 1;
+            if (alone || key == UNFIT || (u32)other >= (u32)day->shift.block.cranes
+                || (is_own(place_in(key)) && !(resting >> other & 1)))
                 break;
         }
         head_for(day, c, rank_in_key(day, c, key));
@@ -452,20 +450,22 @@ INLINE void wake(Day *day, int c)
 INLINE void begin_day(Day *day)
 {
     const Block *block = &day->shift.block;
-    for (u32 *words = (u32 *)day->views; words < (u32 *)day->state; words++)
+    for (u32 *words = (u32 *)day->columns; words < (u32 *)day->state; words++)
         *words = 0;
     begin_shift(&day->shift, FIRST_COME);
     day->progress->left = block->tasks;
     for (i32 rank = 0; rank < block->tasks; rank++) {
         const i32 task = day->scoring->survey[rank].task;
         day->state[rank] = block->predecessor_start[task] == block->predecessor_start[task + 1] ? IS_FREE : 0;
-        HALF(day, day->scoring->survey[rank].half)->end = rank + 1;
+        day->halves[day->scoring->survey[rank].half].end = rank + 1;
     }
-    for (i32 half = -1, first = 0; half <= 2 * block->cranes; half++) {
-        HALF(day, half)->next_there = HALF(day, half)->next_coming = first;
-        first = HALF(day, half)->end ? HALF(day, half)->end : first;
+    for (int place = 0; place < places_for(block->cranes); place++)
+        vacate(view_of_crane(day, 0), place);
+    for (i32 half = 0, first = 0; half < 2 * block->cranes; half++) {
+        day->halves[half].next_there = day->halves[half].next_coming = first;
+        first = day->halves[half].end ? day->halves[half].end : first;
         for (int place = 0; place < PLACES; place++)
-            fill_place(day, half, first_place(half) + place);
+            fill_place(day, half, place);
     }
     for (int c = 0; c < block->cranes; c++) {
         Driver *driver = day->drivers + c;

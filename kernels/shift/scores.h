@@ -12,14 +12,16 @@
 #include "shift/scoring.h"
 #include "shift/shift.h"
 
-#define SHARED (2 * PLACES) /* by two neighbours */
-#define SEEN (2 * SHARED)   /* by a crane: the view below it, and then the one above */
-#define UNFIT 0x7FFFFFFF    /* the key of a place that is empty, or whose task the crane cannot do */
+#define SEEN (4 * PLACES) /* by a crane: a half of the zone below, both of its own, and one of the zone above */
+#define UNFIT 0x7FFFFFFF  /* the key of a place that is empty, or whose task the crane cannot do */
 #define AGES_AGO (-1e30f)
 #define SOON 2.5f /* a truck that is due within this counts among those that a choice delays */
 #define FAR_HELP 6.0f /* in widths of a zone: no other crane counts as farther off */
 #define NOT_SOON 9.0f
+#define CROWD_FADING 1.5f /* over a zone's width */
 #define MOST_SLACK 10.0f
+#define MOST_QUEUE 8.0f
+#define MOST_PULL 4.0f /* of the trucks that wait in a neighbour's zone, so many count */
 #define LEAST_NORMAL 1.17549435e-38f
 #if defined(YCS_DEVICE) || !defined(__GNUC__) || defined(__clang__)
 #define EACH_PLACE(count) UNROLL_BY(1) for (int i = 0; i < (count); i++)
@@ -27,19 +29,33 @@
 #define EACH_PLACE(count) PRAGMA(GCC ivdep) UNROLL_BY(1) for (int i = 0; i < (count); i++)
 #endif
 
-/* The tasks in view between two cranes: the upper half of the lower one's zone, and then the lower half of the other's.
-   `since` is the real arrival, or for a truck still to come the announced one. */
+/* The tasks in view, in columns along the whole rail. `since` is the real arrival, or for a truck still to come the
+   announced one. `queue` counts the trucks that are there and free to go, in the task's whole zone. */
+#define EACH_COLUMN(DO) \
+    DO(since) DO(coming) DO(slot) DO(low) DO(high) DO(handling) DO(carry) DO(weight) DO(lightness) DO(due) \
+    DO(deadline) DO(chain) DO(queue) DO(stray[0]) DO(stray[1])
 typedef struct {
-    float since[SHARED], coming[SHARED], slot[SHARED], low[SHARED], high[SHARED], handling[SHARED], carry[SHARED];
-    float weight[SHARED], lightness[SHARED], due[SHARED], deadline[SHARED], chain[SHARED];
-    float queue[SHARED]; /* the trucks that are there and free to go, in the whole zone */
-    float stray[2][SHARED];
-    i32 unfit[2][SHARED], rank[SHARED];
-    struct {
-        i32 backlog;                      /* trucks that are there and free to go, but not in view */
-        i32 next_there, next_coming, end; /* ranks: no task before the first two waits for a place */
-    } halves[2];
+    float *since, *coming, *slot, *low, *high, *handling, *carry, *weight, *lightness, *due, *deadline, *chain, *queue;
+    float *stray[2];
+    i32 *unfit[2], *rank;
 } View;
+enum { VIEW_COLUMNS = sizeof(View) / sizeof(float *) };
+
+INLINE int places_for(i64 cranes) { return 2 * PLACES * ((int)cranes + 1); }
+
+/* From one place on. */
+INLINE View view_in(float *columns, i64 cranes, int first)
+{
+    const i64 length = places_for(cranes);
+    View view;
+    columns += first;
+#define NEXT_COLUMN(name) view.name = columns, columns += length;
+    EACH_COLUMN(NEXT_COLUMN)
+    view.unfit[0] = (i32 *)columns;
+    view.unfit[1] = view.unfit[0] + length;
+    view.rank = view.unfit[1] + length;
+    return view;
+}
 
 /* A crane as the others know it, from now: where and when it is next free, and until when it is in the way there. */
 typedef struct {
@@ -78,136 +94,150 @@ INLINE i32 score_in(i32 key) { return key >> 4; }
 INLINE float clear_overlap(float spacing) { return spacing > 0 ? 0 : -0.5f; }
 INLINE float way_time(float pace, float overhead, float slots) { return pace * slots + (slots > 0 ? overhead : 0); }
 
-/* What a crane's choice may delay: of the places that it sees, those `listed` have a task that is there or due soon. */
-typedef struct {
-    float slot[SEEN], until[SEEN], weight[SEEN], waits[SEEN];
-    float from_below[SEEN], from_above[SEEN]; /* when each neighbour could start it */
-    u32 listed;
-} Pressing;
-
-/* A crane and one of its two views. */
+/* A crane, between its neighbours, and what it sees. */
 typedef struct {
     const Block *block;
     const Scales *scales;
     const Surveyed *survey;
-    const View *view;
-    const Stance *own;
-    int crane, side, last_kind; /* the side is 1 for the upper of the two that share the view */
+    View view;
+    const float *stray;
+    const i32 *unfit;
+    Stance below, own, above;
+    int crane, last_kind;
     unit now;
     float clock;
-    const Pressing *pressing;
-    int first; /* of its places among those that the crane sees */
-} Pairs;
+} Chooser;
 
-/* Those of its own zone count, and those that lie between its neighbours. */
-INLINE void list_pressing(const Scales *scales, const View *views, const Stance *own, float clock, Pressing *list)
+/* By place. Times count from now. */
+typedef struct {
+    float setup[SEEN], travel[SEEN], unhindered[SEEN], start[SEEN], duration[SEEN], until[SEEN];
+    float from_below[SEEN], from_above[SEEN]; /* when each neighbour could start it */
+    float delays[SEEN], own_delays[SEEN], crowd[SEEN];
+    i32 barred[SEEN];
+} Choices;
+
+INLINE void time_choices(const Chooser *chooser, Choices *__restrict each)
 {
-    const Stance below = own[-1], beyond = own[1];
-    const float low = below.mobile ? below.slot : AGES_AGO, high = beyond.mobile ? beyond.slot : -AGES_AGO;
-    const float pace = scales->pace, spacing = scales->spacing;
-    u32 bits[SEEN], listed = 0;
-    UNROLL_BY(2) for (int part = 0; part < 2; part++) {
-        const View *view = views + part;
-        EACH_PLACE(SHARED) {
-            const int at = part * SHARED + i;
-            const float slot = list->slot[at] = view->slot[i], ahead = view->since[i] - clock;
-            const float from_below = below.free + pace * size_of(slot - below.slot);
-            const float from_above = beyond.free + pace * size_of(slot - beyond.slot);
-            list->until[at] = most_of(ahead, 0);
-            list->weight[at] = view->weight[i];
-            list->waits[at] = 1 - view->coming[i];
-            list->from_below[at] = slot + spacing <= high ? from_below : NOT_SOON;
-            list->from_above[at] = slot - spacing >= low ? from_above : NOT_SOON;
-            bits[at] = (u32)((ahead <= SOON) & (is_own(at) | ((slot >= low) & (slot <= high)))) << at;
-        }
+    const Block *block = chooser->block;
+    const Scales *scales = chooser->scales;
+    const View view = chooser->view;
+    const Stance own = chooser->own, below = chooser->below, above = chooser->above;
+    const float pace = scales->pace, overhead = scales->overhead, spacing = scales->spacing;
+    const float clear = clear_overlap(spacing), factor = scales->factors[chooser->crane], clock = chooser->clock;
+    EACH_PLACE(SEEN) each->setup[i] = 0;
+    for (int i = 0; block->features & HAS_SETUPS && i < SEEN; i++)
+        if (view.rank[i] >= 0)
+            each->setup[i] = (float)setup_time(block, chooser->last_kind, chooser->survey[view.rank[i]].kind) * scales->per_tick;
+    EACH_PLACE(SEEN) {
+        const float under = below.slot + spacing - view.low[i], over = view.high[i] + spacing - above.slot;
+        const float after_below = under > clear ? below.blocks + (pace * under + overhead) : 0;
+        const float after_above = over > clear ? above.blocks + (pace * over + overhead) : 0;
+        /* A crane does not push a neighbour aside to take that one's own task. */
+        each->barred[i] = chooser->unfit[i] | ((i < PLACES) & (below.blocks >= 0) & (under > clear))
+                          | ((i >= SEEN - PLACES) & (above.blocks >= 0) & (over > clear));
+        each->until[i] = most_of(view.since[i] - clock, 0);
+        each->travel[i] = own.mobile * way_time(pace, overhead, size_of(view.slot[i] - own.slot));
+        each->unhindered[i] = most_of(own.free + most_of(each->travel[i], each->setup[i]), each->until[i]);
+        each->start[i] = most_of(each->unhindered[i], most_of(after_below, after_above));
+        each->duration[i] = view.handling[i] * factor + view.carry[i];
+        each->from_below[i] = below.free + pace * size_of(view.slot[i] - below.slot);
+        each->from_above[i] = above.free + pace * size_of(view.slot[i] - above.slot);
+        each->delays[i] = each->own_delays[i] = each->crowd[i] = 0;
     }
-    EACH_PLACE(SEEN) listed |= bits[i];
-    list->listed = listed;
+    for (int i = 0; block->fixed_count && i < SEEN; i++)
+        if (!chooser->unfit[i]) {
+            const unit from = chooser->now + (unit)least_float(each->start[i] / scales->per_tick, (float)(BLOCKED / 4));
+            const Task task = task_on(block, chooser->survey[view.rank[i]].task, chooser->crane);
+            each->start[i] += (float)(around_breaks(block, from, chooser->crane, task) - from) * scales->per_tick;
+        }
 }
 
-/* The features of a view's places: summed with `weights` into scores, or else written out in rows of SEEN. */
-INLINE void reckon(Pairs pairs, int sums, const float *__restrict weights, float *__restrict out)
+/* What each choice means for the tasks that are there or due soon, in the crane's own zone or between its neighbours. */
+INLINE void look_ahead(const Chooser *chooser, Choices *__restrict each)
 {
-    const Block *block = pairs.block;
-    const View *view = pairs.view;
-    const Stance own = *pairs.own, below = pairs.own[-1], beyond = pairs.own[1];
-    const float pace = pairs.scales->pace, overhead = pairs.scales->overhead, spacing = pairs.scales->spacing;
-    const float clear = clear_overlap(spacing), factor = pairs.scales->factors[pairs.crane], clock = pairs.clock;
-    const float room = most_of(spacing, 1), radius = pairs.scales->radius, per_slot = pairs.scales->per_slot;
-    const float help = least_float(below.mobile ? size_of(own.slot - below.slot) * per_slot : FAR_HELP,
-                                   beyond.mobile ? size_of(own.slot - beyond.slot) * per_slot : FAR_HELP);
-    const float need = view->queue[pairs.side * PLACES] > 0 ? least_float(help, FAR_HELP) : 0;
-    const float *stray = view->stray[pairs.side];
-    float setup[SHARED] = {0}, travel[SHARED], unhindered[SHARED], start[SHARED], duration[SHARED], delays[SHARED], crowd[SHARED];
-    for (int i = 0; block->features & HAS_SETUPS && i < SHARED; i++)
-        if (view->rank[i] >= 0)
-            setup[i] = (float)setup_time(block, pairs.last_kind, pairs.survey[view->rank[i]].kind) * pairs.scales->per_tick;
-    EACH_PLACE(SHARED) {
-        const float under = below.slot + spacing - view->low[i], over = view->high[i] + spacing - beyond.slot;
-        const float after_below = under > clear ? below.blocks + (pace * under + overhead) : 0;
-        const float after_above = over > clear ? beyond.blocks + (pace * over + overhead) : 0;
-        travel[i] = own.mobile * way_time(pace, overhead, size_of(view->slot[i] - own.slot));
-        unhindered[i] = most_of(own.free + most_of(travel[i], setup[i]), view->since[i] - clock);
-        start[i] = most_of(unhindered[i], most_of(after_below, after_above));
+    const View view = chooser->view;
+    const float low = chooser->below.mobile ? chooser->below.slot : AGES_AGO;
+    const float high = chooser->above.mobile ? chooser->above.slot : -AGES_AGO;
+    const float pace = chooser->scales->pace, spacing = chooser->scales->spacing, room = most_of(spacing, 1);
+    const float fading = CROWD_FADING * chooser->scales->per_slot;
+    float from_below[SEEN], from_above[SEEN], own_weight[SEEN], presence[SEEN], ends[SEEN];
+    float delays[SEEN], own_delays[SEEN], crowd[SEEN];
+    u32 listed = 0;
+    EACH_PLACE(SEEN) {
+        const float slot = view.slot[i];
+        from_below[i] = slot + spacing <= high ? each->from_below[i] : NOT_SOON;
+        from_above[i] = slot - spacing >= low ? each->from_above[i] : NOT_SOON;
+        own_weight[i] = is_own(i) ? view.weight[i] : 0;
+        presence[i] = 1 - each->until[i] * (1 / SOON);
+        ends[i] = each->start[i] + each->duration[i];
+        delays[i] = own_delays[i] = crowd[i] = 0;
+        listed |= (u32)((each->until[i] <= SOON) & (is_own(i) | ((slot >= low) & (slot <= high)))) << i;
     }
-    for (int i = 0; block->fixed_count && i < SHARED; i++)
-        if (!view->unfit[pairs.side][i]) {
-            const unit from = pairs.now + (unit)least_float(start[i] / pairs.scales->per_tick, (float)(BLOCKED / 4));
-            const Task task = task_on(block, pairs.survey[view->rank[i]].task, pairs.crane);
-            start[i] += (float)(around_breaks(block, from, pairs.crane, task) - from) * pairs.scales->per_tick;
-        }
-    EACH_PLACE(SHARED) {
-        duration[i] = view->handling[i] * factor + view->carry[i];
-        crowd[i] = delays[i] = 0;
-    }
-    for (u32 rest = pairs.pressing->listed; rest; rest &= rest - 1) {
-        const Pressing *others = pairs.pressing;
-        const int j = trailing_zeros(rest);
-        const float slot = others->slot[j], until = others->until[j], weight = others->weight[j], waits = others->waits[j];
-        const float from_below = others->from_below[j], from_above = others->from_above[j];
-        EACH_PLACE(SHARED) {
+    for (; listed; listed &= listed - 1) {
+        const int j = trailing_zeros(listed);
+        const float slot = view.slot[j], until = each->until[j], weight = view.weight[j];
+        const float below = from_below[j], above = from_above[j], own = own_weight[j], present = presence[j];
+        EACH_PLACE(SEEN) {
             /* It goes after this task, or to a neighbour that this task leaves room for. */
-            const float apart = view->slot[i] - slot, after = (start[i] + duration[i]) + pace * size_of(apart);
-            const float beside = size_of(apart) < room ? NOT_SOON : apart > 0 ? from_below : from_above;
-            const int is_other = i != j - pairs.first;
-            delays[i] += is_other ? weight * most_of(least_float(after, beside) - until, 0) : 0;
-            crowd[i] += is_other & (size_of(apart) <= radius) ? waits : 0;
+            const float apart = view.slot[i] - slot, after = ends[i] + pace * size_of(apart);
+            const float beside = size_of(apart) < room ? NOT_SOON : apart > 0 ? below : above;
+            delays[i] += i != j ? weight * most_of(least_float(after, beside) - until, 0) : 0;
+            own_delays[i] += i != j ? own * most_of(after - until, 0) : 0;
+            crowd[i] += i != j ? present * most_of(1 - size_of(apart) * fading, 0) : 0;
         }
     }
-    EACH_PLACE(SHARED) {
-        const float ahead = view->since[i] - clock, coming = view->coming[i], past = most_of(-ahead, 0);
-        const float end = clock + (start[i] + duration[i]);
-        const float from_below = below.free + pace * size_of(view->slot[i] - below.slot);
-        const float from_above = beyond.free + pace * size_of(view->slot[i] - beyond.slot);
-        const float until = most_of(ahead, 0), rival = most_of(least_float(from_below, from_above), until);
-        const float slack = within(view->due[i] - end, MOST_SLACK), taken = start[i] - own.free;
-        const float near_below = below.mobile * most_of(1 - (view->slot[i] - below.slot) * per_slot, 0);
-        const float near_above = beyond.mobile * most_of(1 - (beyond.slot - view->slot[i]) * per_slot, 0);
+    EACH_PLACE(SEEN) {
+        each->delays[i] = delays[i];
+        each->own_delays[i] = own_delays[i];
+        each->crowd[i] = crowd[i];
+    }
+}
+
+/* The features: summed with `weights` into scores, or else written out in rows of SEEN. */
+INLINE void give_features(const Chooser *chooser, const Choices *each, int sums, const float *__restrict weights,
+                          float *__restrict out)
+{
+    const View view = chooser->view;
+    const Stance own = chooser->own, below = chooser->below, above = chooser->above;
+    const float clock = chooser->clock, per_slot = chooser->scales->per_slot;
+    const float help = least_float(below.mobile ? size_of(own.slot - below.slot) * per_slot : FAR_HELP,
+                                   above.mobile ? size_of(own.slot - above.slot) * per_slot : FAR_HELP);
+    const float need = view.queue[PLACES] > 0 ? least_float(help, FAR_HELP) : 0;
+    const float pull = (least_float(view.queue[SEEN - 1], MOST_PULL) - least_float(view.queue[0], MOST_PULL)) * per_slot;
+    EACH_PLACE(SEEN) {
+        const float start = each->start[i], duration = each->duration[i], end = clock + (start + duration);
+        const float coming = view.coming[i], past = most_of(clock - view.since[i], 0);
+        const float rival = most_of(least_float(each->from_below[i], each->from_above[i]), each->until[i]);
+        const float slack = within(view.due[i] - end, MOST_SLACK);
+        const float near_below = below.mobile * most_of(1 - (view.slot[i] - below.slot) * per_slot, 0);
+        const float near_above = above.mobile * most_of(1 - (above.slot - view.slot[i]) * per_slot, 0);
         float sum[4] = {-0.0f, -0.0f, -0.0f, -0.0f}; /* four, so that no addition waits long for the last */
 #define GIVE(feature, value) (sums ? (sum[feature % 4] += weights[feature] * (value)) : (out[feature * SEEN + i] = (value)))
-        GIVE(F_START, start[i]);
-        GIVE(F_TRAVEL, travel[i]);
-        GIVE(F_DURATION, duration[i]);
+        GIVE(F_START, start);
+        GIVE(F_TRAVEL, each->travel[i]);
+        GIVE(F_DURATION, duration);
         GIVE(F_WAITED, past - coming * past);
         GIVE(F_COMING, coming);
-        GIVE(F_UNTIL, until);
+        GIVE(F_UNTIL, each->until[i]);
         GIVE(F_OVERDUE, coming * past);
-        GIVE(F_BLOCKED, start[i] - unhindered[i]);
-        GIVE(F_SOONER, most_of(start[i] - rival, 0));
-        GIVE(F_DELAYS, delays[i]);
-        GIVE(F_STRAY, stray[i]);
-        GIVE(F_FAR, most_of(stray[i] - 0.5f, 0));
+        GIVE(F_BLOCKED, start - each->unhindered[i]);
+        GIVE(F_SOONER, most_of(start - rival, 0));
+        GIVE(F_DELAYS, each->delays[i]);
+        GIVE(F_STRAY, chooser->stray[i]);
+        GIVE(F_FAR, most_of(chooser->stray[i] - 0.5f, 0));
         GIVE(F_NEAR, near_below + near_above);
-        GIVE(F_CROWD, crowd[i]);
-        GIVE(F_QUEUE, least_float(view->queue[i], MOST_QUEUE));
-        GIVE(F_DETOUR, (taken + duration[i]) * view->lightness[i]);
-        GIVE(F_WEIGHT, view->weight[i]);
+        GIVE(F_CROWD, each->crowd[i]);
+        GIVE(F_QUEUE, least_float(view.queue[i], MOST_QUEUE));
+        GIVE(F_DETOUR, ((start - own.free) + duration) * view.lightness[i]);
+        GIVE(F_WEIGHT, view.weight[i]);
         GIVE(F_SLACK, slack);
         GIVE(F_URGENCY, most_of(1 - 0.5f * size_of(slack), 0));
-        GIVE(F_DANGER, least_float(most_of(1 - (view->deadline[i] - end) * 0.1f, 0), 2));
-        GIVE(F_SETUP, setup[i]);
-        GIVE(F_CHAIN, view->chain[i]);
+        GIVE(F_DANGER, least_float(most_of(1 - (view.deadline[i] - end) * 0.1f, 0), 2));
+        GIVE(F_SETUP, each->setup[i]);
+        GIVE(F_CHAIN, view.chain[i]);
         GIVE(F_SKIPS, coming * need);
+        GIVE(F_OWN_DELAYS, each->own_delays[i]);
+        GIVE(F_PULL, pull * (view.slot[i] - own.slot));
         if (sums)
             out[i] = (sum[0] + sum[1]) + (sum[2] + sum[3]);
     }

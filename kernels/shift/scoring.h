@@ -5,14 +5,13 @@
 #include "shift/play.h"
 
 #define PLACES 4         /* tasks of each half of a zone that are in view */
-#define MOST_QUEUE 8     /* that a rule tells apart */
 #define MOST_STACKED 320 /* values that a formula holds at a time */
 
 /* As in ycs_fast/model/formula.py. */
 enum {
     F_START, F_TRAVEL, F_DURATION, F_WAITED, F_COMING, F_UNTIL, F_OVERDUE, F_BLOCKED, F_SOONER, F_DELAYS, F_STRAY, F_FAR,
     F_NEAR, F_CROWD, F_QUEUE, F_DETOUR, F_WEIGHT, F_SLACK, F_URGENCY, F_DANGER, F_SETUP, F_CHAIN, F_SKIPS,
-    RULE_FEATURES
+    F_OWN_DELAYS, F_PULL, RULE_FEATURES
 };
 
 /* A rule is its number of words and then those. With 0, a weight for each feature follows. A formula is in postfix
@@ -20,17 +19,17 @@ enum {
 enum { NUMBER = 64, ADD, SUBTRACT, MULTIPLY, DIVIDE, MINIMUM, MAXIMUM, NEGATE, ABSOLUTE };
 
 /* What is known of a task beforehand. Zone z has the halves 2z and 2z + 1. Two cranes see a half: its own, and the
-   neighbour on that side. `stray` and the bits of `able` are for the lower and the upper of them. */
+   neighbour on that side. `stray` and the bits of `able` are for the even and the odd one of them. */
 SHARED_STRUCT(Surveyed,
     float announced, slot, low, high, handling, carry, weight, due, deadline, chain, stray[2];
     i32 task, half, kind, able;
 );
 
 SHARED_STRUCT(Scales,
-    i64 epoch, length;                     /* in ticks: the time that counts as 0, and a mean length */
+    i64 epoch, length; /* in ticks: the time that counts as 0, and a mean length */
     float per_tick, per_position;
-    float pace, overhead, spacing, radius; /* the last is how far a crowd reaches */
-    float per_slot;                        /* in widths of a zone */
+    float pace, overhead, spacing;
+    float per_slot;    /* in widths of a zone */
     float factors[MAX_CRANES];
 );
 

@@ -162,8 +162,8 @@ def test_the_stored_rule_opens(root):
         pytest.param("(" * 10**6, "nested more than 100 deep, at character 102", id="deep"),
         pytest.param("-" * 10**6 + "start", "nested more than 100 deep", id="signs"),
         pytest.param("start+" * 10**6, "more than 2,000 nodes", id="long"),
-        ([1, 2], "one weight for each of the 23 features"),
-        ([0, np.nan, *[0] * 21], "nan as the weight of travel"),
+        ([1, 2], "one weight for each of the 25 features"),
+        ([0, np.nan, *[0] * 23], "nan as the weight of travel"),
     ],
 )
 def test_what_is_no_rule_is_refused_with_its_place(given, words):

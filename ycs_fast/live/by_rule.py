@@ -52,7 +52,7 @@ class _Scorer:
         )
         is_free = (queue.depth == 0) & ~np.isin(queue.index, list(promised))
         is_there = queue.waits & ((own.is_expected == 0) | (not ledger.hears_arrivals))
-        self.waiting = np.bincount(queue.zone[is_free & is_there], minlength=count)
+        self.waiting = np.bincount(1 + queue.zone[is_free & is_there], minlength=count + 2)
         first = turn[is_free[turn]]
         first = first[np.argsort(~is_there[first], kind="stable")]
         first = np.concatenate([first[queue.zone[first] == k][:HALVED] for k in range(count)])
@@ -99,7 +99,7 @@ class _Scorer:
         setups = queue.change(
             np.zeros(len(own)), np.array(NO_KIND if last is None else last.setup_kind or 0), queue.kind[own]
         )
-        columns = self.coming[own], self.waiting[queue.zone[own]], setups / self.length
+        columns = self.coming[own], self.waiting[k : k + 3], setups / self.length
         coming, waiting, setup = (column.astype(F) for column in columns)
         seen = Seen(tasks, tasks["announced"], coming, waiting, setup, 1 + k - tasks["half"] // 2)
 

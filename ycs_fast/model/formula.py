@@ -32,6 +32,8 @@ FEATURES = (
     "setup",
     "chain",
     "skips",
+    "own_delays",
+    "pull",
 )
 MOST_NODES, MOST_NESTING = 2000, 100
 LEAST_NUMBER, LARGEST_NUMBER = 1e-20, 1e20  # a smaller one counts as 0

@@ -18,7 +18,6 @@ from .batch import Real, played_tables
 from .guide import UNABLE, are_able, guide_for
 
 NEVER = 1e30
-RADIUS = 0.25  # of a zone's width: how far a crowd reaches
 HOME_TASKS = 12  # for each crane: so many before and after a task tell where each crane's work lies
 MOST_CHAIN = 10
 
@@ -102,7 +101,6 @@ def scales_of(problem: Problem) -> Array:
         pace=problem.travel / length,
         overhead=ticks.overhead / length,
         spacing=problem.spacing,
-        radius=max(RADIUS * zone_width(problem), problem.spacing),
         per_slot=1 / zone_width(problem),
         factors=np.resize(ticks.factors / ticks.factor_scale, C.MAX_CRANES),
     )
@@ -145,7 +143,7 @@ def surveyed(known: Known, names: Array, cranes: int, scales: Array) -> Array:
     """As structs. A zone is halved at the middle of its crane's work, and the tasks right there take turns."""
     rows, offsets = np.arange(len(names))[:, None], _offsets(known, cranes)
     is_upper = np.where(offsets[:, C.OWN] == 0, rows[:, 0] % 2, offsets[:, C.OWN] > 0)
-    sides = is_upper[:, None] + np.arange(2)
+    sides = np.where(known.zone[:, None] % 2 == np.arange(2), C.OWN, np.where(is_upper, C.ABOVE, C.BELOW)[:, None])
     return kernels.structs(
         "Surveyed",
         len(names),

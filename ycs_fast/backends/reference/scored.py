@@ -15,7 +15,7 @@ from ...native.batch import ABSENT, Real, Record
 from ...native.survey import survey_of
 from .days import PlayedDay
 from .order import around_breaks, journey, stops_of
-from .scores import LONG_AGO, OVERRUN_SHARE, F, Seen, Stance, chosen, features_of, ranked
+from .scores import LONG_AGO, OVERRUN_SHARE, F, Seen, Stance, features_of, ranked
 
 NEVER = 1 << 61
 
@@ -170,7 +170,7 @@ class ScoredDay:
             tasks,
             since=np.array([self.since(rank) for rank in ranks], F),
             coming=np.array([rank not in self.there for rank in ranks], F),
-            queue=np.array([self.waiting(self.half[rank] // 2) for rank in ranks], F),
+            queues=np.array([zone in self.around(c) and self.waiting(zone) for zone in (c - 1, c, c + 1)], F),
             setup=problem.setups[self.day.cranes[c].kind, tasks["kind"]].astype(F) * per_tick,
             side=1 + c - tasks["half"] // 2,
         )
@@ -187,10 +187,18 @@ class ScoredDay:
 
     def choose(self, alone: bool) -> None:
         idle = [c for c in sorted(self.stirred) if not self.drivers[c].is_busy]
-        near = {each for c in idle for each in self.around(c) if not self.drivers[each].is_busy}
-        pairs = {each: self.pairs_of(each) for each in near}
+        pairs = {each: self.pairs_of(each) for each in {each for c in idle for each in self.around(c)}}
         for c in idle:
-            self.head_for(c, chosen(c, {c: pairs[c]} if alone else pairs))
+            bests = [] if alone else [(*pairs[k][0], k) for k in self.around(c)[1:] if pairs[k]]
+            claims = [
+                (level, rank, k) for level, rank, k in bests if self.half[rank] // 2 == k or not self.drivers[k].is_busy
+            ]
+            left = (
+                rank
+                for level, rank in pairs[c]
+                if not any(claimed == rank and (least, k) < (level, c) for least, claimed, k in claims)
+            )
+            self.head_for(c, next(left, None))
 
     def head_for(self, c: int, rank: int | None) -> None:
         problem, driver, now = self.problem, self.drivers[c], self.now

@@ -16,7 +16,7 @@ from ...native import C
 
 F = np.float32
 LONG_AGO, MOST_SLACK, OVERRUN_SHARE = F(-1e30), F(10), F(0.1)
-SOON, NOT_SOON, FAR_HELP, MOST_QUEUE = F(2.5), F(9), F(6), F(8)
+SOON, NOT_SOON, FAR_HELP, MOST_QUEUE, MOST_PULL, CROWD_FADING = F(2.5), F(9), F(6), F(8), F(4), F(1.5)
 
 
 class Stance(NamedTuple):
@@ -34,14 +34,9 @@ class Seen(NamedTuple):
     tasks: Array  # as surveyed
     since: Array  # the real arrival, or for a truck still to come the announced one
     coming: Array
-    queue: Array
+    queues: Array  # the trucks that wait in the zone below, in its own, and in the one above
     setup: Array
     side: Array  # on which the crane stands, as seen from the task's zone
-
-    @property
-    def is_upper(self) -> Array:
-        """Whether the crane is the upper of the two that see the task."""
-        return self.side - self.tasks["half"] % 2
 
 
 def _least(a: Any, b: Any) -> Array:
@@ -80,7 +75,7 @@ def features_of(
     distance, ahead = abs(slot - own.slot), seen.since - clock
     travel = own.mobile * (pace * distance + overhead * (distance > 0).astype(F))
     start = unhindered = np.maximum(own.free + np.maximum(travel, seen.setup), ahead)
-    is_barred = (tasks["able"] >> seen.is_upper & 1) == 0
+    is_barred = (tasks["able"] >> crane % 2 & 1) == 0
     for other, overlap, side in (
         (below, below.slot + spacing - tasks["low"], C.ABOVE),
         (above, tasks["high"] + spacing - above.slot, C.BELOW),
@@ -92,8 +87,9 @@ def features_of(
     end, past, until = clock + (start + duration), np.maximum(-ahead, zero), np.maximum(ahead, zero)
     rival = np.maximum(np.minimum(*(other.free + pace * abs(slot - other.slot) for other in (below, above))), until)
     slack, taken = (tasks["due"] - end).clip(-MOST_SLACK, MOST_SLACK), start - own.free
-    stray = tasks["stray"][np.arange(len(tasks)), seen.is_upper]
-    delays, crowd = _delays_and_crowd(scales, below, above, seen, ahead, start + duration)
+    stray = tasks["stray"][:, crane % 2]
+    delays, own_delays, crowd = _look_ahead(scales, below, above, seen, until, start + duration)
+    pull = (min(seen.queues[2], MOST_PULL) - min(seen.queues[0], MOST_PULL)) * scales["per_slot"]
     near = [
         other.mobile * np.maximum(F(1) - apart * scales["per_slot"], zero)
         for other, apart in ((below, slot - below.slot), (above, above.slot - slot))
@@ -115,7 +111,7 @@ def features_of(
         "far": np.maximum(stray - F(0.5), zero),
         "near": near[0] + near[1],
         "crowd": crowd,
-        "queue": np.minimum(seen.queue, MOST_QUEUE),
+        "queue": np.minimum(seen.queues[C.ABOVE - seen.side], MOST_QUEUE),
         "detour": (taken + duration) * (F(1) / np.maximum(tasks["weight"], F(0.125))),
         "weight": tasks["weight"],
         "slack": slack,
@@ -123,22 +119,29 @@ def features_of(
         "danger": (F(1) - (tasks["deadline"] - end) * F(0.1)).clip(zero, F(2)),
         "setup": seen.setup,
         "chain": tasks["chain"],
-        "skips": seen.coming * (min([FAR_HELP, *others]) if seen.queue[seen.side == C.OWN].any() else zero),
+        "skips": seen.coming * (min([FAR_HELP, *others]) if seen.queues[C.OWN] else zero),
+        "own_delays": own_delays,
+        "pull": pull * (slot - own.slot),
     }
 
 
-def _delays_and_crowd(scales: Any, below: Stance, above: Stance, seen: Seen, ahead: Array, ends: Array) -> Array:
+def _look_ahead(scales: Any, below: Stance, above: Stance, seen: Seen, until: Array, ends: Array) -> Array:
     """Of the tasks that are there or due soon, in the crane's own zone or between its neighbours."""
     slot, pace, spacing = seen.tasks["slot"], scales["pace"], scales["spacing"]
     low, high = below.slot if below.mobile else LONG_AGO, above.slot if above.mobile else -LONG_AGO
-    others = np.flatnonzero((ahead <= SOON) & ((seen.side == C.OWN) | ((slot >= low) & (slot <= high))))[:, None]
+    others = np.flatnonzero((until <= SOON) & ((seen.side == C.OWN) | ((slot >= low) & (slot <= high))))[:, None]
     theirs, is_other = slot[others], others != np.arange(len(slot))
     from_below = np.where(theirs + spacing <= high, below.free + pace * abs(theirs - below.slot), NOT_SOON)
     from_above = np.where(theirs - spacing >= low, above.free + pace * abs(theirs - above.slot), NOT_SOON)
     apart = slot - theirs
     beside = np.where(abs(apart) < max(spacing, 1), NOT_SOON, np.where(apart > 0, from_below, from_above))
-    waits = np.maximum(np.minimum(ends + pace * abs(apart), beside) - np.maximum(ahead[others], F(0)), F(0))
-    terms = seen.tasks["weight"][others] * waits, (abs(apart) <= scales["radius"]) * (F(1) - seen.coming[others])
+    after, weight = ends + pace * abs(apart), seen.tasks["weight"][others]
+    nearness = np.maximum(F(1) - abs(apart) * (CROWD_FADING * scales["per_slot"]), F(0))
+    terms = (
+        weight * np.maximum(np.minimum(after, beside) - until[others], F(0)),
+        weight * (seen.side[others] == C.OWN) * np.maximum(after - until[others], F(0)),
+        (F(1) - until[others] * (F(1) / SOON)) * nearness,
+    )
     # One after the other, as the kernel adds them up.
     return np.array([sum(each * is_other, np.zeros_like(slot)) for each in terms])
 
@@ -174,12 +177,3 @@ def ranked(words: Array, features: Mapping[str, Array], seen: Seen, names: Seque
     turn = np.argsort(np.argsort((C.OWN - seen.side) % C.SIDES, kind="stable"))
     pairs = sorted(zip(_levels(words, features), turn, names, features["barred"], strict=True))
     return [(level, name) for level, _, name, is_barred in pairs if not is_barred]
-
-
-def chosen(crane: int, pairs: Mapping[int, list[tuple[int, int]]]) -> int | None:
-    """A crane's best task that is not also the best of a rival whose score is less. `pairs` has what each one ranked."""
-    rivals = [(*pairs[k][0], k) for k in (crane - 1, crane + 1) if pairs.get(k)]
-    for level, task in pairs[crane]:
-        if not any(best == task and (least, k) < (level, crane) for least, best, k in rivals):
-            return task
-    return None
