@@ -15,10 +15,11 @@ from ycs_fast.simulation.learning import best_rules
 from .hard_blocks import clusters, random_clusters, staggered, stream_and_strays
 from .real_cranes import all_three, setups
 
-GENERATIONS, POPULATION, ROUNDS, FIRST_SEED = 400, 32, 27, 1000  # the benchmarks use seeds below that
+GENERATIONS, POPULATION, ROUNDS, FIRST_SEED = 300, 32, 40, 1000  # the benchmarks use seeds below that
 FIRST_GUESS = (
-    "start + 0.4*travel + 0.4*coming - 0.3*until + 0.2*overdue + 0.2*sooner + 0.15*delays + 0.3*stray + 0.6*far "
-    "+ 0.3*near - 0.1*crowd - 0.1*queue + 0.4*detour - danger - 0.1*chain + 0.6*skips"
+    "start + 0.5*travel - 0.3*duration + 0.6*coming + 0.2*until + 0.3*overdue - 0.3*sooner + 0.2*delays + 0.1*stray "
+    "+ 0.2*far + 0.3*near - 0.25*crowd - 0.15*queue + 0.2*detour - 2*danger - 0.2*chain + 2*skips + 0.25*own_delays "
+    "- 0.2*pull"
 )
 FLOOR = 0.05  # of a mean length, so that days without waits count little
 ALARM = 10  # the price of losing to nearest first
@@ -52,9 +53,11 @@ def round_of(seed: int) -> list[Case]:
         ycs.generate(200, int(k), kind="trucks", seed=seed + ROUNDS * i)
         for i, k in enumerate([4] * 8 + [2, 8, 4, 4, 4])
     ]
+    # Their due times follow their arrivals, so half go without, or `slack` would be learnt in place of `waited`.
+    trucks[::2] = [block.replace(due=None) for block in trucks[::2]]
     cases = [case_of(block, (60, 60, 60, 60, 300)[i % 5], seed, 2) for i, block in enumerate(trucks[:10])]
     far, interval = random.integers([15, 105], [70, 200]).tolist()
-    stray, first = stream_and_strays([(far, 200)], interval=interval), int(random.integers(1, 30))
+    stray, first = stream_and_strays([(far, 200)], interval=interval, cranes=1 + seed % 2), int(random.integers(1, 30))
     two_groups = [*range(first, first + 2 + seed % 3), *range(first + 40, first + 42)]
     in_time, ends = staggered(40, 1 + seed % 2, seed)
     weighted = trucks[10].replace(weights=random.choice([0, 1, 1, 4], 200))

@@ -1,7 +1,8 @@
 /* A real day under a scoring rule, event by event. ycs_fast/backends/reference/scored.py is its twin.
 
-   A crane chooses when it gets free, and while idle whenever a truck comes near it. It heads for its choice, and is bound
-   to it only once it starts. What the day has in store is read only to tell when something happens. */
+   A crane chooses when it gets free, and while idle whenever a truck comes near it. It heads for its choice, and may
+   turn back, except on a long way to a truck that is there. What the day has in store is read only to tell when something
+   happens. */
 #ifndef YCS_SCORED_H
 #define YCS_SCORED_H
 
@@ -28,8 +29,8 @@ typedef struct {
 } Half;
 
 typedef struct {
-    unit now;
-    u64 stirred; /* the cranes that choose again */
+    unit now, next_arrival;
+    u64 stirred, resting; /* the cranes that choose again; and those that are not busy */
     i32 arrived, left;
     i64 was_alone;
 } Progress;
@@ -254,9 +255,9 @@ INLINE Stance stance_of(const Day *day, int c, float clock)
     if (c < 0 || c >= day->shift.block.cranes)
         return nobody;
     const Driver *driver = day->drivers + c;
-    const float least = driver->task >= 0 ? OVERRUN_SHARE : 0, slot = (float)place_now(day, driver) * day->scoring->scales->per_position;
-    const float free = driver->is_busy ? most_of(driver->ends - clock, least) : 0;
-    const float blocks = driver->is_busy ? most_of(driver->blocks - clock, least) : 0;
+    const float least = (float)(driver->task >= 0) * OVERRUN_SHARE, busy = (float)driver->is_busy;
+    const float slot = (float)place_now(day, driver) * day->scoring->scales->per_position;
+    const float free = busy * most_of(driver->ends - clock, least), blocks = busy * most_of(driver->blocks - clock, least);
     const Stance stance = {slot, free, driver->is_placed ? blocks : AGES_AGO, (float)driver->is_placed};
     return stance;
 }
@@ -346,17 +347,25 @@ INLINE void head_for(Day *day, int c, i32 rank)
     }
 }
 
+/* A crane that turned back for every new truck would never get to one that is far off. Long is two thirds of a length. */
+INLINE int is_bound(const Day *day, const Driver *driver)
+{
+    return driver->target >= 0 && 3 * (driver->there - driver->seen) > 2 * day->scoring->scales->length
+           && day->state[driver->target] & IS_THERE && driver->wakes > day->progress->now;
+}
+
 /* Each idle crane that has been stirred takes its best task, unless that is also the best of a neighbour whose score
    is less. A busy neighbour claims only the tasks of its own zone. One that is `alone` does not think of its neighbours. */
 INLINE void choose(Day *day, int alone)
 {
-    u64 resting = 0, scored = 0;
+    const u64 resting = day->progress->resting;
+    u64 scored = 0;
     i32 keys[4][SEEN], bests[4]; /* of the cranes that were scored last */
-    for (int c = 0; c < day->shift.block.cranes; c++)
-        resting |= (u64)!day->drivers[c].is_busy << c;
     for (u64 choosing = day->progress->stirred & resting; choosing; choosing &= choosing - 1) {
         const int c = trailing_zeros(choosing);
         i32 key = 0;
+        if (is_bound(day, day->drivers + c))
+            continue;
         /* One call scores the crane itself and then its rivals, so that the code for it stands once. */
         for (int other = c;;) {
             if (!(scored >> other & 1)) {
@@ -380,8 +389,10 @@ INLINE void choose(Day *day, int alone)
     }
 }
 
-INLINE void get_busy(Driver *driver, unit position, unit wakes, float ends)
+INLINE void get_busy(Day *day, int c, unit position, unit wakes, float ends)
 {
+    Driver *driver = day->drivers + c;
+    day->progress->resting &= ~(1ULL << c);
     driver->place = driver->heading = position;
     driver->aim = NOWHERE;
     driver->target = driver->kind = -1;
@@ -395,7 +406,7 @@ INLINE void start_target(Day *day, int c, Task task)
     Driver *driver = day->drivers + c;
     const i32 rank = driver->target, index = driver->task = day->scoring->survey[rank].task;
     const unit now = day->progress->now, end = do_task(&day->shift, c, 1, index, task, now);
-    get_busy(driver, task.to_spot + c * day->shift.block.spacing, end, on_clock(day, now + task.length));
+    get_busy(day, c, task.to_spot + c * day->shift.block.spacing, end, on_clock(day, now + task.length));
     driver->blocks = driver->ends;
     driver->is_placed = 1;
     day->state[rank] |= IS_GONE;
@@ -415,7 +426,7 @@ INLINE void begin_break(Day *day)
     const float ends = on_clock(day, planned.end);
     if (!driver->is_busy)
         driver->blocks = driver->ends = AGES_AGO;
-    get_busy(driver, place, driver->is_busy ? driver->wakes : day->progress->now, most_of(driver->ends, ends));
+    get_busy(day, c, place, driver->is_busy ? driver->wakes : day->progress->now, most_of(driver->ends, ends));
     driver->blocks = planned.is_parked ? driver->ends : driver->blocks;
     driver->is_placed |= planned.is_parked;
     stir_around(day, c);
@@ -427,7 +438,7 @@ INLINE void wake(Day *day, int c)
     const unit now = day->progress->now;
     if (!driver->is_busy) {
         const i32 rank = driver->target;
-        if (rank >= 0 && day->state[rank] & IS_THERE && !(day->progress->stirred >> c & 1)) {
+        if (rank >= 0 && day->state[rank] & IS_THERE) {
             const Task task = task_on(&day->shift.block, day->scoring->survey[rank].task, c);
             if (real_start(day, c, task) == now) {
                 start_target(day, c, task);
@@ -445,6 +456,19 @@ INLINE void wake(Day *day, int c)
         return;
     driver->seen = now;
     day->progress->stirred |= 1ULL << c;
+    day->progress->resting |= 1ULL << c;
+}
+
+INLINE i32 next_to_come(const Day *day)
+{
+    const i32 task = day->scoring->play.queues[day->day * day->shift.block.tasks + day->progress->arrived];
+    return (u32)task < (u32)day->shift.block.tasks ? task : 0;
+}
+
+INLINE unit next_arrival(const Day *day)
+{
+    return day->progress->arrived == day->shift.block.tasks
+               ? BLOCKED : real_time(&day->shift, day->shift.play.days.arrival, 0, next_to_come(day));
 }
 
 INLINE void begin_day(Day *day)
@@ -454,6 +478,7 @@ INLINE void begin_day(Day *day)
         *words = 0;
     begin_shift(&day->shift, FIRST_COME);
     day->progress->left = block->tasks;
+    day->progress->next_arrival = next_arrival(day);
     for (i32 rank = 0; rank < block->tasks; rank++) {
         const i32 task = day->scoring->survey[rank].task;
         day->state[rank] = block->predecessor_start[task] == block->predecessor_start[task + 1] ? IS_FREE : 0;
@@ -470,23 +495,11 @@ INLINE void begin_day(Day *day)
     for (int c = 0; c < block->cranes; c++) {
         Driver *driver = day->drivers + c;
         const unit ready = larger(block->ready[c], block->first_free[c]);
-        get_busy(driver, block->first_spot[c] + c * block->spacing, ready, on_clock(day, ready));
+        get_busy(day, c, block->first_spot[c] + c * block->spacing, ready, on_clock(day, ready));
         driver->blocks = driver->ends;
         driver->task = -1;
         driver->is_placed = block->first_free[c] != block->no_stand;
     }
-}
-
-INLINE i32 next_to_come(const Day *day)
-{
-    const i32 task = day->scoring->play.queues[day->day * day->shift.block.tasks + day->progress->arrived];
-    return (u32)task < (u32)day->shift.block.tasks ? task : 0;
-}
-
-INLINE unit next_arrival(const Day *day)
-{
-    return day->progress->arrived == day->shift.block.tasks
-               ? BLOCKED : real_time(&day->shift, day->shift.play.days.arrival, 0, next_to_come(day));
 }
 
 INLINE unit next_break(const Day *day)
@@ -500,7 +513,7 @@ INLINE int take_moment(Day *day)
 {
     Progress *progress = day->progress;
     const int cranes = day->shift.block.cranes;
-    unit now = smaller(next_arrival(day), next_break(day));
+    unit now = smaller(progress->next_arrival, next_break(day));
     for (int c = 0; c < cranes; c++)
         now = smaller(now, day->drivers[c].wakes);
     /* If each crane has left what remains to another, and nothing else will happen, they choose by themselves. */
@@ -512,8 +525,11 @@ INLINE int take_moment(Day *day)
     now = progress->now = alone ? progress->now : larger(now, progress->now);
     while (next_break(day) <= now)
         begin_break(day);
-    for (; next_arrival(day) <= now; progress->arrived++)
+    while (progress->next_arrival <= now) {
         arrive(day, next_to_come(day));
+        progress->arrived++;
+        progress->next_arrival = next_arrival(day);
+    }
     u64 waking = 0;
     for (int c = 0; c < cranes; c++)
         waking |= (u64)(day->drivers[c].wakes <= now) << c;

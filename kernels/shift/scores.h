@@ -26,7 +26,7 @@
 #if defined(YCS_DEVICE) || !defined(__GNUC__) || defined(__clang__)
 #define EACH_PLACE(count) UNROLL_BY(1) for (int i = 0; i < (count); i++)
 #else
-#define EACH_PLACE(count) PRAGMA(GCC ivdep) UNROLL_BY(1) for (int i = 0; i < (count); i++)
+#define EACH_PLACE(count) PRAGMA(GCC ivdep) UNROLL_BY(2) for (int i = 0; i < (count); i++)
 #endif
 
 /* The tasks in view, in columns along the whole rail. `since` is the real arrival, or for a truck still to come the
@@ -202,7 +202,7 @@ INLINE void give_features(const Chooser *chooser, const Choices *each, int sums,
     const float clock = chooser->clock, per_slot = chooser->scales->per_slot;
     const float help = least_float(below.mobile ? size_of(own.slot - below.slot) * per_slot : FAR_HELP,
                                    above.mobile ? size_of(own.slot - above.slot) * per_slot : FAR_HELP);
-    const float need = view.queue[PLACES] > 0 ? least_float(help, FAR_HELP) : 0;
+    const float need = view.queue[PLACES] > 0 ? most_of(least_float(help, FAR_HELP) - 1, 0) : 0;
     const float pull = (least_float(view.queue[SEEN - 1], MOST_PULL) - least_float(view.queue[0], MOST_PULL)) * per_slot;
     EACH_PLACE(SEEN) {
         const float start = each->start[i], duration = each->duration[i], end = clock + (start + duration);

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..backends.reference.scores import LONG_AGO, OVERRUN_SHARE, F, Seen, Stance, features_of, ranked
 from ..model.arguments import Array
-from ..model.interference import conflict
+from ..model.interference import conflict, journey_time
 from ..model.problem import NO_KIND, problem_of
 from ..model.rule import Rule
 from ..native import C
@@ -17,22 +17,37 @@ from .jobs import Job
 from .queue import Queue
 from .rail import Reach
 
+Aims = dict[int, Job]  # by crane: the task for which it has set out on a long way
+LONG_WAY = 2 / 3  # in mean lengths
 HALVED = 4 * C.PLACES  # the first tasks of a zone, among which the first of each half are looked for
-Pair = tuple[int, int, int, int, float]  # its level, the crane, its turn there, the task's place in the queue, the start
 
 
-def chosen_by(rule: Rule, queue: Queue, reach: Reach) -> list[tuple[Job, int]]:
-    """Each crane's next task, soonest first. Idle cranes choose before busy ones, and the least score goes first."""
+def chosen_by(rule: Rule, queue: Queue, reach: Reach, aims: Aims) -> tuple[list[tuple[Job, int]], Aims]:
+    """Each crane's next task, soonest first; and the new aims.
+
+    A crane keeps its aim if that truck is there. Then idle cranes choose before busy ones, the least score first.
+    """
     ledger, scorer = queue.ledger, _Scorer(rule, queue, reach)
     on_duty = [k for k, crane in enumerate(ledger.cranes) if k not in reach.walls and not crane.promised]
-    pairs = sorted((queue.frees[k] > 0, *pair) for k in on_duty for pair in scorer.pairs_of(k))
+    kept = {(k, job.index) for k, job in aims.items() if not job.is_expected}
+    pairs = sorted(
+        ((k, queue.index[task]) not in kept, queue.frees[k] > 0, level, k, turn, task, start)
+        for k in on_duty
+        for turn, (level, task, start) in enumerate(scorer.pairs_of(k))
+    )
     starts, tasks = dict[int, tuple[float, int]](), set[int]()
-    for _, _, k, _, task, start in pairs:
+    for *_, k, _, task, start in pairs:
         if k not in starts and task not in tasks:
             starts[k] = start, task
             tasks.add(task)
     in_turn = sorted((not queue.waits[task], start, task, k) for k, (start, task) in starts.items())
-    return [(ledger.jobs[queue.index[task]], k) for *_, task, k in in_turn]
+    orders, long_way = [(ledger.jobs[queue.index[task]], k) for *_, task, k in in_turn], LONG_WAY * scorer.length
+    return orders, {
+        k: job
+        for job, k in orders
+        if (k, job.index) in kept
+        or (queue.frees[k] <= 0 and journey_time(ledger.block, abs(job.slot - queue.places[k])) > long_way)
+    }
 
 
 class _Scorer:
@@ -92,7 +107,8 @@ class _Scorer:
             return Stance(slot, mobile=F(1))
         return Stance(slot, free, LONG_AGO if crane.place is None else free, F(crane.place is not None))
 
-    def pairs_of(self, k: int) -> list[Pair]:
+    def pairs_of(self, k: int) -> list[tuple[int, int, float]]:
+        """Best first: the level of a score, the task's place in the queue, and its start."""
         queue, ledger = self.queue, self.queue.ledger
         tasks = self.tasks[np.concatenate(self.views[max(2 * k - 1, 0) : 2 * k + 3])]
         own, last = tasks["task"], ledger.cranes[k].last_job
@@ -113,5 +129,6 @@ class _Scorer:
             return start
 
         features: Any = features_of(self.scales[0], k, self.stances[k : k + 3], seen, F(0), after_breaks)
-        in_turn = enumerate(ranked(self.words, features, seen, range(len(own))))
-        return [(level, k, turn, own[i], features["start"][i]) for turn, (level, i) in in_turn]
+        return [
+            (level, own[i], features["start"][i]) for level, i in ranked(self.words, features, seen, range(len(own)))
+        ]

@@ -15,7 +15,7 @@ from ..model.rule import Rule
 from ..native import AVAILABLE, instruction_set, kernels
 from ..native.tables import tables_of
 from .beyond import beyond
-from .by_rule import chosen_by
+from .by_rule import Aims, chosen_by
 from .coming import Coming
 from .futures import Futures
 from .jobs import Job, ancestors
@@ -68,6 +68,7 @@ class Foresight:
         DISPATCHER.require(features_of(ledger.block), self.factors)
         self.orders: list[tuple[Job, int]] = []
         self.answers, self.rule = 0, rule
+        self.aims: Aims = {}
         self.last: Answer | None = None  # while there is no news
 
     def answer(self, *, has_news: bool) -> list[Order]:
@@ -87,9 +88,8 @@ class Foresight:
         lines = [line for job in promised if all(map(reach.cranes_for, line := ancestors(job)))]
         jobs = list(dict.fromkeys(job for line in lines for job in line))
         self._drop_impossible_promises(jobs, reach)
-        self.orders = (
-            [each for each in chosen_by(rule, queue, reach) if each[0] not in jobs] if len(queue.index) else []
-        )
+        chosen, self.aims = chosen_by(rule, queue, reach, self.aims) if len(queue.index) else ([], {})
+        self.orders = [(job, k) for job, k in chosen if job not in jobs]
         jobs += [job for job, _ in self.orders]
         beyond = ~np.isin(queue.index, [job.index for job in jobs])
         return self.bettered(View(jobs, queue, beyond, np.zeros_like(beyond)), self._able(jobs, reach), 0, CALM)

@@ -18,7 +18,7 @@ FIELDS: dict[type, tuple[str, ...]] = {
     Job: Job.__slots__,
     Crane: Crane.__slots__,
     Ledger: ("now", "hears_arrivals", "breaks", "announced"),
-    Foresight: ("orders", "answers", "last"),
+    Foresight: ("orders", "answers", "last", "aims"),
 }
 GETTERS = {kind: attrgetter(*names) for kind, names in FIELDS.items()}
 

@@ -14,10 +14,10 @@ from .objective import Objective
 
 # Learnt by `python -m bench.default_rule`.
 DEFAULT = (
-    "1.0*start - 0.02*travel - 0.241*duration - 0.26*waited + 0.804*coming - 0.123*until + 0.443*overdue "
-    "- 0.04*blocked + 0.65*sooner + 0.109*delays + 0.866*stray + 0.404*far + 0.52*near - 0.049*crowd - 0.234*queue "
-    "+ 0.758*detour + 0.397*weight - 0.144*slack - 0.158*urgency - 0.837*danger + 0.187*setup - 0.287*chain "
-    "+ 0.761*skips"
+    "0.261*start + 0.144*travel - 0.122*duration - 0.027*waited + 0.373*coming + 0.097*until + 0.054*overdue "
+    "- 0.059*blocked + 0.009*sooner + 0.063*delays + 0.073*stray + 0.138*far + 0.061*near - 0.042*crowd - 0.052*queue "
+    "+ 0.096*detour - 0.055*weight - 0.013*slack + 0.02*urgency - 0.753*danger - 0.042*setup - 0.147*chain "
+    "+ 1.0*skips + 0.049*own_delays - 0.029*pull"
 )
 
 

@@ -166,7 +166,7 @@ def surveyed(known: Known, names: Array, cranes: int, scales: Array) -> Array:
 
 
 def _offsets(known: Known, cranes: int) -> Array:
-    """By side: the slots by which each task lies above the middle of the work that that crane has at about the same time."""
+    """By side: the slots by which each task lies above the middle of that crane's work at about that time."""
     count, middles = len(known.zone), (known.slot + known.to_slot) / 2
     # Crane by crane in one line, so that one running sum serves all.
     keys = np.sort(known.zone * count + np.arange(count))

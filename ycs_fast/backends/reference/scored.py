@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -187,18 +188,22 @@ class ScoredDay:
 
     def choose(self, alone: bool) -> None:
         idle = [c for c in sorted(self.stirred) if not self.drivers[c].is_busy]
-        pairs = {each: self.pairs_of(each) for each in {each for c in idle for each in self.around(c)}}
+        pairs_of = cache(self.pairs_of)
+
+        def is_claimed(c: int, level: int, rank: int) -> bool:
+            for k in set(self.beside(half := self.half[rank])) - {c}:
+                if half // 2 == k or not self.drivers[k].is_busy:
+                    return any(best == rank and (least, k) < (level, c) for least, best in pairs_of(k)[:1])
+            return False
+
         for c in idle:
-            bests = [] if alone else [(*pairs[k][0], k) for k in self.around(c)[1:] if pairs[k]]
-            claims = [
-                (level, rank, k) for level, rank, k in bests if self.half[rank] // 2 == k or not self.drivers[k].is_busy
-            ]
-            left = (
-                rank
-                for level, rank in pairs[c]
-                if not any(claimed == rank and (least, k) < (level, c) for least, claimed, k in claims)
+            driver = self.drivers[c]
+            is_long = 3 * (driver.there - driver.seen) > 2 * int(self.scales["length"])
+            if is_long and driver.target in self.there and driver.wakes > self.now:
+                continue
+            self.head_for(
+                c, next((rank for level, rank in pairs_of(c) if alone or not is_claimed(c, level, rank)), None)
             )
-            self.head_for(c, next(left, None))
 
     def head_for(self, c: int, rank: int | None) -> None:
         problem, driver, now = self.problem, self.drivers[c], self.now
@@ -249,11 +254,7 @@ class ScoredDay:
             if driver.wakes <= now:
                 driver.is_busy, driver.seen = False, now
                 self.stirred.add(c)
-        elif (
-            (rank := driver.target) in self.there
-            and c not in self.stirred
-            and self.real_start(c, self.task[rank]) == now
-        ):
+        elif (rank := driver.target) in self.there and self.real_start(c, self.task[rank]) == now:
             last = stops_of(self.problem, task := self.task[rank], c)[-1]
             driver.get_busy(last.position, self.day.begin(c, task, now), self.on_clock(now + last.end))
             driver.task, driver.blocks, driver.is_placed = task, driver.ends, True

@@ -119,7 +119,7 @@ def features_of(
         "danger": (F(1) - (tasks["deadline"] - end) * F(0.1)).clip(zero, F(2)),
         "setup": seen.setup,
         "chain": tasks["chain"],
-        "skips": seen.coming * (min([FAR_HELP, *others]) if seen.queues[C.OWN] else zero),
+        "skips": seen.coming * (max(min([FAR_HELP, *others]) - F(1), zero) if seen.queues[C.OWN] else zero),
         "own_delays": own_delays,
         "pull": pull * (slot - own.slot),
     }
