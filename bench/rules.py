@@ -87,7 +87,7 @@ def hard_blocks(_: Any) -> None:
 
 def speed(_: Any) -> None:
     weights, rows = np.tile(np.array(ycs.Rule().weights), (8, 1)), []
-    nearsighted = weights * ~np.isin(ycs.Rule.features, ["delays", "crowd"])
+    nearsighted = weights * ~np.isin(ycs.Rule.features, ["delays", "own_delays", "crowd"])
     for tasks, cranes, count in (200, 4, 128), (2000, 16, 32):
         days = days_of(block := ycs.generate(tasks, cranes, kind="trucks"), count, 60, 0)
         many, play = days_of(block, 8 * count, 60, 0), partial(ycs.evaluate_rules, block, days=days, threads=1)
@@ -95,7 +95,7 @@ def speed(_: Any) -> None:
             {
                 "nearest": partial(ycs.simulate, block, "nearest", many, threads=1),
                 "weights": partial(play, weights),
-                "without delays and crowd": partial(play, nearsighted),
+                "without looking ahead": partial(play, nearsighted),
                 "a formula of 30 nodes": partial(play, [ycs.Rule(FORMULA)] * 8),
                 "two threads": partial(play, weights, threads=2),
             },

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import ycs_fast as ycs
-from bench.hard_blocks import clusters
+from bench.hard_blocks import clusters, stream_and_strays
 from ycs_fast.cli import main
 from ycs_fast.model.check import impossibilities
 from ycs_fast.model.formula import BINARY, UNARY
@@ -122,6 +122,13 @@ def test_the_least_score_goes_first(formula, order):
     assert ycs.Dispatcher(block, rule=formula).orders(0)[0].task == order[0]
 
 
+def test_a_crane_on_a_long_way_to_a_truck_does_not_turn_back():
+    block = ycs.Instance([10, 10], 1, slots=[30, 0], release=[1, 5], crane_start=[0], travel_time=1)
+    rule, day = ycs.Rule("start + 9*coming"), ycs.Days.sample(block, 1)
+    assert ycs.simulate(block, rule, day).start.argsort().tolist() == [[0, 1]]
+    assert play_live(stage_for(block, day), "waiting", 1, rule).start.argsort().tolist() == [[0, 1]]
+
+
 def test_the_dispatcher_keeps_a_promise_against_its_rule():
     live = ycs.Dispatcher(ycs.Instance([20, 35, 10], 1), rule="duration")
     live.commit(1, 0, 0)
@@ -190,7 +197,7 @@ def test_the_kernel_takes_no_words_that_are_no_rule(words):
         scorer.play(AVAILABLE["scalar"], programs, stage.real, stage.arrivals, 0, stage.blank_record(1))
 
 
-@pytest.mark.parametrize("block", [clusters((10, 11, 12, 50, 51), 4, 1), TRUCKS])
+@pytest.mark.parametrize("block", [clusters((10, 11, 12, 50, 51), 4, 1), stream_and_strays(), TRUCKS])
 def test_the_default_rule_is_no_worse_than_nearest_first(block):
     day = ycs.Days.sample(block, 1)
     assert ycs.simulate(block, ycs.Rule(), day).values <= ycs.simulate(block, "nearest", day).values
@@ -207,11 +214,20 @@ def test_learning_gains_on_days_that_it_has_not_seen_and_is_seeded():
         ycs.learn(TRUCKS, days[:1])
 
 
+@given(blocks())
+def test_any_block_can_be_learnt_on(drawn):
+    block, rng = drawn
+    block = with_deadlines(block, rng) if rng.integers(2) else block
+    days = rough_days(block, rng)
+    rule = ycs.learn(block, days, generations=1, population_size=4)
+    assert rule.report.value == ycs.evaluate_rules(block, [rule], days)[0, 1]
+
+
 def test_ctrl_c_keeps_the_best_so_far():
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     rule = ycs.learn(TRUCKS, DAYS, time_limit=60)
     assert rule.report.stop_reason == "interrupted"
-    assert ycs.evaluate_rules(TRUCKS, [rule, ycs.Rule()], DAYS[:9]).mean(axis=1).argmin() == 0
+    assert rule.report.value == ycs.evaluate_rules(TRUCKS, [rule], DAYS[9:]).mean()
 
 
 def test_a_planner_learns_a_rule_and_plays_it(root, tmp_path, capsys):
