@@ -1,8 +1,8 @@
 /* A real day under a scoring rule, event by event. ycs_fast/backends/reference/scored.py is its twin.
 
-   A crane chooses when it gets free, and while idle whenever a truck comes near it. It heads for its choice, and may
-   turn back, except on a long way to a truck that is there. What the day has in store is read only to tell when something
-   happens. */
+   A crane chooses when it gets free, and while idle whenever a truck comes near it or a neighbour starts or ends a task.
+   It heads for its choice, and may turn back, except on a long way to a truck that is there. What the day has in store is
+   read only to tell when something happens. */
 #ifndef YCS_SCORED_H
 #define YCS_SCORED_H
 
@@ -413,6 +413,7 @@ INLINE void start_target(Day *day, int c, Task task)
     day->progress->left--;
     count_waiting(day, day->scoring->survey[rank].half, -1);
     take_from_view(day, rank);
+    stir_around(day, c);
 }
 
 INLINE void begin_break(Day *day)
@@ -455,8 +456,8 @@ INLINE void wake(Day *day, int c)
     if ((driver->is_busy = driver->wakes > now))
         return;
     driver->seen = now;
-    day->progress->stirred |= 1ULL << c;
     day->progress->resting |= 1ULL << c;
+    stir_around(day, c);
 }
 
 INLINE i32 next_to_come(const Day *day)

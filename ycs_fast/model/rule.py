@@ -14,10 +14,10 @@ from .objective import Objective
 
 # Learnt by `python -m bench.default_rule`.
 DEFAULT = (
-    "0.261*start + 0.144*travel - 0.122*duration - 0.027*waited + 0.373*coming + 0.097*until + 0.054*overdue "
-    "- 0.059*blocked + 0.009*sooner + 0.063*delays + 0.073*stray + 0.138*far + 0.061*near - 0.042*crowd - 0.052*queue "
-    "+ 0.096*detour - 0.055*weight - 0.013*slack + 0.02*urgency - 0.753*danger - 0.042*setup - 0.147*chain "
-    "+ 1.0*skips + 0.049*own_delays - 0.029*pull"
+    "0.529*start - 0.013*travel - 0.186*duration - 0.031*waited + 0.897*coming - 0.117*until - 0.061*overdue "
+    "+ 0.026*blocked - 0.316*sooner + 0.098*delays + 0.048*stray + 0.193*far + 0.214*near - 0.083*crowd - 0.029*queue "
+    "+ 0.178*detour - 0.045*weight - 0.002*slack + 0.051*urgency - 0.711*danger - 0.131*setup - 0.19*chain "
+    "+ 1.0*skips + 0.053*own_delays - 0.124*pull"
 )
 
 

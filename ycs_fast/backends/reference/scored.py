@@ -253,11 +253,12 @@ class ScoredDay:
             driver.task, driver.wakes = None, max(self.day.rests[c], self.day.cranes[c].latest[-1].end)
             if driver.wakes <= now:
                 driver.is_busy, driver.seen = False, now
-                self.stirred.add(c)
+                self.stirred.update(self.around(c))
         elif (rank := driver.target) in self.there and self.real_start(c, self.task[rank]) == now:
             last = stops_of(self.problem, task := self.task[rank], c)[-1]
             driver.get_busy(last.position, self.day.begin(c, task, now), self.on_clock(now + last.end))
             driver.task, driver.blocks, driver.is_placed = task, driver.ends, True
             self.remove(rank)
+            self.stirred.update(self.around(c))
         else:
             self.stirred.add(c)
