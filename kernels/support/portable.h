@@ -35,7 +35,11 @@ typedef unsigned long long u64;
 
 #elif defined(__GNUC__) || defined(__clang__)
 #include <string.h>
+#ifdef YCS_QUICK_BUILD /* for tests: without a copy of each loop for each kind of block, it compiles many times as fast */
+#define INLINE static __attribute__((unused))
+#else
 #define INLINE static inline __attribute__((always_inline, unused))
+#endif
 #define HIGH_PRODUCT(a, b) ((u64)(((unsigned __int128)(a) * (b)) >> 64))
 #define UNROLL_BY(count) PRAGMA(GCC unroll count)
 #define COPY_BITS(to, from) memcpy(&(to), &(from), sizeof(to))
