@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from .columns import Numbers
 from .features import WITH_REAL_CRANES, Knows, features_of
 from .instance import Instance, crane_name, kind_name, label, last_slots, ticks_of
 from .interference import clashes, too_early
+from .replay import first_impossible, lifts_in
+from .stacks import Stacks
 from .stops import Stops, ends_of, setups_before, stops_of
 from .text import exact_length_text, exact_time_text
 
@@ -24,7 +27,7 @@ class Violation:
     """A broken rule. `tasks` are indexes, and `message` is for people.
 
     `rule` is ``"crane"``, ``"reach"``, ``"allowed"``, ``"release"``, ``"ready"``, ``"precedence"``, ``"break"``,
-    ``"stand"``, ``"interference"``, ``"setup"`` or ``"deadline"``.
+    ``"stand"``, ``"interference"``, ``"setup"``, ``"deadline"`` or ``"lift"``.
     """
 
     rule: str
@@ -35,7 +38,9 @@ class Violation:
         return self.message
 
 
-def check(instance: Instance, crane: Numbers, start: Numbers) -> list[Violation]:
+def check(
+    instance: Instance, crane: Numbers, start: Numbers, *, stacks: Stacks | None = None, lifts: Any = None
+) -> list[Violation]:
     """The rules that a schedule breaks: an empty list if it is feasible.
 
     Whole numbers are compared exactly, and floats to within a few units of their last digit.
@@ -48,6 +53,8 @@ def check(instance: Instance, crane: Numbers, start: Numbers) -> list[Violation]
         The block.
     crane, start
         The crane (from 0) and the start of each task.
+    stacks, lifts
+        The boxes at the start, and each task's `Lift`. They are replayed, and the first that is impossible is named.
     """
     ticks_of(instance)
     CHECK.require(features_of(instance))
@@ -58,7 +65,12 @@ def check(instance: Instance, crane: Numbers, start: Numbers) -> list[Violation]
         for i in _where((cranes < 0) | (cranes >= instance.cranes))
     ]
     rules = (_cranes, _times, _breaks, _interference, _setups, _deadlines)
-    return unknown or [violation for rule in rules for violation in rule(instance, cranes, starts)]
+    violations = unknown or [violation for rule in rules for violation in rule(instance, cranes, starts)]
+    if stacks is not None or lifts is not None:
+        lifts = lifts_in(stacks, lifts, instance.tasks)
+        if stacks and not unknown and (fault := first_impossible(instance, cranes, starts, stacks, lifts)):
+            violations.append(Violation("lift", fault[:1], fault[1]))
+    return violations
 
 
 def impossibilities(instance: Instance, crane: Numbers, start: Numbers) -> list[Violation]:

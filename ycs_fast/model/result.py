@@ -11,6 +11,7 @@ from .check import impossibilities
 from .objective import Objective, objective_text
 from .problem import Problem, Timing
 from .schedule import Schedule
+from .stacks import Lift
 from .text import number_text
 from .timed import overruns
 
@@ -87,6 +88,11 @@ class Result:
         if self.schedule.instance.deadlines is None:
             return ()
         return tuple(overruns(self.schedule).nonzero()[0].tolist())
+
+    @property
+    def lifts(self) -> tuple[Lift, ...] | None:
+        """With stacks: for each task of the schedule, its box and from where to where that goes."""
+        return self.schedule.lifts
 
     def to_dict(self) -> dict[str, Any]:
         """What ``ycs-fast solve --json`` prints, and `write` puts into a JSON file."""

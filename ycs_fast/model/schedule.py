@@ -18,6 +18,8 @@ from .objective import Objective, factors_of
 from .paths import crane_paths
 from .precedence import predecessors_first
 from .pricing import Pricing, pricing_for
+from .replay import lifts_in
+from .stacks import Lift, Stacks
 from .stops import ends_of, in_sequence
 from .text import number_text, table_text, time_text
 from .ticks import Ticks
@@ -41,6 +43,8 @@ class Schedule:
         The tasks in order of start. Without moves, it and `crane` decode to a schedule that is no worse.
     stands
         Of a plan that was made in mid-shift: for each crane that time and its slot then, or NaN. Otherwise None.
+    stacks, lifts
+        Of a plan with digs: the `Stacks` at its start, and for each task its `Lift`. Otherwise None.
     """
 
     instance: Instance
@@ -48,8 +52,19 @@ class Schedule:
     start: Array
     end: Array
     stands: Array | None = None
+    stacks: Stacks | None = None
+    lifts: tuple[Lift, ...] | None = None
 
-    def __init__(self, instance: Instance, crane: Numbers, start: Numbers, *, stands: Any = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        crane: Numbers,
+        start: Numbers,
+        *,
+        stands: Any = None,
+        stacks: Stacks | None = None,
+        lifts: Any = None,
+    ) -> None:
         ticks = ticks_of(instance)
         cranes = number_array("crane", crane, instance.tasks, whole=True)
         if cranes.max() >= instance.cranes:
@@ -64,6 +79,8 @@ class Schedule:
         vars(self).update(instance=instance, crane=cranes, start=frozen(starts), end=frozen(end))
         if stands is not None:
             vars(self)["stands"] = _checked_stands(stands, instance.cranes)
+        if stacks is not None or lifts is not None:
+            vars(self).update(stacks=stacks, lifts=lifts_in(stacks, lifts, instance.tasks))
 
     @cached_property
     def order(self) -> Array:
@@ -126,14 +143,15 @@ class Schedule:
         return (
             Schedule,
             (self.instance, self.crane, self.start),
-            (self.stands is not None and {"stands": self.stands}) or None,
+            {name: value for name in ("stands", "stacks", "lifts") if (value := getattr(self, name)) is not None}
+            or None,
         )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):
             return NotImplemented
         same = np.array_equal(self.crane, other.crane) and np.array_equal(self.start, other.start)
-        return same and self.instance == other.instance
+        return same and (self.instance, self.stacks, self.lifts) == (other.instance, other.stacks, other.lifts)
 
     def __hash__(self) -> int:
         return hash((self.instance, self.crane.tobytes()))

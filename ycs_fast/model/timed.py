@@ -10,6 +10,7 @@ from .arguments import LARGEST_NUMBER, Array, Number
 from .cost import Tariff, Times, ways
 from .instance import Instance, last_slots, ticks_of
 from .interference import too_early
+from .stacks import Lift, Stacks
 from .stops import in_sequence, setups_before
 
 
@@ -28,6 +29,10 @@ class Timed(Protocol):
     def order(self) -> Array: ...
     @property
     def stands(self) -> Array | None: ...
+    @property
+    def stacks(self) -> Stacks | None: ...
+    @property
+    def lifts(self) -> tuple[Lift, ...] | None: ...
     @property
     def makespan(self) -> Number: ...
 
@@ -68,6 +73,13 @@ def overruns(schedule: Timed) -> Array:
 def by_crane(schedule: Timed) -> Array:
     """The tasks crane by crane, in the order in which each does them."""
     return in_sequence(schedule.instance, schedule.start, schedule.end, schedule.crane)
+
+
+def are_digs(schedule: Timed) -> Array:
+    """For each task, whether it moves a box within the stacks that is not its own."""
+    pairs = zip(schedule.instance.names or (), schedule.lifts or (), strict=False)
+    digs = [bool(name and name != box and source and target) for name, (box, source, target) in pairs]
+    return np.array(digs or [False] * schedule.instance.tasks)
 
 
 def setup_times(schedule: Timed) -> Array:
