@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         read_result as read_result,
         read_rule as read_rule,
         read_schedule as read_schedule,
+        read_stacks as read_stacks,
     )
     from .files.read.source import InputWarning as InputWarning
     from .files.write.writing import write as write
@@ -39,12 +40,14 @@ if TYPE_CHECKING:
     from .model.result import Result as Result
     from .model.rule import Rule as Rule
     from .model.schedule import Schedule as Schedule
+    from .model.stacks import Lift as Lift, Stacks as Stacks
     from .model.terminal_plan import TerminalPlan as TerminalPlan
     from .search.progress import Progress as Progress
     from .search.stepping import Search as Search
     from .simulation.learning import learn as learn
     from .simulation.rules import evaluate_rules as evaluate_rules
     from .simulation.simulate import Simulation as Simulation, simulate as simulate
+    from .stacks.relocation import Relocations as Relocations, dig_out as dig_out
     from .terminal.planning import plan_terminal as plan_terminal
 
 # Loaded on first use, to keep the import quick.
@@ -52,7 +55,7 @@ _NAMES_IN = {
     ".evaluate": "decode decode_many evaluate",
     ".evolve": "evolve",
     ".exact": "solve_exact",
-    ".files.read.reading": "read read_blocks read_result read_rule read_schedule",
+    ".files.read.reading": "read read_blocks read_result read_rule read_schedule read_stacks",
     ".files.read.source": "InputWarning",
     ".files.write.writing": "write",
     ".live.dispatcher": "Dispatcher",
@@ -73,6 +76,8 @@ _NAMES_IN = {
     ".simulation.rules": "evaluate_rules",
     ".simulation.learning": "learn",
     ".model.schedule": "Schedule",
+    ".model.stacks": "Lift Stacks",
+    ".stacks.relocation": "Relocations dig_out",
     ".search.progress": "Progress",
     ".search.stepping": "Search",
 }

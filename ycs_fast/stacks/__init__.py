@@ -1,0 +1,1 @@
+"""Boxes that lie under others."""
