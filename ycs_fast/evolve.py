@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import closing
 from datetime import datetime, time, timedelta
+from typing import Any
 
 from .atomic import Location
 from .backends.choice import BackendName
@@ -12,6 +13,7 @@ from .model.arguments import shown
 from .model.instance import Instance
 from .model.objective import Objective
 from .model.result import Result
+from .model.stacks import Stacks
 from .search.progress import Bar, Progress
 from .search.settings import Method
 from .search.stepping import Search
@@ -38,6 +40,7 @@ def evolve(
     callback: Callable[[Progress], object] | None = None,
     progress: bool = False,
     checkpoint: Location | None = None,
+    stacks: Stacks | None = None,
 ) -> Result:
     """Search for the best schedule of a block.
 
@@ -79,25 +82,33 @@ def evolve(
         Show a progress bar, if stderr is a terminal.
     checkpoint
         A file to save the run in as it goes. If it exists, the run goes on from there.
+    stacks
+        Where the boxes lie. The schedule then has a further task for each dig, and the result has `lifts`.
+        It goes with neither `now` nor `checkpoint`.
     """
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable, not {shown(callback)}")
-    search = Search(
-        instance,
-        objective=objective,
-        method=method,
-        seed=seed,
-        time_limit=time_limit,
-        generations=generations,
-        population_size=population_size,
-        crossover_rate=crossover_rate,
-        mutation_rate=mutation_rate,
-        initial=initial,
-        now=now,
-        backend=backend,
-        threads=threads,
-        checkpoint=checkpoint,
-    )
+    options: dict[str, Any] = {
+        "objective": objective,
+        "method": method,
+        "seed": seed,
+        "time_limit": time_limit,
+        "generations": generations,
+        "population_size": population_size,
+        "crossover_rate": crossover_rate,
+        "mutation_rate": mutation_rate,
+        "backend": backend,
+        "threads": threads,
+    }
+    if stacks is not None:
+        from .stacks.search import StackSearch
+
+        if now is not None or checkpoint is not None:
+            raise ValueError(
+                "stacks go with neither now nor checkpoint; to go on from an earlier result, give it as initial"
+            )
+        return StackSearch(evolve, instance, stacks, callback=callback, progress=progress, **options).run(initial)
+    search = Search(instance, initial=initial, now=now, checkpoint=checkpoint, **options)
     run, stop = search._run, search._stop
     with stop, closing(Bar(progress, search._generations, stop.limit)) as bar:
         try:
