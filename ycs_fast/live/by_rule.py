@@ -60,13 +60,19 @@ class _Scorer:
         self.scales, ticks = problem.kept("scales", lambda: (scales_of(problem), mean_length(problem)))
         self.length = length = ticks / problem.ticks.scale
         own, promised = ledger.listing.of(queue.index)[0], {job.index for one in ledger.cranes for job in one.promised}
+        is_there, chain = queue.waits, queue.chain
+        if ledger.jobs[0].errand:  # a dig stands for the truck that needs it
+            served = np.array([(ledger.jobs[i].serves or ledger.jobs[i]).index for i in queue.index.tolist()])
+            trucks, chain = ledger.listing.of(served)[0], chain * (served == queue.index)
+            own = own._replace(release=trucks.release, weight=trucks.weight, is_expected=trucks.is_expected)
+            is_there = is_there & ((own.is_expected == 0) | (own.release <= ledger.now))
         # In turn; but a task that must end soon comes before those that have time.
         ends = np.minimum(queue.due, queue.deadline)
         turn = np.lexsort(
             (own.slot, ends, own.release * (own.weight > 0) + np.where(own.weight > 0, 0, own.release.max()))
         )
         is_free = (queue.depth == 0) & ~np.isin(queue.index, list(promised))
-        is_there = queue.waits & ((own.is_expected == 0) | (not ledger.hears_arrivals))
+        is_there = is_there & ((own.is_expected == 0) | (not ledger.hears_arrivals))
         self.waiting = np.bincount(1 + queue.zone[is_free & is_there], minlength=count + 2)
         first = turn[is_free[turn]]
         first = first[np.argsort(~is_there[first], kind="stable")]
@@ -76,7 +82,7 @@ class _Scorer:
         cranes = (queue.zone[known, None] + np.arange(-1, 2)).clip(0, count - 1).astype(np.uint64)
         self.tasks = surveyed(
             Known(
-                announced=np.array([job.waits_from - ledger.now for job in jobs]) / length,
+                announced=np.array([(job.serves or job).waits_from - ledger.now for job in jobs]) / length,
                 slot=own.slot[known] - self.lowest,
                 to_slot=own.to_slot[known] - self.lowest,
                 handling=own.duration[known] / length,
@@ -84,7 +90,7 @@ class _Scorer:
                 weight=own.weight[known] / (block.weights.mean() or 1),
                 due=(queue.due[known] - ledger.now) / length,
                 deadline=(queue.deadline[known] - ledger.now) / length,
-                chain=queue.chain[known] / length,
+                chain=chain[known] / length,
                 kind=queue.kind[known],
                 zone=queue.zone[known],
                 able=(

@@ -18,17 +18,21 @@ from ..model.instance import Instance
 from ..model.objective import Objective, factors_of
 from ..model.result import Result
 from ..model.rule import Rule
+from ..model.stacks import Stacks, stacks_for
 from ..search.settings import checked_seed
 from ..threads import thread_count
+from .digs import Digs
 from .events import checked_event, job_for
 from .foresight import Answer, Foresight, Order
 from .futures import Futures
 from .history import History
 from .journal import Event, Journal
 from .ledger import Ledger
+from .lift_events import checked_with_stacks
 from .rail import Reach, reckoned
 from .reasons import reasons_for
-from .whole_shift import whole_shift
+from .stock import Stock
+from .whole_shift import whole_shift, with_lifts
 
 Task = str | int
 Time = float | str | datetime | time | timedelta
@@ -54,6 +58,8 @@ class Dispatcher:
         An event that lies further than this beyond the latest time is refused as a slip. By default none is.
     rule
         A `Rule` that chooses each crane's next task, in place of the search. `plan` still searches.
+    stacks
+        Where the boxes lie. The dispatcher then keeps them up to date, and orders digs, named as in ``"dig BOX"``.
     threads
         For `plan`. An answer of `orders` takes one.
     """
@@ -70,6 +76,7 @@ class Dispatcher:
         threads: int | None = None,
         max_gap: Any = None,
         rule: Rule | str | Iterable[float] | None = None,
+        stacks: Stacks | None = None,
     ) -> None:
         spread = Uncertainty.checked(instance, arrival_error, duration_spread)
         self._objective, self._seed, self._threads = objective, checked_seed(seed), thread_count(threads)
@@ -78,7 +85,9 @@ class Dispatcher:
         self._foresight = Foresight(
             self._ledger, Futures(spread, self._seed), objective, self._seed, None if rule is None else Rule(rule)
         )
-        self._history = History(self._ledger)
+        self._history = history = History(self._ledger)
+        stock = None if stacks is None else Stock(stacks_for(instance, stacks), history.on_undo)
+        self._digs = Digs(self._ledger, stock, history) if stock else None
         gap = length_in("max_gap", max_gap, instance.clock.unit if instance.clock else None)
         self._max_gap = None if gap is None else number("max_gap", gap)
         self._journal: Journal | None = None
@@ -92,8 +101,9 @@ class Dispatcher:
     def started(self, task: Task, crane: int, time: Time) -> None:
         self._take({"event": "started", "task": task, "crane": crane, "time": time})
 
-    def finished(self, task: Task, time: Time) -> None:
-        self._take({"event": "finished", "task": task, "time": time})
+    def finished(self, task: Task, time: Time, place: Iterable[int] | None = None) -> None:
+        """With stacks, `place` is the ``(slot, row, tier)`` of a box that was not put where its order said."""
+        self._take({"event": "finished", "task": task, "time": time} | ({} if place is None else {"place": place}))
 
     def add(self, task: Task, time: Time, **fields: Any) -> None:
         """A new task, by a new name or the next index. It needs `slot` and `duration`.
@@ -151,6 +161,12 @@ class Dispatcher:
         with self._lock:
             return [self._ledger.jobs[task].key for task in Reach(self._ledger).stranded().tolist()]
 
+    @property
+    def stacks(self) -> Stacks | None:
+        """As they are once the lifts under way have ended; or None for a block without."""
+        with self._lock:
+            return self._digs.stock.as_stacks() if self._digs else None
+
     def why(self, task: Task) -> str:
         """Why it has no order, or how many tasks come before its order. The words are for people, and may change."""
         with self._lock:
@@ -160,13 +176,15 @@ class Dispatcher:
         """The whole shift: the real past, and the best plan for all that is left. The options are those of `evolve`.
 
         Its instance has the real times, and neither the cancelled tasks nor the stranded ones.
+        With stacks it has the digs as they are planned now, and so proves no bound.
         """
         with self._lock:
             ledger = self._ledger
             moment = max(time_on("now", now, ledger.block.clock, near=ledger.now), ledger.now)
-            instance, present = whole_shift(ledger, self._foresight.futures, moment)
+            instance, present, lifts = whole_shift(ledger, self._foresight.futures, moment)
         given = {"objective": self._objective, "seed": self._seed, "threads": self._threads} | options
-        return evolve(instance, now=present, **given)  # type: ignore[arg-type]
+        result = evolve(instance, now=present, **given)  # type: ignore[arg-type]
+        return with_lifts(result, self._digs.stock.stacks, lifts) if self._digs else result
 
     def close(self) -> None:
         """Let go of the journal. Leaving a ``with`` block does so too."""
@@ -185,7 +203,8 @@ class Dispatcher:
 
     def _resume(self, path: Location, *, answering: bool) -> None:
         """Answers bear on later ones, so the journal says whether each event is followed by one."""
-        block = hashlib.sha256(json.dumps(self._ledger.block.to_dict(), sort_keys=True).encode()).hexdigest()
+        listed = self._ledger.block.to_dict() | ({"stacks": self._digs.stock.stacks.to_dict()} if self._digs else {})
+        block = hashlib.sha256(json.dumps(listed, sort_keys=True).encode()).hexdigest()
         journal = Journal(path, {"block": block, "answered": answering})
         for line, event in enumerate(journal.events, 2):
             try:
@@ -200,7 +219,11 @@ class Dispatcher:
         with self._lock:
             if event.get("event") == "undo":
                 return self._undo(event, answered)
-            plain, action = checked_event(self._ledger, event, None if is_replayed else self._max_gap)
+            gap = None if is_replayed else self._max_gap
+            if self._digs:
+                plain, action = checked_with_stacks(self._digs, event, gap, is_replayed=is_replayed)
+            else:
+                plain, action = checked_event(self._ledger, event, gap)
             is_question = plain["event"] == "orders"
             self._keep(plain, None if is_question else answered)
             self._history.remember(plain, self._foresight)

@@ -235,14 +235,15 @@ def _change(ledger: Ledger, task: Any, time: Number, **fields: Any) -> Checked:
             job.pick_share * _described(ledger, {"slot": job.slot, "duration": fields["duration"]}, 0, time)[0].duration
         )
     new, after = _described(ledger, known | fields, job.index, time)
-    if any(job in ancestors(before) for before in after):
+    if any(job in ancestors(before, given=True) for before in after):
         raise ValueError(f"task {shown(task)} would have to come after itself")
 
     def change() -> None:
         if time >= job.changed and job.end is None:
             for name in (*FIELDS, "able"):
                 setattr(job, name, getattr(new, name))
-            job.before, job.changed = after if "after" in fields else job.before, time
+            job.before, job.piled = (after, ()) if "after" in fields else (job.before, job.piled)
+            job.changed = time
             ledger.relist(job, is_rewritten=True)
 
     return {"task": _key(ledger, task)} | _plain(new, after, fields), change

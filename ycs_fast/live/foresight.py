@@ -12,6 +12,7 @@ from ..model.features import WITH_REAL_CRANES, Knows, features_of
 from ..model.measures import FORMS, Amount, Measure
 from ..model.objective import Objective, factors_of
 from ..model.rule import Rule
+from ..model.stacks import Place
 from ..native import AVAILABLE, instruction_set, kernels
 from ..native.tables import tables_of
 from .beyond import beyond
@@ -44,12 +45,28 @@ DISPATCHER = Knows(
 Prospect: Any = kernels.fields_of("Prospect")
 
 
-class Order(NamedTuple):
-    """A task by its name or index, the crane (from 0) that should do it, and its expected start."""
-
+class _Order(NamedTuple):
     task: str | int
     crane: int
     start: Number
+
+
+class Order(_Order):
+    """A task by its name or index, the crane (from 0) that should do it, and its expected start.
+
+    With stacks, it also has the `box`, and the places `source` and `target`, as a `Lift` does. It unpacks without them.
+    """
+
+    box: str | None = None
+    source: Place | None = None
+    target: Place | None = None
+    _index = -1  # of the task, whose name may come twice
+
+
+def order_for(job: Job, crane: int, start: Number) -> Order:
+    order = Order(job.key, crane, start)
+    vars(order).update(job.lift._asdict() if job.lift else {}, _index=job.index)
+    return order
 
 
 class Answer(NamedTuple):
@@ -113,7 +130,7 @@ class Foresight:
             orders = [(jobs[i], int(crane[i]), coming.time_at(int(start[i]))) for i in order.tolist()]
         self.orders = [(job, k) for job, k, _ in orders]
         head_for(ledger, self.orders)
-        return sorted((Order(job.key, k, start) for job, k, start in orders), key=lambda order: order.start)
+        return sorted((order_for(*order) for order in orders), key=lambda order: order.start)
 
     def _told(self) -> dict[int, Job]:
         """Each crane's next task in the last answer."""

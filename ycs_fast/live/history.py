@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -28,6 +29,7 @@ class Before(NamedTuple):
     records: list[tuple[Any, tuple[Any, ...]]]
     jobs: int  # how many there were
     downtimes: int
+    reverts: list[Callable[[], object]]
 
 
 class History:
@@ -46,7 +48,16 @@ class History:
         named = ledger.named.get(key, []) if isinstance(key, str) else ledger.jobs[key : key + 1]
         records = ledger, foresight, *ledger.cranes, *named, *(crane.job for crane in ledger.cranes if crane.job)
         copies = [(record, GETTERS[_kind_of(record)](record)) for record in records]
-        self.past.append(Before(event, copies, len(ledger.jobs), len(ledger.downtimes)))
+        self.past.append(Before(event, copies, len(ledger.jobs), len(ledger.downtimes), []))
+
+    def keep(self, job: Job) -> None:
+        """Before the last event changes a further task."""
+        if self.past:
+            self.past[-1].records.append((job, GETTERS[Job](job)))
+
+    def on_undo(self, revert: Callable[[], object]) -> None:
+        if self.past:
+            self.past[-1].reverts.append(revert)
 
     def last(self) -> Event:
         if not self.past:
@@ -55,13 +66,15 @@ class History:
 
     def undo(self) -> None:
         ledger, before = self.ledger, self.past.pop()
-        for record, values in before.records:
+        for revert in reversed(before.reverts):
+            revert()
+        for record, values in reversed(before.records):
             for name, value in zip(FIELDS[_kind_of(record)], values, strict=True):
                 setattr(record, name, value)
             if isinstance(record, Job):
                 ledger.listing.note(record, is_rewritten=True)
         del ledger.downtimes[before.downtimes :]
-        if len(ledger.jobs) > before.jobs:
+        while len(ledger.jobs) > before.jobs:
             ledger.drop_newest()
 
 

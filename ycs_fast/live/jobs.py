@@ -8,6 +8,8 @@ from typing import Any
 
 from ..model.arguments import Number
 from ..model.instance import Instance, able_cranes, last_slots
+from ..model.stacks import Lift
+from ..stacks.lifts import Errand
 
 # What `add` and `change` take, and the argument of `Instance` that checks each.
 FIELDS = {
@@ -49,6 +51,16 @@ class Job:
     is_ended: bool = False  # whether that was reported, and not concluded from its crane's next start
     is_cancelled: bool = False
     attempt: tuple[int, Number, Number] | None = None  # that a breakdown ended: crane, start, and when
+    # With stacks. A dig has a lift and no errand.
+    errand: Errand | None = None
+    lift: Lift | None = None  # as it is planned, or as it went once it `is_lifted`
+    is_lifted: bool = False
+    serves: Job | None = field(default=None, repr=False)  # of a dig: the task that needs it first
+    piled: tuple[Job, ...] = field(default=(), repr=False)  # those of `before` that are there for its piles' sake
+
+    @property
+    def given_before(self) -> list[Job]:
+        return [one for one in self.before if one not in self.piled] if self.piled else self.before
 
     @property
     def key(self) -> str | int:
@@ -103,14 +115,17 @@ def jobs_of(instance: Instance, first: int = 0) -> list[Job]:
     return jobs
 
 
-def ancestors(job: Job, known: Any = ()) -> list[Job]:
-    """The open tasks that must go before it and are not `known`, each after its own; and last the task itself."""
-    found, seen, pending = [], {job}, [(job, iter(job.before))]
+def ancestors(job: Job, known: Any = (), *, given: bool = False) -> list[Job]:
+    """The open tasks that must go before it and are not `known`, each after its own; and last the task itself.
+
+    With `given`, the order of lifts in a pile does not count.
+    """
+    found, seen, pending = [], {job}, [(job, iter(job.given_before if given else job.before))]
     while pending:
         before = next((one for one in pending[-1][1] if one.is_open and one not in seen and one not in known), None)
         if before is None:
             found.append(pending.pop()[0])
         else:
             seen.add(before)
-            pending.append((before, iter(before.before)))
+            pending.append((before, iter(before.given_before if given else before.before)))
     return found

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,9 @@ import numpy as np
 from ..model.arguments import Number
 from ..model.instance import Instance, ticks_of, with_real_times
 from ..model.interference import journey_time
+from ..model.result import Result
+from ..model.schedule import Schedule
+from ..model.stacks import Lift, Stacks
 from ..search.replanning import Settled
 from .futures import Futures
 from .jobs import FIELDS, Job
@@ -17,14 +21,14 @@ from .ledger import Ledger, Pause
 from .rail import Reach, reckoned
 
 
-class _Lift(NamedTuple):
+class _Worked(NamedTuple):
     crane: int
     start: Number
     end: Number
     to_slot: int
 
 
-def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance, Settled]:
+def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance, Settled, list[Lift | None]]:
     block, reach = ledger.block, Reach(ledger)
     stranded = set(reach.stranded().tolist())
     if not (jobs := [job for job in ledger.jobs if not job.is_cancelled and job.index not in stranded]):
@@ -69,7 +73,7 @@ def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance
         *((k, max(ledger.cranes[k].broken or 0, 0), until) for k, until in down.items()),
     ]
     lifts = [
-        _Lift(k, start, start + row["duration"] * ledger.factor(job) + ledger.carry(job), job.to_slot)
+        _Worked(k, start, start + row["duration"] * ledger.factor(job) + ledger.carry(job), job.to_slot)
         for job, row, k, start in zip(jobs, rows, cranes, starts, strict=True)
         if not job.is_open
     ]
@@ -81,10 +85,25 @@ def whole_shift(ledger: Ledger, futures: Futures, now: Number) -> tuple[Instance
     instance = instance.replace(breaks=breaks or None)
     begun = np.array([not job.is_open for job in jobs])
     firsts = [[place[job] for job in crane.promised if job in place] for crane in ledger.cranes]
-    return instance, Settled(now, begun, np.array(cranes), np.array(starts), places, down, firsts, is_real=True)
+    settled = Settled(now, begun, np.array(cranes), np.array(starts), places, down, firsts, is_real=True)
+    return instance, settled, [job.lift for job in jobs]
 
 
-def _begin_of(block: Instance, pause: Pause, lifts: list[_Lift]) -> Number:
+def with_lifts(result: Result, stacks: Stacks, lifts: list[Lift | None]) -> Result:
+    """Other digs might do better, so what was proven for these says nothing of the whole problem."""
+    plan = result.schedule
+    return replace(
+        result,
+        schedule=Schedule(plan.instance, plan.crane, plan.start, stands=plan.stands, stacks=stacks, lifts=lifts),
+        lower_bound=0,
+        stop_reason="stalled" if result.value and result.stop_reason in ("optimal", "bound") else result.stop_reason,
+        trace=tuple(row._replace(bound=0) for row in result.trace),
+        least_overrun=0,
+        hopeless=(),
+    )
+
+
+def _begin_of(block: Instance, pause: Pause, lifts: list[_Worked]) -> Number:
     """Once its crane has finished its lift, and has got to the place."""
     begin = pause.start
     for lift in lifts:
