@@ -29,13 +29,13 @@ def play_live(stage: Stage, objective: Objective, threads: int, rule: Rule | Non
     def play(day: int) -> None:
         real, out = Real(*(times[day].tolist() for times in stage.real)), Record(*(each[day] for each in record))
         live = Dispatcher(nameless, objective=objective, threads=1, rule=rule)
-        play_day(PlayedDay(stage.announced, real, out), live, _Learner(stage, live).learn)
+        play_day(PlayedDay(stage.announced, real, out), live, Learner(stage, live).learn)
 
     spread(play, range(len(record.crane)), threads)
     return record
 
 
-class _Learner:
+class Learner:
     """Nobody tells the dispatcher how far times are off: it goes by the day so far."""
 
     def __init__(self, stage: Stage, live: Dispatcher) -> None:
@@ -82,21 +82,21 @@ def play_day(day: PlayedDay, live: Any, learn: Callable[[int, int, int], None]) 
             there.add(task)
         elif kind == GIVEN_UP:
             day.precedence.ended(task, now)
-        if kind != GIVEN_UP:
+        if kind != GIVEN_UP and task < problem.tasks:
             learn(kind, task, now if kind == ARRIVED else real.length[task])
 
     while left:
         while day.taken < len(problem.fixed) and problem.fixed[day.taken].start <= now:
             day.take_break()
         while events and events[0][0] <= now:
-            left, asks = left - (events[0][1] != ARRIVED), now
+            left, asks = left - (events[0][1] != ARRIVED and events[0][2] < problem.tasks), now
             report(*heapq.heappop(events)[1:])
         if asks <= now:
             orders, asks = reversed(live.orders(now / scale)), 1 << 62
-            heads = {order.crane: (math.ceil(order.start * scale - 1e-6), order.task) for order in orders}
+            heads = {order.crane: (math.ceil(order.start * scale - 1e-6), order._index) for order in orders}
         wakes = [events[0][0] if events else asks, *(fixed.start for fixed in problem.fixed[day.taken : day.taken + 1])]
         for c, (planned, task) in sorted(heads.items(), key=lambda head: head[1][0]):
-            possible = day.earliest(c, task) if task in there and not day.precedence.awaited[task] else None
+            possible = day.startable(c, task, there)
             if possible is not None and max(planned, possible) <= now:
                 heapq.heappush(events, (day.begin(c, task, now), FINISHED, task))
                 live.started(task, c, now / scale)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -19,16 +19,24 @@ from ..model.resources import check_memory
 from ..model.result import Result
 from ..model.rule import Rule
 from ..model.schedule import Schedule
+from ..model.stacks import Lift, Stacks, stacks_for
 from ..model.views.solved import schedule_in
 from ..native import C
 from ..native.batch import Record
 from ..native.survey import programs_of
+from ..stacks.errands import errands_of, steps_in, with_digs
 from ..threads import thread_count
 from .live_days import play_live
+from .stacked_days import played_with_stacks
 from .stage import Followed, Policy, Stage, stage_for
 
 PolicyName = Literal["fcfs", "nearest", "live"]
 RULES = {"fcfs": C.FIRST_COME, "nearest": C.NEAREST_FIRST}
+
+
+class _Followed(NamedTuple):
+    plan: Schedule
+    tasks: int  # so many of its tasks are the block's own
 
 
 class Simulation:
@@ -39,11 +47,14 @@ class Simulation:
     values
         The objective on each day.
     crane, start, end
-        Days by tasks. A truck that did not come has -1 in all three.
+        Days by tasks. A truck that did not come has -1 in all three. Digs are only in `schedule`.
     """
 
-    def __init__(self, stage: Stage, days: Days, values: Array, play: Callable[[], Record]) -> None:
+    def __init__(
+        self, stage: Stage, days: Days, values: Array, play: Callable[[], Record], with_digs: Any = None
+    ) -> None:
         self.values, self._stage, self._days, self._play = values, stage, days, play
+        self._with_digs = with_digs  # with stacks: each day's schedule, or the plan that was followed
 
     @cached_property
     def _record(self) -> Record:
@@ -51,12 +62,16 @@ class Simulation:
         check_memory(f"the schedules of {len(self._days):,} days", 48 * self._days.release.size)
         return self._play()
 
+    @property
+    def _own(self) -> slice:
+        return slice(self._with_digs.tasks if isinstance(self._with_digs, _Followed) else None)
+
     def _times(self, ticks: Array) -> Array:
-        return frozen(np.where(self._record.crane < 0, -1, self._stage.problem.ticks.to_times(ticks)))
+        return frozen(np.where(self._record.crane < 0, -1, self._stage.problem.ticks.to_times(ticks))[:, self._own])
 
     @cached_property
     def crane(self) -> Array:
-        return frozen(self._record.crane.astype(np.int64))
+        return frozen(self._record.crane[:, self._own].astype(np.int64))
 
     @cached_property
     def start(self) -> Array:
@@ -69,18 +84,29 @@ class Simulation:
     def schedule(self, day: int) -> Schedule:
         """Its instance has that day's arrivals, durations and breaks, and only the trucks that came."""
         day = whole_number("day", day, least=-len(self._days), most=len(self._days) - 1)
+        if isinstance(self._with_digs, list) and self._with_digs[day]:
+            return self._with_digs[day]
         times = self._days.release[day], self._days.durations[day], self._stage.real.pick[day]
-        return self._stage.schedule(*times, Record(*(each[day] for each in self._record)))
+        own, plan = self._stage.schedule(*times, Record(*(each[day] for each in self._record))), self._with_digs
+        return (
+            Schedule(own.instance, own.crane, own.start, stacks=plan.plan.stacks, lifts=plan.plan.lifts)
+            if plan
+            else own
+        )
+
+    def lifts(self, day: int) -> tuple[Lift, ...] | None:
+        """With stacks: one for each task of ``schedule(day)``."""
+        return self.schedule(day).lifts
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self._stage.instance, self._days, self.values, self._record)
+        return _restored, (self._stage.instance, self._days, self.values, self._record, self._with_digs)
 
     def __repr__(self) -> str:
         return f"<Simulation of {len(self.values):,} days, mean value {self.values.mean():.6g}>"
 
 
-def _restored(instance: Instance, days: Days, values: Array, record: Record) -> Simulation:
-    return Simulation(stage_for(instance, days), days, values, lambda: record)
+def _restored(instance: Instance, days: Days, values: Array, record: Record, with_digs: Any = None) -> Simulation:
+    return Simulation(stage_for(instance, days), days, values, lambda: record, with_digs)
 
 
 def simulate(
@@ -91,6 +117,7 @@ def simulate(
     objective: Objective = "waiting",
     threads: int | None = None,
     backend: BackendName = "auto",
+    stacks: Stacks | None = None,
 ) -> Simulation:
     """Play a policy on real days. No policy sees the future, and the values are the same on every back end.
 
@@ -103,10 +130,23 @@ def simulate(
         that came first, or that is nearest; or ``"live"``, a `Dispatcher` that is asked at every event.
     objective, threads, backend
         As for `evaluate`. Waiting counts from the real arrival. ``"live"`` runs on the CPU.
+    stacks
+        Where the boxes lie. Digs take as long as announced. A plan brings its own, and needs days on which every truck
+        comes. Under ``"fcfs"`` and ``"nearest"`` they wait for the truck, and otherwise they are done ahead.
     """
-    stage = stage_for(instance, days)
+    stage, plan = stage_for(instance, days), schedule_in(policy) if isinstance(policy, Schedule | Result) else None
+    if plan and (plan.lifts or stacks is not None):
+        return _plan_with_digs(instance, plan, days, stacks, objective=objective, threads=threads, backend=backend)
     priced, chosen = stage.priced_like(problem_of(instance, objective)), _policy(stage, policy)
     worker = backend_for(backend, priced, threads, "rules" if isinstance(policy, Rule) else "days", rows=len(days))
+    if stacks is not None and not isinstance(policy, Schedule | Result):
+        play_day = partial(played_with_stacks, stage, days, stacks_for(instance, stacks), policy, objective)
+        records, schedules = zip(*map(play_day, range(len(days))), strict=True)
+        record, values = (
+            Record(*map(np.stack, zip(*records, strict=True))),
+            [own.value(objective) if own else 0 for own in schedules],
+        )
+        return Simulation(stage, days, np.array(values), lambda: record, list(schedules))
     if chosen is None:
         record = play_live(stage, objective, thread_count(threads))
         measures, play = stage.measures_in(priced, record), lambda: record
@@ -115,6 +155,31 @@ def simulate(
         play = partial(stage.record, chosen, in_python=worker.name == "reference")
     values = priced.value_of(measures)
     return Simulation(stage, days, values if priced.pricing.scale == 1 else values / priced.pricing.scale, play)
+
+
+def _plan_with_digs(
+    instance: Instance, plan: Schedule, days: Days, stacks: Stacks | None, **options: Any
+) -> Simulation:
+    """`instance` is the plan's own, or that without its digs."""
+    whole, count = plan.instance, instance.tasks
+    if not plan.lifts or (
+        stacks is not None and plan.stacks != stacks_for(whole if count == whole.tasks else instance, stacks)
+    ):
+        raise ValueError("the plan was not made for these stacks; make it with evolve(block, stacks=stacks)")
+    if days.absent.any():
+        raise ValueError("a plan's lifts cannot be followed if a truck stays away; use days without no-shows")
+    if count < whole.tasks:
+        steps = steps_in(plan, own := plan.stacks or stacks_for(instance, stacks), errands_of(instance, own))  # type: ignore[arg-type]
+        whole = with_digs(instance, own, steps)[0]
+        order = np.append(np.arange(count), plan.order[plan.order >= count])
+        plan = Schedule(
+            whole, plan.crane[order], plan.start[order], stacks=own, lifts=[plan.lifts[task] for task in order]
+        )
+        more = (np.tile(column[count:], (len(days), 1)) for column in (whole.release, whole.durations))
+        days = Days(*map(np.hstack, zip((days.release, days.durations), more, strict=True)), patience=days.patience)
+    run = simulate(whole if count < whole.tasks else instance, Schedule(whole, plan.crane, plan.start), days, **options)
+    run._with_digs = _Followed(plan, count)
+    return run
 
 
 def _policy(stage: Stage, policy: object) -> Policy | None:

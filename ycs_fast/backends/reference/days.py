@@ -125,6 +125,10 @@ class PlayedDay:
         set_up = self.worked[c] + self.cranes[c].setup_for(self.problem, task)
         return max(self.rests[c], set_up, self.precedence.earliest[task], self.clear_from(c, position))
 
+    def startable(self, c: int, task: int, there: set[int]) -> int | None:
+        """From when; or None while its truck or a predecessor is awaited."""
+        return self.earliest(c, task) if task in there and not self.precedence.awaited[task] else None
+
     def take_break(self) -> None:
         """It begins once all that was begun before it is out of its way, and keeps its length."""
         c, planned, until, position = self.problem.fixed[self.taken]
@@ -140,19 +144,24 @@ class PlayedDay:
         self.taken += 1
 
     def begin(self, c: int, task: int, start: int) -> int:
-        """Returns its end. A loaded crane leaves its pick only when all that is in its way has ended."""
+        """Returns its end."""
         stops, (pick, length) = stops_of(self.problem, task, c), real_times_on(self.problem, self.real, task, c)
+        end, hold = self.occupy(c, stops, int(self.problem.kind[task]), start, pick, length)
+        self.out.crane[task], self.out.start[task], self.out.hold[task] = c, start, hold
+        self.precedence.ended(task, end)
+        return end
+
+    def occupy(self, c: int, stops: list[Stop], kind: int, start: int, pick: int, length: int) -> tuple[int, int]:
+        """Returns the end and the hold: a loaded crane leaves its pick only when all that is in its way has ended."""
         picked = leaves = start + pick
-        self.cranes[c].kind = int(self.problem.kind[task])
+        self.cranes[c].kind = kind
         for drop in stops[1:]:
             clear = self.clear_from(c, drop.position) - (drop.begin - stops[0].end)
             leaves = max(picked, self.clear_from(c, drop.position, moving=False), clear)
         self.worked[c] = end = start + length + leaves - picked
         ends = (leaves, end)[-len(stops) :]
         self.cranes[c].take(self.problem, [stop._replace(end=until) for stop, until in zip(stops, ends, strict=True)])
-        self.out.crane[task], self.out.start[task], self.out.hold[task] = c, start, leaves - picked
-        self.precedence.ended(task, end)
-        return end
+        return end, leaves - picked
 
 
 def play_rule(problem: Problem, policy: int, queue: Sequence[int], real: Real, out: Record) -> None:
