@@ -13,6 +13,7 @@ from ...model.instance import Instance
 from ...model.result import Result, TraceRow
 from ...model.rule import Report, Rule, with_report
 from ...model.schedule import Schedule
+from ...model.stacks import Lift, Stacks
 from ...model.terminal_plan import TerminalPlan
 from ...model.views.document import KINDS, TERMINAL_KIND, VERSIONS
 from ...model.views.solved import RESULT_KEYS
@@ -79,8 +80,12 @@ def schedule_of(document: Any, instance: Instance) -> Schedule:
         for key, own in ({"slot": slot} | ({"name": instance.names[i]} if instance.names else {})).items():
             if task.get(key, own) != own:
                 raise ValueError(f"tasks[{i}] has the {key} {shown(task[key])}, but that task's is {own!r}")
-    stands = document.get("stands") if isinstance(document, dict) else None
-    return Schedule(instance, [task["crane"] for task in tasks], [task["start"] for task in tasks], stands=stands)
+    more = {"stands": document.get("stands")} if isinstance(document, dict) else {}
+    if more and (stacks := document.get("stacks")) is not None:
+        if not isinstance(stacks, dict) or not all("box" in task for task in tasks):
+            raise ValueError("with the key 'stacks', that must be an object, and each task needs its box")
+        more |= {"stacks": Stacks(**stacks), "lifts": [list(map(task.get, Lift._fields)) for task in tasks]}
+    return Schedule(instance, [task["crane"] for task in tasks], [task["start"] for task in tasks], **more)
 
 
 def result_of(document: dict[str, Any], schedule: Schedule) -> Result:

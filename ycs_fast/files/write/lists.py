@@ -42,7 +42,7 @@ def work_list(schedule: Schedule, *, as_text: bool) -> Columns:
             json.dumps({"clock": clock and clock.to_dict(), "stands": stands_of(schedule)})
         ] * instance.tasks
     version = 3 if columns.keys() & {"deadline", STANDS_HEADING} else 2 if is_new else 1
-    return columns | {OWN_HEADING: [4 if has_real_cranes(instance) else version] * instance.tasks}
+    return columns | {OWN_HEADING: [4 if has_real_cranes(instance) or schedule.lifts else version] * instance.tasks}
 
 
 def delimited(columns: Columns, delimiter: str) -> bytes:

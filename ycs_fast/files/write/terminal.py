@@ -41,10 +41,12 @@ def write_terminal(plan: TerminalPlan, suffix: str, file: BinaryIO) -> None:
 
 def terminal_json(plan: TerminalPlan) -> str:
     version = max(3, *(FORMS[name].version for name in factors_of(plan.objective)))
+    documents = {name: document_of(own) for name, own in plan.results.items()}
+    version = max(version, *(own["version"] for own in documents.values()), 0)
     document = {"format": TERMINAL_KIND, "version": version, "objective": plan.objective, "value": plan.value}
     document |= {"runtime": plan.runtime, "cranes": plan.cranes, "curves": plan.curves}
     document["failed"] = {name: str(fault) for name, fault in plan.failed.items()}
-    blocks = ",\n".join(f"  {json.dumps(name)}: {json.dumps(document_of(own))}" for name, own in plan.results.items())
+    blocks = ",\n".join(f"  {json.dumps(name)}: {json.dumps(own)}" for name, own in documents.items())
     lines = [*(f' "{key}": {json.dumps(value)}' for key, value in document.items()), f' "blocks": {{\n{blocks}\n }}']
     return "{\n" + ",\n".join(lines) + "\n}\n"
 

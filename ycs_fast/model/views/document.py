@@ -5,9 +5,11 @@ from __future__ import annotations
 import json
 from typing import Any
 
+from ..calendar import time_in
 from ..instance import YARD_ARGUMENTS, Instance, last_slots, ticks_of
 from ..measures import FORMS
 from ..objective import factors_of
+from ..stacks import Lift
 from ..timed import Timed
 from .solved import DEADLINE_KEYS, LATER_KEYS, RESULT_KEYS, Solved, SolvedWith, schedule_in
 
@@ -36,7 +38,11 @@ def document_of(item: Instance | Timed | Solved) -> dict[str, Any]:
             document |= json.loads(json.dumps({key: getattr(item, key) for key in DEADLINE_KEYS}))
     if stands := stands_of(schedule_in(item)):
         document |= {"version": max(document["version"], 3), "stands": stands}
-    return document | {"tasks": _tasks(schedule_in(item)), "instance": arguments}
+    document |= {"tasks": _tasks(schedule_in(item)), "instance": arguments}
+    if stacks := schedule_in(item).stacks:
+        duration = time_in("dig_duration", stacks.dig_duration, instance.clock)
+        document |= {"version": 4, "stacks": stacks.to_dict() | {"dig_duration": duration}}
+    return document
 
 
 def stands_of(schedule: Timed) -> list[list[float] | None]:
@@ -66,6 +72,11 @@ def _tasks(schedule: Timed) -> list[dict[str, Any]]:
         columns["to_slot"] = last_slots(instance).tolist()
     columns |= {"crane": schedule.crane.tolist()}
     columns |= {"start": schedule.start.tolist(), "end": schedule.end.tolist()}
+    if schedule.lifts:
+        columns["box"] = [lift.box for lift in schedule.lifts]
+        columns |= {
+            key: [(place := getattr(lift, key)) and list(place) for lift in schedule.lifts] for key in Lift._fields[1:]
+        }
     if instance.clock:
         columns |= {f"{key}_clock": list(map(instance.clock.text, columns[key])) for key in ("start", "end")}
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -8,7 +8,7 @@ from ..arguments import Array
 from ..instance import crane_name, label, ticks_of
 from ..objective import objective_text
 from ..text import length_text, time_text
-from ..timed import Timed, empty_travel, lateness, overruns, setup_times, waits
+from ..timed import Timed, are_digs, empty_travel, lateness, overruns, setup_times, waits
 from .awaited import is_awaited
 from .solved import Solved, SolvedWith, schedule_in
 
@@ -30,8 +30,14 @@ def headlines(item: Timed | Solved) -> list[str]:
         missed = int(np.count_nonzero(overruns(schedule)))
         parts.append(f"{missed:,} deadline{'s' * (missed != 1)} MISSED" if missed else "all deadlines met")
     parts.append(f"all done at {time_text(instance, schedule.makespan)}")
+    digs = int(are_digs(schedule).sum())
+    if schedule.lifts:
+        fetched = sum(not lift.target for lift in schedule.lifts)
+        parts.append(
+            f"{digs:,} dig{'s' * (digs != 1)}" + (f", {digs / fetched:.2f} for each box fetched" if fetched else "")
+        )
     return [
-        f"{instance.tasks:,} task{'s' * (instance.tasks > 1)}: {'; '.join(parts)}",
+        f"{instance.tasks - digs:,} task{'s' * (instance.tasks - digs > 1)}: {'; '.join(parts)}",
         *(_gain(item) if isinstance(item, SolvedWith) else []),
     ]
 

@@ -12,7 +12,7 @@ from ..objective import factors_of, objective_text
 from ..schedule import Schedule
 from ..terminal_plan import TerminalPlan
 from ..text import time_text
-from ..timed import lateness, overruns, waits
+from ..timed import are_digs, lateness, overruns, waits
 from .awaited import is_awaited, kinds_of
 from .work_list import Columns
 
@@ -45,13 +45,15 @@ def value_heading(plan: TerminalPlan) -> str:
 
 def by_block(plan: TerminalPlan) -> Columns:
     rows, unit = [], value_heading(plan).removeprefix(objective_text(plan.objective))
+    has_stacks = any(result.lifts for result in plan.results.values())
     for name, result in plan.results.items():
         schedule, curve, cranes = result.schedule, plan.curves.get(name, {}), result.schedule.instance.cranes
         changes = {
             f"one crane {word}{unit}": round(curve[count] - result.value, 2) if count in curve else None
             for word, count in (("fewer", cranes - 1), ("more", cranes + 1))
         }
-        figures = _figures([(schedule, np.ones(schedule.instance.tasks, bool))], _unit(plan))
+        figures = _figures([(schedule, ~are_digs(schedule))], _unit(plan))
+        figures |= {"digs": int(are_digs(schedule).sum())} if has_stacks else {}
         done = {
             "all done at": time_text(schedule.instance, schedule.makespan),
             value_heading(plan): round(result.value, 2),
@@ -63,14 +65,14 @@ def by_block(plan: TerminalPlan) -> Columns:
 def by_kind(plan: TerminalPlan) -> Columns:
     parts: dict[str, list[tuple[Schedule, Array]]] = {}
     for result in plan.results.values():
-        kinds = kinds_of(result.schedule.instance)
-        for kind in () if kinds is None else np.unique(kinds).tolist():
-            parts.setdefault(kind, []).append((result.schedule, kinds == kind))
+        kinds, is_own = kinds_of(result.schedule.instance), ~are_digs(result.schedule)
+        for kind in () if kinds is None else np.unique(kinds[is_own]).tolist():
+            parts.setdefault(kind, []).append((result.schedule, is_own & (kinds == kind)))
     return _columns([{"kind of move": kind} | _figures(own, _unit(plan)) for kind, own in sorted(parts.items())])
 
 
 def terminal_lines(plan: TerminalPlan) -> list[str]:
-    tasks = sum(result.schedule.instance.tasks for result in plan.results.values())
+    tasks = sum(int((~are_digs(result.schedule)).sum()) for result in plan.results.values())
     size = f"{tasks:,} tasks in {len(plan.results):,} blocks on {sum(plan.cranes.values()):,} cranes"
     failures = (f"Block {name} has NO PLAN: {fault}" for name, fault in plan.failed.items())
     return [f"{size}: {value_heading(plan)} {round(plan.value, 2):,}, planned in {plan.runtime:.1f} s", *failures]

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 Columns = dict[str, list[Any]]
 MOMENTS, LENGTHS = ("start", "end", "release", "due", "deadline"), ("duration", "setup", "wait", "lateness", "overrun")
+# A spreadsheet would take 3-2-1 for a date.
+LIFTS, PLACE = ("box", "taken from", "put at"), "bay {} row {} tier {}"
 
 
 def own_columns(schedule: Timed, rows: Array) -> Columns:
@@ -40,7 +42,12 @@ def own_columns(schedule: Timed, rows: Array) -> Columns:
         "overrun": None if instance.deadlines is None else overruns(schedule),
     }
     names = {"name": _taken(instance.names, rows)} if instance.names else {}
-    return names | {heading: array[rows].tolist() for heading, array in arrays.items() if array is not None}
+    columns = names | {heading: array[rows].tolist() for heading, array in arrays.items() if array is not None}
+    if schedule.lifts:
+        boxes, *places = zip(*(schedule.lifts[row] for row in rows.tolist()), strict=True)
+        texts = (["" if place is None else PLACE.format(*place) for place in own] for own in places)
+        columns |= dict(zip(LIFTS, (list(boxes), *texts), strict=True))
+    return columns
 
 
 def with_details(columns: Columns, schedule: Timed, rows: Array) -> Columns:
