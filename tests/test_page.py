@@ -84,3 +84,10 @@ def test_among_10000_tasks_one_is_found_and_zoomed_in_on(browser, tmp_path):
         page.wait_for_function(f"(t => t.end - t.start < {last - first})(Bokeh.documents[0].get_model_by_name('time'))")
         page.click("#whole")
         assert shown_times(page) == [0, schedule.makespan]
+
+
+def test_the_piles_of_a_bay_are_drawn_before_and_after(browser, tmp_path):
+    stacks = ycs.Stacks({"A": (3, 1, 1), HOSTILE: (3, 1, 2)}, rows=2, tiers=2)
+    result = ycs.evolve(ycs.Instance([100], 1, slots=[3], names=["A"]), stacks=stacks)
+    with opened(browser, result, tmp_path / "plan.html") as page:
+        assert page.locator("#piles td").all_text_contents() == [HOSTILE, "", "A", "", "", "", "", HOSTILE]

@@ -20,6 +20,7 @@ from ..model.timed import by_crane, overruns
 from ..model.views.solved import schedule_in
 from ..model.views.summary import crane_lines, headlines, missed_lines
 from ..model.views.work_list import shown_columns, with_details
+from .bays import bays_part
 from .layout import Window, close_up, colours_of, labels_of, now_of, setup_spans, task_stops
 
 NO_FIELDS = str.maketrans({"@": "&#64;", "$": "&#36;"})  # Bokeh would take these signs for fields
@@ -71,6 +72,7 @@ def page_of(item: Schedule | Result, window: Window) -> str:
         rail=rail,
         space=space,
         gantt=gantt,
+        bays=bays_part(schedule),
     )
 
 
