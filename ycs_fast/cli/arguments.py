@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from argparse import Namespace
+from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
 
@@ -15,13 +16,15 @@ from ..files.read.headers import TASK_FIELDS
 from ..files.read.numerals import Unreadable
 from ..files.read.option_times import length_in
 from ..files.read.profile import Options, Profile, read_profile
-from ..files.read.reading import HINTS, read_listing, read_rule, read_terminal
+from ..files.read.reading import HINTS, read_inventory, read_listing, read_rule, read_terminal
 from ..files.read.source import InputWarning, Source
 from ..files.read.task_table import Listing, cranes_in
 from ..files.write.profile import write_profile
 from ..files.write.writing import checked_suffix
 from ..model.instance import Instance
 from ..model.rule import Rule
+from ..model.stacks import Stacks, stacks_for
+from ..stacks.errands import errands_of
 
 DONE, INFEASIBLE, FAILED, MISSED, SIGNALLED = 0, 1, 2, 3, 128
 SCHEDULE_HINTS = ("encoding", "decimal", "date_order")
@@ -53,6 +56,35 @@ def blocks_of(options: Namespace, source: Source | None = None) -> tuple[dict[st
         source.give_notes()
     _save_profile(options, listing, blocks if len(blocks) > 1 else {})
     return blocks, listing
+
+
+def stacks_of(options: Namespace, blocks: Mapping[Any, Instance], listing: Listing) -> dict[Any, Stacks]:
+    """By block, and none without --inventory. A single block may go by None."""
+    sizes = given(options, "rows", "tiers", "bays")
+    if not options.inventory:
+        for name in sizes | given(options, "dig_duration", "inventory_format"):
+            raise ValueError(f"--{name.replace('_', '-')} needs the places of the boxes (--inventory)")
+        return {}
+    if not (options.dig_duration or listing.unit):
+        raise ValueError("the tasks' times have no unit, so give the time of a dig in their numbers (--dig-duration)")
+    sizes["dig_duration"] = length_in("--dig-duration", options.dig_duration or "70s", listing.unit)
+    hints = given(options, "encoding") | {"columns": dict(options.inventory_column)}
+    stated = options.inventory_format or (listing.cells and listing.cells.hints.position_format)
+    inventory = read_inventory(
+        source := Source(options.inventory), **hints, position_format=None if stated == "bay" else stated
+    )
+    if len(blocks) > 1 and "" in inventory.blocks:
+        raise source.error("names no blocks, and the list has several; give it a column for the block")
+    found = {name: inventory.stacks_of(name or listing.block, **sizes) for name in blocks}
+    for name, block in blocks.items():
+        with inventory.blamed():
+            errands = errands_of(block, stacks_for(block, found[name]))
+        if all(errand.source is None for errand in errands):
+            source.note(
+                f"has none of the boxes of {f'block {name}' if name else 'the list'}, so each task brings its box"
+            )
+    source.give_notes()
+    return found
 
 
 def spread_of(options: Namespace, listing: Listing) -> dict[str, Any]:
@@ -151,7 +183,7 @@ def check_targets(options: Namespace, inputs: list[str | None], outputs: list[st
         checked_suffix(options.save_profile, (".toml",))
     written = [path for path in (*outputs, plot, options.save_profile) if path]
     for target in written:
-        for source in filter(None, inputs):
+        for source in filter(None, [*inputs, getattr(options, "inventory", None)]):
             if _same_file(source, target):
                 raise ValueError(f"{target} is an input, and is never replaced; choose another name")
     for first, second in combinations(written, 2):

@@ -47,7 +47,7 @@ def run_check(options: Namespace) -> int:
     block, listing = (None, Listing({})) if alone else instance_of(options)
     schedule = read_schedule(options.schedule or options.file, block, **hints)
     instance = schedule.instance
-    violations = check(instance, schedule.crane, schedule.start)
+    violations = check(instance, schedule.crane, schedule.start, stacks=schedule.stacks, lifts=schedule.lifts)
     lacking = {"tardiness": instance.due is None, "overrun": instance.deadlines is None}
     values = {name: schedule.value(name) for name in CHECKED if not lacking.get(name)}
     if options.plot:

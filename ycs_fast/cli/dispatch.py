@@ -11,8 +11,10 @@ from typing import Any
 from ..files.read.option_times import length_in
 from ..live.dispatcher import Dispatcher
 from ..live.events import doubtful_numbers
+from ..live.foresight import Order
 from ..model.arguments import shown
-from .arguments import DONE, check_targets, given, instance_of, rule_of
+from ..model.stacks import Lift
+from .arguments import DONE, check_targets, given, instance_of, rule_of, stacks_of
 from .lines import lines_of, text_of
 
 
@@ -25,6 +27,7 @@ def run_dispatch(options: Namespace) -> int:
     settings["arrival_error"] = length_in("--arrival-error", options.arrival_error or 0, listing.unit)
     settings["max_gap"] = length_in("--max-gap", options.max_gap, listing.unit)
     settings["rule"] = rule_of(options)
+    settings["stacks"] = stacks_of(options, {None: instance}, listing).get(None)
     Dispatcher(instance, **settings).orders(0)  # so that the first answer is as quick as any
     with Dispatcher(instance, **settings) as live:
         if options.journal:
@@ -60,4 +63,8 @@ def _reply(live: Dispatcher, event: dict[str, Any]) -> dict[str, Any]:
         return {"why": live.why(event["task"])}
     undone = {"undone": live._history.last()} if event.get("event") == "undo" else {}
     orders, stranded = live._take(event, answered=True), live.stranded
-    return {"orders": [order._asdict() for order in orders]} | ({"stranded": stranded} if stranded else {}) | undone
+    return {"orders": list(map(_plain, orders))} | ({"stranded": stranded} if stranded else {}) | undone
+
+
+def _plain(order: Order) -> dict[str, Any]:
+    return order._asdict() | ({} if order.box is None else {name: getattr(order, name) for name in Lift._fields})

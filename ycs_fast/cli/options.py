@@ -104,6 +104,7 @@ def parser() -> Parser:
     solve = command("solve", "schedule the tasks in a file")
     solve.add_argument("file", metavar="FILE", help="CSV, TSV, xlsx, JSON or a list of durations; - for standard input")
     _add_block_options(solve)
+    _add_stack_options(solve)
     _add_search_options(solve)
     _add_output_options(solve).add_argument(
         "-o",
@@ -123,6 +124,7 @@ def parser() -> Parser:
 
     simulate = command("simulate", "set a plan and other policies side by side, on days whose times are off")
     add = _add_sampling_options(simulate, "200")
+    _add_stack_options(simulate)
     add("--rule", metavar="RULE", help=f"also play {RULE}")
     add("--log", metavar="FILE", help="play the day that this table of real cranes, starts, ends and arrivals tells")
     add("--live-days", type=int, metavar="N", help="that live dispatch plays; default: 2,000 tasks' worth")
@@ -139,6 +141,7 @@ def parser() -> Parser:
 
     dispatch = command("dispatch", "answer each line of JSON on standard input with the cranes' next tasks")
     add = _add_day_options(dispatch)
+    _add_stack_options(dispatch)
     add("--rule", metavar="RULE", help=f"in place of a search, follow {RULE}")
     add("--journal", metavar="FILE", help="keep each event here, and go on from here")
     add("--max-gap", metavar="TIME", help="refuse an event further than this beyond the latest time, such as 2h")
@@ -224,6 +227,23 @@ def _add_block_options(command: argparse.ArgumentParser) -> None:
     )
     add("--setup-per-step", metavar="TIME", help="for kinds such as rows: from each to the next, such as 1.2s")
     add("--setup-names", type=texts, nargs="+", metavar="KIND", help="all kinds; default: those that are named")
+
+
+def _add_stack_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("stacks").add_argument
+    add("--inventory", metavar="FILE", help="a table with the place of each box; the digs are then planned too")
+    add("--rows", type=int, metavar="N", help="of a bay; default: the highest in the inventory")
+    add("--tiers", type=int, metavar="N", help="how high boxes may be piled; default: the highest in the inventory")
+    add("--dig-duration", metavar="TIME", help="to put a box on another pile; default: 70s")
+    add("--bays", type=numbers, metavar="FIRST,LAST", help="the slots with stacks; default: where boxes are or go")
+    add(
+        "--inventory-column",
+        type=field_and_heading,
+        metavar="FIELD=HEADING",
+        help="for name, block, slot, row or tier; may be repeated",
+        **REPEATED,
+    )
+    add("--inventory-format", metavar="LAYOUT", help="of its positions, as for --position-format; default: the same")
 
 
 def _add_search_options(command: argparse.ArgumentParser) -> None:

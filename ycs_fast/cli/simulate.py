@@ -24,6 +24,7 @@ from ..model.days import Days
 from ..model.instance import Instance
 from ..model.objective import Objective, objective_text
 from ..model.schedule import Schedule
+from ..model.stacks import Stacks
 from ..model.timed import times_of, waits
 from ..model.views.awaited import is_awaited
 from ..plots.days import save_spread
@@ -31,7 +32,7 @@ from ..simulation.figures import FIGURES, figures_by_day, summary_of
 from ..simulation.logged_day import LoggedDay, logged_day
 from ..simulation.simulate import simulate
 from ..threads import thread_count
-from .arguments import DONE, SCHEDULE_HINTS, check_targets, given, instance_of, rule_of, spread_of
+from .arguments import DONE, SCHEDULE_HINTS, check_targets, given, instance_of, rule_of, spread_of, stacks_of
 from .days_report import TITLES, days_report
 from .report import understanding
 
@@ -49,14 +50,25 @@ def run_simulate(options: Namespace) -> int:
     check_targets(options, [options.file, options.initial, options.log, options.rule], options.output)
     instance, listing = instance_of(options)
     spread, rule = spread_of(options, listing), rule_of(options)
-    day = _logged(options, instance, spread.get("patience")) if options.log else None
-    days = day.days if day else Days.sample(instance, DAYS if options.days is None else options.days, **spread)
+    if stacks := stacks_of(options, {None: instance}, listing).get(None):
+        for name in given(options, "log", "no_shows"):
+            raise ValueError(
+                f"--{name.replace('_', '-')} does not go with --inventory, since a plan's lifts need every truck"
+            )
     live_days = max(LEAST_LIVE_DAYS, LIVE_TASKS // instance.tasks)
+    usual_days = (
+        max(LEAST_LIVE_DAYS, live_days // 4) if stacks else DAYS
+    )  # with stacks, each policy needs the dispatcher
+    day = _logged(options, instance, spread.get("patience")) if options.log else None
+    days = day.days if day else Days.sample(instance, usual_days if options.days is None else options.days, **spread)
     if options.live_days is not None:
         live_days = whole_number("--live-days", options.live_days)
     if listing.headings:
         print(understanding([instance], listing), file=sys.stderr if options.json else sys.stdout, flush=True)
-    plan, settings = _plan(options, instance, day), given(options, "objective", "threads", "backend")
+    plan, settings = (
+        _plan(options, instance, day, stacks),
+        given(options, "objective", "threads", "backend") | {"stacks": stacks},
+    )
     instance = day.announced if day else instance
     # Where the list has no arrivals, a log may.
     counted = instance.replace(release=np.maximum(instance.release, days.release[0])) if day else instance
@@ -65,7 +77,7 @@ def run_simulate(options: Namespace) -> int:
         {"plan": plan, "fcfs": "fcfs", "nearest": "nearest"} | ({"rule": rule} if rule else {}) | {"live": "live"}
     )
     played |= _played(instance, counted, policies, days, min(live_days, len(days)), settings)
-    promised = waits(plan)[is_awaited(counted)]
+    promised = waits(plan)[: counted.tasks][is_awaited(counted)]
     document = {"format": FORMAT, "version": VERSION, "objective": options.objective, "unit": listing.unit}
     document |= {"days": len(days), **spread, "promised_mean_wait": float(promised.sum() / max(len(promised), 1))}
     document |= {"rule": str(rule)} if rule else {}
@@ -90,13 +102,15 @@ def _logged(options: Namespace, instance: Instance, patience: Any) -> LoggedDay:
     return day
 
 
-def _plan(options: Namespace, instance: Instance, day: LoggedDay | None) -> Schedule:
+def _plan(options: Namespace, instance: Instance, day: LoggedDay | None, stacks: Stacks | None) -> Schedule:
     if options.initial:
-        plan = read_schedule(options.initial, instance, **given(options, *SCHEDULE_HINTS))
+        plan = read_schedule(options.initial, None if stacks else instance, **given(options, *SCHEDULE_HINTS))
         return Schedule(day.announced, plan.crane[day.kept], plan.start[day.kept] + day.lead) if day else plan
     settings = given(options, "objective", "seed", "threads")
     seconds = length_in("--time-limit", options.time_limit, "s")
-    return evolve(day.announced if day else instance, time_limit=seconds, progress=True, **settings).schedule
+    return evolve(
+        day.announced if day else instance, time_limit=seconds, progress=True, stacks=stacks, **settings
+    ).schedule
 
 
 def _yard(day: LoggedDay, counted: Instance, objective: Objective) -> dict[str, Array]:

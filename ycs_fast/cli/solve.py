@@ -22,6 +22,7 @@ from ..model.calendar import times_on
 from ..model.instance import Instance
 from ..model.result import Result
 from ..model.schedule import Schedule
+from ..model.stacks import Stacks
 from ..model.views.document import json_text
 from ..search.replanning import UNMATCHED, matched_tasks
 from ..search.stop import StopSignal
@@ -38,6 +39,7 @@ from .arguments import (
     cranes_named,
     given,
     instance_of,
+    stacks_of,
 )
 from .options import EXACT_METHODS
 from .report import report, terminal_report, understanding
@@ -54,8 +56,9 @@ def run_solve(options: Namespace) -> int:
         return _solve_terminal(options)
     instance, listing = instance_of(options)
     window = window_of(options, instance, listing)
+    stacks = stacks_of(options, {None: instance}, listing).get(None)
     _say_what_was_read(options, [instance], listing)
-    result = _search(options, instance, listing)
+    result = _search(options, instance, listing, stacks)
     _hand_out(options, result, listing, json_text(result) if options.json else report(result), window)
     return _status([result])
 
@@ -68,9 +71,12 @@ def _solve_terminal(options: Namespace) -> int:
     if options.plot:
         checked_suffix(options.plot, (".html",))
     blocks, listing = blocks_of(options)
+    stacks = stacks_of(options, blocks, listing)
     _say_what_was_read(options, list(blocks.values()), listing)
     seconds = length_in("--time-limit", options.time_limit, "s")
-    plan = plan_terminal(blocks, time_limit=seconds, **given(options, "cranes", "objective", "seed", "threads"))
+    plan = plan_terminal(
+        blocks, time_limit=seconds, stacks=stacks, **given(options, "cranes", "objective", "seed", "threads")
+    )
     _hand_out(options, plan, listing, terminal_json(plan) if options.json else terminal_report(plan), None)
     return FAILED if plan.failed else _status(plan.results.values())
 
@@ -107,13 +113,18 @@ def _status(results: Iterable[Result]) -> int:
     return max(statuses, default=DONE)
 
 
-def _search(options: Namespace, instance: Instance, listing: Listing) -> Result:
+def _search(options: Namespace, instance: Instance, listing: Listing, stacks: Stacks | None) -> Result:
     common, genetic = given(options, "objective", "seed", "threads"), given(options, *SEARCH_OPTIONS)
     common["time_limit"] = length_in("--time-limit", options.time_limit, "s")
     if options.method in EXACT_METHODS:
-        for name in genetic | given(options, *PAST_OPTIONS):
+        for name in genetic | given(options, *PAST_OPTIONS, "inventory"):
             raise ValueError(f"--{name.replace('_', '-')} does not apply to --method {options.method}")
         return solve_exact(instance, method=EXACT_METHODS[options.method], **common)
+    for name in given(options, "now", "done", "broken", "checkpoint") if stacks else ():
+        raise ValueError(
+            f"--{name} does not go with --inventory; in mid-shift, give the tasks that are left and the boxes as they "
+            "lie now, and to go on from a plan, give it as --initial"
+        )
     now = moment_on("--now", options.now, listing.unit, instance.clock)
     initial = options.initial and read_plan(options.initial, instance, **given(options, *SCHEDULE_HINTS))
     arguments = {"method": options.method, "progress": True, "initial": initial} | common | genetic
@@ -124,7 +135,7 @@ def _search(options: Namespace, instance: Instance, listing: Listing) -> Result:
         return live.plan(now, **{"objective": "makespan"} | arguments)
     if now is not None and not initial:
         raise ValueError("--now needs the plan that was being followed (--initial), or what was done (--done)")
-    return evolve(instance, now=now, **arguments)
+    return evolve(instance, now=now, stacks=stacks, **arguments)
 
 
 def _as_it_went(

@@ -14,6 +14,7 @@ from ..model.instance import MOST_CRANES, Instance
 from ..model.measures import FORMS
 from ..model.objective import Objective, factors_of
 from ..model.result import Result
+from ..model.stacks import Stacks
 from ..model.terminal_plan import TerminalPlan
 from ..search.settings import checked_seed
 from ..threads import thread_count
@@ -34,6 +35,7 @@ def plan_terminal(
     executor: Executor | None = None,
     seed: int | None = 0,
     threads: int | None = None,
+    stacks: Mapping[str, Stacks] | None = None,
 ) -> TerminalPlan:
     """Share out a terminal's cranes, and plan every block. A block that fails does not lose the others.
 
@@ -50,17 +52,23 @@ def plan_terminal(
         Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``. Default: threads.
     threads
         How many blocks are solved at a time. Default: the executor's workers, or one for each processor.
+    stacks
+        By block: where its boxes lie, as for `evolve`. A block that is left out has no digs.
     """
     began = time.monotonic()
     if not isinstance(blocks, Mapping) or not blocks:
         raise TypeError(f"blocks must map names to instances, as read_blocks does, not {shown(blocks)}")
+    if not isinstance(stacks := {} if stacks is None else stacks, Mapping):
+        raise TypeError(f"stacks must map the names of blocks to their Stacks, not {shown(stacks)}")
+    for name in stacks.keys() - blocks.keys():
+        raise ValueError(f"there are stacks for {shown(name)}, which is none of the blocks")
     check_executor(executor)
     seconds = (
         max(LEAST_SECONDS, SECONDS_A_BLOCK * len(blocks)) if time_limit is None else number("time_limit", time_limit)
     )
     workers = thread_count(threads) if threads or executor is None else _workers_of(executor)
     with ThreadPoolExecutor(workers) if executor is None else nullcontext(executor) as pool:
-        planner = _Planner(blocks, objective, checked_seed(seed), pool, workers, began + seconds)
+        planner = _Planner(blocks, objective, checked_seed(seed), pool, workers, began + seconds, stacks)
         counts = planner.share_out(None if cranes is None else whole_number("cranes", cranes))
         planner.solve(
             [(name, count) for name, count in counts.items() if not planner.tried[name][count].optimal], LAST_SHARE
@@ -79,7 +87,14 @@ def _workers_of(executor: Executor) -> int:
 
 class _Planner:
     def __init__(
-        self, blocks: Mapping[str, Any], objective: Objective, seed: int, pool: Executor, workers: int, until: float
+        self,
+        blocks: Mapping[str, Any],
+        objective: Objective,
+        seed: int,
+        pool: Executor,
+        workers: int,
+        until: float,
+        stacks: Mapping[str, Stacks],
     ) -> None:
         self.objective, self.seed, self.pool, self.workers, self.until = objective, seed, pool, workers, until
         self.failed: dict[str, Exception] = {
@@ -95,7 +110,7 @@ class _Planner:
         }
         self.tried: dict[str, dict[int, Result]] = {}
         self.asked: set[tuple[str, int]] = set()
-        self.is_interrupted = False
+        self.stacks, self.is_interrupted = stacks, False
 
     def share_out(self, cranes: int | None) -> dict[str, int]:
         free = {name: block for name, block in self.blocks.items() if not keeps_its_cranes(block)}
@@ -138,7 +153,7 @@ class _Planner:
         for (name, k), block in blocks.items():
             options = {"objective": self.objective, "seed": self.seed, "initial": self.tried.get(name, {}).get(k)}
             limit = max(min(seconds, busy * block.tasks / tasks), 1e-3)
-            runs.append((block, options | {"threads": 1, "time_limit": limit}))
+            runs.append((block, options | {"threads": 1, "time_limit": limit, "stacks": self.stacks.get(name)}))
         for (name, k), outcome in zip(blocks, run_all(runs, self.pool), strict=True):
             if isinstance(outcome, Result):
                 self.tried.setdefault(name, {})[k] = outcome

@@ -86,6 +86,13 @@ DAY_FIELDS: Vocabulary = {
     "end": ("actual end, real end, finished, finished at, completed, completed at", *SCHEDULE_FIELDS["end"]),
     "release": ("actual arrival, real arrival, ata", *reversed(TASK_FIELDS["release"][:2])),
 }
+INVENTORY_FIELDS: Vocabulary = {
+    "name": (NAMES[1] + ", box, boxes, box no, box number, unit", NAMES[0], NAMES[-1]),
+    "block": TASK_FIELDS["block"],
+    "slot": SLOTS[1:4],
+    "row": ("row, rows, row no, row nr, row nbr, row number, yard row, reihe", "stack, stack no, lane"),
+    "tier": ("tier, tiers, tier no, tier nr, tier nbr, tier number, yard tier, lage", "level, layer"),
+}
 # Small whole numbers under any other heading may be positions.
 HARMLESS = ", ".join(
     [

@@ -24,6 +24,7 @@ LAYOUTS = {
     r"A9[A9]": "block-bay-row",
     r"A9": "block-bay",
 }
+LETTERS = {"A": "block", "B": "bay", "R": "row", "T": "tier"}
 BAY_WORD = re.compile(r"(?i)^(bay|slot)\W*")
 VEHICLE = re.compile(
     r"(?i)(truck|lorry|lkw|camion|trailer|chassis|tractor|itv|agv|wagon|railcar|train|barge|vessel|ship|gate|lane)(?![a-z])"
@@ -268,21 +269,30 @@ def _parts(text: str) -> list[str]:
     return list(match.groups()) if match else SEPARATORS.split(text)
 
 
-def _place(text: str, layout: str) -> Place:
-    """A layout names the parts; or has a letter for each sign of a part: A for the block, B for the bay, any other."""
-    names, block, bay = SEPARATORS.split(layout), "", ""
+def _named_parts(text: str, layout: str) -> dict[str, str]:
+    """A layout names the parts; or has a letter for each sign of a part, of which those in LETTERS count."""
+    names, found = SEPARATORS.split(layout), dict.fromkeys(LETTERS.values(), "")
     parts = _parts(text) if len(names) > 1 else [text]
-    for name, part in zip(names, parts, strict=False):
+    for name, part in zip(names, parts, strict=True) if len(parts) == len(names) else ():
         if name.lower() in ("block", "bay", "row", "tier", "type", "yard", "area", "terminal", "stack"):
-            block, bay = part if name.lower() == "block" else block, part if name.lower() == "bay" else bay
+            found[name.lower().replace("stack", "row")] = part
         elif len(part := part.zfill(len(name)) if part.isdigit() else part) == len(name):
-            block, bay = (
-                own + "".join(sign for sign, letter in zip(part, name.upper(), strict=True) if letter == wanted)
-                for own, wanted in ((block, "A"), (bay, "B"))
-            )
-    if len(parts) != len(names) or not (bay.isascii() and bay.isdigit() and len(bay) < 19):
+            for sign, letter in zip(part, name.upper(), strict=True):
+                found[LETTERS.get(letter, "")] = found.get(LETTERS.get(letter, ""), "") + sign
+    return found
+
+
+def _place(text: str, layout: str) -> Place:
+    parts = _named_parts(text, layout)
+    if not ((bay := parts["bay"]).isascii() and bay.isdigit() and len(bay) < 19):
         raise Unreadable(f"has no bay in the layout {layout}; {ASK}")
-    return Place(block, int(bay))
+    return Place(parts["block"], int(bay))
+
+
+def parts_in(cells: Cells, column: Column, cell: Any) -> dict[str, str]:
+    """Of a position whose column has been read, under the layout that it was read in."""
+    text, layouts = BAY_WORD.sub("", name_in(cell)), cells.layouts[column]
+    return _named_parts(text, _layout_of(text) if len(layouts) != 1 and not text.isdigit() else layouts[0])
 
 
 def refuse_lookalikes(cells: Cells, ignored: Iterable[Column]) -> None:

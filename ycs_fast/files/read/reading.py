@@ -16,13 +16,15 @@ from ...model.instance import Instance, ticks_of
 from ...model.result import Result
 from ...model.rule import Rule
 from ...model.schedule import Schedule
+from ...model.stacks import Stacks
 from ...model.views.document import TERMINAL_KIND
 from ..layout import CRANE_OPTIONS, DATA_SHEET, SETUP_OPTIONS
 from . import bare_list, documents
 from .blocks import split_into_blocks
 from .cells import Hints
 from .grids import Grid, columns_grid, frame_grid, text_grids
-from .headers import DAY_FIELDS, SCHEDULE_FIELDS, TASK_FIELDS, Vocabulary
+from .headers import DAY_FIELDS, INVENTORY_FIELDS, SCHEDULE_FIELDS, TASK_FIELDS, Vocabulary
+from .inventory import Inventory, inventory_in
 from .option_times import in_instance_numbers
 from .profile import Options, Profile, read_profile
 from .schedule_table import Done, earlier_plan_in, log_in, schedule_in
@@ -226,6 +228,45 @@ def read_result(path: Readable) -> Any:
     return _result(source, document)
 
 
+def read_stacks(
+    path: Readable,
+    *,
+    rows: int | None = None,
+    tiers: int | None = None,
+    dig_duration: Any = 70,
+    bays: Any = None,
+    **hints: object,
+) -> Stacks:
+    """Read a yard inventory: a table with each box's name and position, in one column or as bay, row and tier.
+
+    Parameters
+    ----------
+    rows, tiers, dig_duration, bays
+        As for `Stacks`. By default a bay has as many rows and tiers as the boxes show, with an `InputWarning`.
+    **hints
+        ``block``, ``position_format``, ``columns``, ``sheet`` and ``encoding``, as for `read`.
+    """
+    inventory = read_inventory(source := Source(path), **hints)
+    block = inventory.cells.hints.block
+    stacks = inventory.stacks_of(
+        None if block is None else str(block), rows=rows, tiers=tiers, dig_duration=dig_duration, bays=bays
+    )
+    source.give_notes()
+    return stacks
+
+
+def read_inventory(source: Source, **hints: object) -> Inventory:
+    given = _hints(hints, INVENTORY_FIELDS)
+    with _without_collecting():
+        text = _text(source, given)
+        records = documents.parse(source, text) if text and _is_json(source, text) else None
+        if records is not None and not (isinstance(records, list) and all(isinstance(one, dict) for one in records)):
+            raise source.error("must be a list with an object for each box")
+        return inventory_in(
+            source, _grids(source, text, given) if records is None else [_records_grid(source, records)], given
+        )
+
+
 def read_rule(path: Readable) -> Rule:
     """Read a `Rule` from the JSON that `write` or ``ycs-fast learn`` made."""
     source = Source(path)
@@ -300,6 +341,11 @@ def _grids(source: Source, text: str | None, hints: Hints) -> list[Grid]:
     return workbook_grids(source, hints.sheet) if text is None else text_grids(source, text)
 
 
+def _records_grid(source: Source, records: list[dict[str, Any]]) -> Grid:
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    return columns_grid(source, [(key, [record.get(key) for record in records]) for key in keys], first=0)
+
+
 def _listing(source: Source, hints: Hints, overrides: dict[str, Any], *, whole: bool) -> Listing:
     text = _text(source, hints)
     if text is not None and _is_json(source, text):
@@ -308,9 +354,7 @@ def _listing(source: Source, hints: Hints, overrides: dict[str, Any], *, whole: 
             return Listing(documents.instance_arguments(source, document))
         if not document or not all(isinstance(record, dict) for record in document):
             return Listing({"durations": document})
-        keys = list(dict.fromkeys(key for record in document for key in record))
-        grid = columns_grid(source, [(key, [record.get(key) for record in document]) for key in keys], first=0)
-        return read_tasks(source, [grid], hints, overrides, whole=whole)
+        return read_tasks(source, [_records_grid(source, document)], hints, overrides, whole=whole)
     lines = None if text is None else bare_list.lines_in_text(source, text, hints)
     if lines is None:
         grids = _grids(source, text, hints)

@@ -31,6 +31,7 @@ class Listing(NamedTuple):
     headings: Mapping[str, str] = {}
     cells: Cells | None = None
     routes: Sequence[Route] = ()  # by task, where all blocks were read
+    block: str | None = None  # the name of the one that was read
 
 
 def read_tasks(
@@ -69,7 +70,14 @@ def read_tasks(
     cells.kept.update(cells.used[field] for field in ("block", "to_block", "weight") if whole and field in cells.used)
     arguments["details"] = _details(cells)
     headings = {field: column.heading for field, column in cells.used.items()}
-    return Listing(arguments, unit, headings, cells, routes if whole else ())
+    return Listing(
+        arguments,
+        unit,
+        headings,
+        cells,
+        routes if whole else (),
+        None if whole else hints.block or (routes[0].first.block if routes else "") or None,
+    )
 
 
 def _details(cells: Cells) -> dict[str, list[str]]:
