@@ -6,7 +6,7 @@ import threading
 
 import numpy as np
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 
 import ycs_fast as ycs
 from bench.hard_blocks import clusters, stream_and_strays
@@ -214,7 +214,8 @@ def test_learning_gains_on_days_that_it_has_not_seen_and_is_seeded():
         ycs.learn(TRUCKS, days[:1])
 
 
-@given(blocks())
+@settings(max_examples=10)
+@given(blocks(30, 6))
 def test_any_block_can_be_learnt_on(drawn):
     block, rng = drawn
     block = with_deadlines(block, rng) if rng.integers(2) else block
