@@ -61,9 +61,8 @@ class _Scorer:
         self.length = length = ticks / problem.ticks.scale
         own, promised = ledger.listing.of(queue.index)[0], {job.index for one in ledger.cranes for job in one.promised}
         is_there, chain = queue.waits, queue.chain
-        if ledger.jobs[0].errand:  # a dig stands for the truck that needs it
-            served = np.array([(ledger.jobs[i].serves or ledger.jobs[i]).index for i in queue.index.tolist()])
-            trucks, chain = ledger.listing.of(served)[0], chain * (served == queue.index)
+        if queue.is_dig.any():  # a dig stands for the truck that needs it
+            trucks, chain = ledger.listing.of(queue.served)[0], chain * ~queue.is_dig
             own = own._replace(release=trucks.release, weight=trucks.weight, is_expected=trucks.is_expected)
             is_there = is_there & ((own.is_expected == 0) | (own.release <= ledger.now))
         # In turn; but a task that must end soon comes before those that have time.

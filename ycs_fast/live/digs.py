@@ -81,7 +81,7 @@ class Digs:
         jobs = [job for job in self.ledger.jobs if job.errand and job.is_open]
         keys, piles = {}, defaultdict[object, list[tuple[int, Job]]](list)
         for job in jobs:
-            end = min(math.inf if time is None else time for time in (job.deadline, job.due))
+            end = min(math.inf if job.deadline is None else job.deadline, math.inf if job.due is None else job.due)
             keys[job] = not job.weight and end == math.inf, job.is_expected, job.waits_from, end, job.index, 0
             if not job.is_expected and job.errand and (place := self.stock.place_of(job.errand.box)):
                 piles[place[:2]].append((place[2], job))
@@ -90,7 +90,13 @@ class Digs:
                 keys[upper] = min(keys[upper], (*keys[lower][:-1], -tier))
         jobs.sort(key=keys.__getitem__)
         turn = {job: i for i, job in enumerate(jobs)}
-        pairs = [(turn[one], i) for i, job in enumerate(jobs) for one in job.given_before if one in turn]
+        pairs = [
+            (turn[one], i)
+            for i, job in enumerate(jobs)
+            if len(job.before) > len(job.piled)
+            for one in job.given_before
+            if one in turn
+        ]
         return [jobs[i] for i in predecessors_first(np.arange(len(jobs)), np.array(pairs, np.int64).reshape(-1, 2))]
 
     def _linked(self, bays: set[int]) -> set[int]:
@@ -146,9 +152,9 @@ class Digs:
         piled = [list[Job]() for _ in jobs]
         for before, after in chained([*(lift for _, lift in busy), *(step.lift for step in steps)]):
             piled[after].append(jobs[before])
-        for job, step, before in zip(jobs[len(busy) :], steps, piled[len(busy) :], strict=True):
+        for job, step, earlier in zip(jobs[len(busy) :], steps, piled[len(busy) :], strict=True):
             stale.pop(job, None)
-            self._rewrite(job, step.lift, before, ledger.jobs[step.task] if step.is_dig else None)
+            self._rewrite(job, step.lift, earlier, ledger.jobs[step.task] if step.is_dig else None)
         for job in stale:
             self._rewrite(job, Lift(job.errand.box, None, None) if job.errand else job.lift, [], None)
 

@@ -96,6 +96,8 @@ class Foresight:
         self._drop_impossible_promises(view.jobs, reach)
         strips = 1 if len(ledger.cranes) <= ONE_STRIP else 3
         effort = min(EFFORT, EFFORT * FULL_EFFORT_UP_TO // max(1, len(view.jobs) * strips))
+        if digs := sum(bool(job.serves) for job in view.jobs):  # they come on top, and must not slow the answer
+            effort = max(effort // 4, effort * (len(view.jobs) - digs) // len(view.jobs))
         return self.bettered(view, self._able(view.jobs, reach), effort, CALM if has_news else STILL)
 
     def _by_rule(self, rule: Rule, reach: Reach) -> list[Order]:

@@ -103,7 +103,8 @@ def _take(
         changed.update((job.slot, job.to_slot))
     for one in [*watched, *([job] if job else [])]:
         changed |= _settle(digs, one, place if one is job else None)
-    digs.update(changed - {None})
+    if changed or kind == "arrived":
+        digs.update(changed - {None})
 
 
 def _settle(digs: Digs, job: Job, place: Place | None) -> set[int]:

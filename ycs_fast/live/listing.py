@@ -22,6 +22,7 @@ class Columns(NamedTuple):
     due: Array  # infinite for a task that has none
     deadline: Array
     setup_kind: Array
+    serves: Array  # of a dig: the task that needs it; and otherwise -1
 
 
 class Links(NamedTuple):
@@ -87,4 +88,5 @@ class Listing:
 def _row_of(job: Job) -> tuple[float, ...]:
     due, deadline = (np.inf if time is None else time for time in (job.due, job.deadline))
     work = job.slot, job.to_slot, job.duration, job.weight
-    return job.is_open, job.is_expected, job.release, *work, due, deadline, job.setup_kind or 0
+    serves = job.serves.index if job.serves else -1
+    return job.is_open, job.is_expected, job.release, *work, due, deadline, job.setup_kind or 0, serves

@@ -43,7 +43,8 @@ class Queue:
             able = np.array([reach.cranes_for(ledger.jobs[i]) for i in index.tolist()], np.uint64)
         self.slot, self.to_slot, self.weight, self.release = own.slot, own.to_slot, own.weight, own.release - now
         self.length = own.duration + journey_time(ledger.block, np.abs(own.to_slot - own.slot))
-        self.kind = own.setup_kind.astype(np.int64)
+        self.kind, self.is_dig = own.setup_kind.astype(np.int64), own.serves >= 0
+        self.served = np.where(self.is_dig, own.serves.astype(np.int64), index)  # itself, unless it is a dig
         self.typical = max(self.length.sum() / max(len(index), 1), ledger.block.travel_time) or 1
         comes = futures.arrivals(index, own.release, now, trusted=not ledger.hears_arrivals, columns=1)[:, 0]
         self.comes = (own.is_expected * (comes - now)).clip(0, FAR_OFF * self.typical)

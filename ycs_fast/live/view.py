@@ -16,6 +16,7 @@ from .rail import Reach
 # For each crane: trucks to come; and of the tasks that wait, the handiest, the oldest, and the most pressing.
 AHEAD, HANDIEST, OLDEST, PRESSING = 3, 5, 2, 7
 CHAIN_SHARE = 0.1  # of the work that must follow a task: by so much it counts as handier
+IDLE_DIGS, NEED_SHARE = 2, 0.02  # for each crane, beside those of trucks in view; of the time until one is needed
 MOST_ANCESTORS = 6
 LONG_DETOUR, LEAST_RUSH = 3, 16  # in mean lengths; and in trucks that follow each other without a gap
 MARGIN = 10  # in mean lengths: a task presses if it must start within that time
@@ -56,19 +57,22 @@ def _after_rush(queue: Queue) -> Array:
 
 
 def _chosen(queue: Queue, factors: Mapping[Amount, float], after_rush: Array) -> Array:
-    count, waits, zone = len(queue.places), queue.waits, queue.zone
-    is_near = waits.copy()
-    is_near[np.argsort(queue.comes, kind="stable")[: waits.sum() + AHEAD * count]] = True
-    chosen, work = is_near.copy(), queue.length + queue.way
+    count, waits, zone = len(queue.places), queue.waits & ~queue.is_dig, queue.zone
+    is_near = queue.waits.copy()
+    is_near[np.argsort(queue.comes, kind="stable")[: queue.waits.sum() + AHEAD * count]] = True
+    chosen, work = is_near & ~queue.is_dig, queue.length + queue.way
     handling = queue.way + 1e-3 * queue.distance + queue.length / 4 + queue.typical * queue.depth**2
     handling += CHAIN_SHARE * (queue.chain.max(initial=0) - queue.chain)
-    if waits.sum() > (HANDIEST + OLDEST) * count or (queue.weight[is_near] == 0).sum() > count:
+    if waits.sum() > (HANDIEST + OLDEST) * count or (queue.weight[chosen] == 0).sum() > count:
         weight = queue.weight if factors.keys() & {"wait", "lateness"} else 1
         chosen &= ~waits | _first(zone, waits, handling / (weight + 1e-9), HANDIEST)
         chosen |= _first(zone, waits, queue.release - queue.chain, OLDEST)
         # All in view go before all that is left out, so a crane with a queue must not plan on a truck that is far off.
         busy = queue.frees + np.bincount(zone, queue.length * chosen, count)
         chosen &= (queue.comes <= busy[zone]) | (np.bincount(zone, waits & ~chosen, count) == 0)[zone]
+    if queue.is_dig.any():
+        needed = queue.ledger.listing.columns.release[queue.served]
+        chosen |= _first(zone, queue.is_dig & (queue.depth == 0), queue.way + NEED_SHARE * needed, IDLE_DIGS)
     chosen &= ~after_rush
     if "lateness" in factors:
         is_strict = factors["lateness"] > factors.get("wait", 0)
