@@ -77,7 +77,8 @@ def played(block: ycs.Instance, days: ycs.Days, error: float, how: str) -> tuple
     """The mean wait on one day."""
     stage, live = stage_for(block, days), ycs.Dispatcher(block, arrival_error=error, duration_spread=SPREAD)
     if how == "loop":
-        live._foresight = EvolveLoop(live._ledger, live._foresight.futures, "waiting", 0)
+        shift = live._shift
+        shift.foresight = shift.history.foresight = EvolveLoop(shift.ledger, shift.foresight.futures, "waiting", 0)
     record, watched = stage.blank_record(1), Watched(live, how == "twice")
     real, out = Real(*(times[0].tolist() for times in stage.real)), Record(*(each[0] for each in record))
     play_day(PlayedDay(stage.announced, real, out), watched, lambda *_: None)
@@ -103,7 +104,7 @@ def large_list(events: int) -> list[float]:
         for order in watched.orders(now):
             if order.start <= now and int(order.task) <= task:
                 watched.started(order.task, order.crane, now)
-        for crane in watched.live._ledger.cranes:
+        for crane in watched.live._shift.ledger.cranes:
             if (job := crane.busy) and (job.start or 0) + job.duration <= now:
                 watched.finished(job.index, now)
     return watched.seconds

@@ -51,6 +51,16 @@ def replacing(path: Location) -> Iterator[BinaryIO]:
             os.unlink(draft)
 
 
+def sync_folder_of(path: Location) -> None:
+    """So that a new file is still there after a power cut."""
+    with suppress(OSError):  # Windows opens no folder
+        folder = os.open(os.path.dirname(os.path.realpath(path)), os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
 def try_to_lock(file: BinaryIO) -> bool:
     """Whether no other has it locked. The lock lasts until the file is closed, or its process dies."""
     try:

@@ -222,7 +222,7 @@ def test_threads_may_share_it():
         thread.start()
     for thread in threads:
         thread.join()
-    assert (sorted(order.task for order in live.orders(20)), len(live._ledger.jobs)) == (list("abcd"), 84)
+    assert (sorted(order.task for order in live.orders(20)), len(live._shift.ledger.jobs)) == (list("abcd"), 84)
 
 
 def test_a_time_of_day_follows_one_rule():

@@ -111,3 +111,13 @@ def test_a_journal_of_version_1_is_raised_by_its_first_undo(root, tmp_path):
     assert json.loads(path.read_text().splitlines()[-1]) == {"event": "undo"}
     with ycs.Dispatcher(block, journal=path) as live:
         assert "rush" in [order.task for order in live.orders(70)]
+
+
+def test_lifts_out_of_turn_that_are_broken_off_close_no_cycle():
+    live = ycs.Dispatcher(ycs.Instance([10] * 3, 2, slots=[1, 5, 9], due=[50, 40, 30], precedence=[(0, 1), (1, 2)]))
+    live.started(1, 0, 0)
+    live.started(2, 1, 0)
+    live.change(0, 1, after=[2])
+    live.broken(0, 2, until=5)
+    live.broken(1, 2, until=5)
+    assert [order.task for order in live.orders(5)] == [2, 0, 1]

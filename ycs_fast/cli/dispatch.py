@@ -48,7 +48,7 @@ def _answer(live: Dispatcher, line: bytes, encoding: str) -> dict[str, Any]:
     try:
         if not isinstance(event := json.loads(text_of(line, encoding)), dict):
             raise ValueError(f'a line must be an object such as {{"event": "orders", "time": 0}}, not {shown(event)}')
-        doubts = doubtful_numbers(live._ledger, event)
+        doubts = live._ask(lambda shift: doubtful_numbers(shift.ledger, event))
         return _reply(live, event) | ({"warning": "; ".join(doubts)} if doubts else {})
     except json.JSONDecodeError as fault:
         return {"error": f"the line is not valid JSON: {fault.msg} at column {fault.colno}"}
@@ -61,7 +61,8 @@ def _reply(live: Dispatcher, event: dict[str, Any]) -> dict[str, Any]:
         if event.keys() - {"time"} != {"event", "task"}:
             raise TypeError("the question 'why' needs a task, and nothing else")
         return {"why": live.why(event["task"])}
-    undone = {"undone": live._history.last()} if event.get("event") == "undo" else {}
+    is_undo = event.get("event") == "undo" and not live._keeper.has_taken(event)
+    undone = {"undone": live._ask(lambda shift: shift.history.last())} if is_undo else {}
     orders, stranded = live._take(event, answered=True), live.stranded
     return {"orders": list(map(_plain, orders))} | ({"stranded": stranded} if stranded else {}) | undone
 

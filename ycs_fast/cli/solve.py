@@ -143,7 +143,7 @@ def _as_it_went(
 ) -> Dispatcher:
     """Without a log, the plan is taken to have been followed."""
     live = Dispatcher(instance)
-    ledger = live._ledger  # by index, since a name may come twice or be a number
+    ledger = live._shift.ledger  # by index, since a name may come twice or be a number
     if options.done:
         log = read_log(options.done, instance, **given(options, *SCHEDULE_HINTS))
         if later := sum(row.start > now for row in log):

@@ -35,6 +35,7 @@ class Digs:
         self.can_carry, self._template = cache(carrier_of(ledger.block)), cache(self._new_template)
         self.turns: dict[int, list[Job]] = {}  # by bay: the tasks in the order for which it was planned
         self.state: dict[str, bool] = {}
+        history.tables |= {"turns": self.turns, "state": self.state}
         for job, errand in zip(ledger.jobs, errands_of(ledger.block, stock.stacks), strict=True):
             job.errand, job.before = errand, [ledger.jobs[task] for task in errand.after]
             job.lift = Lift(errand.box, None, None)
@@ -50,7 +51,7 @@ class Digs:
                 turns[slot].append(job)
         for slot in turns.keys() | self.turns.keys():
             if turns[slot] != [job for job in self.turns.get(slot, ()) if job.is_open]:
-                self.stock.set(self.turns, slot, turns[slot])
+                self.history.set("turns", slot, turns[slot])
                 bays.add(slot)
         if not bays:
             return []
@@ -61,7 +62,7 @@ class Digs:
             left = planner.plan()
             if own is None or not planner.has_put_off:
                 break
-        self.stock.set(self.state, "is_crowded", planner.has_put_off)
+        self.history.set("state", "is_crowded", planner.has_put_off)
         self._list(planner.steps, own)
         return left
 
@@ -78,7 +79,7 @@ class Digs:
 
     def _in_turn(self) -> list[Job]:
         """First the trucks that wait, and of those in one pile the upper one. What has no weight comes last."""
-        jobs = [job for job in self.ledger.jobs if job.errand and job.is_open]
+        jobs = [job for job in self.ledger.open_jobs() if job.errand]
         keys, piles = {}, defaultdict[object, list[tuple[int, Job]]](list)
         for job in jobs:
             end = min(math.inf if job.deadline is None else job.deadline, math.inf if job.due is None else job.due)
@@ -102,12 +103,8 @@ class Digs:
     def _linked(self, bays: set[int]) -> set[int]:
         """With all to and from which boxes are carried."""
         where, links = self.stock.where, defaultdict[int, set[int]](set)
-        for job in self.ledger.jobs:
-            if (
-                job.is_open
-                and job.lift
-                and (job.slot != job.to_slot or where.get(job.lift.box, (job.slot,))[0] != job.slot)
-            ):
+        for job in self.ledger.open_jobs():
+            if job.lift and (job.slot != job.to_slot or where.get(job.lift.box, (job.slot,))[0] != job.slot):
                 ends = {*_bays_of(job), *where.get(job.lift.box, ())[:1]}
                 for slot in ends:
                     links[slot] |= ends
@@ -140,9 +137,7 @@ class Digs:
         ledger = self.ledger
         while steps and not self.ahead and ledger.jobs[steps[-1].task].is_expected:
             steps.pop()
-        stale = {
-            job: None for job in ledger.jobs if job.is_open and (bays is None or not bays.isdisjoint(_bays_of(job)))
-        }
+        stale = {job: None for job in ledger.open_jobs() if bays is None or not bays.isdisjoint(_bays_of(job))}
         spare = defaultdict[str, list[Job]](list)
         for job in reversed(stale):
             if not job.errand and job.lift:
@@ -166,7 +161,7 @@ class Digs:
         job = spare[box].pop() if spare[box] else None
         name = job.name or "" if job else dig_name(box, self._is_in_use)
         new = self.dig_for(name, box, source[0], target[0], ledger.jobs[step.task].setup_kind)
-        if not (job := job or next(iter(ledger.named.get(name, ())), None)):
+        if not (job := job or next(iter(ledger.jobs.named(name)), None)):
             ledger.add(new)
             return new
         if job.is_cancelled or job.fields() != new.fields():
@@ -177,7 +172,7 @@ class Digs:
         return job
 
     def _is_in_use(self, name: str) -> bool:
-        return any(job.errand or not job.is_cancelled for job in self.ledger.named.get(name, ()))
+        return any(job.errand or not job.is_cancelled for job in self.ledger.jobs.named(name))
 
     def _rewrite(self, job: Job, lift: Lift | None, piled: list[Job], serves: Job | None) -> None:
         """A dig that serves nobody is dropped."""

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime, time, timedelta
-from typing import Any
+from typing import Any, TypeVar
 
 from ..atomic import Location
 from ..evolve import evolve
 from ..files.read.option_times import length_in, time_on
-from ..model.arguments import number, shown
+from ..model.arguments import number
 from ..model.days import Uncertainty
 from ..model.instance import Instance
 from ..model.objective import Objective, factors_of
@@ -21,19 +19,16 @@ from ..model.rule import Rule
 from ..model.stacks import Stacks, stacks_for
 from ..search.settings import checked_seed
 from ..threads import thread_count
-from .digs import Digs
-from .events import checked_event, job_for
-from .foresight import Answer, Foresight, Order
-from .futures import Futures
-from .history import History
-from .journal import Event, Journal
-from .ledger import Ledger
-from .lift_events import checked_with_stacks
-from .rail import Reach, reckoned
+from .events import job_for
+from .foresight import Order
+from .journal import Event
+from .keeper import Keeper
+from .rail import Reach
 from .reasons import reasons_for
-from .stock import Stock
+from .shift import Setting, Shift
 from .whole_shift import whole_shift, with_lifts
 
+Found = TypeVar("Found")
 Task = str | int
 Time = float | str | datetime | time | timedelta
 
@@ -52,6 +47,7 @@ class Dispatcher:
         How far times are usually off, as for `Days.sample`.
     journal
         A file in which each event is kept before its call returns. If it exists, the shift goes on from there.
+        A snapshot is kept beside it, under its name with ``.snapshot`` added.
     seed
         The same calls give the same orders.
     max_gap
@@ -81,18 +77,11 @@ class Dispatcher:
         spread = Uncertainty.checked(instance, arrival_error, duration_spread)
         self._objective, self._seed, self._threads = objective, checked_seed(seed), thread_count(threads)
         factors_of(objective)
-        self._ledger, self._lock = Ledger(instance), threading.RLock()
-        self._foresight = Foresight(
-            self._ledger, Futures(spread, self._seed), objective, self._seed, None if rule is None else Rule(rule)
-        )
-        self._history = history = History(self._ledger)
-        stock = None if stacks is None else Stock(stacks_for(instance, stacks), history.on_undo)
-        self._digs = Digs(self._ledger, stock, history) if stock else None
         gap = length_in("max_gap", max_gap, instance.clock.unit if instance.clock else None)
-        self._max_gap = None if gap is None else number("max_gap", gap)
-        self._journal: Journal | None = None
-        if journal is not None:
-            self._resume(journal, answering=False)
+        self._max_gap, self._lock = None if gap is None else number("max_gap", gap), threading.RLock()
+        own_stacks = None if stacks is None else stacks_for(instance, stacks)
+        setting = Setting(instance, own_stacks, objective, spread, self._seed, None if rule is None else Rule(rule))
+        self._keeper = Keeper(setting, journal)
 
     def arrived(self, task: Task, time: Time) -> None:
         """The truck is there."""
@@ -109,8 +98,8 @@ class Dispatcher:
         """A new task, by a new name or the next index. It needs `slot` and `duration`.
 
         It may have `release` (without which it is there), `due`, `deadline`, `weight`, `to_slot`, `pick_duration`,
-        `allowed_cranes`, `setup_kind` (without which it has the first), and `after`, the tasks that must end before
-        it starts.
+        `allowed_cranes`, `setup_kind` (without which it has the first), `kind`, a label such as "Load", and `after`,
+        the tasks that must end before it starts.
         """
         self._take({**fields, "event": "add", "task": task, "time": time})
 
@@ -144,7 +133,7 @@ class Dispatcher:
     def undo(self) -> dict[str, Any]:
         """Take back the last event, with the questions for orders since, and return it as the journal has it."""
         with self._lock:
-            last = self._history.last()
+            last = self._ask(lambda shift: shift.history.last())
             self._take({"event": "undo"})
             return last
 
@@ -159,18 +148,18 @@ class Dispatcher:
     def stranded(self) -> list[Task]:
         """The tasks that no crane can reach until one is repaired, and those that must come after them."""
         with self._lock:
-            return [self._ledger.jobs[task].key for task in Reach(self._ledger).stranded().tolist()]
+            ledger = self._shift.ledger
+            return [ledger.jobs[task].key for task in Reach(ledger).stranded().tolist()]
 
     @property
     def stacks(self) -> Stacks | None:
         """As they are once the lifts under way have ended; or None for a block without."""
         with self._lock:
-            return self._digs.stock.as_stacks() if self._digs else None
+            return self._shift.digs.stock.as_stacks() if self._shift.digs else None
 
     def why(self, task: Task) -> str:
         """Why it has no order, or how many tasks come before its order. The words are for people, and may change."""
-        with self._lock:
-            return reasons_for(job_for(self._ledger, task), self._foresight)
+        return self._ask(lambda shift: reasons_for(job_for(shift.ledger, task), shift.foresight))
 
     def plan(self, now: Time, **options: Any) -> Result:
         """The whole shift: the real past, and the best plan for all that is left. The options are those of `evolve`.
@@ -179,17 +168,19 @@ class Dispatcher:
         With stacks it has the digs as they are planned now, and so proves no bound.
         """
         with self._lock:
-            ledger = self._ledger
+            ledger, stacks = self._shift.ledger, self._keeper.setting.stacks
             moment = max(time_on("now", now, ledger.block.clock, near=ledger.now), ledger.now)
-            instance, present, lifts = whole_shift(ledger, self._foresight.futures, moment)
+            instance, present, lifts = self._ask(
+                lambda shift: whole_shift(shift.ledger, shift.foresight.futures, moment)
+            )
         given = {"objective": self._objective, "seed": self._seed, "threads": self._threads} | options
         result = evolve(instance, now=present, **given)  # type: ignore[arg-type]
-        return with_lifts(result, self._digs.stock.stacks, lifts) if self._digs else result
+        return with_lifts(result, stacks, lifts) if stacks else result
 
     def close(self) -> None:
         """Let go of the journal. Leaving a ``with`` block does so too."""
-        if self._journal:
-            self._journal.close()
+        with self._lock:
+            self._keeper.close()
 
     def __enter__(self) -> Dispatcher:
         return self
@@ -198,61 +189,21 @@ class Dispatcher:
         self.close()
 
     def __del__(self) -> None:
-        if "_journal" in vars(self):
-            self.close()
+        if "_keeper" in vars(self):
+            self._keeper.abandon()
+
+    @property
+    def _shift(self) -> Shift:
+        return self._keeper.shift
 
     def _resume(self, path: Location, *, answering: bool) -> None:
-        """Answers bear on later ones, so the journal says whether each event is followed by one."""
-        listed = self._ledger.block.to_dict() | ({"stacks": self._digs.stock.stacks.to_dict()} if self._digs else {})
-        block = hashlib.sha256(json.dumps(listed, sort_keys=True).encode()).hexdigest()
-        journal = Journal(path, {"block": block, "answered": answering})
-        for line, event in enumerate(journal.events, 2):
-            try:
-                answered = event.pop("answered", journal.head.get("answered", False))
-                self._take(event, answered=answered, is_replayed=True)
-            except (ValueError, TypeError) as fault:
-                journal.close()
-                raise ValueError(f"{path}: line {line} is damaged: {fault}") from None
-        self._journal, journal.events = journal, []
+        """Before any event."""
+        self._keeper = Keeper(self._keeper.setting, path, answering=answering)
 
-    def _take(self, event: Event, *, answered: bool = False, is_replayed: bool = False) -> list[Order]:
+    def _ask(self, question: Callable[[Shift], Found]) -> Found:
         with self._lock:
-            if event.get("event") == "undo":
-                return self._undo(event, answered)
-            gap = None if is_replayed else self._max_gap
-            if self._digs:
-                plain, action = checked_with_stacks(self._digs, event, gap, is_replayed=is_replayed)
-            else:
-                plain, action = checked_event(self._ledger, event, gap)
-            is_question = plain["event"] == "orders"
-            self._keep(plain, None if is_question else answered)
-            self._history.remember(plain, self._foresight)
-            action()
-            self._ledger.pass_to(plain["time"])
-            if not is_question:
-                self._foresight.last = None
-            return self._orders(plain.get("stands")) if is_question or answered else []
+            return self._keeper.asking(question)
 
-    def _undo(self, event: Event, answered: bool) -> list[Order]:
-        """Its time is not looked at, since the clock may be what went wrong."""
-        for name in event.keys() - {"event", "time"}:
-            raise TypeError(f"the event 'undo' takes back the last event, and has no {shown(name)}")
-        self._history.last()
-        self._keep({"event": "undo"}, answered)
-        self._history.undo()
-        last = self._foresight.last
-        return self._orders(last.stands if last else None) if answered else []
-
-    def _keep(self, plain: Event, answered: bool | None) -> None:
-        if self._journal:
-            as_usual = answered in (None, self._journal.head.get("answered", False))
-            self._journal.append(plain if as_usual else plain | {"answered": answered})
-
-    def _orders(self, stands: list[float] | None) -> list[Order]:
-        ledger, foresight, last = self._ledger, self._foresight, self._foresight.last
-        if last is None or (last.now, last.stands) != (ledger.now, stands):
-            for crane, place in zip(ledger.cranes, reckoned(ledger, ledger.now), strict=True):
-                if crane.broken is None:
-                    ledger.moved(crane, place)
-            last = foresight.last = Answer(ledger.now, stands, foresight.answer(has_news=last is None))
-        return list(last.orders)
+    def _take(self, event: Event, *, answered: bool = False) -> list[Order]:
+        with self._lock:
+            return self._keeper.take(event, answered=answered, max_gap=self._max_gap)

@@ -22,6 +22,11 @@ from .ledger import Ledger, Pause
 from .rail import reckoned
 
 Checked = tuple[Event, Callable[[], object]]
+Key = str | int | dict[str, int]  # a name; a name or an index; and, in an update, {"index": 7}
+
+
+class UnknownTask(ValueError):
+    pass
 
 
 def checked_event(ledger: Ledger, event: Event, max_gap: Number | None) -> Checked:
@@ -55,12 +60,19 @@ def _check_gap(ledger: Ledger, time: Number, most: Number) -> None:
         )
 
 
-def _key(ledger: Ledger, task: Any) -> str | int:
-    if isinstance(task, str):
+def _key(ledger: Ledger, task: Any) -> Key:
+    if isinstance(task, str) or (isinstance(task, dict) and task.keys() == {"index"} and type(task["index"]) is int):
         return task
     if isinstance(task, bool) or not isinstance(task, numbers.Integral):
         raise TypeError(f"task must be a name or an index, not {shown(task)}")
-    return str(task) if str(task) in ledger.named else int(task)
+    return str(task) if ledger.jobs.named(str(task)) else int(task)
+
+
+def jobs_for(ledger: Ledger, key: Key) -> list[Job]:
+    if isinstance(key, str):
+        return ledger.jobs.named(key)
+    index = key if isinstance(key, int) else key["index"]
+    return [ledger.jobs[index]] if 0 <= index < len(ledger.jobs) else []
 
 
 def doubtful_numbers(ledger: Ledger, event: Event) -> list[str]:
@@ -68,7 +80,7 @@ def doubtful_numbers(ledger: Ledger, event: Event) -> list[str]:
     after, found = event.get("after"), []
     for task in [event.get("task", ""), *(after if isinstance(after, list) else ())]:
         is_index = type(task) is int and 0 <= task < len(ledger.jobs)
-        if is_index and str(task) in ledger.named and (name := ledger.jobs[task].name) != str(task):
+        if is_index and ledger.jobs.named(str(task)) and (name := ledger.jobs[task].name) != str(task):
             other = f'the task named "{name}"' if name else "another task"
             taken = f'the number {task} is taken for the task named "{task}"'
             found.append(f"{taken}, but it is also the index of {other}; put names in quotes")
@@ -77,11 +89,9 @@ def doubtful_numbers(ledger: Ledger, event: Event) -> list[str]:
 
 def job_for(ledger: Ledger, task: Any, time: Number | None = None) -> Job:
     """Of several of one name: the one that has had an event at that time, or the first that is not done."""
-    if isinstance(key := _key(ledger, task), int) and 0 <= key < len(ledger.jobs):
-        return ledger.jobs[key]
-    if not (jobs := ledger.named.get(key)):  # type: ignore[arg-type]
+    if not (jobs := jobs_for(ledger, key := _key(ledger, task))):
         index = f'; a number is an index, up to {len(ledger.jobs) - 1}, and a name needs quotes, as in "{key}"'
-        raise ValueError(f"there is no task {shown(task)}" + index * isinstance(key, int))
+        raise UnknownTask(f"there is no task {shown(task)}" + index * isinstance(key, int))
     again = (job for job in jobs if time is not None and time in (job.arrived, job.start, job.end))
     return next(again, None) or next((job for job in jobs if not (job.is_ended or job.is_cancelled)), jobs[-1])
 
@@ -176,8 +186,10 @@ def _described(ledger: Ledger, fields: Event, index: int, time: Number) -> tuple
     """A task as a block of its own would check it, and its predecessors."""
     block, given = ledger.block, {name: value for name, value in fields.items() if value is not None}
     after = [job_for(ledger, task) for task in sequence("after", given.pop("after", ()))]
-    for name in fields.keys() - {*FIELDS, "after"}:
-        raise TypeError(f"a task has no {shown(name)}; it has {', '.join(FIELDS)} and after")
+    for name in fields.keys() - {*FIELDS, "kind", "after"}:
+        raise TypeError(f"a task has no {shown(name)}; it has {', '.join(FIELDS)}, kind and after")
+    if not isinstance(kind := given.pop("kind", None), str | None):
+        raise TypeError(f"kind must be text, such as 'Load', not {shown(kind)}")
     for name in {"slot", "duration"} - given.keys():
         raise TypeError(f"a task needs a {name}")
     for name in given.keys() & {"duration", "pick_duration"}:
@@ -185,10 +197,10 @@ def _described(ledger: Ledger, fields: Event, index: int, time: Number) -> tuple
     for name in given.keys() & {"release", "due", "deadline"}:
         given[name] = time_on(name, given[name], block.clock, near=time)
     given["release"] = max(given.get("release", 0), 0)
-    kind = _setup_kind(block, given.pop("setup_kind", None))
+    setup_kind = _setup_kind(block, given.pop("setup_kind", None))
     arguments: dict[str, Any] = {FIELDS[name]: [value] for name, value in given.items()}
     arguments |= {name: getattr(block, name) for name in OF_THE_RAIL}
-    return replace(jobs_of(Instance(**arguments), index)[0], setup_kind=kind), after
+    return replace(jobs_of(Instance(**arguments), index)[0], setup_kind=setup_kind, kind=kind), after
 
 
 def _setup_kind(block: Instance, kind: Any) -> int | None:
@@ -202,17 +214,20 @@ def _setup_kind(block: Instance, kind: Any) -> int | None:
     return kind
 
 
-def _plain(job: Job, after: list[Job], names: Any) -> Event:
-    return {name: (job.fields() | {"after": [one.key for one in after]})[name] for name in names}
+def _plain(ledger: Ledger, job: Job, after: list[Job], names: Any) -> Event:
+    keys = [{"index": one.index} if len(jobs_for(ledger, one.key)) > 1 else one.key for one in after]
+    return {name: (job.fields() | {"after": keys})[name] for name in names}
 
 
-def _add(ledger: Ledger, task: Any, time: Number, **fields: Any) -> Checked:
-    key = _key(ledger, task)
+def _add(ledger: Ledger, task: Any, time: Number, again: bool = False, **fields: Any) -> Checked:
+    """With `again`, which an update sets, it is a further task even if one of that name is open."""
+    if isinstance(key := _key(ledger, task), dict):
+        raise TypeError(f"a new task needs a name, not {shown(task)}")
     job, after = _described(ledger, fields, len(ledger.jobs), time)
-    plain = {"task": key} | _plain(job, after, fields)
+    plain = {"task": key} | _plain(ledger, job, after, fields) | ({"again": True} if again else {})
     if isinstance(key, int) and key != len(ledger.jobs) and not 0 <= key < len(ledger.jobs):
         raise ValueError(f'a new task needs a name in quotes, as in "{key}", or the next index, {len(ledger.jobs)}')
-    same = ledger.named.get(key, []) if isinstance(key, str) else ledger.jobs[key : key + 1]
+    same = [] if again and isinstance(key, str) else jobs_for(ledger, key)
     if any(one.listed == time and (one.changed >= time or one.fields() == job.fields()) for one in same):
         return plain, bool
     if not key and isinstance(key, str):
@@ -240,13 +255,13 @@ def _change(ledger: Ledger, task: Any, time: Number, **fields: Any) -> Checked:
 
     def change() -> None:
         if time >= job.changed and job.end is None:
-            for name in (*FIELDS, "able"):
+            for name in (*FIELDS, "kind", "able"):
                 setattr(job, name, getattr(new, name))
             job.before, job.piled = (after, ()) if "after" in fields else (job.before, job.piled)
             job.changed = time
             ledger.relist(job, is_rewritten=True)
 
-    return {"task": _key(ledger, task)} | _plain(new, after, fields), change
+    return {"task": _key(ledger, task)} | _plain(ledger, new, after, fields), change
 
 
 CHECKS: dict[str, Callable[..., Checked]] = {

@@ -9,6 +9,7 @@ from typing import Any
 from ..model.arguments import Number
 from ..model.instance import Instance, able_cranes, last_slots
 from ..model.stacks import Lift
+from ..model.views.awaited import kinds_of
 from ..stacks.lifts import Errand
 
 # What `add` and `change` take, and the argument of `Instance` that checks each.
@@ -26,8 +27,12 @@ FIELDS = {
 }
 
 
+class _WeaklyReferable:
+    __slots__ = ("__weakref__",)  # a dataclass can add this slot itself only from Python 3.11 on
+
+
 @dataclass(eq=False, slots=True)
-class Job:
+class Job(_WeaklyReferable):
     index: int
     name: str | None
     slot: int
@@ -41,6 +46,7 @@ class Job:
     allowed_cranes: tuple[int, ...] | None
     setup_kind: int | None  # None in a block without set-ups
     able: int  # a bit for each crane
+    kind: str | None = None  # of move, as the list calls it
     before: list[Job] = field(default_factory=list, repr=False)
     listed: Number = 0  # when it was added
     changed: float = -math.inf
@@ -51,6 +57,7 @@ class Job:
     is_ended: bool = False  # whether that was reported, and not concluded from its crane's next start
     is_cancelled: bool = False
     attempt: tuple[int, Number, Number] | None = None  # that a breakdown ended: crane, start, and when
+    counted_wait: Number | None = None  # in the ledger's sum
     # With stacks. A dig has a lift and no errand.
     errand: Errand | None = None
     lift: Lift | None = None  # as it is planned, or as it went once it `is_lifted`
@@ -71,6 +78,10 @@ class Job:
         return self.start is None and self.end is None and not self.is_cancelled
 
     @property
+    def is_over(self) -> bool:
+        return self.end is not None or self.is_cancelled
+
+    @property
     def is_expected(self) -> bool:
         """Whether it has a truck that has not come."""
         return self.arrived is None and self.release > 0
@@ -86,7 +97,7 @@ class Job:
         return 0.5 if self.pick_duration is None or not self.duration else self.pick_duration / self.duration
 
     def fields(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in FIELDS} | {
+        return {name: getattr(self, name) for name in (*FIELDS, "kind")} | {
             "to_slot": None if self.to_slot == self.slot else self.to_slot
         }
 
@@ -108,6 +119,7 @@ def jobs_of(instance: Instance, first: int = 0) -> list[Job]:
         instance.allowed_cranes,
         instance.setup_kinds,
         able_cranes(instance),
+        kinds_of(instance),
     )
     jobs = [Job(index, *row) for index, row in enumerate(zip(*map(listed, columns), strict=True), first)]
     for before, after in instance.precedence.tolist():

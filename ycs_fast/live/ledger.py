@@ -9,8 +9,9 @@ from typing import NamedTuple
 from ..model.arguments import Number
 from ..model.instance import Instance, ticks_of
 from ..model.interference import journey_time
-from .jobs import Job, jobs_of
+from .jobs import Job, ancestors, jobs_of
 from .listing import Listing
+from .register import Register
 
 
 class Pause(NamedTuple):
@@ -58,7 +59,7 @@ class Ledger:
     """Its methods take checked arguments, and never fail."""
 
     def __init__(self, block: Instance) -> None:
-        self.block, self.jobs, self.named = block, jobs_of(block), dict[str, list[Job]]()
+        self.block, self.jobs = block, Register(jobs_of(block), block.tasks)
         low, high = block.slots.min().item(), block.slots.max().item()
         stands = [None] * block.cranes if block.crane_start is None else block.crane_start.tolist()
         self.cranes = [
@@ -67,35 +68,34 @@ class Ledger:
         ]
         for crane in self.cranes:
             crane.stop = None if crane.place is None else (crane.place, crane.ready)
-        self.listing = Listing(self.jobs)
+        self.listing = Listing(self.jobs.at_hand.values())
         listed = (Pause(start, end, k, slot[0] if slot else None) for k, start, end, *slot in block.breaks or ())
         self.breaks = sorted(listed, key=lambda pause: pause[:3])
         self.announced: dict[tuple[int, Number], Number] = {}  # by crane and start: when a break was
         self.downtimes: list[tuple[int, Number, Number]] = []  # that are over
         self.now: Number = 0
         self.hears_arrivals = False
-        for job in self.jobs:
-            if job.name:
-                self.named.setdefault(job.name, []).append(job)
+        self.served, self.waited = 0, 0.0  # the tasks with a weight that have begun, and the sum of their waits
 
     def add(self, job: Job) -> None:
         self.jobs.append(job)
-        if job.name:
-            self.named.setdefault(job.name, []).append(job)
         self.relist(job, is_rewritten=True)
 
     def drop_newest(self) -> None:
-        self.listing.note(self.jobs[-1], is_rewritten=True)
-        if name := self.jobs.pop().name:
-            self.named[name].pop()
-            if not self.named[name]:
-                del self.named[name]
+        self.listing.drop(self.jobs.pop())
+
+    def open_jobs(self) -> list[Job]:
+        return list(map(self.jobs.at_hand.__getitem__, self.listing.open().tolist()))
 
     def relist(self, job: Job, *, is_rewritten: bool = False) -> None:
         """After any change to a task."""
         self.listing.note(job, is_rewritten=is_rewritten)
         if not job.is_open:
             self._release_promise(job)
+        wait = max(0, job.start - job.waits_from) if job.weight and job.start is not None else None
+        self.served += (wait is not None) - (job.counted_wait is not None)
+        self.waited += (wait or 0) - (job.counted_wait or 0)
+        job.counted_wait = wait
 
     def pass_to(self, time: Number) -> None:
         self.now = max(self.now, time)
@@ -122,6 +122,7 @@ class Ledger:
             first, then = (other, time) if other.start <= time else (job, other.start)
             if first.end is None:
                 first.end = min(then, (first.start or 0) + self.length(first))
+                self.relist(first)
         if not other or other.start is None or other.start <= time:
             crane.former_job, crane.job = other or crane.former_job, job
             if job.end is None or job.end >= crane.seen or crane.stop is None or job.end >= crane.stop[1]:
@@ -227,7 +228,10 @@ class Ledger:
         if job := self.cranes[k].busy:
             job.attempt, job.crane, job.start, self.cranes[k].job = (k, job.start or 0, time), None, None, None
             job.arrived = job.attempt[1] if job.arrived is None else job.arrived
-            self.relist(job)
+            # While it was under way, a task that it waits for may have been put after it.
+            cycling = [one for one in job.given_before if one.is_open and job in ancestors(one, given=True)]
+            job.before = [one for one in job.before if one not in cycling]
+            self.relist(job, is_rewritten=True)
 
     def _uncancel(self, job: Job) -> None:
         if job.is_cancelled:

@@ -20,7 +20,10 @@ DIG_NAME = re.compile(r"dig (.+?)(?: \(\d+\))?", re.DOTALL)
 
 
 def checked_with_stacks(digs: Digs, event: Event, max_gap: Number | None, *, is_replayed: bool) -> Checked:
-    """The journal gets the place of each box, so that it does not depend on how digs are planned."""
+    """The journal gets the place of each box, so that it does not depend on how digs are planned.
+
+    The action returns the bays whose digs are to be planned again, or None if no digs can have gone stale.
+    """
     ledger, kind, given = digs.ledger, event.get("event"), dict(event)
     reported = given.pop("place", None) if kind in REPORTS else None
     unplanned = _unplanned_dig(digs, event.get("task")) if kind in (*REPORTS, "commit") else None
@@ -48,7 +51,7 @@ def checked_with_stacks(digs: Digs, event: Event, max_gap: Number | None, *, is_
 
 def _unplanned_dig(digs: Digs, task: Any) -> Job | None:
     """A driver may dig any box that is in the stacks."""
-    if not isinstance(task, str) or task in digs.ledger.named or not (found := DIG_NAME.fullmatch(task)):
+    if not isinstance(task, str) or not (found := DIG_NAME.fullmatch(task)) or digs.ledger.jobs.named(task):
         return None
     pile, kind = digs.stock.where.get(found[1]), None if digs.ledger.block.setups is None else 0
     return pile and digs.dig_for(task, found[1], pile[0], pile[0], kind)
@@ -88,14 +91,14 @@ def _take(
     errand: Errand | None,
     place: Place | None,
     time: Number,
-) -> None:
+) -> set[int] | None:
     ledger, changed = digs.ledger, set[int]()
     watched = [crane.job for crane in ledger.cranes if crane.job and crane.job is not job]
     if unplanned:
         ledger.add(unplanned)
     action()
     ledger.pass_to(time)
-    job = job or (ledger.jobs[-1] if kind == "add" else None)
+    job = job or (ledger.jobs[len(ledger.jobs) - 1] if kind == "add" else None)
     if job and errand and job.is_open:
         changed.update(job.errand[2:4] if job.errand else ())  # type: ignore[arg-type]
         job.errand, job.lift = errand, Lift(errand.box, None, None)
@@ -103,8 +106,7 @@ def _take(
         changed.update((job.slot, job.to_slot))
     for one in [*watched, *([job] if job else [])]:
         changed |= _settle(digs, one, place if one is job else None)
-    if changed or kind == "arrived":
-        digs.update(changed - {None})
+    return changed - {None} if changed or kind == "arrived" else None
 
 
 def _settle(digs: Digs, job: Job, place: Place | None) -> set[int]:

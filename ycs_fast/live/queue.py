@@ -100,7 +100,7 @@ class Queue:
             return
         own, place = links.find(self.index)
         self.due[own], self.deadline[own], self.chain[own] = links.due[place], links.deadline[place], links.chain[place]
-        holds = is_open = self.ledger.listing.columns.is_open[links.tasks] > 0
+        holds = is_open = self.ledger.listing.column("is_open", links.tasks) > 0
         for _ in range(DEEPEST):
             holds = is_open & (np.bincount(links.pairs[:, 1], holds[links.pairs[:, 0]], len(holds)) > 0)
             self.depth[own] += holds[place]
@@ -144,11 +144,10 @@ class Queue:
 
 def _soonest(ledger: Ledger, reach: Reach) -> Array:
     """The open tasks that a crane can get to: all that are due, and the first of the others."""
-    columns, count = ledger.listing.columns, min(FARTHEST * len(ledger.cranes), MOST_TO_COME)
-    index = np.flatnonzero(columns.is_open)
+    index, count = ledger.listing.open(), min(FARTHEST * len(ledger.cranes), MOST_TO_COME)
     if reach.walls:
         index = np.setdiff1d(index, reach.stranded(), assume_unique=True)
-    release = columns.release[index] * columns.is_expected[index]
+    release = ledger.listing.expected_at(index)
     count += int(np.count_nonzero(release <= ledger.now))
     if len(index) > count:
         index = index[release <= np.partition(release, count)[count]]

@@ -78,8 +78,8 @@ class Reach:
         """Their indices, with all that must come after them."""
         if not self.walls:
             return np.empty(0, np.int64)
-        listing, jobs = self.ledger.listing, self.ledger.jobs
-        index = np.flatnonzero(listing.columns.is_open)
+        listing, jobs = self.ledger.listing, self.ledger.jobs.at_hand
+        index = listing.open()
         own, able = listing.of(index)
         slots, place = np.unique([own.slot, own.to_slot], return_inverse=True)
         first, last = np.array([self._at(slot) for slot in slots.tolist()], np.uint64)[place.reshape(2, -1)]

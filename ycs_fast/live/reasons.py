@@ -31,7 +31,7 @@ def reasons_for(job: Job, foresight: Foresight) -> str:
             found.append(f"its truck is not due until {due}")
         elif ledger.hears_arrivals or foresight.futures.spread.arrival_error:
             found.append(f"its truck was due at {due}, and has not arrived")
-    if awaited := [one for one in job.before if one.end is None and not one.is_cancelled]:
+    if awaited := [one for one in job.before if not one.is_over]:
         found.append(f"it waits for its predecessor{'s' * (len(awaited) > 1)} {_named(awaited)}")
     if not is_stranded:
         found.append(_turn(job, crane, foresight, reach))
@@ -58,8 +58,7 @@ def _turn(job: Job, crane: int | None, foresight: Foresight, reach: Reach) -> st
         return _before([one for one, k in foresight.orders if k == crane and one.is_open].index(job), "on that crane")
     queue, ledger = foresight.view(reach).queue, foresight.ledger
     if job.index not in queue.index:
-        columns = ledger.listing.columns
-        is_sooner = (columns.is_open > 0) & (columns.release * columns.is_expected < job.release)
+        is_sooner = ledger.listing.expected_at(ledger.listing.open()) < job.release
         return _before(int(is_sooner.sum()), "in the block")
     zone, own = queue.zone_of(job), queue.index.searchsorted(job.index)
     turns = np.lexsort((queue.index, queue.release, queue.comes, queue.deadline))

@@ -2,33 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
-
 from ..model.stacks import BoxError, Lift, Place, Stacks, piles_of, place_text
 from ..stacks.lifts import Pile
+from .history import History
 from .jobs import Job
 
 
 class Stock:
-    """Each change gives `on_undo` a call that takes it back."""
-
-    def __init__(self, stacks: Stacks, on_undo: Callable[[Callable[[], object]], None]) -> None:
-        self.stacks, self.on_undo, self.piles = stacks, on_undo, piles_of(stacks)
+    def __init__(self, stacks: Stacks, history: History) -> None:
+        self.stacks, self.history, self.piles = stacks, history, piles_of(stacks)
         self.where: dict[str, Pile] = {box: place[:2] for box, place in stacks.boxes.items()}
-
-    def set(self, table: dict[Any, Any], key: Any, value: Any) -> None:
-        """None removes the key."""
-        self.on_undo(partial(_set, table, key, table.get(key)))
-        _set(table, key, value)
+        history.tables |= {"piles": self.piles, "where": self.where}
 
     def place_of(self, box: str) -> Place | None:
         pile = self.where.get(box)
         return pile and (*pile, self.piles[pile].index(box) + 1)
 
     def as_stacks(self) -> Stacks:
-        boxes = {box: (*pile, tier) for pile, own in self.piles.items() for tier, box in enumerate(own, 1)}
+        boxes = {box: (*pile, tier) for pile, own in sorted(self.piles.items()) for tier, box in enumerate(own, 1)}
         tiers = max(self.stacks.tiers, *map(len, self.piles.values()), 0)  # a report is true even if a bay had no room
         return Stacks(boxes, self.stacks.rows, tiers, self.stacks.dig_duration, self.stacks.bays)
 
@@ -61,15 +52,8 @@ class Stock:
     def move(self, box: str, target: Place | None) -> Lift:
         """If it lay under others, they were dug without a report and put back."""
         if source := self.place_of(box):
-            self.set(self.piles, source[:2], tuple(other for other in self.piles[source[:2]] if other != box))
-        self.set(self.where, box, target and target[:2])
+            self.history.set("piles", source[:2], tuple(other for other in self.piles[source[:2]] if other != box))
+        self.history.set("where", box, target and target[:2])
         if target:
-            self.set(self.piles, target[:2], (*self.piles.get(target[:2], ()), box))
+            self.history.set("piles", target[:2], (*self.piles.get(target[:2], ()), box))
         return Lift(box, source, self.place_of(box))
-
-
-def _set(table: dict[Any, Any], key: Any, value: Any) -> None:
-    if value is None:
-        table.pop(key, None)
-    else:
-        table[key] = value

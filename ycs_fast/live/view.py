@@ -41,9 +41,8 @@ def view_of(queue: Queue, reach: Reach, kept: Iterable[Job], factors: Mapping[Me
         if all(map(reach.cranes_for, line)):
             is_promised = len(line) > MOST_ANCESTORS and any(job in each.promised for each in ledger.cranes)
             jobs |= dict.fromkeys(line if is_promised else line[:MOST_ANCESTORS])
-    is_seen = np.zeros(len(ledger.jobs), bool)
-    is_seen[[job.index for job in jobs]] = True
-    return View(list(jobs), queue, ~is_seen[queue.index], after_rush)
+    seen = np.array([*sorted(job.index for job in jobs), -1])
+    return View(list(jobs), queue, seen[seen[:-1].searchsorted(queue.index)] != queue.index, after_rush)
 
 
 def _after_rush(queue: Queue) -> Array:
@@ -71,7 +70,7 @@ def _chosen(queue: Queue, factors: Mapping[Amount, float], after_rush: Array) ->
         busy = queue.frees + np.bincount(zone, queue.length * chosen, count)
         chosen &= (queue.comes <= busy[zone]) | (np.bincount(zone, waits & ~chosen, count) == 0)[zone]
     if queue.is_dig.any():
-        needed = queue.ledger.listing.columns.release[queue.served]
+        needed = queue.ledger.listing.column("release", queue.served)
         chosen |= _first(zone, queue.is_dig & (queue.depth == 0), queue.way + NEED_SHARE * needed, IDLE_DIGS)
     chosen &= ~after_rush
     if "lateness" in factors:

@@ -40,7 +40,7 @@ class Learner:
 
     def __init__(self, stage: Stage, live: Dispatcher) -> None:
         self.problem = stage.announced
-        self.futures = live._foresight.futures
+        self.futures = live._shift.foresight.futures
         self.squares = [0.0, 0.0]
         self.counts = [0, 0]
 

@@ -38,11 +38,11 @@ class _DayWithDigs(PlayedDay):
 
     def __init__(self, stage: Stage, real: Real, out: Record, live: Dispatcher) -> None:
         super().__init__(stage.announced, real, out)
-        self.jobs, self.digs, self.lifted = live._ledger.jobs, list[_Dug](), list[Job]()
+        self.jobs, self.digs, self.lifted = live._shift.ledger.jobs, list[_Dug](), list[Job]()
 
     def startable(self, c: int, task: int, there: set[int]) -> int | None:
         job, problem = self.jobs[task], self.problem
-        if any(one.end is None and not one.is_cancelled for one in job.before):
+        if not all(one.is_over for one in job.before):
             return None
         if task < problem.tasks:
             return super().startable(c, task, there)
@@ -80,9 +80,9 @@ def played_with_stacks(
     live = Dispatcher(
         block.replace(names=names, details=None), objective=objective, threads=1, rule=rule, stacks=marked
     )
-    if live._digs and isinstance(policy, str) and rule:
-        live._digs.ahead = False
-        live._digs.update(live._digs.turns)
+    if live._shift.digs and isinstance(policy, str) and rule:
+        live._shift.digs.ahead = False
+        live._shift.digs.update(live._shift.digs.turns)
     played = _DayWithDigs(stage, Real(*(times[day].tolist() for times in stage.real)), record, live)
     play_day(played, live, Learner(stage, live).learn)
     if not len(came := np.flatnonzero(record.crane >= 0)):
