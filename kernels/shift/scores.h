@@ -88,7 +88,7 @@ INLINE i32 key_of(float score, i32 place, i32 unfit)
     return unfit ? UNFIT : ((word ^ (word >> 31 & 0x7FFFFFFF)) & -SEEN) | ((place - PLACES) & (SEEN - 1));
 }
 
-INLINE int place_in(i32 key) { return (key + PLACES) & (SEEN - 1); }
+INLINE int place_in(i32 key) { return ((key & (SEEN - 1)) + PLACES) & (SEEN - 1); }
 INLINE i32 score_in(i32 key) { return key >> 4; }
 
 INLINE float clear_overlap(float spacing) { return spacing > 0 ? 0 : -0.5f; }
