@@ -105,6 +105,18 @@ def test_the_past_leaves_memory_and_a_restart_plays_only_the_last_events(tmp_pat
     assert live.plan(30_021, generations=0).schedule.instance.tasks == BLOCK.tasks + 175
 
 
+def test_a_breakdown_after_linked_tasks_have_left_memory(tmp_path):
+    block = ycs.Instance([10] * 4, 2, slots=[1, 1, 9, 1], spacing=1, travel_time=1, precedence=[(0, 1), (2, 3)])
+    with ycs.Dispatcher(block, journal=tmp_path / "journal") as live:
+        for task in 0, 1:
+            live.orders(20 * task)
+            live.started(task, 0, 20 * task)
+            live.finished(task, 20 * task + 10)
+        assert [order.task for order in [live.orders(30 + i, stands=[1, 5]) for i in range(3)][-1]] == [2, 3]
+        live.broken(1, 32)
+        assert live.stranded == [2, 3]
+
+
 @pytest.fixture
 def stored(tmp_path):
     with ycs.Dispatcher(BLOCK, journal=tmp_path / "journal") as live:
@@ -159,7 +171,7 @@ def test_an_event_whose_answer_fails_is_not_kept(tmp_path, monkeypatch):
         before = live.orders(5)
         with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
             patch.setattr(Foresight, "answer", lambda *_, **__: 1 / 0)
-            live._take({"event": "cancel", "task": before[0].task, "time": 9}, answered=True)
+            live._keeper.take({"event": "cancel", "task": before[0].task, "time": 9}, answered=True)
         assert live.orders(5) == before
     assert "cancel" not in (tmp_path / "journal").read_text()
 

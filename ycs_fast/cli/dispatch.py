@@ -9,11 +9,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..files.read.option_times import length_in
-from ..live.dispatcher import Dispatcher
-from ..live.events import doubtful_numbers
+from ..files.read.task_table import Listing
+from ..live.events import REPORTED, doubtful_numbers
 from ..live.foresight import Order
-from ..model.arguments import shown
+from ..live.keeper import Keeper
+from ..live.reasons import why_in
+from ..live.shift import checked_setting
+from ..model.arguments import Number, choice, number, shown
 from ..model.stacks import Lift
+from ..threads import thread_count
 from .arguments import DONE, check_targets, given, instance_of, rule_of, stacks_of
 from .lines import lines_of, text_of
 
@@ -23,19 +27,30 @@ def run_dispatch(options: Namespace) -> int:
         raise ValueError("standard input is for the events, so the list must be a file")
     check_targets(options, [options.file, options.rule], [options.journal])
     instance, listing = instance_of(options)
-    settings = given(options, "objective", "duration_spread", "seed", "threads")
-    settings["arrival_error"] = length_in("--arrival-error", options.arrival_error or 0, listing.unit)
-    settings["max_gap"] = length_in("--max-gap", options.max_gap, listing.unit)
-    settings["rule"] = rule_of(options)
-    settings["stacks"] = stacks_of(options, {None: instance}, listing).get(None)
-    Dispatcher(instance, **settings).orders(0)  # so that the first answer is as quick as any
-    with Dispatcher(instance, **settings) as live:
-        if options.journal:
-            live._resume(options.journal, answering=True)
+    stacks, max_gap = stacks_of(options, {None: instance}, listing).get(None), max_gap_of(options, listing)
+    setting = checked_setting(instance, stacks=stacks, **settings_of(options, listing))
+    keeper = Keeper(setting, options.journal, answering=True)
+    try:
+        keeper.shift.latest_orders()  # so that the first answer is as quick as any
         print("ycs-fast: ready", file=sys.stderr, flush=True)
         for line in _lines():
-            print(json.dumps(_answer(live, *line)), flush=True)
+            print(json.dumps(_answer(keeper, max_gap, *line)), flush=True)
+    finally:
+        keeper.abandon()
     return DONE
+
+
+def settings_of(options: Namespace, listing: Listing) -> dict[str, Any]:
+    """The arguments of `checked_setting` that all blocks share."""
+    thread_count(options.threads)
+    settings = given(options, "objective", "seed") | {"duration_spread": options.duration_spread or 0}
+    error = length_in("--arrival-error", options.arrival_error or 0, listing.unit)
+    return settings | {"arrival_error": error, "rule": rule_of(options)}
+
+
+def max_gap_of(options: Namespace, listing: Listing) -> Number | None:
+    gap = length_in("--max-gap", options.max_gap, listing.unit)
+    return None if gap is None else number("--max-gap", gap)
 
 
 def _lines() -> Iterator[tuple[bytes, str]]:
@@ -44,26 +59,24 @@ def _lines() -> Iterator[tuple[bytes, str]]:
     return ((line.encode(errors="replace"), "utf-8") for line in sys.stdin)
 
 
-def _answer(live: Dispatcher, line: bytes, encoding: str) -> dict[str, Any]:
+def _answer(keeper: Keeper, max_gap: Number | None, line: bytes, encoding: str) -> dict[str, Any]:
     try:
         if not isinstance(event := json.loads(text_of(line, encoding)), dict):
             raise ValueError(f'a line must be an object such as {{"event": "orders", "time": 0}}, not {shown(event)}')
-        doubts = live._ask(lambda shift: doubtful_numbers(shift.ledger, event))
-        return _reply(live, event) | ({"warning": "; ".join(doubts)} if doubts else {})
+        doubts = keeper.asking(lambda shift: doubtful_numbers(shift.ledger, event))
+        return _reply(keeper, max_gap, event) | ({"warning": "; ".join(doubts)} if doubts else {})
     except json.JSONDecodeError as fault:
         return {"error": f"the line is not valid JSON: {fault.msg} at column {fault.colno}"}
     except (ValueError, TypeError, OSError, RecursionError, OverflowError) as fault:
         return {"error": str(fault)}
 
 
-def _reply(live: Dispatcher, event: dict[str, Any]) -> dict[str, Any]:
-    if event.get("event") == "why":
-        if event.keys() - {"time"} != {"event", "task"}:
-            raise TypeError("the question 'why' needs a task, and nothing else")
-        return {"why": live.why(event["task"])}
-    is_undo = event.get("event") == "undo" and not live._keeper.has_taken(event)
-    undone = {"undone": live._ask(lambda shift: shift.history.last())} if is_undo else {}
-    orders, stranded = live._take(event, answered=True), live.stranded
+def _reply(keeper: Keeper, max_gap: Number | None, event: dict[str, Any]) -> dict[str, Any]:
+    if (kind := choice("event", event.get("event"), REPORTED)) == "why":
+        return {"why": keeper.asking(lambda shift: why_in(event, shift.foresight))}
+    is_undo = kind == "undo" and not keeper.has_taken(event)
+    undone = {"undone": keeper.asking(lambda shift: shift.history.last())} if is_undo else {}
+    orders, stranded = keeper.take(event, answered=True, max_gap=max_gap), keeper.shift.stranded()
     return {"orders": list(map(_plain, orders))} | ({"stranded": stranded} if stranded else {}) | undone
 
 

@@ -11,21 +11,18 @@ from ..atomic import Location
 from ..evolve import evolve
 from ..files.read.option_times import length_in, time_on
 from ..model.arguments import number
-from ..model.days import Uncertainty
 from ..model.instance import Instance
-from ..model.objective import Objective, factors_of
+from ..model.objective import Objective
 from ..model.result import Result
 from ..model.rule import Rule
-from ..model.stacks import Stacks, stacks_for
-from ..search.settings import checked_seed
+from ..model.stacks import Stacks
 from ..threads import thread_count
 from .events import job_for
 from .foresight import Order
 from .journal import Event
 from .keeper import Keeper
-from .rail import Reach
 from .reasons import reasons_for
-from .shift import Setting, Shift
+from .shift import Shift, checked_setting
 from .whole_shift import whole_shift, with_lifts
 
 Found = TypeVar("Found")
@@ -74,13 +71,11 @@ class Dispatcher:
         rule: Rule | str | Iterable[float] | None = None,
         stacks: Stacks | None = None,
     ) -> None:
-        spread = Uncertainty.checked(instance, arrival_error, duration_spread)
-        self._objective, self._seed, self._threads = objective, checked_seed(seed), thread_count(threads)
-        factors_of(objective)
+        errors = {"arrival_error": arrival_error, "duration_spread": duration_spread}
+        setting = checked_setting(instance, objective=objective, seed=seed, rule=rule, stacks=stacks, **errors)
         gap = length_in("max_gap", max_gap, instance.clock.unit if instance.clock else None)
-        self._max_gap, self._lock = None if gap is None else number("max_gap", gap), threading.RLock()
-        own_stacks = None if stacks is None else stacks_for(instance, stacks)
-        setting = Setting(instance, own_stacks, objective, spread, self._seed, None if rule is None else Rule(rule))
+        self._max_gap = None if gap is None else number("max_gap", gap)
+        self._threads, self._lock = thread_count(threads), threading.RLock()
         self._keeper = Keeper(setting, journal)
 
     def arrived(self, task: Task, time: Time) -> None:
@@ -148,8 +143,7 @@ class Dispatcher:
     def stranded(self) -> list[Task]:
         """The tasks that no crane can reach until one is repaired, and those that must come after them."""
         with self._lock:
-            ledger = self._shift.ledger
-            return [ledger.jobs[task].key for task in Reach(ledger).stranded().tolist()]
+            return self._shift.stranded()
 
     @property
     def stacks(self) -> Stacks | None:
@@ -168,12 +162,12 @@ class Dispatcher:
         With stacks it has the digs as they are planned now, and so proves no bound.
         """
         with self._lock:
-            ledger, stacks = self._shift.ledger, self._keeper.setting.stacks
+            ledger, (_, stacks, objective, _, seed, _) = self._shift.ledger, self._keeper.setting
             moment = max(time_on("now", now, ledger.block.clock, near=ledger.now), ledger.now)
             instance, present, lifts = self._ask(
                 lambda shift: whole_shift(shift.ledger, shift.foresight.futures, moment)
             )
-        given = {"objective": self._objective, "seed": self._seed, "threads": self._threads} | options
+        given = {"objective": objective, "seed": seed, "threads": self._threads} | options
         result = evolve(instance, now=present, **given)  # type: ignore[arg-type]
         return with_lifts(result, stacks, lifts) if stacks else result
 
@@ -196,14 +190,10 @@ class Dispatcher:
     def _shift(self) -> Shift:
         return self._keeper.shift
 
-    def _resume(self, path: Location, *, answering: bool) -> None:
-        """Before any event."""
-        self._keeper = Keeper(self._keeper.setting, path, answering=answering)
-
     def _ask(self, question: Callable[[Shift], Found]) -> Found:
         with self._lock:
             return self._keeper.asking(question)
 
-    def _take(self, event: Event, *, answered: bool = False) -> list[Order]:
+    def _take(self, event: Event) -> list[Order]:
         with self._lock:
-            return self._keeper.take(event, answered=answered, max_gap=self._max_gap)
+            return self._keeper.take(event, max_gap=self._max_gap)

@@ -31,9 +31,7 @@ class UnknownTask(ValueError):
 
 def checked_event(ledger: Ledger, event: Event, max_gap: Number | None) -> Checked:
     given = dict(event)
-    name = choice("event", given.pop("event", None), [*CHECKS, "undo", "why"])
-    if name not in CHECKS:
-        raise ValueError(f"{name!r} is a question, and no event")
+    name = choice("event", given.pop("event", None), list(CHECKS))
     if "time" not in given:
         raise TypeError(f"the event {name!r} needs a time")
     given["time"] = time_on("time", given["time"], ledger.block.clock, near=ledger.now)
@@ -66,6 +64,11 @@ def _key(ledger: Ledger, task: Any) -> Key:
     if isinstance(task, bool) or not isinstance(task, numbers.Integral):
         raise TypeError(f"task must be a name or an index, not {shown(task)}")
     return str(task) if ledger.jobs.named(str(task)) else int(task)
+
+
+def key_for(ledger: Ledger, job: Job) -> Key:
+    """One that stands for this task and no other."""
+    return job.key if jobs_for(ledger, _key(ledger, job.key)) == [job] else {"index": job.index}
 
 
 def jobs_for(ledger: Ledger, key: Key) -> list[Job]:
@@ -215,7 +218,7 @@ def _setup_kind(block: Instance, kind: Any) -> int | None:
 
 
 def _plain(ledger: Ledger, job: Job, after: list[Job], names: Any) -> Event:
-    keys = [{"index": one.index} if len(jobs_for(ledger, one.key)) > 1 else one.key for one in after]
+    keys = [key_for(ledger, one) for one in after]
     return {name: (job.fields() | {"after": keys})[name] for name in names}
 
 
@@ -268,4 +271,5 @@ CHECKS: dict[str, Callable[..., Checked]] = {
     check.__name__[1:]: check
     for check in (_arrived, _started, _finished, _add, _change, _cancel, _commit, _broken, _repaired, _pause, _orders)
 }
+REPORTED = [*CHECKS, "undo", "why"]  # all that another program may send
 SIGNATURES = {name: inspect.signature(check) for name, check in CHECKS.items()}

@@ -78,15 +78,15 @@ class Reach:
         """Their indices, with all that must come after them."""
         if not self.walls:
             return np.empty(0, np.int64)
-        listing, jobs = self.ledger.listing, self.ledger.jobs.at_hand
+        listing = self.ledger.listing
         index = listing.open()
         own, able = listing.of(index)
         slots, place = np.unique([own.slot, own.to_slot], return_inverse=True)
         first, last = np.array([self._at(slot) for slot in slots.tolist()], np.uint64)[place.reshape(2, -1)]
         found, after = index[able & first & last == 0].tolist(), dict[int, list[int]]()
-        for before, then in listing.links.tasks[listing.links.pairs].tolist() if found else ():
-            if jobs[then].is_open:
-                after.setdefault(before, []).append(then)
+        pairs = listing.links.tasks[listing.links.pairs]
+        for before, then in pairs[listing.column("is_open", pairs[:, 1]) > 0].tolist() if found else ():
+            after.setdefault(before, []).append(then)
         for task in found:
             found += after.pop(task, ())
         return np.unique(np.array(found, np.int64))

@@ -5,12 +5,21 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.text import time_text
+from .events import job_for
 from .foresight import Foresight
 from .jobs import Job, ancestors
+from .journal import Event
 from .ledger import Ledger
 from .rail import Reach
 
 MOST_NAMED = 3
+
+
+def why_in(question: Event, foresight: Foresight) -> str:
+    """For a line or a request that asks it."""
+    if question.keys() - {"time", "id"} != {"event", "task"}:
+        raise TypeError("the question 'why' needs a task, and nothing else")
+    return reasons_for(job_for(foresight.ledger, question["task"]), foresight)
 
 
 def reasons_for(job: Job, foresight: Foresight) -> str:

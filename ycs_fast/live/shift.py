@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ..model.arguments import Number, number, sequence, shown
 from ..model.days import Uncertainty
 from ..model.instance import Instance
-from ..model.objective import Objective
+from ..model.objective import Objective, factors_of
 from ..model.rule import Rule
-from ..model.stacks import Stacks
+from ..model.stacks import Stacks, stacks_for
+from ..search.settings import checked_seed
 from .digs import Digs
 from .events import Checked, checked_event, jobs_for
 from .foresight import Answer, Foresight, Order
@@ -19,7 +21,7 @@ from .history import History
 from .journal import Event
 from .ledger import Ledger
 from .lift_events import checked_with_stacks
-from .rail import reckoned
+from .rail import Reach, reckoned
 from .stock import Stock
 
 LEAP = 20  # in mean durations: a question that moves the time on further may be a slip, and is undone by itself
@@ -37,10 +39,31 @@ class Setting(NamedTuple):
     rule: Rule | None
 
 
+def checked_setting(
+    block: Instance,
+    *,
+    objective: Objective,
+    arrival_error: Any,
+    duration_spread: float,
+    seed: int | None,
+    rule: Any,
+    stacks: Stacks | None,
+) -> Setting:
+    """From the arguments of `Dispatcher`."""
+    spread, own_rule = Uncertainty.checked(block, arrival_error, duration_spread), None if rule is None else Rule(rule)
+    factors_of(objective)
+    own_stacks = None if stacks is None else stacks_for(block, stacks)
+    return Setting(block, own_stacks, objective, spread, checked_seed(seed), own_rule)
+
+
+class _Tried(Exception):
+    pass
+
+
 class Shift:
     def __init__(self, setting: Setting) -> None:
         block, stacks, objective, spread, seed, rule = setting
-        self.ledger = Ledger(block)
+        self.setting, self.ledger = setting, Ledger(block)
         self.foresight = Foresight(self.ledger, Futures(spread, seed), objective, seed, rule)
         self.history = History(self.ledger, self.foresight)
         self.digs = None if stacks is None else Digs(self.ledger, Stock(stacks, self.history), self.history)
@@ -67,6 +90,18 @@ class Shift:
             keep(plain)
             self.history.confirm(is_a_step=is_a_step)
         return orders
+
+    def stranded(self) -> list[str | int]:
+        return [self.ledger.jobs[task].key for task in Reach(self.ledger).stranded().tolist()]
+
+    def try_out(self, event: Event) -> None:
+        """Raises what taking it would raise, and changes nothing."""
+
+        def take_back(_: Event) -> None:
+            raise _Tried
+
+        with suppress(_Tried):
+            self.take(event, take_back, answered=True, max_gap=None, is_new=True)
 
     def latest_orders(self) -> list[Order]:
         """The last answer; or, if there has been news since, the next one, which is then not counted as given."""

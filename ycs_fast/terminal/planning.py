@@ -18,7 +18,7 @@ from ..model.stacks import Stacks
 from ..model.terminal_plan import TerminalPlan
 from ..search.settings import checked_seed
 from ..threads import thread_count
-from .sharing import best_counts, by_work, keeps_its_cranes, with_cranes
+from .sharing import best_counts, first_guess, keeps_its_cranes, with_cranes
 
 # Of the time that is left: for the first guess and its neighbours; for each round of further numbers; for the plans.
 FIRST_SHARE, FURTHER_SHARE, LAST_SHARE = 0.4, 0.15, 0.92
@@ -115,16 +115,7 @@ class _Planner:
     def share_out(self, cranes: int | None) -> dict[str, int]:
         free = {name: block for name, block in self.blocks.items() if not keeps_its_cranes(block)}
         counts = {name: block.cranes for name, block in self.blocks.items()}
-        if cranes is not None:
-            kept = sum(count for name, count in counts.items() if name not in free)
-            if cranes < kept + len(free):
-                own = f", which need {kept + len(free)} since some have cranes of their own" * (
-                    kept + len(free) > len(counts)
-                )
-                raise ValueError(
-                    f"there are {cranes} cranes for {len(counts)} blocks with work{own}; each needs at least one"
-                )
-            counts |= by_work(free, cranes - kept)
+        counts = counts if cranes is None else first_guess(self.blocks, cranes)
         self.solve([*counts.items(), *self._beside(counts, free)], FIRST_SHARE)
         for _ in range(MOST_ROUNDS):
             counts = {name: count for name, count in counts.items() if name in self.tried}

@@ -39,8 +39,18 @@ def _work(block: Instance) -> float:
     return float(block.durations.sum() * block.crane_factors.mean() + block.tasks * block.travel_overhead)
 
 
-def by_work(blocks: Mapping[str, Instance], cranes: int) -> dict[str, int]:
-    """A first guess: one crane each, and every further one where the cranes have the most to do."""
+def first_guess(blocks: Mapping[str, Instance], cranes: int) -> dict[str, int]:
+    counts = {name: block.cranes for name, block in blocks.items()}
+    free = {name: block for name, block in blocks.items() if not keeps_its_cranes(block)}
+    kept = sum(count for name, count in counts.items() if name not in free)
+    if cranes < kept + len(free):
+        own = f", which need {kept + len(free)} since some have cranes of their own" * (kept + len(free) > len(counts))
+        raise ValueError(f"there are {cranes} cranes for {len(counts)} blocks with work{own}; each needs at least one")
+    return counts | _by_work(free, cranes - kept)
+
+
+def _by_work(blocks: Mapping[str, Instance], cranes: int) -> dict[str, int]:
+    """One crane each, and every further one where the cranes have the most to do."""
     counts = dict.fromkeys(blocks, 1)
     queue = sorted((-_work(block), name) for name, block in blocks.items())
     while queue and sum(counts.values()) < cranes:
