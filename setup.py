@@ -107,10 +107,12 @@ class BuildKernels(build_ext):
 
 class BuildPackage(build_py):
     def run(self) -> None:
-        """CuPy compiles at run time, so the package carries the CUDA sources and their headers."""
+        """The package carries the CUDA sources, which CuPy compiles at run time, and the demo's terminal."""
         super().run()
-        for source in (*Path("kernels").rglob("*.h"), *Path("kernels").rglob("*.cu")):
-            copy = Path(self.build_lib, "ycs_fast", source)
+        places = {source: source for source in (*Path("kernels").rglob("*.h"), *Path("kernels").rglob("*.cu"))}
+        places |= {source: Path("service", source.name) for source in Path("examples").glob("terminal.*")}
+        for source, place in places.items():
+            copy = Path(self.build_lib, "ycs_fast", place)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, copy)
 

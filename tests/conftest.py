@@ -1,5 +1,6 @@
 import atexit
 import os
+import shutil
 import signal
 import sys
 from pathlib import Path
@@ -69,6 +70,16 @@ def backend(request, monkeypatch):
         pytest.skip(f"this processor lacks {request.param}")
     monkeypatch.setenv("YCS_FAST_SIMD", request.param)
     return "cpu"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program) as browser:
+        yield browser
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """The web page, in headless Chromium."""
 
-import shutil
 from contextlib import contextmanager
 
 import numpy as np
@@ -9,16 +8,6 @@ import pytest
 import ycs_fast as ycs
 
 HOSTILE = "</script><img src=x onerror=alert(1)>$x$"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program) as browser:
-        yield browser
 
 
 @contextmanager

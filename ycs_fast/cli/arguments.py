@@ -39,19 +39,16 @@ def given(options: Namespace, *names: str) -> dict[str, Any]:
 
 
 def instance_of(options: Namespace) -> tuple[Instance, Listing]:
-    source = _source(options)
-    instance, listing = read_listing(source, _cranes(options) | _hints(options) | given(options, "profile"))
+    source = source_of(options)
+    instance, listing = read_listing(source, overrides_of(options))
     source.give_notes()
     _save_profile(options, listing, {})
     return instance, listing
 
 
 def blocks_of(options: Namespace, source: Source | None = None) -> tuple[dict[str, Instance], Listing]:
-    """With --all-blocks, --cranes is the terminal's number and not a block's."""
-    source, cranes = source or _source(options), _cranes(options)
-    if options.all_blocks:
-        cranes.pop("cranes", None)
-    blocks, listing = read_terminal(source, cranes | _hints(options) | given(options, "profile"))
+    source = source or source_of(options)
+    blocks, listing = read_terminal(source, overrides_of(options))
     if options.command != "inspect":
         source.give_notes()
     _save_profile(options, listing, blocks if len(blocks) > 1 else {})
@@ -105,7 +102,15 @@ def rule_of(options: Namespace) -> Rule | None:
     )
 
 
-def _source(options: Namespace) -> Source:
+def overrides_of(options: Namespace) -> dict[str, Any]:
+    """The options of `read`. With --all-blocks, --cranes is the terminal's number and not a block's."""
+    cranes = _cranes(options)
+    if getattr(options, "all_blocks", False):
+        cranes.pop("cranes", None)
+    return cranes | _hints(options) | given(options, "profile")
+
+
+def source_of(options: Namespace) -> Source:
     warnings.simplefilter("always", InputWarning)
     return Source(options.file)
 

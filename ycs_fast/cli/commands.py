@@ -33,6 +33,7 @@ from .arguments import DONE, INFEASIBLE, SCHEDULE_HINTS, check_targets, given, i
 from .dispatch import run_dispatch
 from .inspect import run_inspect
 from .learn import run_learn
+from .serve import run_serve
 from .simulate import run_simulate
 from .solve import run_solve, window_of
 
@@ -88,6 +89,7 @@ def run_info(options: Namespace) -> int:
     except RuntimeError as error:
         print(f"GPU: not usable; {error}")
     extras = {"plot": "matplotlib", "exact": "ortools", "dask": "distributed", "frames": "pandas", "gym": "gymnasium"}
+    extras["serve"] = "fastapi"
     print("extras:", ", ".join(name for name, module in extras.items() if importlib.util.find_spec(module)) or "none")
     return DONE
 
@@ -98,6 +100,7 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "simulate": run_simulate,
     "learn": run_learn,
     "dispatch": run_dispatch,
+    "serve": run_serve,
     "check": run_check,
     "generate": run_generate,
     "info": run_info,

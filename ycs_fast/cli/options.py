@@ -140,11 +140,11 @@ def parser() -> Parser:
     add("-o", "--output", metavar="FILE", help="a .json file for the rule")
 
     dispatch = command("dispatch", "answer each line of JSON on standard input with the cranes' next tasks")
-    add = _add_day_options(dispatch)
-    _add_stack_options(dispatch)
-    add("--rule", metavar="RULE", help=f"in place of a search, follow {RULE}")
-    add("--journal", metavar="FILE", help="keep each event here, and go on from here")
-    add("--max-gap", metavar="TIME", help="refuse an event further than this beyond the latest time, such as 2h")
+    _add_dispatch_options(dispatch)("--journal", metavar="FILE", help="keep each event here, and go on from here")
+
+    serve = command("serve", "dispatch every block of an export over HTTP, and show a live board")
+    _add_service_options(serve)
+    _add_dispatch_options(serve, nargs="?")
 
     check = command("check", "list the rules that a schedule breaks")
     check.add_argument("file", metavar="FILE", help="the tasks, as for solve; or a JSON result alone")
@@ -176,8 +176,30 @@ def _add_sampling_options(command: argparse.ArgumentParser, days: str) -> Any:
     return add
 
 
-def _add_day_options(command: argparse.ArgumentParser) -> Any:
-    command.add_argument("file", metavar="FILE", help="the tasks as they are announced, as for solve")
+def _add_dispatch_options(command: argparse.ArgumentParser, **of_file: Any) -> Any:
+    add = _add_day_options(command, **of_file)
+    _add_stack_options(command)
+    add("--rule", metavar="RULE", help=f"in place of a search, follow {RULE}")
+    add("--max-gap", metavar="TIME", help="refuse an event further than this beyond the latest time, such as 2h")
+    return add
+
+
+def _add_service_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the service").add_argument
+    add("--journal", metavar="FOLDER", help="keep each block's events here, and go on from here")
+    add("--all-blocks", action="store_true", help="share out --cranes among the blocks, by their work")
+    add("--host", default="127.0.0.1", help="to listen on; default: 127.0.0.1, which no other machine reaches")
+    add("--port", type=int, default=8000, help="default: 8000; with 0, any free one")
+    add("--token-file", metavar="FILE", help="holds the token that every request must have; needed for any other host")
+    add("--allow-host", metavar="NAME", help="a name by which the service is asked for; may be repeated", **REPEATED)
+    add("--allow-origin", metavar="SITE", help="a site whose pages may call it; may be repeated", **REPEATED)
+    add("--solve-limit", default="30s", metavar="TIME", help="the longest that /solve may search; default: 30s")
+    add("--demo", action="store_true", help="play a sampled day on FILE, or on the example terminal")
+    add("--speed", type=number, metavar="N", help="of the demo, in seconds of its day a second; default: 20")
+
+
+def _add_day_options(command: argparse.ArgumentParser, **of_file: Any) -> Any:
+    command.add_argument("file", metavar="FILE", help="the tasks as they are announced, as for solve", **of_file)
     add = command.add_argument_group("real days").add_argument
     add("--arrival-error", metavar="TIME", help="the standard deviation of a truck's arrival, such as 5min")
     add("--duration-spread", type=share, metavar="SHARE", help="that of a duration over its mean, such as 25%%")
