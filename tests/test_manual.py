@@ -8,6 +8,7 @@ import shutil
 
 import pytest
 
+from bench.served import Served
 from ycs_fast.cli import main
 
 from .conftest import ROOT
@@ -82,7 +83,11 @@ def test_python_sessions(page):
 @pages_with("^ycs-fast ")
 def test_command_lines(page):
     for line in re.findall(r"^ycs-fast (.*)$", page.read_text(encoding="utf-8").replace("\\\n", ""), re.MULTILINE):
-        assert main(shlex.split(line, comments=True)) == 0, line
+        if (words := shlex.split(line, comments=True))[0] == "serve":
+            with Served(*words[1:]) as service:
+                assert service.ask("/").status == 200, line
+        else:
+            assert main(words) == 0, line
 
 
 @pages_with(r"\]\(")
