@@ -9,7 +9,8 @@ import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -60,36 +61,73 @@ def overhead() -> None:
     print_table("The median of 1,000 answers", header, [[f"{ms:.1f} ms" for ms in np.median(columns, axis=0)]])
 
 
-def load(blocks: int = 30, rate: int = 20, boards: int = 10, seconds: int = 45) -> None:
-    """Events come at random moments, and each one's time counts from then. The boards are pages in Chromium."""
+@contextmanager
+def boards_elsewhere(service: Served, count: int) -> Iterator[None]:
+    """Clients that make a board's requests, and draw nothing."""
+
+    def follow(block: int) -> None:
+        with closing(service.connection()) as stream, closing(service.connection()) as other:
+            stream.request("GET", f"/stream?every={0.8 + 0.4 * block / count}")
+            messages = stream.getresponse()
+            while messages.read1(1 << 20) and not is_over.is_set():
+                for route in "/blocks", f"/blocks/B{block}/state":
+                    service.ask(route, over=other)
+
+    is_over = threading.Event()
+    with ThreadPoolExecutor(count) as pool:
+        following = pool.map(follow, range(count))
+        try:
+            yield
+        finally:
+            is_over.set()
+        list(following)
+
+
+@contextmanager
+def boards_here(service: Served, count: int) -> Iterator[None]:
+    """Pages in Chromium, which share the service's processors."""
     from playwright.sync_api import sync_playwright
 
-    rng, rows = np.random.default_rng(0), []
-    with terminal(blocks) as arguments, Served(*arguments) as service, ExitStack() as stack:
-        browser = stack.enter_context(sync_playwright()).chromium.launch(executable_path=shutil.which("chromium"))
-        for i in range(boards):
-            (page := browser.new_page()).goto(f"{service.url}#B{i}")
+    with sync_playwright() as driver, driver.chromium.launch(executable_path=shutil.which("chromium")) as browser:
+        pages = [browser.new_page() for _ in range(count)]
+        for block, page in enumerate(pages):
+            page.goto(f"{service.url}#B{block}")
             page.wait_for_selector(".crane")
-        shifts = [events_of(block, TRUCKS, CRANES) for block in range(blocks)]
+        yield
+        if {page.inner_text("#connection") for page in pages} != {"Live"}:
+            raise RuntimeError("a board has lost its connection")
 
-        def feed(block: int, moments: list[float]) -> list[float]:
-            found = []
-            for moment in moments:
-                time.sleep(max(0, moment - time.perf_counter()))
-                sent(service, block, next(shifts[block]))
-                found.append(1000 * (time.perf_counter() - moment))
-            return found
 
-        long_search = {"instance": ycs.generate(3000, 8, kind="trucks").to_dict(), "objective": "waiting"}
-        for name, span, solves in ("nothing else", seconds, 0), ("a /solve on all cores", 25, 1):
-            moments = time.perf_counter() + np.sort(rng.uniform(0, span, rate * span))
-            targets = rng.integers(blocks, size=len(moments))
-            with ThreadPoolExecutor(blocks + 1) as pool:
-                solved = [pool.submit(service.ask, "/solve", long_search | {"time_limit": span}) for _ in range(solves)]
+def load(blocks: int = 30, rate: int = 20, boards: int = 10, seconds: int = 30) -> None:
+    """Events come at random moments, and each one's time counts from then."""
+    long_search = {"instance": ycs.generate(3000, 8, kind="trucks").to_dict(), "objective": "waiting"}
+    cases = {
+        "the boards' requests": (boards_elsewhere, []),
+        "those, and a /solve on all cores": (boards_elsewhere, [long_search | {"time_limit": seconds}]),
+        "the boards in Chromium on the same cores": (boards_here, []),
+    }
+    shifts, rng, rows = [events_of(block, TRUCKS, CRANES) for block in range(blocks)], np.random.default_rng(0), []
+
+    def feed(block: int, moments: list[float]) -> list[float]:
+        found = []
+        for moment in moments:
+            time.sleep(max(0, moment - time.perf_counter()))
+            sent(service, block, next(shifts[block]))
+            found.append(1000 * (time.perf_counter() - moment))
+        return found
+
+    with terminal(blocks) as arguments, Served(*arguments) as service:
+        for name, (opened, searches) in cases.items():
+            with opened(service, boards), ThreadPoolExecutor(blocks + 1) as pool:
+                moments = time.perf_counter() + np.sort(rng.uniform(0, seconds, rate * seconds))
+                targets, solved = (
+                    rng.integers(blocks, size=len(moments)),
+                    pool.map(partial(service.ask, "/solve"), searches),
+                )
                 fed = pool.map(feed, range(blocks), (moments[targets == b].tolist() for b in range(blocks)))
                 times = np.concatenate(list(fed))
-            if any(each.result().status != 200 for each in solved) or page.inner_text("#connection") != "Live":
-                raise RuntimeError("a search or a board has failed")
+            if any(reply.status != 200 for reply in solved):
+                raise RuntimeError("the search has failed")
             rows.append([name, len(times), *(f"{ms:.0f} ms" for ms in np.percentile(times, [50, 99, 100]))])
     title = f"{blocks} blocks, {rate} events a second, {boards} boards"
     print_table(title, ["meanwhile", "answers", "median", "99% under", "longest"], rows)

@@ -122,6 +122,7 @@ SMALL = {"instance": {"durations": [1, 2], "cranes": 1}}
         (EVENTS, NEW | {"kind": 5}, 422, "kind must be text"),
         ("/blocks/Z9/events", NEW, 404, "no block 'Z9'; there are A1, B1"),
         ("/blocks/..%2F..%2Fx/orders", None, 404, "no block"),
+        ("/stream?every=soon", None, 422, "every"),
         ("/docs", None, 404, "no route GET /docs"),
         (EVENTS, None, 405, "no route GET"),
         ("/evaluate", b"nonsense", 400, "not valid JSON"),

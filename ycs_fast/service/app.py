@@ -10,6 +10,7 @@ from importlib import resources
 from typing import Annotated, Any
 
 from fastapi import APIRouter, FastAPI, Path, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic.json_schema import models_json_schema
@@ -28,6 +29,8 @@ from .worker import Worker
 
 EVENT_MEGABYTES, OTHER_MEGABYTES = 1, 64
 READING_SECONDS, SPARE_SECONDS = 300, 10  # for an export; and for a worker, beyond the time of its search
+NONSENSE = ValueError, TypeError, OverflowError, RecursionError
+REFUSED = Refusal, HTTPException, RequestValidationError, ClientDisconnect, OSError, *NONSENSE
 SCHEMAS = "#/components/schemas/{model}"
 
 BlockName = Annotated[str, Path(description="As `GET /blocks` has it.")]
@@ -56,12 +59,13 @@ def app_for(service: Service, access: Access) -> FastAPI:
     app = FastAPI(title="ycs-fast", version=__version__, docs_url=None, redoc_url=None, redirect_slashes=False)
     app.state.service = service
     app.include_router(routes)
-    for kind in Refusal, HTTPException, ClientDisconnect, ValueError, TypeError, OverflowError, RecursionError, OSError:
+    for kind in REFUSED:
         app.add_exception_handler(kind, _refused)
     app.add_middleware(Guard, access=access)
     if origins := list(access.other_origins):
         app.add_middleware(CORSMiddleware, allow_origins=origins, allow_methods=["GET", "POST"], allow_headers=["*"])
     app.openapi = partial(_description, app.openapi, has_token=bool(access.token))  # type: ignore[method-assign]
+    app.openapi()  # FastAPI would otherwise prepare the routes during the first event
     return app
 
 
@@ -69,6 +73,8 @@ async def _refused(request: Request, fault: Exception) -> Response:
     if isinstance(fault, HTTPException):
         cause = f"there is no route {request.method} {request.scope['path']}; /openapi.json lists them"
         fault = Refusal(fault.status_code, cause, fault.headers)
+    elif isinstance(fault, RequestValidationError):
+        fault = Refusal(422, "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in fault.errors()))
     elif isinstance(fault, OSError):
         status = 507 if fault.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) else 503
         fault = Refusal(status, f"the journal cannot be written, so nothing has changed: {fault.strerror or fault}")
@@ -162,9 +168,14 @@ async def jobs(request: Request) -> Response:
     responses={200: _content(schemas.Streamed, "text/event-stream")},
     operation_id="stream",
 )
-async def stream(request: Request) -> Response:
+async def stream(
+    request: Request,
+    every: Annotated[
+        float, Query(ge=0, le=2, description="Send at most so often, in seconds, each block's latest.")
+    ] = 0,
+) -> Response:
     """Server-sent events, with each new answer of any block."""
-    messages = _service(request).terminal.stream.read()
+    messages = _service(request).terminal.stream.read(every)
     return StreamingResponse(messages, media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})
 
 

@@ -1,7 +1,8 @@
 // The live board. Whatever comes from the service is set as text, and never as HTML.
 "use strict";
 
-const REFRESH_MS = 400, RETRY_MS = 1000, SILENCE_MS = 6000, NEXT_ORDERS = 3;
+// Each board has a pace of its own, so that they do not all ask at once.
+const EVERY_S = 0.8 + 0.4 * Math.random(), RETRY_MS = 1000, SILENCE_MS = 6000, NEXT_ORDERS = 3;
 const SECONDS_IN = { s: 1, min: 60, h: 3600 };
 const byId = (id) => document.getElementById(id);
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -59,7 +60,9 @@ function drawOverview(blocks, chosen) {
   fill(byId("blocks"), blocks, newRow, (row, block) => {
     const [name, cranes, ...cells] = row.children;
     const waits = [block.mean_wait, block.longest_wait].map((wait) => block.queue ? length(wait, block.unit) : "–");
-    row.className = block === chosen ? "chosen" : "";
+    const text = JSON.stringify([block, block === chosen]);
+    if (row.drawn === text) return;
+    Object.assign(row, { drawn: text, className: block === chosen ? "chosen" : "" });
     name.firstChild.href = `#${encodeURIComponent(block.name)}`;
     setText(name.firstChild, block.name);
     fill(cranes, block.cranes, () => element("i", ""), (dot, crane) => {
@@ -171,21 +174,20 @@ async function ask(path, options = {}) {
 
 async function refresh() {
   const { blocks } = await ask("blocks"), chosen = chosenOf(blocks);
-  const block = await ask(routeOf(chosen.name, "state"));
+  const isKnown = shown?.name === chosen.name && shown.revision === chosen.revision;
+  const block = isKnown ? null : await ask(routeOf(chosen.name, "state"));
   if (chosenOf(blocks) !== chosen) return;
   drawOverview(blocks, chosen);
-  drawBlock(block);
+  if (block) drawBlock(block);
 }
 
-// However many answers come, the board asks only a few times a second.
 async function refreshSoon() {
   isStale = true;
   if (isRefreshing) return;
   isRefreshing = true;
   while (isStale && isLive) {
     isStale = false;
-    await refresh().catch(() => { isStale = true; });
-    await sleep(REFRESH_MS);
+    await refresh().catch(() => { isStale = true; return sleep(RETRY_MS); });
   }
   isRefreshing = false;
 }
@@ -212,14 +214,14 @@ async function listen() {
   const line = new AbortController();
   let silence = setTimeout(() => line.abort(), SILENCE_MS);
   try {
-    const response = await fetch(address("stream"), { signal: line.signal });
+    const response = await fetch(address(`stream?every=${EVERY_S}`), { signal: line.signal });
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
     for (let part; response.ok && !(part = await reader.read()).done;) {
       clearTimeout(silence);
       silence = setTimeout(() => line.abort(), SILENCE_MS);
       heardAt = new Date();
       if (isLive && part.value === ": alive\n\n") continue;
-      setLive(true);
+      if (!isLive) setLive(true);
       refreshSoon();
     }
   } finally {

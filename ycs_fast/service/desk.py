@@ -45,7 +45,9 @@ class Desk:
         return self._state or await self.in_turn(self._work_out_state)
 
     def _work_out_state(self) -> Plain:
-        self._state = self._state or self.keeper.asking(lambda shift: state_of(self.name, shift, self.orders))
+        if not self._state:
+            about = {"name": self.name, "revision": self.keeper.journal and self.keeper.journal.mark.events}
+            self._state = about | self.keeper.asking(lambda shift: state_of(shift, self.orders))
         return self._state
 
     def take(self, event: Event) -> None:

@@ -216,6 +216,7 @@ class Block(Closed):
     """A block as of its latest event. Times count in `unit`, and the waits are those so far."""
 
     name: str
+    revision: int = Field(description="The number of events in its journal.")
     now: float
     now_text: str
     unit: Literal["s", "min", "h"] | None

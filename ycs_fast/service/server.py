@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import gc
+import importlib
 import socket
 import sys
 from collections.abc import Callable, Coroutine
@@ -43,6 +44,7 @@ class Server(uvicorn.Server):
         self._beside: asyncio.Task[None] | None = None
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        importlib.import_module("numpy.ma")  # which NumPy would load in the middle of the first `add`
         sys.setswitchinterval(SWITCH_INTERVAL)
         gc.freeze()  # or a full collection would look through every block's list in the middle of an answer
         await super().startup(sockets)

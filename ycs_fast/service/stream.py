@@ -31,7 +31,8 @@ class Stream:
                 reader.pending = list(dict(reader.pending).items())
             reader.has_news.set()
 
-    async def read(self) -> AsyncIterator[bytes]:
+    async def read(self, every: float) -> AsyncIterator[bytes]:
+        """With `every`, it rests for so many seconds after each message, and then has only each block's latest."""
         self._readers.add(reader := _Reader())
         try:
             yield b": connected\n\n"
@@ -39,8 +40,9 @@ class Stream:
                 with suppress(asyncio.TimeoutError):
                     await asyncio.wait_for(reader.has_news.wait(), HEARTBEAT)
                 reader.has_news.clear()
-                messages, reader.pending = reader.pending, []
+                messages, reader.pending = list(dict(reader.pending).items()) if every else reader.pending, []
                 yield b"".join(message for _, message in messages) or b": alive\n\n"
+                await asyncio.sleep(every if messages else 0)
         finally:
             self._readers.discard(reader)
 

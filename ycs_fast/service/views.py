@@ -41,7 +41,7 @@ def _order(ledger: Ledger, order: Order) -> Plain:
     return plain | {"crane_name": crane_name(block, order.crane)} | _without_gaps(known)
 
 
-def state_of(name: str, shift: Shift, orders: list[Order]) -> Plain:
+def state_of(shift: Shift, orders: list[Order]) -> Plain:
     """As of the block's latest event."""
     ledger, reach = shift.ledger, Reach(shift.ledger)
     waiting, late = _waiting(shift), _late(shift, orders, reach)
@@ -51,7 +51,6 @@ def state_of(name: str, shift: Shift, orders: list[Order]) -> Plain:
     own = ledger.listing.of(tasks := ledger.listing.open())[0]
     slots = np.concatenate([ledger.block.slots, own.slot, own.to_slot, [crane["slot"] for crane in cranes]])
     return {
-        "name": name,
         "now": ledger.now,
         "now_text": _time(ledger, ledger.now),
         "unit": ledger.block.clock and ledger.block.clock.unit,
