@@ -143,3 +143,10 @@ def test_check_names_the_first_lift_that_is_impossible(start, lifts, words):
     if words:
         with pytest.raises(ValueError, match=words):
             raise ValueError(found[0].message)
+
+
+def test_a_delivery_waits_if_it_would_bury_a_box_for_good():
+    stacks = ycs.Stacks({"A": (3, 1, 1)}, rows=1, tiers=2, dig_duration=5)
+    block = ycs.Instance([9, 3], 1, slots=[3, 3], release=[2, 8], names=["new", "A"])
+    plan = ycs.evolve(block, stacks=stacks, objective="waiting", generations=1).schedule
+    assert plan.start.tolist() == [11, 8] and violations_of(plan, stacks) == []

@@ -103,11 +103,7 @@ class StackSearch:
         block, dig = self.block, self.stacks.dig_length
         hurry, patience, lead = (own[number % len(own)] for own in (HURRIES, PATIENCES, LEADS))
         times = (self.best.result if self.best and number % 2 else self.plain).schedule.start[: block.tasks]
-        steps = self._steps(times, patience * (dig or 1), hurry)
-        if not number:
-            as_they_come = block.deadlines is None and block.release.any() and not self.stop()
-            both = steps, self._steps(block.release, -np.inf, 0) if as_they_come else steps
-            steps, self.usual_lifts = min(both, key=len), len(both[1])
+        steps = (self._steps if number else self._first_steps)(times, patience * (dig or 1), hurry)
         with self.stop.kept_in_reserve("replay", "schedule"):
             instance, lifts = with_digs(block, self.stacks, steps)
         initial = [self.best.result.schedule] if self.best else []
@@ -116,6 +112,19 @@ class StackSearch:
             led = self._search(_with_early_digs(instance, times, lead * dig), *LED, objective="waiting").schedule
             initial.append(Schedule(instance, led.crane, led.start))
         self._offer(Plan(self._search(instance, *ROUND, initial=initial, counts=not self._is_dearer(lifts)), lifts))
+
+    def _first_steps(self, times: Array, patience: float, hurry: float) -> list[Step]:
+        """In a nearly full block, a delivery may bury a box for good. So the last try fetches all boxes first."""
+        block, found = self.block, list[list[Step]]()
+        with suppress(BoxError):
+            found.append(self._steps(times, patience, hurry))
+        if not found or (block.deadlines is None and block.release.any() and not self.stop()):
+            with suppress(BoxError):
+                found.append(self._steps(block.release, -np.inf, 0))
+        brings = np.array([errand.source is None for errand in self.errands])
+        found = found or [self._steps(block.release + brings * (1 + block.release.max()), np.inf, 0)]
+        self.usual_lifts = len(found[-1])
+        return min(found, key=len)
 
     def _steps(self, times: Array, patience: float, hurry: float) -> list[Step]:
         errands = in_turn(self.errands, self.stacks, times, self.block.release, patience)
