@@ -98,7 +98,7 @@ def test_info(run, stand_in, monkeypatch):
         ("solve paper_20x3.json -o a.txt", "must end in .json"),
         ("solve paper_20x3.json --plot nowhere/a.png", "there is no folder"),
         ("check paper_20x3.json", "does not hold both"),
-        ("check trucks.csv", "give the instance too"),
+        ("check trucks.csv", "give the list, and then its schedule"),
     ],
 )
 def test_an_error_is_one_line(run, tmp_path, line, message):

@@ -17,12 +17,12 @@ if TYPE_CHECKING:
     from .evaluate import decode as decode, decode_many as decode_many, evaluate as evaluate
     from .evolve import evolve as evolve
     from .exact import solve_exact as solve_exact
+    from .files.read.plans import read_schedule as read_schedule
     from .files.read.reading import (
         read as read,
         read_blocks as read_blocks,
         read_result as read_result,
         read_rule as read_rule,
-        read_schedule as read_schedule,
         read_stacks as read_stacks,
     )
     from .files.read.source import InputWarning as InputWarning
@@ -55,7 +55,8 @@ _NAMES_IN = {
     ".evaluate": "decode decode_many evaluate",
     ".evolve": "evolve",
     ".exact": "solve_exact",
-    ".files.read.reading": "read read_blocks read_result read_rule read_schedule read_stacks",
+    ".files.read.reading": "read read_blocks read_result read_rule read_stacks",
+    ".files.read.plans": "read_schedule",
     ".files.read.source": "InputWarning",
     ".files.write.writing": "write",
     ".live.dispatcher": "Dispatcher",

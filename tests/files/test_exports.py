@@ -26,11 +26,14 @@ REFUSED = {
     "placeholder_arrival.csv",
     "whole_tonnes.csv",
     "web_export.xls",
+    "twelve_hours.csv",
+    "unread_destination.csv",
 }
 
 
 @pytest.mark.parametrize("case", json.loads((FOLDER / "cases.json").read_text()), ids=lambda case: case["file"])
-def test_each_export(case, capsys):
+def test_each_export(case, capsys, monkeypatch):
+    monkeypatch.chdir(FOLDER)
     status = main(["solve", str(FOLDER / case["file"]), "--cranes", "2", "--json", *case["options"]])
     (out, err), right = capsys.readouterr(), case["right"]
     document = json.loads(out)
@@ -47,7 +50,7 @@ def test_each_export(case, capsys):
     )
     found = {
         "slots": block.slots,
-        "to_slots": block.to_slots,
+        "to_slots": block.slots if block.to_slots is None else block.to_slots,
         "weights": block.weights,
         "durations": unit * block.durations,
         "travel_time": unit * block.travel_time,
@@ -56,7 +59,7 @@ def test_each_export(case, capsys):
         "due": None if block.due is None else unit * (block.due - first),
     }
     for key in right.keys() & found.keys():
-        assert np.allclose(found[key], right[key]), key
+        assert np.allclose(found[key], right[key]) if found[key] is not None else not any(right[key]), key
     assert unit * max(task["end"] for task in document["tasks"]) <= right.get("all_done_within", np.inf)
     assert right.get("note", "") in err
 

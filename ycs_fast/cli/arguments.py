@@ -12,9 +12,10 @@ from typing import Any
 from .. import plots
 from ..extras import require
 from ..files.layout import BY_KIND, CRANE_OPTIONS
-from ..files.read.headers import TASK_FIELDS
+from ..files.read.headers import LOG_FIELDS, SCHEDULE_FIELDS, TASK_FIELDS, Vocabulary
 from ..files.read.numerals import Unreadable
 from ..files.read.option_times import length_in
+from ..files.read.plans import PlanFile
 from ..files.read.profile import Options, Profile, read_profile
 from ..files.read.reading import HINTS, read_inventory, read_listing, read_rule, read_terminal
 from ..files.read.source import InputWarning, Source
@@ -27,7 +28,6 @@ from ..model.stacks import Stacks, stacks_for
 from ..stacks.errands import errands_of
 
 DONE, INFEASIBLE, FAILED, MISSED, SIGNALLED = 0, 1, 2, 3, 128
-SCHEDULE_HINTS = ("encoding", "decimal", "date_order")
 
 
 class AfterOutput(RuntimeError):
@@ -66,6 +66,7 @@ def stacks_of(options: Namespace, blocks: Mapping[Any, Instance], listing: Listi
         raise ValueError("the tasks' times have no unit, so give the time of a dig in their numbers (--dig-duration)")
     sizes["dig_duration"] = length_in("--dig-duration", options.dig_duration or "70s", listing.unit)
     hints = given(options, "encoding") | {"columns": dict(options.inventory_column)}
+    hints["column_option"] = "--inventory-column"
     stated = options.inventory_format or (listing.cells and listing.cells.hints.position_format)
     inventory = read_inventory(
         source := Source(options.inventory), **hints, position_format=None if stated == "bay" else stated
@@ -82,6 +83,16 @@ def stacks_of(options: Namespace, blocks: Mapping[Any, Instance], listing: Listi
             )
     source.give_notes()
     return found
+
+
+def plan_file(options: Namespace, path: str, fields: Vocabulary = SCHEDULE_FIELDS, **hints: Any) -> PlanFile:
+    """It is read like the list, and with --all-blocks it may have a sheet for each block."""
+    block = "" if getattr(options, "all_blocks", False) else options.block
+    return PlanFile(path, fields, block=block, **given(options, "encoding", "decimal", "date_order", "hours"), **hints)
+
+
+def log_file(options: Namespace, path: str, fields: Vocabulary = LOG_FIELDS) -> PlanFile:
+    return plan_file(options, path, fields, columns=dict(options.log_column), column_option="--log-column")
 
 
 def spread_of(options: Namespace, listing: Listing) -> dict[str, Any]:

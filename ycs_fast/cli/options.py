@@ -44,12 +44,6 @@ def share(text: str) -> float:
     return value
 
 
-def crane_until(text: str) -> list[str]:
-    if len(parts := texts(text)) > 2:
-        raise argparse.ArgumentTypeError(f"{text!r} must be CRANE or CRANE,UNTIL")
-    return parts
-
-
 def kind_and_weight(text: str) -> tuple[str | None, Number]:
     kind, weight = kind_and_text(text)
     return kind, number(weight)
@@ -93,6 +87,10 @@ def field_and_heading(text: str) -> tuple[str, str]:
     return field.strip().lower(), heading
 
 
+LOG_COLUMN: dict[str, Any] = REPEATED | {"type": field_and_heading, "metavar": "FIELD=HEADING"}
+LOG_COLUMN["help"] = "of that table, for name, crane, start or end; may be repeated"
+
+
 def parser() -> Parser:
     main = Parser(prog="ycs-fast", description="Fast schedules for yard cranes that share a rail.")
     main.add_argument("--version", action="version", version=f"ycs-fast {__version__}")
@@ -127,6 +125,7 @@ def parser() -> Parser:
     _add_stack_options(simulate)
     add("--rule", metavar="RULE", help=f"also play {RULE}")
     add("--log", metavar="FILE", help="play the day that this table of real cranes, starts, ends and arrivals tells")
+    add("--log-column", **LOG_COLUMN)
     add("--live-days", type=int, metavar="N", help="that live dispatch plays; default: 2,000 tasks' worth")
     add("--initial", metavar="FILE", help="the plan to follow; default: search for one")
     add("--time-limit", metavar="TIME", help="of that search")
@@ -151,7 +150,9 @@ def parser() -> Parser:
     check.add_argument(
         "schedule", metavar="SCHEDULE", nargs="?", help="a table with the columns crane and start, or JSON"
     )
+    check.add_argument("--all-blocks", action="store_true", help="check a terminal's plan; --cranes is then its number")
     _add_block_options(check)
+    _add_stack_options(check)
     _add_output_options(check)
     _add_reading_options(check)
 
@@ -291,7 +292,14 @@ def _add_search_options(command: argparse.ArgumentParser) -> None:
     add("--initial", metavar="FILE", help="a schedule to start from, perhaps of an earlier version of the list")
     add("--now", metavar="TIME", help="plan again from this time on, and keep what --initial has begun")
     add("--done", metavar="FILE", help="with --now: a table of the real cranes, starts and ends so far")
-    add("--broken", type=crane_until, action="append", metavar="CRANE[,UNTIL]", help="with --now; may be repeated")
+    add("--log-column", **LOG_COLUMN)
+    add(
+        "--broken",
+        type=texts,
+        action="append",
+        metavar="CRANE[,UNTIL]",
+        help="with --now, such as 2,11:30; with --all-blocks, such as A1:2; may be repeated",
+    )
     add("--all-blocks", action="store_true", help="plan every block, and share out --cranes among them")
     add("--checkpoint", metavar="FILE", help="save the run here, and resume it from here")
     add("--backend", choices=BACKENDS, help="default: auto")
@@ -329,6 +337,8 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     )
     add("--ignore", metavar="HEADING", help="a column that is not to be read", **REPEATED)
     add("--blank", metavar="TEXT", help="what stands for an empty cell, such as 1970-01-01", **REPEATED)
+    add("--skip", metavar="HEADING=VALUE", help="leave out such rows; or with struck, those struck through", **REPEATED)
+    add("--hours", type=int, choices=(12, 24), help="whether times without AM and PM are on a 12-hour clock")
     add("--profile", metavar="FILE", help="read as this .toml file says")
     add("--save-profile", metavar="FILE", help="write the reading and these options into a .toml file")
     add("--block", metavar="NAME", help="the one to plan, of a list that has several")

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..atomic import replacing
 from ..evolve import evolve
+from ..files.read.headers import DAY_FIELDS
 from ..files.read.option_times import length_in
-from ..files.read.reading import read_log, read_schedule
 from ..files.read.source import InputWarning
 from ..files.write.lists import delimited
 from ..files.write.spreadsheet import Book
@@ -32,7 +32,7 @@ from ..simulation.figures import FIGURES, figures_by_day, summary_of
 from ..simulation.logged_day import LoggedDay, logged_day
 from ..simulation.simulate import simulate
 from ..threads import thread_count
-from .arguments import DONE, SCHEDULE_HINTS, check_targets, given, instance_of, rule_of, spread_of, stacks_of
+from .arguments import DONE, check_targets, given, instance_of, log_file, plan_file, rule_of, spread_of, stacks_of
 from .days_report import TITLES, days_report
 from .report import understanding
 
@@ -94,7 +94,9 @@ def run_simulate(options: Namespace) -> int:
 def _logged(options: Namespace, instance: Instance, patience: Any) -> LoggedDay:
     for name in given(options, "arrival_error", "duration_spread", "no_shows", "days"):
         raise ValueError(f"--{name.replace('_', '-')} is for sampled days, and --log plays the one that happened")
-    if not (log := read_log(options.log, instance, with_arrivals=True, **given(options, *SCHEDULE_HINTS))):
+    log = (file := log_file(options, options.log, DAY_FIELDS)).only_block(options.block).log(instance)
+    file.source.give_notes()
+    if not log:
         raise ValueError(f"{options.log}: no row has a start")
     day = logged_day(instance, log, patience)
     for note in day.notes:
@@ -104,7 +106,8 @@ def _logged(options: Namespace, instance: Instance, patience: Any) -> LoggedDay:
 
 def _plan(options: Namespace, instance: Instance, day: LoggedDay | None, stacks: Stacks | None) -> Schedule:
     if options.initial:
-        plan = read_schedule(options.initial, None if stacks else instance, **given(options, *SCHEDULE_HINTS))
+        plan = (file := plan_file(options, options.initial)).only_block(options.block).schedule(instance, stacks)
+        file.source.give_notes()
         return Schedule(day.announced, plan.crane[day.kept], plan.start[day.kept] + day.lead) if day else plan
     settings = given(options, "objective", "seed", "threads")
     seconds = length_in("--time-limit", options.time_limit, "s")

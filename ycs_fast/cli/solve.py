@@ -12,36 +12,30 @@ from .. import plots
 from ..evolve import evolve
 from ..exact import solve_exact
 from ..files.read.option_times import length_in, moment_on
-from ..files.read.reading import read_log, read_plan
 from ..files.read.source import InputWarning
 from ..files.read.task_table import Listing
 from ..files.write.terminal import TERMINAL_SUFFIXES, terminal_json
 from ..files.write.writing import SUFFIXES, checked_suffix, write
-from ..live.dispatcher import Dispatcher
-from ..model.calendar import times_on
 from ..model.instance import Instance
 from ..model.result import Result
-from ..model.schedule import Schedule
 from ..model.stacks import Stacks
 from ..model.views.document import json_text
-from ..search.replanning import UNMATCHED, matched_tasks
 from ..search.stop import StopSignal
 from ..terminal.planning import plan_terminal
 from .arguments import (
     DONE,
     FAILED,
     MISSED,
-    SCHEDULE_HINTS,
     SIGNALLED,
     AfterOutput,
     blocks_of,
     check_targets,
-    cranes_named,
     given,
     instance_of,
     stacks_of,
 )
 from .options import EXACT_METHODS
+from .past import of_block, of_terminal
 from .report import report, terminal_report, understanding
 
 SEARCH_OPTIONS = ("generations", "population_size", "crossover_rate", "mutation_rate", "checkpoint", "backend")
@@ -64,7 +58,7 @@ def run_solve(options: Namespace) -> int:
 
 
 def _solve_terminal(options: Namespace) -> int:
-    for name in given(options, *SEARCH_OPTIONS, *PAST_OPTIONS, "block", "window") | (
+    for name in given(options, *SEARCH_OPTIONS, "block", "window") | (
         {} if options.method == "auto" else {"method": 1}
     ):
         raise ValueError(f"--{name.replace('_', '-')} does not apply to --all-blocks")
@@ -74,11 +68,11 @@ def _solve_terminal(options: Namespace) -> int:
     stacks = stacks_of(options, blocks, listing)
     _say_what_was_read(options, list(blocks.values()), listing)
     seconds = length_in("--time-limit", options.time_limit, "s")
-    plan = plan_terminal(
-        blocks, time_limit=seconds, stacks=stacks, **given(options, "cranes", "objective", "seed", "threads")
-    )
+    arguments = of_terminal(options, blocks, listing, stacks) | given(options, "objective", "seed", "threads")
+    plan = plan_terminal(time_limit=seconds, stacks=stacks, **arguments)
     _hand_out(options, plan, listing, terminal_json(plan) if options.json else terminal_report(plan), None)
-    return FAILED if plan.failed else _status(plan.results.values())
+    status = _status(plan.results.values())
+    return FAILED if plan.failed and status < SIGNALLED else status
 
 
 def _say_what_was_read(options: Namespace, blocks: list[Instance], listing: Listing) -> None:
@@ -120,61 +114,10 @@ def _search(options: Namespace, instance: Instance, listing: Listing, stacks: St
         for name in genetic | given(options, *PAST_OPTIONS, "inventory"):
             raise ValueError(f"--{name.replace('_', '-')} does not apply to --method {options.method}")
         return solve_exact(instance, method=EXACT_METHODS[options.method], **common)
-    for name in given(options, "now", "done", "broken", "checkpoint") if stacks else ():
-        raise ValueError(
-            f"--{name} does not go with --inventory; in mid-shift, give the tasks that are left and the boxes as they "
-            "lie now, and to go on from a plan, give it as --initial"
-        )
-    now = moment_on("--now", options.now, listing.unit, instance.clock)
-    initial = options.initial and read_plan(options.initial, instance, **given(options, *SCHEDULE_HINTS))
-    arguments = {"method": options.method, "progress": True, "initial": initial} | common | genetic
-    if options.done or options.broken:
-        if now is None:
-            raise ValueError("--done and --broken need the time from which to plan (--now)")
-        live = _as_it_went(options, instance, listing, now, initial)
-        return live.plan(now, **{"objective": "makespan"} | arguments)
-    if now is not None and not initial:
-        raise ValueError("--now needs the plan that was being followed (--initial), or what was done (--done)")
-    return evolve(instance, now=now, stacks=stacks, **arguments)
-
-
-def _as_it_went(
-    options: Namespace, instance: Instance, listing: Listing, now: Any, plan: Schedule | None
-) -> Dispatcher:
-    """Without a log, the plan is taken to have been followed."""
-    live = Dispatcher(instance)
-    ledger = live._shift.ledger  # by index, since a name may come twice or be a number
-    if options.done:
-        log = read_log(options.done, instance, **given(options, *SCHEDULE_HINTS))
-        if later := sum(row.start > now for row in log):
-            warnings.warn(f"{options.done}: left out {later:,} rows that start after --now", InputWarning, stacklevel=1)
-    else:
-        log = followed(instance, plan, now) if plan else []
-    for task, crane, start, end, *_ in sorted((row for row in log if row[2] <= now), key=lambda row: row[2]):
-        ledger.started(job := ledger.jobs[task], crane, start)
-        if end is not None and end <= now:
-            ledger.finished(job, end)
-    for text, *until in options.broken or ():
-        for crane in cranes_named("--broken", text, instance.crane_names, instance.cranes):
-            live.broken(crane, now, *(moment_on("--broken", one, listing.unit, instance.clock) for one in until))
-    if stranded := [str(task + 1) if isinstance(task, int) else task for task in live.stranded]:
-        listed = ", ".join(stranded[:30]) + ", ..." * (len(stranded) > 30)
-        warnings.warn(
-            f"{len(stranded):,} tasks are left out, since no working crane reaches them: {listed}",
-            InputWarning,
-            stacklevel=1,
-        )
-    return live
-
-
-def followed(instance: Instance, plan: Schedule, now: Any) -> list[Any]:
-    matches = matched_tasks(instance, plan).tolist()
-    starts, ends = (times_on(instance.clock, plan.instance.clock, times).tolist() for times in (plan.start, plan.end))
-    return [
-        (task, int(plan.crane[own]), starts[own], ends[own])
-        for task, own in enumerate(matches)
-        if own != UNMATCHED and starts[own] < now
-    ]
+    instance, initial, now = of_block(options, instance, listing, stacks)
+    return evolve(
+        instance, method=options.method, progress=True, initial=initial, now=now, stacks=stacks, **common, **genetic
+    )
 
 
 def window_of(options: Namespace, instance: Instance, listing: Listing) -> tuple[float, float] | None:

@@ -8,7 +8,7 @@ RULE_FORMAT, RULE_VERSIONS = "ycs_fast rule", (1,)
 PROFILE_FORMAT, PROFILE_VERSIONS = "ycs_fast profile", (1, 2)
 BY_KIND, ANY_KIND = ("duration", "weight", "deadline"), "*"
 DATA_SHEET, SETUP_OPTIONS = ("top_speed", "acceleration", "bay_length"), ("setup", "setup_per_step", "setups")
-SINCE_PROFILE_2 = ("travel_overhead", *DATA_SHEET, "crane_factors", *SETUP_OPTIONS, "setup_names")
+OF_REAL_CRANES = ("travel_overhead", *DATA_SHEET, "crane_factors", *SETUP_OPTIONS, "setup_names")
 CRANE_OPTIONS: tuple[str, ...] = (
     "cranes",
     "travel_time",
@@ -19,7 +19,8 @@ CRANE_OPTIONS: tuple[str, ...] = (
     "crane_names",
     "breaks",
 )
-CRANE_OPTIONS += SINCE_PROFILE_2
+CRANE_OPTIONS += OF_REAL_CRANES
+SINCE_PROFILE_2 = (*OF_REAL_CRANES, "skip", "hours")
 READING_OPTIONS = (
     "encoding",
     "sheet",
@@ -32,4 +33,6 @@ READING_OPTIONS = (
     "ignore",
     "blank",
     "block",
+    "skip",
+    "hours",
 )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import timedelta
 from typing import Any
@@ -344,6 +344,34 @@ def with_real_times(
     kinds = np.asarray(kinds)[slice(None) if tasks is None else tasks]
     setups = without_shortcuts(instance.setups, kinds, least_lengths(bare), longer=keep_setups)
     return bare.replace(setup_kinds=kinds, setups=setups, setup_names=names)
+
+
+def with_digs_added(
+    block: Instance,
+    names: Sequence[str],
+    durations: Sequence[Number],
+    slots: Sequence[int],
+    to_slots: Sequence[int],
+    kinds: Sequence[int],
+    pairs: Iterable[tuple[int, int]] = (),
+    *,
+    keep_setups: bool = True,
+) -> Instance:
+    """The block's own tasks, and then these, which have the weight 0."""
+    usual = {"release": 0, "weights": 0, "due": None, "deadlines": None, "allowed_cranes": None}
+    more: dict[str, Any] = {name: [value] * len(names) for name, value in usual.items()}
+    more |= {"names": names, "durations": durations, "slots": slots, "setup_kinds": kinds}
+    more["pick_durations"] = [duration / 2 for duration in durations]
+    changes: dict[str, Any] = {
+        name: [*(given if isinstance(given, tuple) else given.tolist()), *values]
+        for name, values in more.items()
+        if (given := getattr(block, name)) is not None
+    }
+    if block.to_slots is not None or list(slots) != list(to_slots):
+        changes["to_slots"] = [*last_slots(block).tolist(), *to_slots]
+    changes["precedence"] = list(dict.fromkeys([*map(tuple, block.precedence.tolist()), *pairs]))
+    details = {heading: [*texts, *[""] * len(names)] for heading, texts in (block.details or {}).items()}
+    return with_real_times(block, keep_setups=keep_setups, details=details or None, **changes)
 
 
 def least_lengths(instance: Instance) -> Array:

@@ -11,7 +11,8 @@ from typing import Any
 
 from ..evaluate import evaluate
 from ..evolve import evolve
-from ..files.read.reading import read, read_schedule
+from ..files.read.plans import read_schedule
+from ..files.read.reading import read
 from ..model.arguments import number, shown
 from ..model.days import Days
 from ..model.instance import Instance

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from ..model.arguments import Array
-from ..model.instance import OF_THE_RAIL, Instance, last_slots, least_lengths, with_real_times
+from ..model.instance import OF_THE_RAIL, Instance, last_slots, least_lengths, with_digs_added
 from ..model.precedence import predecessors_first
 from ..model.replay import first_impossible
 from ..model.schedule import Schedule
-from ..model.stacks import BoxError, Lift, Stacks, in_order_of_release, piles_of
+from ..model.stacks import BoxError, Lift, Place, Stacks, in_order_of_release, piles_of
 from .bay_costs import Prices
 from .lifts import Errand, Planner, Step, chained
 
@@ -122,29 +122,14 @@ def with_digs(
     digs, names = [step for step in steps if step.is_dig], set(block.names or ())
     numbers = iter(range(block.tasks, block.tasks + len(digs)))
     task_of = [next(numbers) if step.is_dig else step.task for step in steps]
-    own, listed = block.precedence.tolist(), list(block.names or ())
+    listed = []
     pairs = [(task_of[a], task_of[b]) for a, b in chained([step.lift for step in steps])]
     for step in digs:
         listed.append(name := dig_name(step.lift.box, names.__contains__))
         names.add(name)
-    sources, targets = ([step.lift[end][0] for step in digs] for end in (1, 2))  # type: ignore[index]
-    more: dict[str, Any] = {"durations": stacks.dig_length, "release": 0, "weights": 0, "due": None, "deadlines": None}
-    more |= {"allowed_cranes": None, "pick_durations": stacks.dig_length / 2}
-    more = {name: [value] * len(digs) for name, value in more.items()} | {"slots": sources}
+    sources, targets = ([cast(Place, step.lift[end])[0] for step in digs] for end in (1, 2))
     if block.setup_kinds is not None:
-        more["setup_kinds"] = list(kinds) or block.setup_kinds[[step.task for step in digs]].tolist()
-    changes: dict[str, Any] = {
-        name: [*(given if isinstance(given, tuple) else given.tolist()), *values]
-        for name, values in more.items()
-        if (given := getattr(block, name)) is not None
-    }
-    if block.to_slots is not None or sources != targets:
-        changes["to_slots"] = [*last_slots(block).tolist(), *targets]
-    details = {heading: [*texts, *[""] * len(digs)] for heading, texts in (block.details or {}).items()}
-    changes |= {
-        "names": listed,
-        "precedence": list(dict.fromkeys([*map(tuple, own), *pairs])),
-        "details": details or None,
-    }
+        kinds = list(kinds) or block.setup_kinds[[step.task for step in digs]].tolist()
     lifts = [lift for _, lift in sorted(zip(task_of, (step.lift for step in steps), strict=True))]
-    return with_real_times(block, keep_setups=keep_setups, **changes), lifts
+    lengths = [stacks.dig_length] * len(digs)
+    return with_digs_added(block, listed, lengths, sources, targets, kinds, pairs, keep_setups=keep_setups), lifts

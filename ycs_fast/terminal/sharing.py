@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 
@@ -39,20 +39,16 @@ def _work(block: Instance) -> float:
     return float(block.durations.sum() * block.crane_factors.mean() + block.tasks * block.travel_overhead)
 
 
-def first_guess(blocks: Mapping[str, Instance], cranes: int) -> dict[str, int]:
-    counts = {name: block.cranes for name, block in blocks.items()}
-    free = {name: block for name, block in blocks.items() if not keeps_its_cranes(block)}
-    kept = sum(count for name, count in counts.items() if name not in free)
-    if cranes < kept + len(free):
-        own = f", which need {kept + len(free)} since some have cranes of their own" * (kept + len(free) > len(counts))
+def first_guess(
+    blocks: Mapping[str, Instance], cranes: int, *, at_least: bool = False, settled: Collection[str] = ()
+) -> dict[str, int]:
+    """Each block gets one crane, or `at_least` its own; and every further one goes where they have the most to do."""
+    free = {name: block for name, block in blocks.items() if not (keeps_its_cranes(block) or name in settled)}
+    counts = {name: 1 if name in free and not at_least else block.cranes for name, block in blocks.items()}
+    if cranes < (least := sum(counts.values())):
+        own = f", which need {least} since some have cranes of their own" * (least > len(counts))
         raise ValueError(f"there are {cranes} cranes for {len(counts)} blocks with work{own}; each needs at least one")
-    return counts | _by_work(free, cranes - kept)
-
-
-def _by_work(blocks: Mapping[str, Instance], cranes: int) -> dict[str, int]:
-    """One crane each, and every further one where the cranes have the most to do."""
-    counts = dict.fromkeys(blocks, 1)
-    queue = sorted((-_work(block), name) for name, block in blocks.items())
+    queue = sorted((-_work(block) / counts[name], name) for name, block in free.items())
     while queue and sum(counts.values()) < cranes:
         load, name = heapq.heappop(queue)
         if counts[name] < MOST_CRANES and with_cranes(blocks[name], counts[name] + 1):

@@ -12,6 +12,8 @@ ONLY_BLOCK = "block"  # the name of one that has none
 
 
 def split_into_blocks(listing: Listing) -> dict[str, dict[str, Any]]:
+    if listing.blocks:
+        return dict(listing.blocks)
     if listing.cells is None or not listing.routes:
         return {str((listing.cells and listing.cells.hints.block) or ONLY_BLOCK): listing.arguments}
     table, routes, arguments = listing.cells.table, list(listing.routes), listing.arguments

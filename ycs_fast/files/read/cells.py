@@ -28,6 +28,7 @@ _SIZE = r"(\d{1,12}(?:[.,]\d{1,9})?)"
 ISO_PERIOD = re.compile(rf"P(?=T?\d)(?:{_SIZE}D)?(?:T(?:{_SIZE}H)?(?:{_SIZE}M)?(?:{_SIZE}S)?)?", re.IGNORECASE)
 WITH_DAYS = re.compile(r"(\d{1,6}) days?,? (\d\d?):([0-5]\d):([0-5]\d(?:\.\d{1,9})?)")  # as pandas and Python print
 NOTHING = {"-", "–", "—", "n/a", "na", "none", "null", "nan", "nat"}
+FLAGS = {"yes", "no", "y", "n", "true", "false", "x", "0", "1", "ja", "nein", "✓", "✔"}
 
 
 @dataclass(frozen=True)
@@ -49,13 +50,18 @@ class Hints:
     deadline: Any = None
     ignore: Sequence[str] = ()
     blank: Sequence[str] = ()
+    skip: Sequence[str] = ()
+    hours: int | None = None
     headings: Sequence[str] = ()  # that the table must have, under a profile
+    column_option: str = "--column"  # by which the command line names a column of this file
 
     def __post_init__(self) -> None:
         known: Mapping[str, Iterable[str]] = {"decimal": ".,", "date_order": DATE_ORDERS, "time_unit": SECONDS_IN}
         for name, options in known.items():
             if getattr(self, name) is not None:
                 choice(name, getattr(self, name), list(options))
+        if self.hours not in (None, 12, 24):
+            raise ValueError(f"hours must be 12 or 24, not {shown(self.hours)}")
         layout = self.position_format
         if layout is not None and not (isinstance(layout, str) and "b" in layout.lower().replace("block", "")):
             raise ValueError(
@@ -86,6 +92,10 @@ class Amount(NamedTuple):
 
 def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and cell.casefold() in NOTHING)
+
+
+def is_flag(cell: Any) -> bool:
+    return str(cell).casefold() in FLAGS
 
 
 def name_in(cell: Any, column: Column | None = None) -> str:
@@ -156,7 +166,7 @@ class Cells:
     def settle(self, role: str, columns: Sequence[Column]) -> None:
         """The first is used. If another fits as well, that is an error; if it fits less well, it gets a note."""
         table, (first, *others) = self.table, columns
-        self.used[role], option = first, f"(--column {role}=HEADING)"
+        self.used[role], option = first, f"({self.hints.column_option} {role}=HEADING)"
         if others and others[0].rank == first.rank:
             both = f"the columns {first.heading!r} and {others[0].heading!r} may both be the {role}"
             raise table.source.error(f"{table.place(table.header)}: {both}; rename one, or choose {option}")
@@ -165,7 +175,12 @@ class Cells:
 
     def ignored(self) -> list[Column]:
         accounted = {*self.used.values(), *self.table.set_aside}
-        return [column for column in self.table.columns() if column not in accounted]
+        return [column for column in self.table.users_columns() if column not in accounted]
+
+    def unclaimed(self) -> list[Column]:
+        """Those that are neither read nor have the heading of any field."""
+        claimed = {column for columns in self.table.candidates.values() for column in columns}
+        return [column for column in self.ignored() if column not in claimed]
 
     def note_ignored(self) -> None:
         names = [repr(one.heading) if one.heading else f"number {one.index + 1} (no heading)" for one in self.ignored()]

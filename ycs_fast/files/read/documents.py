@@ -50,7 +50,7 @@ def parse(source: Source, text: str) -> Any:
 def instance_arguments(source: Source, document: Any) -> dict[str, Any]:
     """From an instance, or from anything that has one under the key `instance`."""
     if isinstance(document, dict) and document.get("format") == TERMINAL_KIND:
-        raise source.error("is the plan of a whole terminal; read it with read_result")
+        raise source.error("is the plan of a whole terminal, where that of one block is needed")
     if isinstance(document, dict) and document.get("format") == RULE_FORMAT:
         raise source.error("is a rule, and no list of tasks; read it with read_rule (--rule)")
     if isinstance(document, dict) and "instance" in document:

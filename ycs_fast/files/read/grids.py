@@ -50,6 +50,22 @@ class Grid(NamedTuple):
     sheet: str = ""
     delimiter: str = ""
     notes: Sequence[str] = ()  # which count only if its table is the one that is read
+    struck: frozenset[int] = frozenset()  # the rows with a cell that is struck through
+
+
+class SheetRow(int):
+    """The number of a row among those of several sheets, which is shown as that within its own."""
+
+    row: int
+    sheet: str
+
+    def __new__(cls, first: int, row: int, sheet: str) -> SheetRow:
+        number = super().__new__(cls, first + row)
+        number.row, number.sheet = row, sheet
+        return number
+
+    def __str__(self) -> str:
+        return f"{self.row} of sheet {self.sheet!r}"
 
 
 class Padded(int):
@@ -150,7 +166,10 @@ def frame_grid(source: Source, frame: Any) -> Grid:
         series = [frame.iloc[:, i] for i in range(frame.shape[1])]
     else:
         series = frame.get_columns()
-    return columns_grid(source, [(str(one.name), _plain_cells(one.to_list())) for one in series], first=1)
+    headings = [" ".join(map(str, one.name)) if isinstance(one.name, tuple) else str(one.name) for one in series]
+    return columns_grid(
+        source, [(heading, _plain_cells(one.to_list())) for heading, one in zip(headings, series, strict=True)], first=1
+    )
 
 
 def columns_grid(source: Source, columns: list[tuple[str, list[Any]]], first: int) -> Grid:

@@ -79,11 +79,14 @@ SCHEDULE_FIELDS: Vocabulary = {
     "to_slot": TO_SLOTS,
     "name": NAMES,
 }
-# A log of a whole day, whose real times win over planned ones beside them.
-DAY_FIELDS: Vocabulary = {
+# A log's real times win over planned ones beside them. That of a whole day has the arrivals too.
+LOG_FIELDS: Vocabulary = {
     **SCHEDULE_FIELDS,
     "start": ("actual start, real start, started, started at", *SCHEDULE_FIELDS["start"]),
     "end": ("actual end, real end, finished, finished at, completed, completed at", *SCHEDULE_FIELDS["end"]),
+}
+DAY_FIELDS: Vocabulary = {
+    **LOG_FIELDS,
     "release": ("actual arrival, real arrival, ata", *reversed(TASK_FIELDS["release"][:2])),
 }
 INVENTORY_FIELDS: Vocabulary = {
@@ -103,11 +106,6 @@ HARMLESS = ", ".join(
         *(group for fields in (TASK_FIELDS, SCHEDULE_FIELDS) for groups in fields.values() for group in groups),
     ]
 )
-# Times under a heading with one of these words are plainly no arrivals.
-OTHER_TIMES = re.compile(
-    "updat|modif|chang|creat|print|export(ed|time|date)|report|edit|sync|logged|issued|complet|finish|done|depart|^etd|etd$"
-    "|cutoff|closing|due|deadline|expir|free|out$|outtime|^(vessel|ship)|duration|wait|^end|lateness|overrun"
-)
 PLACE_WORDS = re.compile(
     "(?<!al)(?<!b)loc(?!al|k)|(?<!pur)(?<!dis)(?<!de)pos(?!t)|bay|slot|stack(?!able)|platz|place|spot|where"
 )
@@ -125,6 +123,13 @@ UNITS = {
     }.items()
     for word in words.split()
 }
+# In hours from UTC. Names that stand for several zones, such as EST and IST, say only that a time is local.
+ZONES = {"z": 0, "utc": 0, "gmt": 0, "zulu": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+ZONES |= {"sgt": 8, "hkt": 8, "jst": 9, "kst": 9, "aest": 10, "aedt": 11}
+ZONE_IN_HEADING = re.compile(
+    rf"(?<=[\W_])({'|'.join(ZONES)}|local|lt|[ecmp][sd]t|[bi]st)(?: ?([-+−])(\d\d?):?(\d\d)?)?(?: time)?[\W_]*$"
+)
+ARRIVAL_OR_END = re.compile("arriv|release|eta|gate|app|due|deadline|cut|start|end|finish")  # headings with a zone
 LONGEST_HEADING = 80
 
 
@@ -141,6 +146,8 @@ def key_of(text: str) -> str:
 def heading_of(text: str) -> Heading:
     """From ``Duration (min)``, ``duration_min`` or ``Duration in minutes``: ``duration`` and ``min``."""
     text = unicodedata.normalize("NFKC", text[:LONGEST_HEADING]).casefold()
+    if ARRIVAL_OR_END.search(text) and not text.endswith((")", "]", "}")):
+        text = ZONE_IN_HEADING.sub("", text)
     brackets = r"[(\[{](.*?)[)\]}]"
     words = re.findall(r"[^\W_]+", re.sub(brackets, " ", text))
     unit = next((UNITS[key] for key in map(_bare_unit, re.findall(brackets, text)) if key in UNITS), None)
@@ -148,6 +155,13 @@ def heading_of(text: str) -> Heading:
         unit = unit or UNITS[words[-1]]
         words = words[: -2 if words[-2:-1] == ["in"] else -1] or words
     return Heading(key_of("".join(words)), unit)
+
+
+def words_of(text: str) -> str:
+    """From ``TruckArrivalTime`` or ``bay_2``: ``truck arrival time`` and ``bay 2``."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z\d])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text[:LONGEST_HEADING])
+    plain = "".join(sign for sign in unicodedata.normalize("NFKD", parted) if not unicodedata.combining(sign))
+    return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", plain).casefold()))
 
 
 def _bare_unit(text: str) -> str:

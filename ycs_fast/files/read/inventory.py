@@ -13,8 +13,9 @@ from .grids import Grid, Line
 from .headers import INVENTORY_FIELDS
 from .numerals import Unreadable, without_point
 from .places import block_names, parts_in, read_routes
+from .sheets import as_one
 from .source import Source
-from .table import Column, find_table
+from .table import Column, find_tables
 from .totals import is_labelled_total
 
 
@@ -55,7 +56,7 @@ class Inventory(NamedTuple):
 
 
 def inventory_in(source: Source, grids: list[Grid], hints: Hints) -> Inventory:
-    table = find_table(source, grids, INVENTORY_FIELDS, ["name", "slot"], hints.columns)
+    table = as_one(find_tables(source, grids, INVENTORY_FIELDS, ["name", "slot"], hints.columns, by_sheet=True))
     cells = Cells.of(table, hints, ())
     name, slot = (table.candidates[field][0] for field in ("name", "slot"))
     if totals := [

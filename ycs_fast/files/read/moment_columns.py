@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 from .cells import Cells, is_blank
 from .headers import WINDOWS, heading_of, rank_of
-from .moments import DAY, HOUR, LONGEST_MOMENT, PLAIN_ISO, compact_clock, moment_in_digits, moment_or_hhmm
+from .moments import DAY, HOUR, LONGEST_MOMENT, compact_clock, moment_in_digits, moment_or_hhmm
 from .numerals import Unreadable
 from .table import Column
 
-DIGITS = re.compile(r"\d{1,14}(\.\d+)?")
+DIGITS = re.compile(r"\d{1,19}(\.\d+)?")
 HALF_OF_DAY = re.compile(r"\d ?[ap]\.?m\.?$", re.IGNORECASE)
+ONE_MOMENT = re.compile(r"\d+[./-]\d+[./-]\d+[ T]\d\d?:\d\d(:\d\d)?( [AP]M)?")  # no window, as most cells
 ENOUGH_CLOCKS = 8  # different numbers, which are unlikely all to be valid clock times by chance
 
 
@@ -114,7 +115,7 @@ def window_in(cells: Cells, column: Column) -> tuple[Times, Times] | None:
     windows = {
         text: window
         for text in texts
-        if not PLAIN_ISO.fullmatch(text)
+        if not ONE_MOMENT.fullmatch(text)
         and (re.search(r"(?:[-–—/]|to|bis) ?(?:.*[ T])?\d+:?\d\d", text[4:]) or HALF_OF_DAY.search(text))
         and (window := _window(cells, text))
     }

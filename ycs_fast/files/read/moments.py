@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import Any, Literal, get_args
 
+from .headers import ZONES
 from .numerals import Unreadable
 
 # A date, with or without its time; or the time since the first midnight, where the day is not known.
@@ -18,13 +20,16 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 DATE_ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 DAY, HOUR = timedelta(days=1), timedelta(hours=1)
 MONTHS = "january february march april may june july august september october november december"
-ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+# The halves of the day in Chinese, Japanese and Korean, which stand before the time.
+HALVES = dict.fromkeys(("上午", "早上", "凌晨", "午前", "오전"), "am") | dict.fromkeys(
+    ("下午", "晚上", "午後", "오후"), "pm"
+)
 LONGEST_MOMENT = 80
 EXCEL_FIRST_YEAR = 1900  # where a spreadsheet puts times of more than 24 hours
 
 _TIME = r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]))\s*(?:([ap])\.?m\.?|h|hrs|uhr)?"
 _PART = r"(\d{1,4}(?:st|nd|rd|th)?|[a-z]{3,9})"
-TIME_OF_DAY = re.compile(rf"{_TIME}(?: \+(\d{{1,6}})d)?")
+TIME_OF_DAY = re.compile(rf"{_TIME}(?: ([+-]\d{{1,6}})d)?")
 DATE = re.compile(
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?{_PART}([./-]|[.,]? ){_PART}(?:[./-]|[.,]? ){_PART}(?![\d:])"
 )
@@ -34,6 +39,7 @@ TIME_AFTER_DATE = re.compile(
 )
 STAMP = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[t _]?(\d{4}(?:\d\d)?)(z|[+-][\d:]+)?)?")
 GLUED_MONTH = re.compile(rf"^(\d\d?)({'|'.join(name[:3] for name in MONTHS.split())})(\d{{4}}|\d\d)(?!\d)(:)?")
+DOT_NET = re.compile(r"\\?/Date\((-?\d{1,15})([+-]\d{4})?\)\\?/")
 PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?")
 
 
@@ -48,6 +54,8 @@ def moment_in(cell: Any, order: DateOrder | None) -> Moment | None:
     if PLAIN_ISO.fullmatch(cell):
         with suppress(ValueError):
             return datetime.fromisoformat(cell)
+    if match := DOT_NET.fullmatch(cell):
+        return _since_1970(int(match[1]), match[2])
     text = _tidied(cell)
     if match := TIME_OF_DAY.fullmatch(text):
         return _time_of_day(*match.groups(""))
@@ -60,16 +68,25 @@ def moment_in(cell: Any, order: DateOrder | None) -> Moment | None:
 
 
 def moment_in_digits(digits: str) -> Moment | None:
-    """A stamp such as 20261030075500 or 2610300755, or Unix seconds or milliseconds."""
+    """A stamp such as 20261030075500 or 2610300755, or Unix time in seconds or down to nanoseconds."""
     for text in (digits, "20" + digits)[: 1 + (len(digits) in (10, 12) and "20" <= digits[:2] < "60")]:
         if stamp := STAMP.fullmatch(text):
             with suppress(Unreadable):
                 return moment_in("{}-{}-{} {}".format(*stamp.groups("")), None)
     whole, _, fraction = digits.partition(".")
-    if len(whole) in (10, 13) and "1" <= whole < "3":
+    if len(whole) in (10, 13, 16, 19) and "1" <= whole < "3":
         seconds = timedelta(seconds=int(whole[:10]), microseconds=int((whole[10:] + fraction + "0" * 6)[:6]))
         return datetime(1970, 1, 1, tzinfo=timezone.utc) + seconds
     return None
+
+
+def _since_1970(milliseconds: int, offset: str | None) -> datetime:
+    """The count is in UTC, and an offset only says in which zone to show it."""
+    try:
+        zone = datetime.strptime(offset or "+0000", "%z").tzinfo
+        return (datetime(1970, 1, 1, tzinfo=timezone.utc) + timedelta(milliseconds=milliseconds)).astimezone(zone)
+    except (ValueError, OverflowError):
+        raise Unreadable("lies beyond the calendar; if it stands for none, name it with --blank") from None
 
 
 def compact_clock(digits: str, width: int) -> timedelta | None:
@@ -119,7 +136,21 @@ def in_zone(moment: datetime, zone: tzinfo) -> datetime:
 
 def _tidied(text: str) -> str:
     text = " ".join(text.lower().replace("\u2212", "-").split())
+    text = text if text.isascii() else _from_east_asian(text)
     return GLUED_MONTH.sub(lambda match: "{}-{}-{}".format(*match.groups()) + " " * bool(match[4]), text)
+
+
+def _from_east_asian(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"(\d+) ?[年년.] ?(\d+) ?[月월.] ?(\d+) ?[日일.]( ?\(.\)| ?星期.| ?.요일)?", r"\1-\2-\3 ", text)
+    text = re.sub(r"(\d+) ?[时時点點시] ?(?:(\d+) ?[分분]? ?(?:(\d+) ?[秒초])?)?", _with_colons, text)
+    for word, half in HALVES.items():
+        text = f"{text.replace(word, ' ')} {half}" if word in text else text
+    return " ".join(text.split())
+
+
+def _with_colons(match: re.Match[str]) -> str:
+    return ":".join(part.zfill(2) for part in match.groups("0"))
 
 
 def _time_of_day(hours: str, minutes: str, seconds: str, half: str, days: str) -> timedelta:

@@ -46,7 +46,7 @@ def decimal_mark(cells: Iterable[Any], delimiter: str, stated: str | None) -> di
         return dict.fromkeys(".,", stated)
     proven: set[str] = set()
     for cell in cells:
-        if isinstance(cell, str) and not cell.isdigit() and (parts := _parts(cell)):
+        if isinstance(cell, str) and not cell.isdigit() and ":" not in cell and (parts := _parts(cell)):
             marks = list(_readings(parts[1]))
             proven.update(marks if len(marks) == 1 else ())
     if len(proven) == 1:

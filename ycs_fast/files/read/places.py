@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
 from .cells import Cells, is_blank, name_in
-from .grids import Line, Padded, Uncalculated
-from .headers import HARMLESS, PLACE_WORDS, heading_of, rank_of
+from .grids import Line, SheetRow, Uncalculated
+from .headers import heading_of
 from .moments import moment_in
 from .numerals import Unreadable, is_numeral, refuse_uncalculated
-from .table import OWN_HEADING, Column, Table
+from .sheets import block_on
+from .table import Column, Table
 
 SEPARATORS = re.compile(r"[-./_:|\s]+")
 ASK = "say where its bay is, such as --position-format block-bay-row-tier or BBRRTT; or just bay, for a plain number"
@@ -118,8 +118,21 @@ def read_routes(cells: Cells) -> list[Route]:
             elsewhere = last.block if first.block and last.block != first.block else ""
             block = block or first.block or to_block or last.block
             first, last = Place(block, first.bay), Place(to_block or elsewhere or block, last.bay)
+        if not first.block and isinstance(line.number, SheetRow):
+            first, last = Place(block_on(line), first.bay), Place(last.block or block_on(line), last.bay)
         routes.append(Route(first, last))
+    _refuse_sheets_of_one_block(table, routes)
     return routes
+
+
+def _refuse_sheets_of_one_block(table: Table, routes: list[Route]) -> None:
+    """They may be two days, or a summary and its parts."""
+    sheets: dict[str, str] = {}
+    for line, route in zip(table.lines, routes, strict=True) if table.lines and block_on(table.lines[0]) else ():
+        sheet = getattr(line.number, "sheet", "")
+        if not crosses(route) and (first := sheets.setdefault(route.first.block.casefold(), sheet)) != sheet:
+            where = f"block {route.first.block!r} on the sheets {first!r} and {sheet!r}"
+            raise table.source.error(f"has {where}, so a sheet is no block; name one (--sheet)")
 
 
 def block_names(cells: Cells, routes: list[Route], *, needed: bool) -> dict[str, str]:
@@ -160,11 +173,11 @@ def _texts_in(table: Table, column: Column) -> set[str]:
 
 def _places_in(cells: Cells, column: Column, texts: dict[Column, set[str]], *, lenient: bool) -> list[Any]:
     """With `lenient`, a cell that is empty or off the yard, such as TRUCK 12 or a cell on board, gives None."""
-    table, stated = cells.table, "bay" if OWN_HEADING in cells.table.header.cells else cells.hints.position_format
+    table, stated = cells.table, "bay" if cells.table.is_own else cells.hints.position_format
     packed = stated or _packed_layout(column, {text for text in texts[column] if text.isdigit()})
     neighbours = [text for own in texts.values() for text in islice(sorted(own) if len(own) < 5000 else own, 5000)]
     is_typed = not stated and any(
-        TYPED.match(text) and text[0] == "Y" and len(_parts(text)) == 6 for text in neighbours
+        TYPED.match(text) and text[0] == "Y" and len(parts_of(text)) == 6 for text in neighbours
     )
     shapes = Counter(_shape_of(text, lenient) for text in neighbours if not VEHICLE.match(text))
     # A ship has even tiers only, so beside an odd one a cell on deck shows that the list mixes ship and yard.
@@ -177,6 +190,8 @@ def _places_in(cells: Cells, column: Column, texts: dict[Column, set[str]], *, l
             return True
         if is_typed or (stated or "").lower().startswith("type"):
             return bool(TYPED.match(text)) and text[0] != "Y"
+        if _is_on_a_vehicle(text) and (shapes["parted"] or shapes["plain"]):
+            return True
         among_parted = len(SEPARATORS.split(stated)) > 1 if stated else shapes["parted"] + shapes["plain"] > 0
         return among_parted and _shape_of(text, lenient) == "cell" and (bool(stated) or int(text[-2:]) >= ON_DECK)
 
@@ -229,13 +244,21 @@ def _places_in(cells: Cells, column: Column, texts: dict[Column, set[str]], *, l
     return places
 
 
+def _is_on_a_vehicle(text: str) -> bool:
+    """Such as V-SHIP-380486, T-AB123 or ESSEX 380486; but V-12-03-2 is in block V."""
+    parts = parts_of(text)
+    is_on_deck = len(parts) > 1 and len(parts[-1]) in (6, 7) and parts[-1].isdigit() and int(parts[-1][-2:]) >= ON_DECK
+    is_marked = re.match(r"[VTR]-", text) or any(map(VEHICLE.match, parts))
+    return is_on_deck or bool(is_marked and _layout_of(text) == "?") or bool(re.fullmatch(r"V\d{4,5}[7-9]\d", text))
+
+
 def _shape_of(text: str, lenient: bool) -> str:
     """Beside a second position, even a short word or a valid cell on board may be the far end of a move."""
     text = BAY_WORD.sub("", text)
     if text.isdigit():
         is_cell = lenient and len(text) > 5 and _packed_layout(Column(0, "", None), {text}) not in (None, "?")
         return "cell" if is_cell else "packed" if len(text) > 4 else "plain"
-    parts = _parts(text)
+    parts = parts_of(text)
     is_worded = len(parts) == 2 and parts[0].isalpha() and (lenient or len(parts[0]) > 2)
     return "parted" if len(parts) > 2 else "worded" if is_worded else "other"
 
@@ -257,14 +280,14 @@ def _packed_layout(column: Column, digits: set[str]) -> str | None:
 
 
 def _layout_of(text: str) -> str:
-    parts = _parts(text)
+    parts = parts_of(text)
     kinds = "".join("9" if part.isdigit() and len(part) < 4 else "?" if part.isdigit() else "A" for part in parts)
     if kinds == "A?" and _packed_layout(Column(0, "", None), {parts[1]}) not in (None, "?"):
         return "block-" + "B" * (len(parts[1]) - 4) + "RRTT"
     return next((layout for pattern, layout in LAYOUTS.items() if re.fullmatch(pattern, kinds)), "?")
 
 
-def _parts(text: str) -> list[str]:
+def parts_of(text: str) -> list[str]:
     match = re.fullmatch(r"([^\W\d_]+)(\d{1,3})", text)
     return list(match.groups()) if match else SEPARATORS.split(text)
 
@@ -272,7 +295,7 @@ def _parts(text: str) -> list[str]:
 def _named_parts(text: str, layout: str) -> dict[str, str]:
     """A layout names the parts; or has a letter for each sign of a part, of which those in LETTERS count."""
     names, found = SEPARATORS.split(layout), dict.fromkeys(LETTERS.values(), "")
-    parts = _parts(text) if len(names) > 1 else [text]
+    parts = parts_of(text) if len(names) > 1 else [text]
     for name, part in zip(names, parts, strict=True) if len(parts) == len(names) else ():
         if name.lower() in ("block", "bay", "row", "tier", "type", "yard", "area", "terminal", "stack"):
             found[name.lower().replace("stack", "row")] = part
@@ -295,27 +318,13 @@ def parts_in(cells: Cells, column: Column, cell: Any) -> dict[str, str]:
     return _named_parts(text, _layout_of(text) if len(layouts) != 1 and not text.isdigit() else layouts[0])
 
 
-def refuse_lookalikes(cells: Cells, ignored: Iterable[Column]) -> None:
-    """Slots are numbered by row only if no column could be the position."""
-    table = cells.table
-    for column in ignored if "slot" not in cells.hints.columns else ():
-        key, unit = heading_of(column.heading)
-        filled = [(line, cell) for line, cell in table.cells(column) if not is_blank(cell)]
-        texts = [str(cell) for _, cell in filled[:1000] if re.search(r"\d", str(cell))]
-        if not texts or 2 * len(texts) < min(len(table.lines), 1000):
-            continue
-        numbers = [int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 4]
-        counts_rows = numbers == list(range(min(numbers, default=0), max(numbers, default=0) + 1))
-        as_bays = len(numbers) == len(texts) and len(set(numbers)) > 1 and not counts_rows
-        as_positions = all(len(_parts(text)) > 2 and _layout_of(text) != "?" and not _is_moment(text) for text in texts)
-        as_packed = all(text.isdigit() for text in texts) and _packed_layout(column, set(texts)) not in (None, "?")
-        harmless = unit or rank_of(key, (HARMLESS,)) is not None or isinstance(filled[0][1], float | Padded)
-        if PLACE_WORDS.search(key) or as_positions or ((as_bays or as_packed) and not harmless):
-            fault = (
-                f'may be the position; if so, say --column "slot={column.heading}", '
-                "and if the tasks stand in a row, --column slot="
-            )
-            raise table.error(filled[0][0], column, fault)
+def is_position(text: str) -> bool:
+    """Of three parts or more, such as A1-23-04-2."""
+    return len(parts_of(text)) > 2 and _layout_of(text) != "?" and not _is_moment(text)
+
+
+def is_packed_position(column: Column, texts: list[str]) -> bool:
+    return all(text.isdigit() for text in texts) and _packed_layout(column, set(texts)) not in (None, "?")
 
 
 def _is_moment(text: str) -> bool:

@@ -26,7 +26,7 @@ class Profile:
         hints = self.hints | {name: value for name, value in given.items() if value is not None}
         for name in self.hints.keys() & given.keys() & {"columns", *BY_KIND}:
             hints[name] = {**self.hints[name], **as_mapping(given[name])}
-        for name in self.hints.keys() & given.keys() & {"ignore", "blank"}:
+        for name in self.hints.keys() & given.keys() & {"ignore", "blank", "skip"}:
             hints[name] = [*self.hints[name], *([given[name]] if isinstance(given[name], str) else given[name] or ())]
         return hints
 
@@ -80,7 +80,7 @@ def read_profile(path: Readable) -> Profile:
     table("the profile", document, ("headings", "columns", "reading", "cranes", "blocks", *BY_KIND))
     hints = table("reading", document.get("reading", {}), READING_OPTIONS)
     hints |= {"headings": document.get("headings", ()), "columns": table("columns", document.get("columns", {}))}
-    hints |= {name: [hints[name]] for name in ("ignore", "blank") if isinstance(hints.get(name), str)}
+    hints |= {name: [hints[name]] for name in ("ignore", "blank", "skip") if isinstance(hints.get(name), str)}
     for name in document.keys() & set(BY_KIND):
         hints[name] = {None if kind == ANY_KIND else kind: value for kind, value in table(name, document[name]).items()}
     blocks = {

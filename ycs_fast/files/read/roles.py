@@ -6,28 +6,59 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import islice
 
-from .cells import Cells, Hints, is_blank
+from .cells import Cells, Hints, is_blank, is_flag
 from .grids import Grid, Line
+from .half_days import with_halves_joined
 from .headers import TASK_FIELDS, heading_of, key_of
 from .moments import HOUR, moment_in
 from .numerals import Unreadable
+from .row_states import note_rows_that_are_over, without_skipped
+from .sheets import as_one
 from .source import Source
-from .table import Table, find_table
+from .table import Table, find_tables
 from .totals import without_totals
+from .unread import with_plain_meaning
 
 NUMERIC = ("duration", "pick_duration", "release", "due", "deadline", "day", "weight", "slot")
+VAGUE = "latest", "earliest", "arrived", "ingate"  # headings under which 0 and 1 are flags, and v2 is a word
+DIGIT, BEGINS_A_TIME = re.compile(r"\d"), re.compile(r"(?i)[-+'/]?(\d|date\(|pt?\d|[^\W\d]{2,9}\W+\d)")
 
 
-def cells_of_tasks(source: Source, grids: list[Grid], hints: Hints, *, needs_durations: bool) -> Cells:
-    table = find_table(source, grids, TASK_FIELDS, ["duration"] * needs_durations, hints.columns)
-    table = _with_choices(table, hints.ignore, hints.blank, hints.headings)
-    cells = Cells.of(table, hints, (column for field in NUMERIC for column in table.candidates.get(field, ())))
+def cells_of_tasks(source: Source, grids: list[Grid], hints: Hints, *, needs_durations: bool, by_sheet: bool) -> Cells:
+    tables = find_tables(source, grids, TASK_FIELDS, ["duration"] * needs_durations, hints.columns, by_sheet=by_sheet)
+    read = [_with_roles(table, hints, needs_durations) for table in tables]
+    return read[0] if len(read) == 1 else _cells_of(as_one([cells.table for cells in read]), hints)
+
+
+def _cells_of(table: Table, hints: Hints) -> Cells:
+    return Cells.of(table, hints, (column for field in NUMERIC for column in table.candidates.get(field, ())))
+
+
+def _with_roles(table: Table, hints: Hints, needs_durations: bool) -> Cells:
+    table = without_skipped(_with_choices(table, hints.ignore, hints.blank, hints.headings), hints.skip)
+    bare = Cells(_without_flags(table, hints), hints, {}, None)
+    cells = _cells_of(with_plain_meaning(bare, "release"), hints)
     cells = cells.on(_with_time_settled(cells))
     if needs_durations and not cells.table.column("duration"):
-        raise source.error("has times of day, but no durations; give all tasks one (--duration 2min)")
+        raise table.source.error("has times of day, but no durations; give all tasks one (--duration 2min)")
     cells = without_totals(cells)
-    return cells.on(_without_masses(_with_from_and_to_settled(cells.table), hints))
+    cells = cells.on(_without_masses(_with_from_and_to_settled(cells.table), hints))
+    note_rows_that_are_over(cells)
+    return cells.on(with_halves_joined(cells))
+
+
+def _without_flags(table: Table, hints: Hints) -> Table:
+    """Yes and no under Latest or Ready are no times, and nor are other words under a heading that is not the usual."""
+    for field in {"release", "due"} - hints.columns.keys():
+        for column in table.candidates.get(field, ()):
+            filled = list(islice((cell for _, cell in table.cells(column) if not is_blank(cell)), 1000))
+            is_vague = heading_of(column.heading).key in VAGUE
+            are_words = not any((BEGINS_A_TIME.match if is_vague else DIGIT.search)(str(cell)) for cell in filled)
+            if (all(map(is_flag, filled)) and (are_words or is_vague)) or (are_words and (column.rank or is_vague)):
+                table = table.recast(column, field)
+    return table
 
 
 def _with_choices(table: Table, ignore: Sequence[str], blank: Sequence[str], headings: Sequence[str]) -> Table:

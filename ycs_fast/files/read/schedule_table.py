@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
@@ -14,24 +15,32 @@ from ...model.arguments import Number
 from ...model.calendar import times_on
 from ...model.clock import SECONDS_IN, Clock
 from ...model.columns import clock_in
-from ...model.instance import OF_THE_RAIL, Instance, label, last_slots, ticks_of
+from ...model.instance import OF_THE_RAIL, Instance, label, last_slots, ticks_of, with_digs_added
 from ...model.interference import journey_time
 from ...model.schedule import Schedule
+from ...model.stacks import Stacks
 from ...model.stops import ends_of
 from ...model.text import printable, time_text
+from ...model.views.work_list import PLACE
 from ..layout import STANDS_HEADING
 from .cells import Amount, Cells, Hints, is_blank, name_in
 from .grids import Grid, Line
-from .headers import SCHEDULE_FIELDS, Vocabulary
-from .moment_columns import moments_in
+from .half_days import on_24_hours, with_halves_joined
+from .headers import Vocabulary, heading_of
+from .heading_zones import in_their_zones
+from .moment_columns import Times, moments_in
 from .numerals import Unreadable, plain
 from .option_times import JUST_BEFORE, on_clock
+from .own_tables import own_fields
 from .places import one_block, read_routes
+from .plausible import with_dates_unswapped
 from .predecessors import SEVERAL, Directory
+from .sheets import as_one
 from .source import Source
-from .table import OWN_HEADING, Column, find_table
+from .table import Column, find_tables
 from .task_table import cranes_in
 from .totals import is_labelled_total
+from .unread import refuse_unread_ends, with_plain_meaning
 
 CLOCK_GRAIN = 0.001  # seconds: a spreadsheet keeps no finer clock times
 NUMBER_GRAIN = 1e-14  # relative: nor more digits than this
@@ -45,10 +54,12 @@ class Done(NamedTuple):
     arrival: Number | None = None
 
 
-def schedule_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> Schedule:
-    cells = _cells(source, grids, hints)
+def schedule_in(cells: Cells, instance: Instance, stacks: Stacks | None) -> Schedule:
+    source, own = cells.table.source, own_fields(cells.table.header.cells) if cells.table.is_own else {}
+    has_lifts = {"number", "name", "duration", "box", "taken_from", "put_at"} <= own.keys()
+    instance = _with_listed_digs(cells, instance, own) if has_lifts else instance
     tasks = _tasks(cells, instance)
-    cranes, starts, ends = _timing(cells, instance, timedelta(0))
+    cranes, starts, ends, _ = _timing(cells, instance, timedelta(0))
     rows, second = np.argsort(tasks).tolist(), _second(instance)
     lengths = ends_of(instance, np.array(cranes)[rows], np.zeros(instance.tasks, np.int64)).tolist()
     for line, task, begins, stated in zip(cells.table.lines, tasks, starts, ends, strict=True):
@@ -58,21 +69,60 @@ def schedule_in(source: Source, grids: list[Grid], instance: Instance, hints: Hi
             fault = f"{cells.table.place(line)} ends at {time_text(instance, stated)}, but its start and duration give"
             source.note(f"{fault} {time_text(instance, due)}; ends are worked out from the starts")
             break
-    if OWN_HEADING not in cells.table.header.cells:
+    if not cells.table.is_own:
         cells.note_ignored()
-    return Schedule(
-        instance, [cranes[row] for row in rows], [starts[row] for row in rows], stands=_stands(cells, instance.clock)
+    more: dict[str, Any] = {"stands": _stands(cells, instance.clock)}
+    if has_lifts and stacks:
+        lifts = _lifts(cells, own)
+        more |= {"stacks": stacks, "lifts": [lifts[row] for row in rows]}
+    elif has_lifts:
+        source.note("has digs, but without the places of the boxes (--inventory) only their cranes and times are read")
+    return Schedule(instance, [cranes[row] for row in rows], [starts[row] for row in rows], **more)
+
+
+def _own_column(cells: Cells, index: int) -> Column:
+    heading = cells.table.header.cells[index]
+    return Column(index, heading, heading_of(heading).unit)
+
+
+def _with_listed_digs(cells: Cells, instance: Instance, own: dict[str, int]) -> Instance:
+    """They are numbered after the list's own tasks."""
+    numbers = cells.read(_own_column(cells, own["number"]), cells.whole)
+    rows = sorted(zip(numbers, cells.table.lines, strict=True), key=lambda row: row[0])
+    digs = cells.on_lines([line for number, line in rows if number > instance.tasks])
+
+    def read(field: str, parse: Any) -> list[Any]:
+        return digs.read(_own_column(cells, own[field]), parse, optional=field == "to_slot") if field in own else []
+
+    names, slots = read("name", name_in), read("slot", cells.whole)
+    if not names or not all(name.startswith("dig ") for name in names):
+        return instance
+    durations = [
+        plain(one.counted_in(instance.clock and instance.clock.unit)) for one in read("duration", cells.length)
+    ]
+    return with_digs_added(
+        instance, names, durations, slots, read("to_slot", cells.whole) or slots, read("setup_index", cells.whole)
     )
 
 
-def earlier_plan_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints) -> Schedule:
+def _lifts(cells: Cells, own: dict[str, int]) -> list[tuple[Any, ...]]:
+    def place_in(cell: Any, _: Column) -> tuple[int, ...]:
+        if not (found := re.fullmatch(PLACE.format(*[r"(-?\d{1,18})"] * 3), str(cell).lower())):
+            raise Unreadable(f"is no place; write it as {PLACE.format(12, 3, 1)}")
+        return tuple(map(int, found.groups()))
+
+    places = (cells.read(_own_column(cells, own[field]), place_in, optional=True) for field in ("taken_from", "put_at"))
+    return list(zip(cells.read(_own_column(cells, own["box"]), name_in), *places, strict=True))
+
+
+def earlier_plan_in(cells: Cells, instance: Instance) -> Schedule:
     """The plan for another version of the list. Its tasks are what the table says of them, and else the instance."""
-    cells = _cells(source, grids, hints)
+    source = cells.table.source
     if not (column := cells.take("name")) or not instance.names:
         raise source.error("is the plan of another list, and only names can match their tasks")
     cells, places = one_block(cells, read_routes(cells))
     names = cells.read(column, name_in)
-    cranes, starts, ends = _timing(cells, instance, JUST_BEFORE)
+    cranes, starts, ends, _ = _timing(cells, instance, JUST_BEFORE)
     known = {name: task for task, name in enumerate(instance.names)}
     rows = [row for row, name in enumerate(names) if name in known or (places and ends[row] is not None)]
     if not any(name in known for name in names):
@@ -111,14 +161,14 @@ def earlier_plan_in(source: Source, grids: list[Grid], instance: Instance, hints
     return Schedule(earlier, [cranes[row] for row in rows], [starts[row] + lead for row in rows], stands=stands)
 
 
-def log_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints, fields: Vocabulary) -> list[Done]:
+def log_in(cells: Cells, instance: Instance) -> list[Done]:
     """Rows without a start have not begun. A name that comes twice stands for its tasks in turn."""
-    cells = _cells(source, grids, hints, fields)
-    start = cells.table.candidates["start"][0]
+    source, start = cells.table.source, cells.table.candidates["start"][0]
     cells = cells.on_lines([line for line, cell in cells.table.cells(start) if not is_blank(cell)])
     table = cells.table
+    refuse_unread_ends(cells)
     column = (
-        (table.column("number") if OWN_HEADING in table.header.cells and not instance.names else None)
+        (table.column("number") if table.is_own and not instance.names else None)
         or table.column("name")
         or table.column("number")
     )
@@ -130,7 +180,7 @@ def log_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints, 
         left.setdefault(labels[task], []).append(task)
     names, log, unknown = list(left), [], []
     directory = Directory(names)
-    times = *_timing(cells, instance, JUST_BEFORE), _times(cells, instance, "release", JUST_BEFORE)
+    times = _timing(cells, instance, JUST_BEFORE)
     rows = zip(table.lines, cells.read(column, name_in), *times, strict=True)
     for line, name, crane, begins, ends, arrival in sorted(rows, key=lambda row: row[3]):
         if ends is not None and ends < begins:
@@ -144,7 +194,7 @@ def log_in(source: Source, grids: list[Grid], instance: Instance, hints: Hints, 
         raise source.error("names none of the list's tasks")
     if unknown:
         source.note(f"left out, since the list has no such task: row {', '.join(unknown[:20])}")
-    if "release" in fields and OWN_HEADING not in table.header.cells:
+    if not table.is_own:
         cells.used["name"] = column
         cells.note_ignored()
     return log
@@ -163,8 +213,12 @@ def _stands(cells: Cells, clock: Clock | None) -> Any:
         raise table.error(table.lines[0], column, "is damaged; remove the column") from None
 
 
-def _cells(source: Source, grids: list[Grid], hints: Hints, fields: Vocabulary = SCHEDULE_FIELDS) -> Cells:
-    table = find_table(source, grids, fields, ["crane", "start"], hints.columns)
+def cells_of_schedule(source: Source, grids: list[Grid], hints: Hints, fields: Vocabulary) -> Cells:
+    """With the block left out of its hints, since its rows are parted by block before they are read."""
+    tables = find_tables(source, grids, fields, ["crane", "start"], hints.columns, by_sheet=hints.block is not None)
+    table, hints = as_one(tables), replace(hints, block=None)
+    for field in fields.keys() & {"end", "release"}:
+        table = with_plain_meaning(Cells(table, hints, {}, None), field)
     crane, start = table.candidates["crane"][0], table.candidates["start"][0]
 
     def is_task(line: Line) -> bool:
@@ -176,17 +230,18 @@ def _cells(source: Source, grids: list[Grid], hints: Hints, fields: Vocabulary =
 
     if totals := [line for line in table.lines if not is_task(line) and is_labelled_total(line)]:
         source.note(f"left out as a total: row {', '.join(str(line.number) for line in totals[:20])}")
-    return Cells.of(replace(table, lines=list(filter(is_task, table.lines))), hints, (start, table.column("end")))
+    cells = Cells.of(replace(table, lines=list(filter(is_task, table.lines))), hints, (start, table.column("end")))
+    return cells.on(with_halves_joined(cells))
 
 
 def _second(instance: Instance) -> float:
     return 1 / SECONDS_IN[instance.clock.unit] if instance.clock else 0
 
 
-def _timing(cells: Cells, instance: Instance, lead: timedelta) -> tuple[list[int], list[Number], list[Any]]:
-    """By row: the crane from 0, the start, and the end if it is given. Times of day begin `lead` before time 0."""
+def _timing(cells: Cells, instance: Instance, lead: timedelta) -> tuple[list[Any], ...]:
+    """By row: the crane from 0, the start, and any end and arrival. Times of day begin `lead` before time 0."""
     table = cells.table
-    is_own = OWN_HEADING in table.header.cells
+    is_own = table.is_own
 
     def crane_in(cell: Any, column: Column) -> int:
         listed = cranes_in(
@@ -198,30 +253,37 @@ def _timing(cells: Cells, instance: Instance, lead: timedelta) -> tuple[list[int
 
     cranes = cells.read(cells.take("crane") or table.candidates["crane"][0], crane_in)
     # A start that was edited no longer agrees with the exact one beside it.
-    pairs = zip(*(_times(cells, instance, field, lead) for field in ("start", "exact_start")), strict=True)
+    times = _times(cells, instance, lead)
+    pairs = zip(times["start"], times["exact_start"], strict=True)
     starts = [
         exact if exact is not None and abs(exact - start) <= 0.51 * _second(instance) else start
         for start, exact in pairs
     ]
-    return cranes, starts, _times(cells, instance, "end", lead)
+    return cranes, starts, times["end"], times["release"]
 
 
-def _times(cells: Cells, instance: Instance, field: str, lead: timedelta) -> list[Any]:
-    table = cells.table
-    if not (column := cells.take(field)):
-        return [None] * len(table.lines)
-    if OWN_HEADING in table.header.cells or not instance.clock:
-        values = cells.read(column, cells.time, optional=True)
+def _times(cells: Cells, instance: Instance, lead: timedelta) -> dict[str, list[Any]]:
+    table, fields = cells.table, ("start", "exact_start", "end", "release")
+    columns = {field: column for field in fields if (column := cells.take(field))}
+    if table.is_own or not instance.clock:
+        times = {
+            field: Times(column, cells.read(column, cells.time, optional=True)) for field, column in columns.items()
+        }
     else:
-        values = moments_in(cells, column, field, timed=False).values
-    for i, (line, value) in enumerate(zip(table.lines, values, strict=True)):
-        try:
-            if value is None and field == "start":
-                raise Unreadable("needs a value")
-            values[i] = None if value is None else _time(instance, value, lead)
-        except Unreadable as fault:
-            raise table.error(line, column, str(fault)) from None
-    return values
+        times = {field: moments_in(cells, column, field, timed=False) for field, column in columns.items()}
+        first, later = on_24_hours(cells, times["start"], {field: times[field] for field in times.keys() & {"end"}})
+        zone = getattr(instance.clock.origin, "tzinfo", None)
+        zoned = replace(cells, hints=replace(cells.hints, time_zone=zone))
+        times = in_their_zones(zoned, with_dates_unswapped(cells, times | {"start": first} | later))
+    for field, (column, values) in times.items():
+        for i, (line, value) in enumerate(zip(table.lines, values, strict=True)):
+            try:
+                if value is None and field == "start":
+                    raise Unreadable("needs a value")
+                values[i] = None if value is None else _time(instance, value, lead)
+            except Unreadable as fault:
+                raise table.error(line, column, str(fault)) from None
+    return {field: times[field].values if field in times else [None] * len(table.lines) for field in fields}
 
 
 def _time(instance: Instance, value: Any, lead: timedelta) -> Number:

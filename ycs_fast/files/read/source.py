@@ -24,6 +24,8 @@ MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+HALVES_OF_THE_DAY = [(page, word) for page in ("gb18030", "cp950") for word in ("上午", "下午")]
+HALVES_OF_THE_DAY += [("cp949", "오전"), ("cp949", "오후"), ("cp932", "午前"), ("cp932", "午後")]
 
 
 class InputWarning(UserWarning):
@@ -113,6 +115,12 @@ class Source:
         faults = as_utf8.count("\ufffd") - data.count("\ufffd".encode())
         if 4 * faults <= len(as_utf8) - len(as_utf8.encode("ascii", "ignore")):
             return "utf-8"  # perhaps with a few damaged bytes, which will be named
+        # A few words are too little to guess from, but the half of the day before a time is sure.
+        for encoding, word in HALVES_OF_THE_DAY:
+            if re.search(
+                re.escape(word.encode(encoding)) + rb" ?\d|\d[ ,;\t]" + re.escape(word.encode(encoding)), data
+            ):
+                return self._noted(encoding)
         # Western text has its accents one or two at a time, and is too like its neighbours to tell from them.
         encoding = "cp1252"
         if re.search(rb"[\x80-\xff]{4}", data) or not _is_text_in(data, encoding):
@@ -121,6 +129,9 @@ class Source:
             words = b" ".join(re.findall(rb"[\x40-\x7e]*[\x80-\xff][\x40-\xff]*", data)[:2000])
             match = from_bytes(words, cp_isolation=CODE_PAGES).best()
             encoding = match.encoding if match else encoding
+        return self._noted(encoding)
+
+    def _noted(self, encoding: str) -> str:
         self.note(f"is not UTF-8, and was read as {encoding}; if names look wrong, name the encoding (--encoding)")
         return encoding
 

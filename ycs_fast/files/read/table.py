@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from ...model.arguments import shown
-from ..layout import FORMULA_SIGNS, OWN_HEADING, OWN_VERSIONS
+from ..layout import FORMULA_SIGNS, OWN_HEADING, OWN_VERSIONS, STANDS_HEADING
 from .grids import MOST_COLUMNS, TOP_ROWS, Grid, Line
 from .headers import TASK_FIELDS, UNITS, Vocabulary, heading_of, key_of, rank_of
 from .numerals import without_point
+from .own_tables import as_written, own_fields
 from .source import Source
+from .two_rows import joined_header
 
 SEVERAL_HEADINGS = "\0"  # parts the headings that are chosen for one field
 
@@ -42,12 +46,22 @@ class Table:
     candidates: Mapping[str, Sequence[Column]]  # by field, the likeliest first
     lines: Sequence[Line]
     set_aside: frozenset[Column] = frozenset()  # ignored on purpose
+    has_halves: bool = False  # whether a column of AM and PM has gone into the times beside it
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is a work list that we wrote."""
+        return OWN_HEADING in self.header.cells
 
     def column(self, field: str) -> Column | None:
         return next(iter(self.candidates.get(field, ())), None)
 
     def columns(self) -> list[Column]:
         """All that have a heading or a value."""
+        return list(self._columns)
+
+    @cached_property
+    def _columns(self) -> list[Column]:
         headings, width = self.header.cells, max(len(line.cells) for line in (self.header, *self.lines))
         every = (
             Column(i, "" if (text := Column(i, "", None).of(self.header)) is None else str(text), None)
@@ -55,6 +69,16 @@ class Table:
         )
         filled = (one for one in every if one.heading or any(one.of(line) is not None for line in self.lines))
         return [one for one in filled if headings[one.index : one.index + 1] != [OWN_HEADING]]
+
+    def users_columns(self) -> list[Column]:
+        """Without those that we wrote into a work list."""
+        own = own_fields(self.header.cells).values() if self.is_own else ()
+        return [one for one in self._columns if one.index not in own and one.heading != STANDS_HEADING]
+
+    def with_column(self, field: str, column: Column) -> Table:
+        return replace(
+            self, candidates={**self.candidates, field: [replace(column, unit=heading_of(column.heading).unit)]}
+        )
 
     def is_likeliest(self, name: str, column: Column) -> bool:
         return column.rank == self.candidates[name][0].rank
@@ -67,7 +91,8 @@ class Table:
         return replace(self, candidates=candidates)
 
     def cells(self, column: Column) -> Iterator[tuple[Line, Any]]:
-        return zip(self.lines, map(column.of, self.lines), strict=True)
+        i = column.index
+        return ((line, line.cells[i] if 0 <= i < len(line.cells) else None) for line in self.lines)
 
     def place(self, line: Line) -> str:
         return f"{f'sheet {self.grid.sheet!r}, ' if self.grid.sheet else ''}row {line.number}"
@@ -78,23 +103,75 @@ class Table:
         return self.source.error(f"{self.place(line)}, column {column.heading!r}: {what} {fault}")
 
 
-def find_table(
-    source: Source, grids: list[Grid], fields: Vocabulary, needed: Sequence[str], chosen: Mapping[str, str]
-) -> Table:
-    """The header is the row that names the `needed` fields, and the most others. `chosen` gives fields' headings."""
-    found = []
-    for grid in grids:
-        readings = [(_ranked_columns(line, fields, chosen), line) for line in grid.top]
-        readings = [reading for reading in readings if reading[0] and set(needed) <= set(reading[0])]
-        if readings:
-            found.append((*max(readings, key=lambda reading: len(reading[0])), grid))
+Reading = tuple[dict[str, list[Column]], Line, Grid]  # the columns by field, the header, and its grid
+
+
+def find_tables(
+    source: Source,
+    grids: list[Grid],
+    fields: Vocabulary,
+    needed: Sequence[str],
+    chosen: Mapping[str, str],
+    *,
+    by_sheet: bool,
+) -> list[Table]:
+    """The one table of a file; or `by_sheet`, that of each sheet. `chosen` gives fields' headings."""
+    found = [reading for grid in grids if (reading := _header_of(grid, fields, needed, chosen))]
     if not found:
         raise _no_header(source, grids, fields, needed or ["slot"], chosen)
-    found = [one for one in found if OWN_HEADING in one[1].cells] or found
-    if len(found) > 1 and found[0][2].sheet:
+    own = [one for one in found if OWN_HEADING in one[1].cells]
+    if len(found := own or found) == 1 or not found[0][2].sheet:
+        return [_table(source, *max(found, key=lambda one: _likelihood(*one)), needed, chosen)]
+    if not (by_sheet or own):
         sheets = ", ".join(repr(grid.sheet) for *_, grid in found)
-        raise source.error(f"has a table on each of the sheets {sheets}; name one (--sheet)")
-    ranked, header, grid = max(found, key=lambda one: _likelihood(*one))
+        blocks = ", or if each is a block, plan them all (--all-blocks)" * ("duration" in fields)
+        raise source.error(f"has a table on each of the sheets {sheets}; name one (--sheet){blocks}")
+    filled = [one for one in found if one[2].top[-1].number > one[1].number] or found
+    kept = [one for one in filled if one[0].keys() & {"slot", "to_slot"}] or filled
+    if others := [repr(grid.sheet) for grid in grids if grid.top and not (own or any(grid is one[2] for one in kept))]:
+        source.note(f"left out the sheet{'s' * (len(others) > 1)} {', '.join(others)}, with no rows like the others'")
+    return [_table(source, *reading, needed, chosen) for reading in kept]
+
+
+def _header_of(grid: Grid, fields: Vocabulary, needed: Sequence[str], chosen: Mapping[str, str]) -> Reading | None:
+    """The row that names the `needed` fields and the most others; or two rows, if together they name more."""
+
+    def best_of(headers: Iterable[Line]) -> list[Reading]:
+        readings = ((_ranked_columns(line, fields, chosen), line, grid) for line in headers)
+        return sorted((one for one in readings if one[0] and set(needed) <= set(one[0])), key=_clarity)[:1]
+
+    def is_known(text: str) -> bool:
+        return bool(_ranked_columns(Line(0, [text]), fields, chosen))
+
+    single = best_of(map(as_written, grid.top))
+    near = [
+        pair for pair in pairwise(grid.top) if not single or single[0][1].number in (pair[0].number, pair[1].number)
+    ]
+    double = best_of(filter(None, (joined_header(*pair, is_known) for pair in near)))
+    return double[0] if double and (not single or _is_better(double[0], single[0])) else next(iter(single), None)
+
+
+def _clarity(reading: Reading) -> tuple[int, int]:
+    """The least is the best."""
+    return -len(reading[0]), reading[1].number
+
+
+def _is_better(double: Reading, single: Reading) -> bool:
+    """With as many fields, it must fill the gaps of an upper row, or tell apart the twins of a lower one."""
+    if len(double[0]) != len(single[0]) or single[1].number != double[1].number:
+        return len(double[0]) >= len(single[0])
+    twins = (len({one.heading for one in columns}) < len(columns) for columns in single[0].values())
+    return len(set(double[1].cells)) > len(set(single[1].cells)) and any(twins)
+
+
+def _table(
+    source: Source,
+    ranked: dict[str, list[Column]],
+    header: Line,
+    grid: Grid,
+    needed: Sequence[str],
+    chosen: Mapping[str, str],
+) -> Table:
     lines = [line for line in (*grid.top, *grid.rest) if line.number > header.number and line.cells != header.cells]
     units = _units_in(lines[0], header) if lines else {}
     # A task may be called M or S, and names have no unit.
@@ -118,7 +195,7 @@ def find_table(
     for note in grid.notes:
         source.note(note)
     _check_widths(table)
-    return _without_own_quoting(table) if OWN_HEADING in header.cells else table
+    return _without_own_quoting(table) if table.is_own else table
 
 
 def _likelihood(ranked: Mapping[str, object], header: Line, grid: Grid) -> tuple[bool, int, int]:
@@ -131,19 +208,22 @@ def _ranked_columns(line: Line, fields: Vocabulary, chosen: Mapping[str, str]) -
     """A chosen heading may bring a unit that the table leaves out."""
     ranked: dict[str, list[Column]] = {}
     texts = [text if isinstance(text, str) else "" for text in line.cells[:MOST_COLUMNS]]
-    if OWN_HEADING in texts:
-        # What follows the duration in a work list of ours is the user's own.
-        texts = texts[: 1 + next((i for i, text in enumerate(texts) if text.startswith("duration")), len(texts))]
     for name, wanted in ((name, one) for name, listed in chosen.items() for one in listed.split(SEVERAL_HEADINGS)):
         key, unit = heading_of(wanted)
         exact = [i for i, text in enumerate(texts) if wanted and key_of(text) == key_of(wanted)]
         for i in exact or [i for i, text in enumerate(texts) if key and heading_of(text).key == key]:
             ranked.setdefault(name, []).append(Column(i, texts[i], unit or heading_of(texts[i]).unit))
     taken = {column.index for columns in ranked.values() for column in columns}
+    open_fields, own = fields.keys() - chosen.keys(), own_fields(texts) if OWN_HEADING in texts else {}
+    for name in open_fields & own.keys():
+        key, unit = heading_of(text := texts[own[name]])
+        ranked[name] = [Column(own[name], text, unit, rank_of(key, fields[name]) or 0)]
+    # In a work list of ours, the user's columns count only where they tell what really happened.
+    open_fields &= ({"crane", "start", "end", "release"} if "crane" in fields else set()) if own else open_fields
     for index, text in enumerate(texts):
         key, unit = heading_of(text)
-        for name in fields.keys() - chosen.keys() if key and index not in taken else ():
-            if (rank := rank_of(key, fields[name])) is not None:
+        for name in open_fields if key and index not in taken and index not in own.values() else ():
+            if (rank := rank_of(key, fields[name])) is not None and (name not in own or rank < ranked[name][0].rank):
                 ranked.setdefault(name, []).append(Column(index, text, unit, rank))
     return {name: sorted(ranked[name], key=lambda column: column.rank) for name in fields if name in ranked}
 
@@ -190,10 +270,11 @@ def _without_own_quoting(table: Table) -> Table:
             raise table.error(
                 line, column, f"is a format version that this release cannot read; it reads up to {OWN_VERSIONS[-1]}"
             )
-    if not table.grid.delimiter:
+    # A workbook of ours has no such quoting, but one that was made from our CSV has.
+    if not table.grid.delimiter and table.grid.sheet.startswith(("schedule", "Block ")):
         return table
 
-    def unquoted(cell: str | None) -> str | None:
-        return cell[1:] if cell and cell.startswith("'") and cell[1:].startswith(FORMULA_SIGNS) else cell
+    def unquoted(cell: Any) -> Any:
+        return cell[1:] if isinstance(cell, str) and cell.startswith("'") and cell[1:].startswith(FORMULA_SIGNS) else cell
 
     return replace(table, lines=[Line(number, list(map(unquoted, cells))) for number, cells in table.lines])

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from .cells import Cells, Hints, name_in
@@ -12,14 +14,17 @@ from .kinds import as_mapping
 from .length_columns import durations_in, lengths_in
 from .numerals import Unreadable, without_point
 from .option_times import given_amount
-from .places import Route, one_block, read_routes, refuse_lookalikes
+from .own_tables import own_fields
+from .places import Route, one_block, read_routes
+from .plausible import check_arrivals
 from .predecessors import precedence_in
 from .roles import cells_of_tasks
 from .setup_options import kinds_in
 from .source import Source
+from .table import Column
 from .time_columns import arrivals_and_deadlines
 from .timeline import in_numbers
-from .unread_times import refuse_unread_times
+from .unread import refuse_unread_arrivals, refuse_unread_places, refuse_unread_slots
 from .weights import weights_in
 
 
@@ -32,6 +37,7 @@ class Listing(NamedTuple):
     cells: Cells | None = None
     routes: Sequence[Route] = ()  # by task, where all blocks were read
     block: str | None = None  # the name of the one that was read
+    blocks: Mapping[str, dict[str, Any]] = {}  # of a terminal's JSON, the arguments of each
 
 
 def read_tasks(
@@ -39,8 +45,10 @@ def read_tasks(
 ) -> Listing:
     """The tasks of one block; or of the `whole` terminal, with their routes in place of slots."""
     durations = {kind: given_amount("duration", value) for kind, value in as_mapping(hints.duration).items()}
-    cells = cells_of_tasks(source, grids, hints, needs_durations=not durations)
+    cells = cells_of_tasks(source, grids, hints, needs_durations=not durations, by_sheet=whole or bool(hints.block))
+    cells = _from_a_work_list(cells) if cells.table.is_own else cells
     routes = read_routes(cells)
+    refuse_unread_places(cells, routes)
     cells, arguments = (cells, {}) if whole else one_block(cells, routes)
     cells.take("duration")
     times = {"duration": durations_in(cells, durations)}
@@ -48,6 +56,8 @@ def read_tasks(
         times["pick_duration"] = lengths_in(cells, column, optional=True)
     times |= arrivals_and_deadlines(cells, timed=bool(hints.time_unit or times["duration"].values[0].unit))
     numbers, unit, arguments["clock"] = in_numbers(cells, times)
+    if "release" in times:
+        check_arrivals(cells, times["release"], numbers["release"], unit)
     arguments |= {field + "s" * field.endswith(("duration", "deadline")): values for field, values in numbers.items()}
     if weights := weights_in(cells):
         arguments["weights"] = weights
@@ -63,11 +73,12 @@ def read_tasks(
     if column := cells.take("predecessors"):
         arguments["precedence"] = precedence_in(cells, column, arguments.get("slots"))
     if not cells.used.keys() & {"slot", "to_slot"} and "slots" not in overrides:
-        refuse_lookalikes(cells, cells.ignored())
+        refuse_unread_slots(cells)
     if "release" not in overrides:
-        refuse_unread_times(cells, times)
+        refuse_unread_arrivals(cells, times)
     cells.note_ignored()
-    cells.kept.update(cells.used[field] for field in ("block", "to_block", "weight") if whole and field in cells.used)
+    kept = ("block", "to_block", "weight") if whole and not cells.table.is_own else ()
+    cells.kept.update(cells.used[field] for field in kept if field in cells.used)
     arguments["details"] = _details(cells)
     headings = {field: column.heading for field, column in cells.used.items()}
     return Listing(
@@ -78,6 +89,19 @@ def read_tasks(
         routes if whole else (),
         None if whole else hints.block or (routes[0].first.block if routes else "") or None,
     )
+
+
+def _from_a_work_list(cells: Cells) -> Cells:
+    """Its time 0 is its first arrival, or else its first start."""
+    table, own = cells.table, own_fields(cells.table.header.cells)
+    table.source.note("is a work list, which has the tasks' places and times, but no weights, predecessors or cranes")
+    name = "release" if "release" in own else "start"
+    if cells.hints.shift_start is not None or name not in own:
+        return cells
+    times = cells.read(Column(own[name], name, None), cells.time, optional=True)
+    moments = [time for time in times if isinstance(time, datetime | timedelta)]
+    is_alike = len({(type(one) is datetime, bool(getattr(one, "tzinfo", None))) for one in moments}) == 1
+    return replace(cells, hints=replace(cells.hints, shift_start=min(moments))) if is_alike else cells
 
 
 def _details(cells: Cells) -> dict[str, list[str]]:

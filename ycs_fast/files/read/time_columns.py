@@ -8,11 +8,14 @@ from functools import reduce
 from typing import Any
 
 from .cells import Amount, Cells
+from .half_days import on_24_hours
 from .headers import heading_of, key_of
+from .heading_zones import in_their_zones
 from .kinds import as_mapping, by_kind
 from .moment_columns import Times, moments_in, window_in
 from .moments import DAY, Moment, in_zone
 from .numerals import Unreadable
+from .plausible import refuse_rounded_stamps, with_dates_unswapped
 from .table import SEVERAL_HEADINGS, Column
 
 MOMENT_FIELDS = ("release", "due", "deadline")
@@ -28,9 +31,8 @@ def hard_deadlines(cells: Cells, timed: bool) -> Times | None:
         if column := columns.get(key_of(str(wanted))):
             column = replace(column, unit=heading_of(column.heading).unit)
             window = window_in(cells, column)
-            read[wanted] = _as_instants(
-                cells, "due", window[1] if window else moments_in(cells, column, "due", timed)
-            ).values
+            own = window[1] if window else moments_in(cells, column, "due", timed)
+            read[wanted] = _as_instants(cells, "due", own, in_the_zone=False).values
             cells.used[f"deadline {column.heading}"] = column
             continue
         try:
@@ -54,6 +56,7 @@ def arrivals_and_deadlines(cells: Cells, timed: bool) -> dict[str, Times]:
         read = []
         for column in table.candidates.get(field, ()):
             try:
+                refuse_rounded_stamps(cells, column)
                 own, last = window_in(cells, column) or (moments_in(cells, column, field, timed), None)
             except ValueError:
                 if table.is_likeliest(field, column):
@@ -79,6 +82,10 @@ def arrivals_and_deadlines(cells: Cells, timed: bool) -> dict[str, Times]:
         times["deadline"] = _on_days_from(
             times["deadline"], min(arrivals, key=lambda value: value.replace(tzinfo=None))
         )
+    if "release" in times:
+        first, later = on_24_hours(cells, times.pop("release"), times)
+        times = {"release": first} | later
+    times = in_their_zones(cells, with_dates_unswapped(cells, times))
     return {field: _as_instants(cells, field, own) for field, own in times.items()}
 
 
@@ -91,7 +98,7 @@ def _dates_in(cells: Cells, column: Column) -> Times:
 
 
 def _kinds(times: Times) -> set[type]:
-    return {timedelta if isinstance(value, timedelta) else type(value) for value in times.values if value is not None}
+    return {timedelta if issubclass(kind, timedelta) else kind for kind in set(map(type, times.values)) - {type(None)}}
 
 
 def _one_of(cells: Cells, field: str, read: list[Times]) -> Times:
@@ -103,7 +110,9 @@ def _one_of(cells: Cells, field: str, read: list[Times]) -> Times:
         return _joined(cells, field, dates[0], clocks[0], None)
     if SEVERAL_HEADINGS in cells.hints.columns.get(field, ""):
         cells.used.update((f"{field} {own.column.heading}" if i else field, own.column) for i, own in enumerate(read))
-        return _earliest(cells, [_as_instants(cells, field, own) for own in read])
+        return _earliest(
+            cells, [_as_instants(cells, field, own) for own in in_their_zones(cells, dict(enumerate(read))).values()]
+        )
     cells.settle(field, [own.column for own in read])
     return read[0]
 
@@ -173,8 +182,10 @@ def _joined(cells: Cells, field: str, dates: Times, clocks: Times, earlier: Time
     return Times(clocks.column, values)
 
 
-def _as_instants(cells: Cells, field: str, times: Times) -> Times:
-    table, values, zone = cells.table, list(times.values), cells.hints.zone
+def _as_instants(cells: Cells, field: str, times: Times, *, in_the_zone: bool = True) -> Times:
+    table, values, zone = cells.table, list(times.values), cells.hints.zone if in_the_zone else None
+    if not zone and date not in _kinds(times):
+        return times
     if field != "release" and date in _kinds(times):
         table.source.note(f"a date with no time in column {times.column.heading!r} means the end of that day")
     for i, value in enumerate(values):

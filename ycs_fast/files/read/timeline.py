@@ -64,7 +64,7 @@ def number_of(value: Any, origin: Any, unit: str | None, first: timedelta | None
         return value and plain(value.counted_in(unit))
     if isinstance(value, timedelta):
         first = origin if first is None else first
-        passed = value - origin if value >= DAY else (value - first) % DAY - (origin - first) % DAY
+        passed = value - origin if not NO_TIME <= value < DAY else (value - first) % DAY - (origin - first) % DAY
     else:
         passed = value.astimezone(timezone.utc) - origin if value.tzinfo else value - origin
     whole, rest = divmod(passed, step := STEPS[unit or "s"])
@@ -167,6 +167,8 @@ def _origin(cells: Cells, entries: dict[str, list[Entry]], moments: list[Entry])
             arrivals
         ) < DAY else first, first
     start = start if isinstance(start, timedelta) else start - start.replace(hour=0, minute=0, second=0, microsecond=0)
+    if table.is_own:  # which marks each time that is on another day
+        return start, NO_TIME
     first = _first_around(start, [value for *_, value in moments if value < DAY])
     for line, *_ in [
         entry for entry in moments if entry[2] < start and (entry[2] - first) % DAY >= (start - first) % DAY

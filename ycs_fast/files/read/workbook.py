@@ -41,7 +41,10 @@ def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
             if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
                 raise _Refusal(f"unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB")
             parts, never_calculated = _sheets(archive, sheet)
-            formats, book = _formats(archive), CalamineWorkbook.from_filelike(_with_known_formats(archive, source.data))
+            (formats, struck), book = (
+                _styles(archive),
+                CalamineWorkbook.from_filelike(_with_known_formats(archive, source.data)),
+            )
             from_1904 = re.search(rb'date1904="(1|true)"', archive.read("xl/workbook.xml"))
             pages = {title: _Page(archive.read(part), book, title) for title, part in parts.items()}
         for page in pages.values():
@@ -54,7 +57,10 @@ def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
         raise
     except BaseException as error:  # a panic in Calamine is no Exception
         raise source.error(f"is damaged, or is no xlsx workbook ({error}); save it as xlsx or CSV") from None
-    return [grid_of(source, enumerate(page.rows, 1), title)._replace(notes=page.notes) for title, page in pages.items()]
+    return [
+        grid_of(source, enumerate(page.rows, 1), title)._replace(notes=page.notes, struck=page.rows_with(struck))
+        for title, page in pages.items()
+    ]
 
 
 class _Refusal(Exception):
@@ -107,16 +113,21 @@ def _sheets(archive: zipfile.ZipFile, wanted: str | None) -> tuple[dict[str, str
     return parts, any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in book.iterfind("{*}calcPr"))
 
 
-def _formats(archive: zipfile.ZipFile) -> list[str]:
-    """The number format of each style, as far as it matters."""
+def _styles(archive: zipfile.ZipFile) -> tuple[list[str], list[int]]:
+    """The number format of each style, as far as it matters; and the styles that strike text through."""
     if "xl/styles.xml" not in archive.namelist():
-        return []
+        return [], []
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     own = {entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in styles.iterfind("{*}numFmts/{*}numFmt")}
     codes = (
         (BUILT_IN_FORMATS | own).get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/{*}xf")
     )
-    return [re.sub(r'"[^"]*"|\[\$[^]]*\]|;.*', "", code).lower() for code in codes]
+    strikes = [font.find("{*}strike") for font in styles.iterfind("{*}fonts/{*}font")]
+    fonts = {
+        str(i) for i, strike in enumerate(strikes) if strike is not None and strike.get("val") not in ("0", "false")
+    }
+    struck = [i for i, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if style.get("fontId") in fonts]
+    return [re.sub(r'"[^"]*"|\[\$[^]]*\]|;.*', "", code).lower() for code in codes], struck
 
 
 @cache
@@ -166,6 +177,11 @@ class _Page:
             self.notes.append(
                 f"hidden or filtered rows were read like the others: row {listed}; delete them to leave them out"
             )
+
+    def rows_with(self, styles: list[int]) -> frozenset[int]:
+        """The numbers of those in which a cell with a value has one of these styles."""
+        tags = rb'<c (?=[^>]*?\bs="(?:%b)")[^>]*?\br="[A-Z]+(\d+)"[^>]*(?<!/)>' % b"|".join(b"%d" % i for i in styles)
+        return frozenset(map(int, re.findall(tags, self.xml) if styles else ()))
 
     def _styled(self, formats: list[str], pattern: str) -> Iterator[tuple[list[Any], int, str]]:
         """The row, the column and the format of each cell whose format fits the pattern."""

@@ -12,16 +12,27 @@ from ...model.schedule import Schedule
 from ...model.text import time_text, to_the_second
 from ...model.timed import by_crane
 from ...model.views.document import has_real_cranes, stands_of
-from ...model.views.work_list import LENGTHS, MOMENTS, Columns, converted, own_columns, with_details
+from ...model.views.work_list import (
+    LENGTHS,
+    MOMENTS,
+    PLANNED_BLOCK,
+    SETUP_KIND,
+    Columns,
+    converted,
+    own_columns,
+    with_details,
+)
 from ..layout import FORMULA_SIGNS, OWN_HEADING, STANDS_HEADING
 
 
-def work_list(schedule: Schedule, *, as_text: bool) -> Columns:
+def work_list(schedule: Schedule, *, as_text: bool, block: str | None = None) -> Columns:
     instance, clock, rows = schedule.instance, schedule.instance.clock, by_crane(schedule)
     columns = {"number": (rows + 1).tolist()} | converted(own_columns(schedule, rows), ["crane"], lambda k: k + 1)
     lengths = {heading: columns.pop(heading) for heading in LENGTHS if heading in columns}
     if instance.crane_names:
         columns["crane name"] = [instance.crane_names[k - 1] for k in columns["crane"]]
+    if schedule.lifts and instance.setup_kinds is not None:
+        columns[SETUP_KIND] = instance.setup_kinds[rows].tolist()
     if clock and as_text:
         # People read times to the second, but the schedule must read back as it is.
         if any(abs(to_the_second(clock, start) - start) * SECONDS_IN[clock.unit] > 1e-6 for start in columns["start"]):
@@ -37,6 +48,7 @@ def work_list(schedule: Schedule, *, as_text: bool) -> Columns:
     )
     columns = with_details(columns | {OWN_HEADING: []}, schedule, rows)
     del columns[OWN_HEADING]
+    columns |= {} if block is None else {PLANNED_BLOCK: [block] * instance.tasks}
     if schedule.stands is not None:
         columns[STANDS_HEADING] = [
             json.dumps({"clock": clock and clock.to_dict(), "stands": stands_of(schedule)})

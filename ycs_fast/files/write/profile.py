@@ -29,7 +29,8 @@ def write_profile(
     }
     tables |= {name: {kind or ANY_KIND: value for kind, value in (hints.get(name) or {}).items()} for name in BY_KIND}
     tables |= {"cranes": cranes} | {f"blocks.{_key(name)}": own for name, own in blocks.items()}
-    is_new = any(own.keys() & set(SINCE_PROFILE_2) for own in (cranes, *blocks.values()))
+    filled = {name: value for name, value in tables["reading"].items() if value}
+    is_new = any(own.keys() & set(SINCE_PROFILE_2) for own in (cranes, *blocks.values(), filled))
     lines = [f'format = "{PROFILE_FORMAT}"', f"version = {2 if is_new else 1}", ""]
     lines += [
         "# An export with other columns than these is refused.",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,14 @@ Columns = dict[str, list[Any]]
 MOMENTS, LENGTHS = ("start", "end", "release", "due", "deadline"), ("duration", "setup", "wait", "lateness", "overrun")
 # A spreadsheet would take 3-2-1 for a date.
 LIFTS, PLACE = ("box", "taken from", "put at"), "bay {} row {} tier {}"
+PLANNED_BLOCK, SETUP_KIND = "planned block", "setup index"  # in a terminal's lists; and beside digs, from 0
+OWN_HEADINGS = {"number", "name", "slot", "to_slot", "crane", "crane name", "exact start", *MOMENTS, *LIFTS}
+OWN_HEADINGS |= {PLANNED_BLOCK, SETUP_KIND}
+
+
+def is_own_heading(heading: str) -> bool:
+    """Whether we may write it. A reader knows our columns by their headings alone."""
+    return heading in OWN_HEADINGS or re.sub(r" \((s|min|h)\)$", "", heading) in LENGTHS
 
 
 def own_columns(schedule: Timed, rows: Array) -> Columns:
@@ -54,7 +63,7 @@ def with_details(columns: Columns, schedule: Timed, rows: Array) -> Columns:
     """The user's own other columns come last."""
     columns = dict(columns)
     for heading, texts in (schedule.instance.details or {}).items():
-        while heading.casefold() in map(str.casefold, columns):
+        while heading.casefold() in map(str.casefold, columns) or is_own_heading(heading):
             heading += " (listed)"
         columns[heading] = _taken(texts, rows)
     return columns
