@@ -1,4 +1,4 @@
-"""How fast the paper's GA breeds and a workbook is read, each figure beside its peer."""
+"""How fast the paper's GA breeds, each figure beside its peer."""
 
 from __future__ import annotations
 
@@ -6,13 +6,7 @@ import argparse
 import subprocess
 import sys
 from collections.abc import Callable
-from datetime import datetime, timedelta
 from functools import partial
-from io import BytesIO
-
-import numpy as np
-import openpyxl
-import xlsxwriter
 
 import ycs_fast as ycs
 
@@ -62,25 +56,8 @@ def scaling(rounds: int) -> None:
     )
 
 
-def reading(rounds: int) -> None:
-    block, began = ycs.generate(100_000, 64, kind="trucks"), datetime(2026, 6, 1, 8)
-    with xlsxwriter.Workbook(file := BytesIO(), {"default_date_format": "yyyy-mm-dd hh:mm:ss"}) as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, ["Container", "Bay", "Handling time (s)", "Arrival", "Deadline"])
-        columns = np.column_stack([block.slots, block.durations, block.release, block.release + 600])
-        for row, (slot, duration, *times) in enumerate(columns.tolist(), 1):
-            sheet.write_row(row, 0, [f"C{row}", slot, duration, *(began + timedelta(seconds=each) for each in times)])
-    rivals: dict[str, Callable[[], object]] = {
-        "ours": lambda: ycs.read(BytesIO(file.getvalue()), cranes=64),
-        "openpyxl": lambda: list(openpyxl.load_workbook(file, read_only=True).worksheets[0].values),
-    }
-    took = race(rivals, max(rounds // 10, 2))
-    print(f"100,000 rows of xlsx become an instance in {took['ours']:.1f} s,", end=" ")
-    print(f"which is {took['ours'] / took['openpyxl']:.2f}× the time that openpyxl takes for the bare cells.\n")
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (genetic_algorithm, scaling, reading)}
+    parts = {part.__name__: part for part in (genetic_algorithm, scaling)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run just this part; may be repeated")
     parser.add_argument("--rounds", type=int, default=30, help="the least time of this many turns counts")
