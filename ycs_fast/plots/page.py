@@ -40,7 +40,11 @@ return ticks;
 """
 
 
-def page_of(item: Schedule | Result, window: Window) -> str:
+def chart_library() -> str:
+    return require("bokeh.resources", "plot").Resources("inline", components=["bokeh"]).render_js()
+
+
+def page_of(item: Schedule | Result, window: Window, library: str | None = None) -> str:
     schedule = schedule_in(item)
     instance, finish = schedule.instance, float(schedule.makespan) or 1.0
     first, last = close_up(schedule)
@@ -65,7 +69,7 @@ def page_of(item: Schedule | Result, window: Window) -> str:
         open="open" * (instance.cranes <= 4),
         first=window[0],
         finish=finish,
-        library=require("bokeh.resources", "plot").Resources("inline", components=["bokeh"]).render_js(),
+        library=library or chart_library(),
         facts=json.dumps(facts).replace("<", "\\u003c"),
         charts=charts,
         controls=texts["js"],

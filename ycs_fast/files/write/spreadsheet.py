@@ -16,13 +16,13 @@ from ...model.schedule import Schedule
 from ...model.text import printable
 from ...model.views.solved import RESULT_KEYS, schedule_in
 from ...model.views.summary import crane_lines, headlines, missed_lines
-from ...model.views.work_list import MOMENTS, Columns, converted
+from ...model.views.work_list import MOMENTS, SETUP_KIND, Columns, converted
 from ..layout import FORMULA_SIGNS, OWN_HEADING, STANDS_HEADING
 
-A4 = 9
+A4, LONGEST_TITLE = 9, 31
 PLAIN_NUMBER = re.compile(r"(-?(0|[1-9]\d{0,10})(\.\d{1,4})?)?")  # leading zeros would be lost
 MOST_DIGITS = 10**15  # a spreadsheet rounds any longer number
-NOT_PRINTED = ("number", "crane", "crane name", "exact start", OWN_HEADING, STANDS_HEADING)
+NOT_PRINTED = ("number", "crane", "crane name", "exact start", SETUP_KIND, OWN_HEADING, STANDS_HEADING)
 
 
 class Book:
@@ -43,9 +43,8 @@ class Book:
         }
 
     def sheet(self, title: str, columns: Columns, header: str = "", number: int = 2) -> Any:
-        """A title has at most 31 units of UTF-16, and no other sheet has it; `number` is the first to tell it apart."""
-        plain = re.sub(r"[][:*?/\\']", " ", printable(title)).encode("utf-16-le", "replace")[:50]
-        title = stem = plain.decode("utf-16-le", "ignore").strip() or "sheet"
+        """No other sheet may have its title; `number` is the first that is tried to tell it apart."""
+        title, stem = title_of(title, LONGEST_TITLE), title_of(title, LONGEST_TITLE - 6)
         while title.casefold() in self.titles:
             title, number = f"{stem} ({number})", number + 1
         self.titles.add(title.casefold())
@@ -61,16 +60,25 @@ class Book:
             )
         return page
 
-    def crane_sheets(self, schedule: Schedule, columns: Columns, prefix: str = "") -> None:
+    def crane_sheets(self, schedule: Schedule, columns: Columns, prefix: str = "", block: str = "") -> None:
+        """`prefix` goes before each title, and `block` before each printed header."""
         printed = [heading for heading in columns if heading not in NOT_PRINTED]
         for k, line in enumerate(crane_lines(schedule)):
             rows = [i for i, crane in enumerate(columns["crane"]) if crane == k + 1]
             own = {heading: [columns[heading][i] for i in rows] for heading in printed}
-            self.sheet(f"{prefix}Crane {crane_name(schedule.instance, k)}", own, prefix + line, k + 1)
+            page = self.sheet(f"{prefix}Crane {crane_name(schedule.instance, k)}", own, block + line, k + 1)
+            if block and not rows:
+                page.write_string(2, 0, printable(block + line))
 
     def save(self, file: BinaryIO) -> None:
         self.book.close()
         file.write(self.packed.getbuffer())
+
+
+def title_of(text: str, most: int) -> str:
+    """Without the signs that a sheet's title may not have, and in at most so many units of UTF-16."""
+    plain = re.sub(r"[][:*?/\\']", " ", printable(text)).encode("utf-16-le", "replace")[: 2 * most]
+    return plain.decode("utf-16-le", "ignore").strip() or "sheet"
 
 
 def as_cells(schedule: Schedule, columns: Columns) -> Columns:

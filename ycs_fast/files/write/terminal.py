@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
-from html import escape
+import re
+from collections import Counter, defaultdict
+from itertools import takewhile
 from typing import Any, BinaryIO
 
 from ...model.measures import FORMS
 from ...model.objective import factors_of
-from ...model.result import Result
 from ...model.terminal_plan import TerminalPlan
-from ...model.timed import by_crane
 from ...model.views.document import TERMINAL_KIND, document_of
-from ...model.views.summary import crane_lines, missed_lines
-from ...model.views.terminal import as_text, by_block, by_kind, terminal_lines
-from ...model.views.work_list import shown_columns, with_details
+from ...model.views.summary import missed_lines
+from ...model.views.terminal import by_block, by_kind, terminal_lines
+from ...model.views.work_list import PLANNED_BLOCK
 from .lists import delimited, work_list
-from .spreadsheet import Book, as_cells
+from .spreadsheet import Book, as_cells, title_of
 
 TERMINAL_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".html")
-STYLE = (
-    "body{font:14px system-ui,sans-serif;margin:2em}table{border-collapse:collapse;margin:1em 0}"
-    "td,th{padding:2px 10px;text-align:right;border-bottom:1px solid #ddd}summary{cursor:pointer}.missed{color:#b00}"
-)
+LONGEST_LABEL = 17  # of a block, in a sheet's title
 
 
 def write_terminal(plan: TerminalPlan, suffix: str, file: BinaryIO) -> None:
@@ -33,7 +29,7 @@ def write_terminal(plan: TerminalPlan, suffix: str, file: BinaryIO) -> None:
         file.write((terminal_json(plan) if suffix == ".json" else _page(plan)).encode(errors="replace"))
         return
     lists = {name: work_list(result.schedule, as_text=True) for name, result in plan.results.items()}
-    columns: dict[str, list[Any]] = {"planned block": [name for name, own in lists.items() for _ in own["crane"]]}
+    columns: dict[str, list[Any]] = {PLANNED_BLOCK: [name for name, own in lists.items() for _ in own["crane"]]}
     for heading in dict.fromkeys(heading for own in lists.values() for heading in own):
         columns[heading] = [cell for own in lists.values() for cell in own.get(heading, [None] * len(own["crane"]))]
     file.write(delimited(columns, "\t" if suffix == ".tsv" else ","))
@@ -59,32 +55,33 @@ def _write_workbook(plan: TerminalPlan, file: BinaryIO) -> None:
         overview.write_string(row, 0, line)
     if kinds := by_kind(plan):
         book.sheet("kinds of move", kinds)
-    for name, result in plan.results.items():
-        book.sheet(f"Block {name}", columns := as_cells(result.schedule, work_list(result.schedule, as_text=False)))
-        book.crane_sheets(result.schedule, columns, f"{name[:14]} ")
+    for name, label in _labels(list(plan.results)).items():
+        schedule = plan.results[name].schedule
+        columns = as_cells(schedule, work_list(schedule, as_text=False, block=name))
+        book.sheet(f"Block {label}", columns, f"Block {name}")
+        book.crane_sheets(schedule, columns, f"{label} ", f"Block {name}, ")
     book.save(file)
 
 
-def _table(rows: Sequence[Sequence[str]]) -> str:
-    lines = (
-        "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
-        for row, tag in zip(rows, ["th", *["td"] * len(rows)], strict=False)
-    )
-    return "<table>" + "\n".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
-
-
-def _block(name: str, result: Result) -> str:
-    schedule, parts = result.schedule, [f'<p class="missed">{escape(line)}</p>' for line in missed_lines(result)]
-    rows = by_crane(schedule)
-    for k, line in enumerate(crane_lines(schedule)):
-        columns = with_details(shown_columns(schedule, own := rows[schedule.crane[rows] == k]), schedule, own)
-        parts.append(f"<details><summary>{escape(line)}</summary>{_table(as_text(columns))}</details>")
-    return f"<h2>Block {escape(name)}</h2>" + "\n".join(parts)
+def _labels(names: list[str]) -> dict[str, str]:
+    """Short, and different from each other. Of long names that begin alike, the part that differs is kept."""
+    labels, starts = dict[str, str](), defaultdict[str, list[str]](list)
+    for name in names:
+        starts[name[:LONGEST_LABEL].casefold()].append(name)
+    for alike in starts.values():
+        shared = takewhile(lambda letters: len(letters) > len(set(letters)) == 1, zip(*alike, strict=False))
+        common = "".join(letters[0] for letters in shared)
+        cut = max(len(re.sub(r"[^\W_]*$", "", common)), len(common) - LONGEST_LABEL // 2)
+        labels |= {name: name if len(name) <= LONGEST_LABEL else ("…" * bool(cut) + name[cut:]) for name in alike}
+    short = {name: title_of(labels[name], LONGEST_LABEL) for name in names}
+    counts = Counter(label.casefold() for label in short.values())
+    return {
+        name: label if counts[label.casefold()] == 1 else title_of(f"#{number} {label}", LONGEST_LABEL)
+        for number, (name, label) in enumerate(short.items(), 1)
+    }
 
 
 def _page(plan: TerminalPlan) -> str:
-    title, *failures = map(escape, terminal_lines(plan))
-    parts = [f'<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>{title}</title><style>{STYLE}</style>']
-    parts += [f"<h1>{title}</h1>", *(f'<p class="missed">{line}</p>' for line in failures)]
-    parts += [_table(as_text(columns)) for columns in (by_block(plan), by_kind(plan)) if columns]
-    return "\n".join([*parts, *(_block(name, result) for name, result in plan.results.items()), "</html>\n"])
+    from ...plots.terminal_page import terminal_page  # the plots import this package
+
+    return terminal_page(plan)
