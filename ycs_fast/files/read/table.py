@@ -275,6 +275,8 @@ def _without_own_quoting(table: Table) -> Table:
         return table
 
     def unquoted(cell: Any) -> Any:
-        return cell[1:] if isinstance(cell, str) and cell.startswith("'") and cell[1:].startswith(FORMULA_SIGNS) else cell
+        return (
+            cell[1:] if isinstance(cell, str) and cell.startswith("'") and cell[1:].startswith(FORMULA_SIGNS) else cell
+        )
 
     return replace(table, lines=[Line(number, list(map(unquoted, cells))) for number, cells in table.lines])

@@ -13,7 +13,7 @@ from ...extras import require
 from ..arguments import Array
 from ..instance import crane_name
 from ..text import length_text, time_text
-from ..timed import Timed, lateness, overruns, setup_times, waits
+from ..timed import Timed, are_digs, lateness, overruns, setup_times, waits
 
 if TYPE_CHECKING:
     import pandas
@@ -81,6 +81,10 @@ def shown_columns(schedule: Timed, rows: Array) -> Columns:
     """As text for a person."""
     instance, columns = schedule.instance, own_columns(schedule, rows)
     del columns["duration"]
+    for heading in columns.keys() & {"release", "wait"} if schedule.lifts else ():  # no truck waits for a dig
+        columns[heading] = [
+            None if dug else cell for dug, cell in zip(are_digs(schedule)[rows], columns[heading], strict=True)
+        ]
     columns = converted(columns, MOMENTS, lambda when: time_text(instance, when))
     columns = converted(columns, LENGTHS, lambda length: length_text(instance, length) if length else "")
     columns = converted(columns, ["crane"], lambda k: crane_name(instance, k))
