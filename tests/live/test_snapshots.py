@@ -188,3 +188,17 @@ def test_the_stored_snapshot_opens_without_its_events_being_played(root, tmp_pat
         events = list(map(json.loads, (folder / "kept.jsonl").read_text().splitlines()[1:]))
         assert [live.undo() for _ in range(6)] == [event for event in events[::-1] if event["event"] != "orders"]
         assert live.stacks.boxes == stacks.boxes
+
+
+@pytest.mark.filterwarnings("ignore::ycs_fast.InputWarning")
+def test_a_journal_that_an_editor_has_saved_loses_nothing(stored):
+    journal = stored[0]
+    events, right = journal.read_bytes(), all_that_it_knows(journal)
+    for saved in events.rstrip(), events.replace(b"\n", b"\r\n"), events + b"\n \n", b"\xef\xbb\xbf" + events:
+        journal.write_bytes(saved)
+        assert all_that_it_knows(journal) == right
+        assert ycs.Dispatcher(BLOCK, journal=journal).orders(0) == right[-1]
+    journal.write_bytes(saved := events.replace(b"\n", b"\r"))
+    with pytest.raises(ValueError, match="CR alone"):
+        ycs.Dispatcher(BLOCK, journal=journal)
+    assert journal.read_bytes() == saved

@@ -50,7 +50,12 @@ class Journal:
 
     def _read_head(self, head: Event) -> Event:
         line, whole = next(self._lines_from(0), b""), json.dumps(head).encode() + b"\n"
-        if not line.endswith(b"\n"):
+        if b"\r" in line.rstrip() and FORMAT.encode() in line:
+            raise ValueError(f"{self.path} has lines that end in CR alone; save it with LF or CRLF")
+        if not line.endswith(b"\n") and _parsed(line) is not None and FORMAT.encode() in line:
+            self._write_at(len(line), b"\n")
+            line += b"\n"
+        elif not line.endswith(b"\n"):
             if not whole.startswith(line[: len(FORMAT) + 12]):
                 raise ValueError(f"{self.path} is no journal of ycs_fast; choose another file")
             self._write_at(0, line := whole)
@@ -60,7 +65,7 @@ class Journal:
             raise ValueError(f"{self.path} is no journal of ycs_fast; choose another file")
         if found.get("version") not in VERSIONS:
             raise ValueError(
-                f"{self.path} has format version {found.get('version')}, and this release reads up to {VERSIONS[-1]}"
+                f"{self.path} has format version {found.get('version')!r}, and this release reads up to {VERSIONS[-1]}"
             )
         if found.get("block") != head["block"]:
             raise OtherList(
@@ -80,16 +85,21 @@ class Journal:
         return (left, checksum) == (0, mark.checksum)
 
     def events_after(self, mark: Mark) -> Iterator[Event]:
-        """A last line without its end was never answered, and is dropped."""
+        """A last line that was cut off was never answered, and is dropped. One that lacks only its end is whole."""
         self.mark = mark
         for line in self._lines_from(self._start + mark.size):
+            event, offset = _parsed(line), self._start + self.mark.size
             if not line.endswith(b"\n"):
-                self.file.truncate(self._start + self.mark.size)
+                self._write_at(offset + len(line) * (event is not None), b"\n" * (event is not None))
+                if event is not None:
+                    self.mark = self.mark.after(line + b"\n")
+                    yield event
                 return
             self.mark = self.mark.after(line)
-            if (event := _parsed(line)) is None:
+            if event is not None:
+                yield event
+            elif line.strip():
                 raise ValueError(f"{self.path}: line {self.mark.events + 1} is damaged; mend or remove it")
-            yield event
 
     def _lines_from(self, offset: int) -> Iterator[bytes]:
         with open(self.file.fileno(), "rb", closefd=False) as buffered:
