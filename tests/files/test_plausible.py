@@ -163,3 +163,17 @@ def test_a_log_on_a_12_hour_clock_is_noticed(tmp_path):
     with pytest.raises(ValueError, match="12-hour"):
         ycs.read_schedule(io.StringIO(text), block)
     assert ycs.read_schedule(io.StringIO(text), block, hours=12).start.tolist() == [3000, 3900]
+
+
+def test_starts_that_lost_their_format_are_not_taken_for_counts():
+    block = ycs.Instance([60] * 2, 1, names=["A", "B"], clock=ycs.Clock("2026-10-30 08:00", "min"))
+    with pytest.raises(ValueError, match="lost its format"):
+        ycs.read_schedule(io.StringIO("name,crane,start\nA,1,46325.3333333333\nB,1,46325.375\n"), block)
+
+
+def test_a_total_under_an_inventory_is_no_box():
+    with pytest.warns(ycs.InputWarning, match="as a total: row 4"):
+        stacks = ycs.read_stacks(
+            io.StringIO("Container,Bay,Row,Tier\nA,1,1,1\nB,2,1,1\nTotal,3,2,2\n"), rows=2, tiers=2
+        )
+    assert list(stacks.boxes) == ["A", "B"]

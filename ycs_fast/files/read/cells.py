@@ -99,6 +99,8 @@ def is_flag(cell: Any) -> bool:
 
 
 def name_in(cell: Any, column: Column | None = None) -> str:
+    if type(cell) is str and cell[:1] != "=":
+        return cell
     refuse_uncalculated(cell)
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))

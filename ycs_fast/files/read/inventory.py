@@ -16,7 +16,7 @@ from .places import block_names, parts_in, read_routes
 from .sheets import as_one
 from .source import Source
 from .table import Column, find_tables
-from .totals import is_labelled_total
+from .totals import LABEL, is_labelled_total
 
 
 class Inventory(NamedTuple):
@@ -62,7 +62,8 @@ def inventory_in(source: Source, grids: list[Grid], hints: Hints) -> Inventory:
     if totals := [
         line
         for line in table.lines
-        if is_labelled_total(line) and (is_blank(slot.of(line)) or not _has_a_tier(cells, line))
+        if is_labelled_total(line)
+        and (is_blank(slot.of(line)) or not _has_a_tier(cells, line) or LABEL.fullmatch(str(name.of(line))))
     ]:
         source.note(f"left out as a total: row {', '.join(str(line.number) for line in totals[:20])}")
     lines = [line for line in table.lines if line not in totals and (name.of(line), slot.of(line)) != (None, None)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,13 +17,16 @@ COMPANIONS = {"release": "wait", "due": "lateness", "deadline": "overrun"}
 
 
 def as_written(header: Line) -> Line:
-    """With our own spelling, if all headings were put in another case."""
+    """With our own spelling, also if all headings were put in another case."""
     marks = [cell for cell in header.cells if isinstance(cell, str) and cell[:3].lower() == "ycs"]
-    if OWN_HEADING in marks or key_of(OWN_HEADING) not in map(key_of, marks):
+    if key_of(OWN_HEADING) not in map(key_of, marks):
         return header
 
     def spelt(text: str) -> str:
-        return MARKS.get(key_of(text)) or (own if is_own_heading(own := text.lower().replace("_", " ")) else text)
+        plain = " ".join(unicodedata.normalize("NFKC", text).replace("(", " (").split())
+        if OWN_HEADING in marks:
+            return plain if is_own_heading(plain) else text
+        return MARKS.get(key_of(text)) or (own if is_own_heading(own := plain.lower().replace("_", " ")) else text)
 
     return Line(header.number, [spelt(cell) if isinstance(cell, str) else cell for cell in header.cells])
 

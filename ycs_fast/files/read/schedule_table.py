@@ -39,6 +39,7 @@ from .sheets import as_one
 from .source import Source
 from .table import Column, find_tables
 from .task_table import cranes_in
+from .timeline import refuse_serial_dates
 from .totals import is_labelled_total
 from .unread import refuse_unread_ends, with_plain_meaning
 
@@ -225,7 +226,11 @@ def cells_of_schedule(source: Source, grids: list[Grid], hints: Hints, fields: V
         filled = [column.of(line) is not None for column in (crane, start)]
         return any(filled) and not (
             is_labelled_total(line)
-            and (not all(filled) or is_labelled_total(Line(0, [crane.of(line), start.of(line)])))
+            and (
+                not all(filled)
+                or is_labelled_total(Line(0, line.cells[:1] * table.is_own))
+                or is_labelled_total(Line(0, [crane.of(line), start.of(line)]))
+            )
         )
 
     if totals := [line for line in table.lines if not is_task(line) and is_labelled_total(line)]:
@@ -276,6 +281,10 @@ def _times(cells: Cells, instance: Instance, lead: timedelta) -> dict[str, list[
         zoned = replace(cells, hints=replace(cells.hints, time_zone=zone))
         times = in_their_zones(zoned, with_dates_unswapped(cells, times | {"start": first} | later))
     for field, (column, values) in times.items():
+        if instance.clock:
+            refuse_serial_dates(
+                table, [(line, column, own) for line, own in zip(table.lines, values, strict=True) if own is not None]
+            )
         for i, (line, value) in enumerate(zip(table.lines, values, strict=True)):
             try:
                 if value is None and field == "start":

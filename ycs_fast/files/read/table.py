@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 from ...model.arguments import shown
@@ -265,7 +265,7 @@ def _check_widths(table: Table) -> None:
 
 def _without_own_quoting(table: Table) -> Table:
     column = Column(table.header.cells.index(OWN_HEADING), OWN_HEADING, None)
-    for line, version in table.cells(column):
+    for line, version in islice(table.cells(column), max(1, len(table.lines) - 1)):  # the last may be a total
         if version is not None and without_point(str(version)) not in map(str, OWN_VERSIONS):
             raise table.error(
                 line, column, f"is a format version that this release cannot read; it reads up to {OWN_VERSIONS[-1]}"

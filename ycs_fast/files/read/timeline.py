@@ -38,7 +38,7 @@ def in_numbers(cells: Cells, times: dict[str, Times]) -> tuple[dict[str, list[An
     }
     moments = [entry for listed in entries.values() for entry in listed if not isinstance(entry[2], Amount)]
     for field in entries.keys() & set(MOMENT_FIELDS):
-        _refuse_serial_dates(table, entries[field])
+        refuse_serial_dates(table, entries[field])
         _refuse_placeholders(table, field, entries[field], moments)
     unit = _unit(cells, entries, moments)
     origin, first = _origin(cells, entries, moments)
@@ -77,7 +77,7 @@ def origin_of(clock: Clock) -> Any:
     )
 
 
-def _refuse_serial_dates(table: Table, entries: list[Entry]) -> None:
+def refuse_serial_dates(table: Table, entries: list[Entry]) -> None:
     """A spreadsheet's dates and times, once they lose their format, are days with long fractions."""
     if not entries or not all(isinstance(value, Amount) and not value.unit for *_, value in entries):
         return

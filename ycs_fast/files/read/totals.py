@@ -17,6 +17,7 @@ WORDS = (
 LABEL = re.compile(rf"\W*({WORDS}|σ)\W*", re.IGNORECASE)
 WITHIN_LABEL = re.compile(rf"(?<![\w-]){WORDS}(?![\w-])", re.IGNORECASE)
 SUSPECT = re.compile(rf"^[#Σ∑]|{WITHIN_LABEL.pattern}", re.IGNORECASE)
+PLAIN_CODE = re.compile(r"[A-Z]*\d[\w-]*")  # such as a container's number, which has no word in it
 LEAST_TO_DOUBT = 3  # rows whose sum the next one is unlikely to equal by chance
 
 
@@ -57,10 +58,12 @@ def _suspects(table: Table, duration: Column) -> set[int]:
     numbers = {line.number for line in table.lines if len(line.cells) == 1 or line.cells[0] is None}
     telling = Column(0, "", None), duration, table.column("slot"), table.column("name")
     for column in {column.index: column for column in telling if column}.values():
+        texts = {cell for _, cell in table.cells(column) if isinstance(cell, str) and not cell.isdigit()}
+        suspects = {text for text in texts if not PLAIN_CODE.fullmatch(text) and SUSPECT.search(text)}
         numbers.update(
             line.number
             for line, cell in table.cells(column)
-            if type(cell) in (Summed, Uncalculated) or (isinstance(cell, str) and SUSPECT.search(cell))
+            if type(cell) in (Summed, Uncalculated) or (isinstance(cell, str) and cell in suspects)
         )
     return numbers
 
