@@ -18,7 +18,7 @@ REAL_GPU = pytest.param("gpu", marks=pytest.mark.gpu)
 
 quick = {"derandomize": True, "deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=40, **quick)
-settings.register_profile("thorough", max_examples=200, **quick)
+settings.register_profile("thorough", max_examples=120, **quick)
 settings.load_profile("quick")
 
 

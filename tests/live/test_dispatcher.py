@@ -185,6 +185,7 @@ def test_a_late_truck_is_expected_later_and_a_deadline_comes_first():
     assert live.orders(400)[0] == (2, 0, 400)
 
 
+@pytest.mark.quality
 def test_orders_are_calm():
     block, changes = ycs.generate(120, 4, kind="trucks"), []
     live = ycs.Dispatcher(block, arrival_error=60, duration_spread=0.25)
@@ -197,6 +198,7 @@ def test_orders_are_calm():
     assert np.mean(changes) <= 0.02
 
 
+@pytest.mark.quality
 def test_it_beats_nearest_first_by_far():
     block = ycs.generate(100, 4, kind="trucks", seed=5)
     days = ycs.Days.sample(block, 2, arrival_error=120, duration_spread=0.25)

@@ -59,6 +59,7 @@ def test_covering_the_rail_decides_a_makespan_as_exhaustive_search_does(drawn):
 
 
 @pytest.mark.parametrize(("objective", "most"), [("waiting", 0.25), ("tardiness", 0.6)])
+@pytest.mark.quality
 def test_the_gap_on_trucks_says_something(objective, most):
     result = ycs.evolve(ycs.generate(60, 3, kind="trucks", seed=1), objective=objective, generations=40)
     assert 0 < result.gap <= most

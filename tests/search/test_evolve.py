@@ -38,6 +38,7 @@ def test_a_seed_gives_the_same_run_on_every_path(backend, method):
 
 @pytest.mark.parametrize("kind", ["paper", "trucks", "vessel"])
 @METHODS
+@pytest.mark.quality
 def test_threads_do_not_change_a_large_run(method, kind):
     block = ycs.generate(90, 7, kind=kind)
     rows = 5000 if method == "paper" else 40

@@ -18,6 +18,7 @@ TRUCKS = ycs.generate(150, 3, kind="trucks")
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=lambda shape: shape.__name__)
+@pytest.mark.quality
 def test_no_relative_of_a_lopsided_block_does_much_better(shape):
     assert max(excesses(shape(np.random.default_rng(1), 400, 8), generations=3).values()) < 0.08
 

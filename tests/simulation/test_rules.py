@@ -203,6 +203,7 @@ def test_the_default_rule_is_no_worse_than_nearest_first(block):
     assert ycs.simulate(block, ycs.Rule(), day).values <= ycs.simulate(block, "nearest", day).values
 
 
+@pytest.mark.quality
 def test_learning_gains_on_days_that_it_has_not_seen_and_is_seeded():
     days, options = ycs.Days.sample(TRUCKS, 80, arrival_error=60), {"objective": "longest_wait", "generations": 15}
     rule = ycs.learn(TRUCKS, days, **options)
