@@ -57,7 +57,10 @@ def run_serve(options: Namespace) -> int:
             return checked_setting(block, stacks=stacks.get(name), **settings)
 
         terminal = stack.enter_context(closing(Terminal(store, blocks, setting_of, max_gap_of(options, listing))))
-        store.keep_first_export(source.data, Path(options.file).suffix)
+        try:
+            store.keep_first_export(source.data, Path(options.file).suffix)
+        except OSError as fault:
+            _say(f"note: the folder has no copy of the export ({fault.strerror}), so keep your own for a restart")
         host, port = f"[{options.host}]" if ":" in options.host else options.host, listener.getsockname()[1]
 
         async def once_started() -> None:
