@@ -6,6 +6,7 @@ from datetime import datetime, time
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 from openpyxl.styles import Font
 
 import ycs_fast as ycs
@@ -29,6 +30,9 @@ DAY = "2026-10-30"
         (column("Arrival", "午前 11:30|午後 0:10|1:00 下午"), {}, [0, 40, 90], None),
         (column("Arrival", r"/Date(1793347200000+0100)/|\/Date(1793347800000)\/"), {}, [0, 10], None),
         (column("Arrival", f"{DAY}T08:00:00.0000000+01:00|{DAY}T07:10:00.0000000Z"), {}, [0, 10], None),
+        (column("Arrival", "639289440000000000|639289446000000000"), {}, [0, 10], None),
+        (column("UTC arrival;DueLocal", f"{DAY} 07:00;{DAY} 08:30"), {"time_zone": "Europe/Berlin"}, [0], [30]),
+        (column("Date;Arrival", "2026-12-10;23:50|13/10/2026;00:10"), {}, [0, 20], None),
         (column("Arrival", "1793347200000000000|1793347800000000000"), {}, [0, 10], None),
         (column("Arrival;Due", "11:20;12:20|12:50;1:50|1:05;2:05"), {"hours": 12}, [0, 90, 105], [60, 150, 165]),
         (column("Arrival", "11:20|12:50|06:05|09:00"), {}, [315, 405, 0, 175], None),
@@ -57,6 +61,14 @@ def test_the_half_of_the_day_tells_the_code_page(encoding):
     ("text", "words", "settled", "release"),
     [
         (column("Arrival", "11:20|12:50|1:05|2:00"), "--hours 12", {"hours": 12}, [0, 90, 105, 160]),
+        (column("Arrival", "9:00|10:00|2:30"), "--hours 12", {"hours": 12}, [0, 60, 330]),
+        (column("Arrival", "2:00|1:05|12:50|11:20"), "--hours 12", {"hours": 12}, [160, 105, 90, 0]),
+        (
+            column("Arrival stamp", "2,0261E+13|2,0261E+13"),
+            "release=Arrival stamp",
+            {"ignore": "Arrival stamp"},
+            [0, 0],
+        ),
         (column("Arrival", f"{DAY} 11:00|{DAY} 02:00"), "--hours 24", {"hours": 24}, [540, 0]),
         (column("Arrival", "1.79335E+09|1.79335E+09"), "rounded away", {"ignore": "Arrival"}, [0, 0]),
         (column("Arrival", "20261000000000|20261000000000"), "rounded away", {"ignore": "Arrival"}, [0, 0]),
@@ -127,11 +139,22 @@ def test_a_row_that_is_struck_through_gets_a_note_and_a_profile_can_leave_it_out
     assert read(path, profile=profile)[0].names == ("A", "C") and "version = 2" in profile.read_text()
 
 
+def test_a_part_of_a_cell_that_is_struck_through_gets_the_note_too():
+    for options in {}, {"constant_memory": True}:
+        with xlsxwriter.Workbook(file := io.BytesIO(), options) as book:
+            sheet = book.add_worksheet()
+            for row, cells in enumerate([["Container", "Duration"], ["A", 2], ["", 2]]):
+                sheet.write_row(row, 0, cells)
+            sheet.write_rich_string(2, 0, book.add_format({"font_strikeout": True}), "B", " gone")
+        assert "struck through is planned like the rest: sheet 'Sheet1', row 3;" in read(io.BytesIO(file.getvalue()))[1]
+
+
 @pytest.mark.parametrize(
     "header",
     [
         "Container,From,,To,,Arrival,\n,Bay,Row,Bay,Row,Date,Time",
         ",From,From,To,To,Arrival,Arrival\nContainer,Bay,Row,Bay,Row,Date,Time",
+        "Container,Pick-up,,Drop-off,,Arrival,\n,Bay,Row,Bay,Row,Date,Time",
         "Job list\n,Origin,,Destination,,Truck,\nContainer,Bay,Tier,Bay,Tier,Date,Arrival",
     ],
 )

@@ -25,7 +25,10 @@ HARMLESS = [
     *((heading, "0512|0512|0613") for heading in ("Voyage", "Voy", "Trip", "Cost centre", "Gate PIN", "Customer")),
     *((heading, "202610300001|202610300012|202610300045") for heading in ("Booking", "Order no", "Reference")),
     *((heading, "call at 10:30|driver comes 11:00|ok") for heading in ("Remarks", "Dispatcher", "Extra")),
-    *((heading, WEEKS) for heading in ("In yard since", "Stored", "Einlagerung", "Booking date", "Yard arrival")),
+    *(
+        (heading, WEEKS)
+        for heading in ("In yard since", "Stored", "Einlagerung", "Booking date", "Box arrival", "Yard arrival")
+    ),
     *((heading, TODAY) for heading in ("Last move", "Customs cleared", "Inspected at", "Vessel ETA", "Discharged")),
     *((heading, TIMES) for heading in ("Comment", "Train departure", "Weighed", "Reefer check", "Gate out")),
     *((heading, "yes|no|yes") for heading in ("Latest", "Earliest", "Blocked")),

@@ -16,6 +16,7 @@ from .table import Column, Table
 
 HALF = DAY / 2
 LEAST_JUMP, MOST_DISORDER = 8 * HOUR, HOUR  # backwards, from one row to the next
+SMALL_HOURS = 5 * HOUR
 ON_A_DIAL = re.compile(r"(^|[ T])(0?[1-9]|1[0-2])[:.]\d\d(:[\d.]+)?$")
 MARKED = re.compile(rf"(?i)\d ?[ap]\.?m|{'|'.join(HALVES)}")
 
@@ -78,7 +79,7 @@ def on_24_hours(cells: Cells, first: Times, later: dict[str, Times]) -> tuple[Ti
         return first, later
     if _has_no_halves(table, first):
         if hours == 12:
-            first = first._replace(values=_in_order(first.values))
+            first = first._replace(values=_in_order(first))
         elif line := _first_jump(table, first):
             fault = "goes back by nearly twelve hours, as on a 12-hour clock without AM and PM"
             raise table.error(line, first.column, f"{fault}; say --hours 12 if it is one, and --hours 24 if not")
@@ -105,13 +106,22 @@ def _has_no_halves(table: Table, times: Times) -> bool:
     return is_on_a_dial and len(set(map(type, filter(None, times.values)))) == 1 and not any(map(MARKED.search, texts))
 
 
+def _rows_in_order(times: Times) -> list[int]:
+    """Those that have a time, from the last on if the list has its latest first."""
+    rows = [row for row, value in enumerate(times.values) if value is not None]
+    steps = [(_naive(times.values[after]) - _naive(times.values[before])) % HALF for before, after in pairwise(rows)]
+    return rows[::-1] if len(steps) > 1 and all(step > HALF / 2 or not step for step in steps) else rows
+
+
 def _first_jump(table: Table, times: Times) -> Line | None:
-    """Only if the rows are in order but for such jumps."""
-    filled = [(line, _naive(value)) for line, value in zip(table.lines, times.values, strict=True) if value is not None]
-    steps = [
-        (line, before - value) for (_, before), (line, value) in pairwise(filled) if before - value > MOST_DISORDER
-    ]
-    return steps[0][0] if steps and all(LEAST_JUMP <= back < HALF for _, back in steps) else None
+    """Only if the rows are in order but for such jumps. A shorter one must land in the small hours."""
+    filled = [(row, _naive(times.values[row])) for row in _rows_in_order(times)]
+    steps = [(row, before - value) for (_, before), (row, value) in pairwise(filled) if before - value > MOST_DISORDER]
+    are_small = [(_since_midnight(times.values[row]) or DAY) < SMALL_HOURS for row, _ in steps]
+    are_jumps = (
+        HALF > back >= (HALF / 2 if small else LEAST_JUMP) for (_, back), small in zip(steps, are_small, strict=True)
+    )
+    return table.lines[steps[0][0]] if steps and all(are_jumps) else None
 
 
 def _naive(value: Any) -> Any:
@@ -123,14 +133,12 @@ def _both_halves(value: Any) -> tuple[Any, Any]:
     return morning, morning + HALF
 
 
-def _in_order(values: list[Any]) -> list[Any]:
-    """The first is as it is written, and each later one in the half that follows on the row above."""
-    found, last = [], None
-    for value in values:
-        if value is not None:
-            last = value = value if last is None else _after(last - 3 * HOUR, value)
-        found.append(value)
-    return found
+def _in_order(times: Times) -> list[Any]:
+    """The first is as it is written, and each later one in the half that follows on the one before."""
+    values = list(times.values)
+    for before, row in pairwise(_rows_in_order(times)):
+        values[row] = _after(values[before] - 3 * HOUR, values[row])
+    return values
 
 
 def _after(earlier: Any, value: Any) -> Any:

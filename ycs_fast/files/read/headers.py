@@ -126,8 +126,11 @@ UNITS = {
 # In hours from UTC. Names that stand for several zones, such as EST and IST, say only that a time is local.
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "zulu": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 ZONES |= {"sgt": 8, "hkt": 8, "jst": 9, "kst": 9, "aest": 10, "aedt": 11}
+_LOCAL = "local|lt|[ecmp][sd]t|[bi]st"
+# At a heading's end; or anywhere, for the names that are no other word.
 ZONE_IN_HEADING = re.compile(
-    rf"(?<=[\W_])({'|'.join(ZONES)}|local|lt|[ecmp][sd]t|[bi]st)(?: ?([-+−])(\d\d?):?(\d\d)?)?(?: time)?[\W_]*$"
+    rf"(?<![^\W_])(utc|gmt|ces?t|local|(?<=[\W_])(?:{'|'.join(ZONES)}|{_LOCAL})(?=[\W\d_]*(?:time)?\W*$))(?![^\W\d_])"
+    r"(?: ?([-+−])(\d\d?):?(\d\d)?)?(?: time\W*$)?"
 )
 ARRIVAL_OR_END = re.compile("arriv|release|eta|gate|app|due|deadline|cut|start|end|finish")  # headings with a zone
 LONGEST_HEADING = 80
@@ -145,7 +148,7 @@ def key_of(text: str) -> str:
 @lru_cache(maxsize=1024)
 def heading_of(text: str) -> Heading:
     """From ``Duration (min)``, ``duration_min`` or ``Duration in minutes``: ``duration`` and ``min``."""
-    text = unicodedata.normalize("NFKC", text[:LONGEST_HEADING]).casefold()
+    text = re.sub(r"(?<=[a-z])(?=UTC|Utc|Local)", " ", unicodedata.normalize("NFKC", text[:LONGEST_HEADING])).casefold()
     if ARRIVAL_OR_END.search(text) and not text.endswith((")", "]", "}")):
         text = ZONE_IN_HEADING.sub("", text)
     brackets = r"[(\[{](.*?)[)\]}]"

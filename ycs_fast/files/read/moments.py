@@ -74,6 +74,8 @@ def moment_in_digits(digits: str) -> Moment | None:
             with suppress(Unreadable):
                 return moment_in("{}-{}-{} {}".format(*stamp.groups("")), None)
     whole, _, fraction = digits.partition(".")
+    if len(whole) == 18 and "63" <= whole < "65":  # .NET counts tenths of microseconds from the year 1
+        return datetime.min + timedelta(microseconds=int(whole) // 10)
     if len(whole) in (10, 13, 16, 19) and "1" <= whole < "3":
         seconds = timedelta(seconds=int(whole[:10]), microseconds=int((whole[10:] + fraction + "0" * 6)[:6]))
         return datetime(1970, 1, 1, tzinfo=timezone.utc) + seconds

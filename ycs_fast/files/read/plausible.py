@@ -16,6 +16,7 @@ from .numerals import Unreadable, number_in
 from .table import Column
 
 LEAST_SWAP, LONGEST_LIST, YEAR = 25 * DAY, 7 * DAY, 360 * DAY  # a swap moves a date by about a month or more
+LONGEST_COUNT = 3 * DAY  # beyond it, plain numbers may count in a finer unit than the durations
 LEAST_STAMP, KEPT_DIGITS = 10**9, 6  # a spreadsheet shows so many digits of a long number
 SERIAL_DAYS = range(40_000, 60_000)  # the years 2009 to 2064
 
@@ -47,7 +48,8 @@ def with_dates_unswapped(cells: Cells, times: dict[str, Times]) -> dict[str, Tim
     every = set[date]().union(*days.values())
     if table.is_own or not every or max(every) - min(every) < LEAST_SWAP or cells.hints.date_order == "ymd":
         return times
-    forms = {_form_of(cell) for field, own in times.items() if days[field] for _, cell in table.cells(own.column)}
+    columns = {cells.used.get(f"{field} date", own.column) for field, own in times.items() if days[field]}
+    forms = {_form_of(cell) for column in columns for _, cell in table.cells(column)}
     is_mixed = {"date", "text"} <= forms
     # A due date may well lie a month ahead, so without text beside them only the first column's dates can tell.
     if not (meant := _closest_reading(every if is_mixed else next(filter(None, days.values())))):
@@ -122,7 +124,11 @@ def check_arrivals(cells: Cells, times: Times, numbers: list[Any], unit: str | N
         if are_dates or min(filled):
             table.source.note(f"all arrivals in column {column.heading!r} fall on one instant; were they rounded?")
     day = DAY / timedelta(seconds=SECONDS_IN[unit])
-    if len(filled) == 1 or (span := (max(filled) - min(filled)) / day) < LEAST_SWAP.days:
+    if (
+        len(filled) == 1
+        or (span := (max(filled) - min(filled)) / day)
+        < (LEAST_SWAP if are_dates or column.unit else LONGEST_COUNT).days
+    ):
         return
     ordered = sorted(filled)
     place = max(range(len(ordered) - 1), key=[after - before for before, after in pairwise(ordered)].__getitem__)

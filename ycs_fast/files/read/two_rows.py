@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from itertools import zip_longest
 
 from .grids import Line
-from .headers import UNITS, key_of
+from .headers import UNITS, key_of, words_of
 from .numerals import is_numeral
+
+# Other names for the groups of a move's two ends.
+ENDS = {
+    "From": re.compile(r"(from|origin|source|pick ?(up)?|current|von)( position| location)?"),
+    "To": re.compile(r"(to|dest|destination|drop ?(off)?|set ?down|target|new|nach)( position| location)?"),
+}
 
 
 def joined_header(upper: Line, lower: Line, is_known: Callable[[str], bool]) -> Line | None:
@@ -21,7 +28,8 @@ def joined_header(upper: Line, lower: Line, is_known: Callable[[str], bool]) -> 
     for above, below in zip_longest(upper.cells, lower.cells):
         stands_alone = below is None or below == above
         group = None if stands_alone else above or group
-        both = f"{group} {below}"
+        end = next((word for word, usual in ENDS.items() if usual.fullmatch(words_of(group or ""))), None)
+        both = f"{end} {below}" if end and not is_known(f"{group} {below}") else f"{group} {below}"
         if stands_alone or group is None:
             headings.append(below or above)
         elif is_known(both) or own.count(below) > 1:

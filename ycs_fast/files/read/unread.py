@@ -54,9 +54,10 @@ CLOCK_IN_TEXT = re.compile(r"(?<![\d:.-])(?!00?:)[012]?\d[:h][0-5]\d(?!\d)|\d[ T
 WORDS_OF_A_TIME = re.compile(r"(?i)[ap]\.?m|h|hrs|uhr|to|bis|utc|gmt|z|today|tomorrow|(mon|tue|wed|thu|fri|sat|sun)\w*")
 
 ONWARD = _any_of(
-    r"to|dest\w*|drop\w*|target|new|next|put\w*|deliver\w*|end|final|goal|set ?down|unload\w*|second|2nd|nach|ziel\w*|2"
+    r"to|dest\w*|drop\w*|target|new|next|put\w*|deliver\w*|end|final|goal|after|other"
+    r"|set ?down|unload\w*|second|2nd|nach|ziel\w*|2"
 )
-DESTINATION = re.compile(r"(dest\w*|drop\w*|target|set ?down|put|nach|ziel)( (off|down|point|at))*")
+DESTINATION = re.compile(r"(dest\w*|drop\w*|target|set ?down|put|move to|nach|ziel)( (off|down|point|at))*")
 ELSEWHERE = _any_of(r"vessel|ship|stow\w*|board|barge|train|rail|wagon|port|old|prev\w*|last|former|prior|orig\w*|time")
 WITHIN_A_BAY = _any_of(r"rows?|tiers?|level|lane|height|reihe|lage")
 BLOCK = _any_of(r"\w*blocks?|blk|blok|bloc|bloque|blocco")
@@ -115,13 +116,13 @@ def _may_be_arrivals(heading: str, values: list[Any]) -> bool:
         stamps = [moment_in_digits(text) if len(text) >= 10 else None for text in texts]
         is_spelt_out = min(map(len, texts)) in (12, 14) and not (OF_NUMBER.search(heading) or "book" in heading)
         return all(stamps) and bool(is_timed or is_spelt_out) and _span_of(stamps) <= LONGEST_LIST
-    if is_named and any(re.search(r"\d:\d\d", text) and re.search("[1-9]", text[-8:]) for text in texts):
-        return True
+    is_clock = r"\d:\d\d|\dE\+\d" if is_named else None  # also within a sentence, or as a stamp that was rounded
+    is_telling = is_clock and any(re.search(is_clock, text) and re.search("[1-9]", text[-8:]) for text in texts)
     is_at_the_gate = heading.startswith("gate") and all(map(_is_readable_time, values))  # also just after midnight
-    if not values or (2 * sum(map(_is_time_of_day, values)) <= len(values) and not is_at_the_gate):
+    if not values or not (is_telling or is_at_the_gate or 2 * sum(map(_is_time_of_day, values)) > len(values)):
         return False
     # One time for all rows is that of the export.
-    is_stamp = len(values) > 2 and len(set(texts)) == 1
+    is_stamp = len(values) > 2 and len(set(texts)) == 1 and not is_named
     return not is_stamp and min(_span_of(_moments_in(values, order)) for order in ("dmy", "mdy")) <= LONGEST_LIST
 
 
@@ -191,7 +192,9 @@ def _names_blocks(heading: str, column: Column, table: Table, filled: Filled) ->
     if not (is_area or (BLOCK.search(heading) and not re.search(r"customs|hold|reason|status", heading))):
         return False
     names = {str(cell).casefold() for _, cell in table.cells(column) if not is_blank(cell)}
-    code = r"[a-z]{1,2}[ -]?\d{1,3}|\d{1,3}[a-z]{1,2}" + "|[a-z]{1,2}|north|south|east|west" * ("stack" not in heading)
+    code = r"[a-z]{1,2}[ -]?\d{1,3}|\d{1,3}[a-z]{1,2}" + r"|[a-z]{1,2}|\d\d?|north|south|east|west" * (
+        "stack" not in heading
+    )
     are_codes = BLOCK.search(heading) or all(re.fullmatch(code, name) for name in names)
     return bool(are_codes) and (len(names) > 1 or bool(ONWARD.search(heading))) and max(map(len, names)) < 40
 

@@ -29,6 +29,7 @@ BUILT_IN_FORMATS = {
     "33": "h:mm:ss",
 }
 FILLED = re.compile(rb'<c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+STRIKE = re.compile(rb'<strike\b(?! val="(?:0|false)")')
 WITH_FORMULA = re.compile(rb"<c ([^>]*)(?<!/)>\s*<f\b[^>]*?(?:/>|>([^<]*)</f>)\s*(?:<v\b[^>]*?(?:/>|>([^<]*)</v>))?")
 
 
@@ -47,6 +48,9 @@ def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
             )
             from_1904 = re.search(rb'date1904="(1|true)"', archive.read("xl/workbook.xml"))
             pages = {title: _Page(archive.read(part), book, title) for title, part in parts.items()}
+            texts = archive.read("xl/sharedStrings.xml") if "xl/sharedStrings.xml" in archive.namelist() else b""
+        shared = re.findall(rb"(?s)<si\b[^>]*?(?:/>|>.*?</si>)", texts) if STRIKE.search(texts) else ()
+        struck_texts = [i for i, text in enumerate(shared) if STRIKE.search(text)]
         for page in pages.values():
             page.mend(formats, never_calculated)
         for page in pages.values() if from_1904 else ():
@@ -58,7 +62,9 @@ def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
     except BaseException as error:  # a panic in Calamine is no Exception
         raise source.error(f"is damaged, or is no xlsx workbook ({error}); save it as xlsx or CSV") from None
     return [
-        grid_of(source, enumerate(page.rows, 1), title)._replace(notes=page.notes, struck=page.rows_with(struck))
+        grid_of(source, enumerate(page.rows, 1), title)._replace(
+            notes=page.notes, struck=page.struck_rows(struck, struck_texts)
+        )
         for title, page in pages.items()
     ]
 
@@ -178,10 +184,20 @@ class _Page:
                 f"hidden or filtered rows were read like the others: row {listed}; delete them to leave them out"
             )
 
-    def rows_with(self, styles: list[int]) -> frozenset[int]:
-        """The numbers of those in which a cell with a value has one of these styles."""
-        tags = rb'<c (?=[^>]*?\bs="(?:%b)")[^>]*?\br="[A-Z]+(\d+)"[^>]*(?<!/)>' % b"|".join(b"%d" % i for i in styles)
-        return frozenset(map(int, re.findall(tags, self.xml) if styles else ()))
+    def struck_rows(self, styles: list[int], texts: list[int]) -> frozenset[int]:
+        """Those in which a cell has one of these styles or shared texts, or strikes a part of its own text."""
+        if not (styles or texts or STRIKE.search(self.xml)):
+            return frozenset()
+        marks = {b's="%d"' % i for i in styles}, {b"<v>%d</v>" % i for i in texts}
+        return frozenset(
+            int(row)
+            for attributes, row, content in re.findall(
+                rb'(?s)<c ([^>]*?\br="[A-Z]+(\d+)"[^>]*)(?<!/)>(.*?)</c>', self.xml
+            )
+            if marks[0].intersection(attributes.split())
+            or (b't="s"' in attributes and content in marks[1])
+            or STRIKE.search(content)
+        )
 
     def _styled(self, formats: list[str], pattern: str) -> Iterator[tuple[list[Any], int, str]]:
         """The row, the column and the format of each cell whose format fits the pattern."""
