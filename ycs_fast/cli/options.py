@@ -100,7 +100,11 @@ def parser() -> Parser:
         return commands.add_parser(name, help=purpose, description=purpose[0].upper() + purpose[1:] + ".")
 
     solve = command("solve", "schedule the tasks in a file")
-    solve.add_argument("file", metavar="FILE", help="CSV, TSV, xlsx, JSON or a list of durations; - for standard input")
+    solve.add_argument(
+        "file",
+        metavar="FILE",
+        help="CSV, TSV, xlsx, JSON, a list of durations or a bracketed QCSP file; - for standard input",
+    )
     _add_block_options(solve)
     _add_stack_options(solve)
     _add_search_options(solve)

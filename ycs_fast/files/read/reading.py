@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from ...model.arguments import whole_number
 from ...model.columns import clock_in
 from ...model.data_sheet import closeness, crane_travel
 from ...model.instance import Instance
@@ -33,13 +34,14 @@ from .opening import (
 )
 from .option_times import in_instance_numbers
 from .profile import Options, Profile, read_profile
+from .qcsp import is_bracketed, qcsp_arguments
 from .setup_options import with_setups
 from .source import Readable, Source
 from .task_table import Listing, read_tasks
 
 
 def read(path: Readable, **overrides: object) -> Instance:
-    """Read an instance from CSV, TSV, xlsx or JSON, from a bare list of durations, or from a data frame.
+    """Read an instance from CSV, TSV, xlsx or JSON, from a list of durations, a file of `read_qcsp` or a data frame.
 
     What is left out or guessed is reported as an `InputWarning`.
 
@@ -91,6 +93,31 @@ def read_blocks(path: Readable, **overrides: object) -> dict[str, Instance]:
     blocks = read_terminal(source, overrides)[0]
     source.give_notes()
     return blocks
+
+
+def read_qcsp(path: Readable, bays: int | None = None) -> Instance:
+    """Read an instance of Kim & Park or of Meisel & Bierwirth, from the bracketed file in which it is passed round.
+
+    The file's safety margin of one bay is a `spacing` of 2. Times keep the file's unit; papers print three times
+    those of Kim & Park. The pairs of precedence show whether the file counts its tasks from 0 or from 1.
+
+    Parameters
+    ----------
+    path
+        A path, or an open file.
+    bays
+        The cranes stay within the bays 1 to this. Default: the file's own number of bays, which those of Kim & Park do
+        not have, so that their rail is endless.
+
+    Raises
+    ------
+    ValueError
+        For a damaged file, with the list that is short or too long.
+    """
+    source, last = Source(path), None if bays is None else whole_number("bays", bays, least=1)
+    instance = instance_from(source, qcsp_arguments(source, source.text(None), last))
+    source.give_notes()
+    return instance
 
 
 def read_listing(source: Source, overrides: dict[str, Any]) -> tuple[Instance, Listing]:
@@ -240,6 +267,8 @@ def _listing_of_terminal(source: Source, document: dict[str, Any], wanted: str |
 
 def _listing(source: Source, hints: Hints, overrides: dict[str, Any], *, whole: bool) -> Listing:
     text = text_of(source, hints)
+    if text is not None and is_bracketed(text):
+        return Listing(qcsp_arguments(source, text))
     if text is not None and is_json(source, text):
         document = documents.parse(source, text)
         if grid := table_in(source, document):
