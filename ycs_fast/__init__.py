@@ -14,6 +14,7 @@ from . import native as _native  # noqa: F401  (so that an unbuilt checkout says
 from .version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from .compare import compare as compare
     from .evaluate import decode as decode, decode_many as decode_many, evaluate as evaluate
     from .evolve import evolve as evolve
     from .exact import solve_exact as solve_exact
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .files.read.reading import (
         read as read,
         read_blocks as read_blocks,
+        read_qcsp as read_qcsp,
         read_result as read_result,
         read_rule as read_rule,
         read_stacks as read_stacks,
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
     from .many import evolve_many as evolve_many
     from .model.check import Violation as Violation, check as check
     from .model.clock import Clock as Clock
+    from .model.comparison import Comparison as Comparison
     from .model.data_sheet import crane_travel as crane_travel
     from .model.days import Days as Days
     from .model.generate import generate as generate
@@ -52,10 +55,12 @@ if TYPE_CHECKING:
 
 # Loaded on first use, to keep the import quick.
 _NAMES_IN = {
+    ".compare": "compare",
+    ".model.comparison": "Comparison",
     ".evaluate": "decode decode_many evaluate",
     ".evolve": "evolve",
     ".exact": "solve_exact",
-    ".files.read.reading": "read read_blocks read_result read_rule read_stacks",
+    ".files.read.reading": "read read_blocks read_qcsp read_result read_rule read_stacks",
     ".files.read.plans": "read_schedule",
     ".files.read.source": "InputWarning",
     ".files.write.writing": "write",

@@ -5,10 +5,10 @@ from __future__ import annotations
 import inspect
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from .evolve import evolve
 from .model.arguments import sequence, shown
@@ -19,12 +19,17 @@ from .search.settings import checked_seed
 
 __all__ = ["evolve_many"]
 
-Run = tuple[Instance, dict[str, Any]]
 Outcome = Result | Exception
 
 POLL_SECONDS = 0.2  # between a run's looks at the flag that Ctrl-C sets
 WINDING_UP_SECONDS = 5  # for which Ctrl-C waits for the best schedules so far
 INTERRUPTED = "interrupted before this run had a result"
+
+
+class Run(NamedTuple):
+    instance: Instance
+    options: dict[str, Any]
+    solver: Callable[..., Any] = evolve  # which takes the same options
 
 
 def evolve_many(
@@ -68,13 +73,14 @@ def check_executor(executor: object) -> None:
         raise TypeError(f"executor must be an Executor, such as Dask's client.get_executor(), not {shown(executor)}")
 
 
-def run_all(runs: list[Run], executor: Executor | None) -> list[Outcome]:
+def run_all(runs: list[Run], executor: Executor | None, on_done: Callable[[], object] = bool) -> list[Outcome]:
+    """With an executor, `on_done` is called after each run."""
     outcomes: list[Outcome] = [CancelledError(INTERRUPTED) for _ in runs]
     with suppress(KeyboardInterrupt):
         if executor is None:
             _in_turn(runs, outcomes)
         else:
-            _over(executor, runs, outcomes)
+            _over(executor, runs, outcomes, on_done)
     return outcomes
 
 
@@ -90,12 +96,12 @@ def _runs(instances: Any, seeds: Any, options: dict[str, Any]) -> list[Run]:
     if len(seeds) != len(instances):
         raise ValueError(f"seeds has length {len(seeds)}, but needs one for each of the {len(instances)} instances")
     # Drawn here, so that a run which a cluster repeats after losing a worker is the same run.
-    return [(block, options | {"seed": checked_seed(seed)}) for block, seed in zip(instances, seeds, strict=True)]
+    return [Run(block, options | {"seed": checked_seed(seed)}) for block, seed in zip(instances, seeds, strict=True)]
 
 
 def _attempt(run: Run, flag: Any = None) -> Outcome:
     """A run that is out of reach of Ctrl-C looks at `flag` between its generations."""
-    instance, options = run
+    instance, options, solver = run
     looked = time.monotonic()
 
     def watch(progress: Progress) -> object:
@@ -108,9 +114,9 @@ def _attempt(run: Run, flag: Any = None) -> Outcome:
 
     try:
         if flag is None:
-            return evolve(instance, **options)
+            return solver(instance, **options)
         watched: dict[str, Any] = options | {"callback": watch}
-        return CancelledError(INTERRUPTED) if flag.is_set() else evolve(instance, **watched)
+        return CancelledError(INTERRUPTED) if flag.is_set() else solver(instance, **watched)
     except Exception as error:
         return error
 
@@ -131,13 +137,14 @@ def _flag_for(executor: Executor) -> Any:
     return threading.Event() if isinstance(executor, ThreadPoolExecutor) else None
 
 
-def _over(executor: Executor, runs: list[Run], outcomes: list[Outcome]) -> None:
+def _over(executor: Executor, runs: list[Run], outcomes: list[Outcome], on_done: Callable[[], object]) -> None:
     futures: dict[int, Future[Outcome]] = {}
     flag, interrupted = _flag_for(executor), True
     try:
         for i, run in enumerate(runs):
             try:
                 futures[i] = executor.submit(_attempt, run, flag)
+                futures[i].add_done_callback(lambda _: on_done())
             except Exception as error:
                 outcomes[i] = error
         for future in futures.values():

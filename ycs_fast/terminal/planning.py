@@ -210,7 +210,7 @@ class _Planner:
             best = self.tried.get(name, {}).get(k) or self.starts.get((name, k))
             options = {"objective": self.objective, "seed": self.seed, "initial": best, "now": self.now.get(name)}
             limit = max(min(seconds, busy * block.tasks / tasks), 1e-3)
-            runs.append((block, options | {"threads": 1, "time_limit": limit, "stacks": self.stacks.get(name)}))
+            runs.append(Run(block, options | {"threads": 1, "time_limit": limit, "stacks": self.stacks.get(name)}))
         for (name, k), outcome in zip(blocks, run_all(runs, self.pool), strict=True):
             if isinstance(outcome, Result):
                 self.tried.setdefault(name, {})[k] = outcome
