@@ -7,6 +7,7 @@ import ast
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,7 @@ def quality() -> Iterator[Row]:
 def real_days() -> Iterator[Row]:
     block = ycs.generate(200, 4, kind="trucks")
     days = ycs.Days.sample(block, 8, arrival_error=300, duration_spread=0.25)
-    policies = {"live": "live", "rule": ycs.Rule(), "nearest": "nearest"}
+    policies: dict[str, Any] = {"live": "live", "rule": ycs.Rule(), "nearest": "nearest"}
     waits = {name: round(ycs.simulate(block, own, days).values.mean() / block.tasks) for name, own in policies.items()}
     for name in "live", "rule":
         what = f"mean wait, trucks 5 min off, {'live dispatch' if name == 'live' else 'Rule()'}"

@@ -87,7 +87,7 @@ def compare(
         tqdm(total=len(runs), unit="run", leave=False, disable=None if progress else True) as bar,
     ):
         outcomes = run_all(runs, pool, bar.update)
-    return Comparison([_trial(*key, own, objective) for key, own in zip(grid, outcomes, strict=True)], objective, known)
+    return Comparison([_trial(key, own, objective) for key, own in zip(grid, outcomes, strict=True)], objective, known)
 
 
 def _named(blocks: Any) -> dict[str, Instance]:
@@ -151,11 +151,11 @@ class _Checked:
         return plan, seconds, result
 
 
-def _trial(block: str, method: str, seed: int, outcome: Any, objective: Objective) -> Trial:
+def _trial(key: tuple[str, str, int], outcome: Any, objective: Objective) -> Trial:
     if not isinstance(outcome, Exception):
         plan, seconds, result = (outcome.schedule, outcome.runtime, outcome) if isinstance(outcome, Result) else outcome
         try:
-            return Trial(block, method, seed, plan.value(objective), seconds, plan, result, None)
+            return Trial(*key, plan.value(objective), seconds, plan, result, None)
         except ValueError as fault:
             outcome = fault
-    return Trial(block, method, seed, None, None, None, None, outcome)
+    return Trial(*key, None, None, None, None, outcome)

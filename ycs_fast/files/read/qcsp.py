@@ -26,7 +26,7 @@ def qcsp_arguments(source: Source, text: str, bays: int | None = None) -> dict[s
     if len(head) != len(HEAD) or not all(isinstance(count, int) for count in head[:5]):
         size = "is short" if len(head) < len(HEAD) else "is not as it should be"
         raise source.error(f"its first list {size}: it has {shown(head)}, and needs the {', '.join(HEAD)}")
-    tasks, stated_bays, pairs, exclusions, cranes, travel, margin = head
+    (tasks, stated_bays, pairs, exclusions, cranes), (travel, margin) = map(int, head[:5]), head[5:]
     arguments: dict[str, Any] = {}
     for place, ((name, title), count) in enumerate(zip(LISTS.items(), (tasks, tasks, cranes, cranes), strict=True)):
         if place == len(lists):
@@ -66,21 +66,21 @@ def _lists_in(source: Source, text: str) -> list[list[Number]]:
     return lists
 
 
-def _with_length(source: Source, title: str, values: list[Any], count: Number) -> list[Any]:
+def _with_length(source: Source, title: str, values: list[Any], count: int) -> list[Any]:
     if len(values) != count:
         size = "short" if len(values) < count else "too long"
         raise source.error(f"its {title} is {size}: it has {len(values):,} entries, and needs {count:,}")
     return values
 
 
-def _first_number(source: Source, listed: list[Any], pairs: Number, slots: list[Number], usual: int) -> int:
+def _first_number(source: Source, listed: list[Any], pairs: int, slots: list[Number], usual: int) -> int:
     """Some files count their tasks from 0, and some from 1. The two of a pair of precedence lie in one bay."""
     numbers = {number for pair in listed for number in pair}
     possible = [first for first in (usual, 1 - usual) if numbers <= set(range(first, first + len(slots)))]
     if not possible or not all(isinstance(number, int) for number in numbers):
         raise source.error(f"its pairs name the tasks {min(numbers)} to {max(numbers)}, but there are {len(slots)}")
     in_one_bay = [
-        first for first in possible if all(slots[a - first] == slots[b - first] for a, b in listed[: int(pairs)])
+        first for first in possible if all(slots[a - first] == slots[b - first] for a, b in listed[:pairs])
     ]
     if not in_one_bay and len(possible) > 1:
         source.note(f"its pairs do not show whether tasks count from 0 or from 1, and were read from {usual}")
