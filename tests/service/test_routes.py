@@ -109,6 +109,7 @@ SMALL = {"instance": {"durations": [1, 2], "cranes": 1}}
         (EVENTS, {"event": "update", "time": 1, "events": []}, 422, "event must be one of"),
         (EVENTS, {"event": "arrived", "task": "C2"}, 422, "needs a time"),
         (EVENTS, {"event": "arrived", "task": "C2", "time": float("nan")}, 422, "finite"),
+        (EVENTS, {"event": "arrived", "task": "C2", "time": "2026-11-30 08:00"}, 422, "max_gap is 24 h"),
         (EVENTS, {"event": "arrived", "task": "C2", "time": 1e300}, 422, "too large"),
         (EVENTS, {"event": "arrived", "task": "C2", "time": 1, "id": []}, 422, "id must be"),
         (EVENTS, {"event": "arrived", "task": "\ud800", "time": 1}, 404, "no task"),

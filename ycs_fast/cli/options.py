@@ -185,7 +185,11 @@ def _add_dispatch_options(command: argparse.ArgumentParser, **of_file: Any) -> A
     add = _add_day_options(command, **of_file)
     _add_stack_options(command)
     add("--rule", metavar="RULE", help=f"in place of a search, follow {RULE}")
-    add("--max-gap", metavar="TIME", help="refuse an event further than this beyond the latest time, such as 2h")
+    add(
+        "--max-gap",
+        metavar="TIME",
+        help="refuse an event further than this beyond the latest time; serve's default is 24h",
+    )
     return add
 
 

@@ -15,11 +15,13 @@ from ..files.read.option_times import length_in
 from ..files.read.source import Source
 from ..live.shift import Setting, checked_setting
 from ..model.arguments import number, whole_number
+from ..model.clock import SECONDS_IN
 from ..model.instance import Instance
 from ..terminal.sharing import first_guess, with_cranes
 from .arguments import DONE, blocks_of, check_targets, overrides_of, source_of, stacks_of
 from .dispatch import max_gap_of, settings_of
 
+USUAL_GAP = 24 * 3600  # seconds
 DEMO_SPEED, DEMO_CRANES, DEMO_SPREAD, DEMO_ARRIVAL_ERROR = 20, 9, 0.25, "5min"
 
 
@@ -56,7 +58,9 @@ def run_serve(options: Namespace) -> int:
         def setting_of(name: str, block: Instance) -> Setting:
             return checked_setting(block, stacks=stacks.get(name), **settings)
 
-        terminal = stack.enter_context(closing(Terminal(store, blocks, setting_of, max_gap_of(options, listing))))
+        max_gap = max_gap_of(options, listing)
+        max_gap = USUAL_GAP // SECONDS_IN.get(listing.unit or "s", 1) if max_gap is None else max_gap
+        terminal = stack.enter_context(closing(Terminal(store, blocks, setting_of, max_gap)))
         try:
             store.keep_first_export(source.data, Path(options.file).suffix)
         except OSError as fault:

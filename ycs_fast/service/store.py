@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -13,7 +14,7 @@ from ..model.instance import Instance
 from ..model.views.document import json_text
 
 LOCK, FIRST_EXPORT, LATER_BLOCK = "service.lock", "first-export", ".list.json"
-LONGEST_STEM = 100
+LONGEST_STEM, OPEN_FILES = 100, 8192
 
 
 class Store:
@@ -25,6 +26,7 @@ class Store:
             raise NotADirectoryError(f"{folder} is a file, and the service needs a folder for its blocks' journals")
         self.folder.mkdir(parents=True, exist_ok=True)
         sync_folder_of(self.folder)
+        _allow_many_open_files()
         self._lock = open(self.folder / LOCK, "ab")  # noqa: SIM115
         if not try_to_lock(self._lock):
             self.close()
@@ -62,6 +64,16 @@ class Store:
 
     def close(self) -> None:
         self._lock.close()
+
+
+def _allow_many_open_files() -> None:
+    """Each block keeps three open, and the usual limit on macOS is 256."""
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < OPEN_FILES:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (OPEN_FILES if hard < 0 else min(hard, OPEN_FILES), hard))
 
 
 def _stem_of(block: str) -> str:

@@ -79,9 +79,7 @@ def _first_number(source: Source, listed: list[Any], pairs: int, slots: list[Num
     possible = [first for first in (usual, 1 - usual) if numbers <= set(range(first, first + len(slots)))]
     if not possible or not all(isinstance(number, int) for number in numbers):
         raise source.error(f"its pairs name the tasks {min(numbers)} to {max(numbers)}, but there are {len(slots)}")
-    in_one_bay = [
-        first for first in possible if all(slots[a - first] == slots[b - first] for a, b in listed[:pairs])
-    ]
+    in_one_bay = [first for first in possible if all(slots[a - first] == slots[b - first] for a, b in listed[:pairs])]
     if not in_one_bay and len(possible) > 1:
         source.note(f"its pairs do not show whether tasks count from 0 or from 1, and were read from {usual}")
     return (in_one_bay or possible)[0]
