@@ -16,7 +16,7 @@ from .refusal import Refusal
 
 MOST_WAITING = 8  # requests for one worker
 WATCHED_EVERY = 0.25  # seconds
-NICENESS = 19
+NICENESS = 8  # at the lowest priority, any other program on the machine would starve it
 
 
 class Worker:
