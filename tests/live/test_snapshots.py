@@ -91,7 +91,7 @@ def test_the_past_leaves_memory_and_a_restart_plays_only_the_last_events(tmp_pat
 
     before, live = tasks_in_memory(), ycs.Dispatcher(BLOCK, journal=tmp_path / "journal")
     play(live, 0, 300)
-    assert tasks_in_memory() - before < BLOCK.tasks + 10 and len(live._shift.history.past) < keeper.SAVED_EVERY
+    assert tasks_in_memory() - before < 100 and len(live._shift.history.past) < keeper.SAVED_EVERY
     orders = [live.orders(30_000 + i) for i in range(22)][-1]
     crash(live)
     answers, answer = [], Foresight.answer

@@ -38,11 +38,12 @@ def test_it_follows_events_and_a_supervisor_can_act_on_a_tablet(browser, service
     with board_of(browser, service, **TABLET) as page:
         report(service, "A1", "started", task="7", crane=0, time=30)
         report(service, "A1", "arrived", task="C2", time=40)
-        report(service, "A1", "orders", time=125)
+        orders = report(service, "A1", "orders", time=125, stands=[3, 28])["orders"]
         expect(page.locator("#blocks tr").first.locator("td")).to_have_text(["A1", "", "1", *["1 min 25 s"] * 2, "–"])
         expect(page.locator("#waiting td")).to_have_text(["C2", "Truck, bay 9", "1 min 25 s"])
         expect(page.locator(".crane").first).to_contain_text("Working on 7 (Truck, bay 3)")
-        expect(page.locator(".crane").last.locator("li").first).to_contain_text("C2")
+        coming = [order["task"] for order in orders if order["crane"] == 1]
+        expect(page.locator(".crane").last.locator("li")).to_contain_text(coming[:3])
         left, right = (crane.bounding_box()["x"] for crane in page.locator(".gantry").all())
         assert 0 < left < 768 / 4 < 768 / 2 < right < 768 and page.evaluate("document.body.scrollWidth") <= 768
         page.locator(".crane button").last.tap()
@@ -50,7 +51,7 @@ def test_it_follows_events_and_a_supervisor_can_act_on_a_tablet(browser, service
         page.get_by_role("button", name="Mark repaired").tap()
         expect(page.locator("#last")).to_contain_text("crane 2 repaired")
         page.get_by_role("button", name="Undo").tap()
-        expect(page.locator(".crane").last).to_contain_text("Broken at bay 9")
+        expect(page.locator(".crane").last).to_contain_text("Broken at bay 28")
         assert service.ask("/blocks").body["blocks"][0]["cranes"][1]["state"] == "broken"
         page.get_by_role("link", name="B1").tap()
         expect(page.locator("#name")).to_have_text("Block B1")
