@@ -1,4 +1,4 @@
-"""Lists the benchmarks; or runs the headline comparisons, at sizes that take a few minutes."""
+"""Lists the benchmarks; or runs the headline comparisons, at sizes that take about a minute."""
 
 from __future__ import annotations
 
