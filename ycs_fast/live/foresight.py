@@ -27,7 +27,7 @@ from .rail import Reach, head_for
 from .view import View, view_of
 
 # Tuned on trucks 200×4, off by 1 and by 5 minutes. Prices are in what a mean task costs by waiting a mean duration.
-EFFORT = 450  # steps for each of up to 20 tasks of a strip
+EFFORT = 340  # steps for each of up to 20 tasks of a strip
 FULL_EFFORT_UP_TO, ONE_STRIP = 180, 5  # tasks in view; with more cranes than this, strips see each three times
 HEAT, CALM = 1.5, 0.05  # the most that a step may lose; and the price of giving a crane another next task
 STILL = 0.5  # that price when nothing has been reported since the last answer

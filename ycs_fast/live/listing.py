@@ -29,6 +29,9 @@ class Columns(NamedTuple):
     serves: Array  # of a dig: the task that needs it; and otherwise -1
 
 
+ROWS = {name: row for row, name in enumerate(Columns._fields)}
+
+
 class Links(NamedTuple):
     """What precedence adds to the tasks that have a part in it."""
 
@@ -74,7 +77,7 @@ class Listing:
 
     def open(self) -> Array:
         """Their indices, in rising order."""
-        return self._index[np.flatnonzero(Columns(*self._numbers).is_open[: self._count])]
+        return self._index[np.flatnonzero(self._numbers[ROWS["is_open"], : self._count])]
 
     def of(self, tasks: Array) -> tuple[Columns, Array]:
         """With a bit for each crane that may do them. No task may be over, unless an open dig serves it."""
@@ -82,12 +85,11 @@ class Listing:
         return Columns(*self._numbers[:, rows]), self._able[rows]
 
     def column(self, name: str, tasks: Array) -> Array:
-        return self._numbers[Columns._fields.index(name), self._index[: self._count].searchsorted(tasks)]
+        return self._numbers[ROWS[name]][self._index[: self._count].searchsorted(tasks)]
 
     def expected_at(self, tasks: Array) -> Array:
         """The announced arrival, and 0 for a task that is there."""
-        rows, columns = self._index[: self._count].searchsorted(tasks), Columns(*self._numbers)
-        return columns.release[rows] * columns.is_expected[rows]
+        return self.column("release", tasks) * self.column("is_expected", tasks)
 
     def deadlines_of(self, tasks: Array) -> Array:
         """By when each must end, for its own deadline and for those after it."""

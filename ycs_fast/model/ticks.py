@@ -130,6 +130,8 @@ def is_whole(values: Array, scale: int) -> bool:
 def scaled(values: Array, scale: int, *, down: bool = False) -> Array:
     if values.dtype.kind != "f":
         return values * scale
+    if not np.count_nonzero(values):  # as most of a dispatcher's are, which asks some twenty times an answer
+        return np.zeros(values.shape, np.int64)
     product = values * scale
     nearest = np.rint(product)
     rounded = np.floor(product) if down else np.ceil(product)

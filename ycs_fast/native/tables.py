@@ -91,8 +91,8 @@ def _lay_out(problem: Problem, played: bool, yard: bool) -> Tables:
 
 
 def _links(problem: Problem, terms: Array, listing: Array) -> Array:
-    successor_start, successors = neighbours(problem.tasks, problem.pairs)
-    predecessor_start, predecessors = neighbours(problem.tasks, problem.pairs[:, ::-1])
+    successor_start, successors = after = neighbours(problem.tasks, problem.pairs)
+    predecessor_start, predecessors = neighbours(problem.tasks, problem.pairs[:, ::-1]) if len(successors) else after
     return kernels.packed(
         "links",
         terms,
@@ -141,9 +141,10 @@ def _suits_short_lanes(problem: Problem, plain: bool) -> bool:
     """Whether a crane's time, counted from the latest start, and its distance with its index fit in 16 bits."""
     widest, is_ranked = problem.ticks.width * problem.pace, problem.cranes <= C.MOST_RANKED
     return (
-        problem.is_known_to(SHORT_LANES)
+        widest < SHORT_LIMIT
+        and problem.is_known_to(SHORT_LANES)
         and max(problem.ready_by_kind.max(), problem.stand_until.max()) <= problem.release.min()
-        and max(widest, 2 * problem.longest_gap + _longest(problem)) < SHORT_LIMIT
+        and 2 * problem.longest_gap + _longest(problem) < SHORT_LIMIT
         and problem.setups.shape[1] <= C.MOST_SHORT_KINDS
         # Beyond so many cranes, the paper's model gains nothing.
         and (widest << (problem.cranes - 1).bit_length() < 1 << 16 if is_ranked else not plain)
