@@ -71,6 +71,12 @@ def test_two_tasks_may_change_their_order_and_a_task_its_block(service):
     assert list(orders_of(service, "A1")) == ["7", "C4", "C3"] and "C2" in orders_of(service, "B1")
 
 
+def test_a_predecessor_may_have_left_the_export(service):
+    reply = service.ask("/jobs", export(*ROWS[:2], *ROWS[3:])).body
+    assert (reply["changed"], reply["missing"]) == ([], 1) and "predecessors ['C3']" in str(reply["notes"])
+    assert "predecessor 'C3'" in report(service, "A1", "why", task="C4")["why"]
+
+
 def test_a_box_that_comes_twice_is_told_from_itself(service):
     again = "D1,Load,B1,5,,100,2026-10-30 09:00,,"
     assert changes_by(service, export(*ROWS, again)) == {"added": [{"block": "B1", "task": "D1"}]}

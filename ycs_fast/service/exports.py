@@ -51,7 +51,7 @@ def export_in(body: bytes, content_type: str, reading: Reading) -> Export:
     """In a worker's process."""
     file = io.BytesIO(_only_file_in(body, content_type) if content_type.lower().startswith("multipart/") else body)
     file.name = "the export"
-    blocks, listing = read_terminal(source := Source(file), dict(reading.options))
+    blocks, listing = read_terminal(source := Source(file), reading.options | {"is_newer": True})
     lacks = reading.fields - listing.headings.keys() if listing.cells else frozenset()
     for field in lacks & NEEDED.keys():
         raise source.error(f"has no column for {NEEDED[field]}, which the first export had")
@@ -79,7 +79,7 @@ class Update:
         self.report: dict[str, list[Any]] = {kind: [] for kind in ("added", "changed", "cancelled", "left", "missing")}
         self._ledger, self._lacks = ledger, lacks
         rows = _rows_of(block, ledger.block) if block else []
-        self._jobs = jobs = self._matches(rows)
+        jobs = self._matches(rows)
         self._listed = set(jobs.values())
         self._indices = {row: job.index for row, job in jobs.items()}
         # Predecessors come first, so that a new order of two tasks is never a cycle on the way.

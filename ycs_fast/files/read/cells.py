@@ -53,6 +53,7 @@ class Hints:
     skip: Sequence[str] = ()
     hours: int | None = None
     headings: Sequence[str] = ()  # that the table must have, under a profile
+    is_newer: bool = False  # an export in mid-shift, which may have dropped a predecessor that is done
     column_option: str = "--column"  # by which the command line names a column of this file
 
     def __post_init__(self) -> None:

@@ -11,7 +11,7 @@ from ...model.arguments import shown
 from ...model.precedence import find_cycle
 from .cells import Cells, is_blank, name_in
 from .numerals import without_point
-from .table import Column, Table
+from .table import Column
 
 SEVERAL = -1  # in place of a task, for a label that several have
 
@@ -41,7 +41,7 @@ def precedence_in(cells: Cells, column: Column, slots: list[int] | None) -> list
     for labels in named or [None]:
         texts = cells.read(labels, name_in) if labels else map(str, slots or range(1, len(table.lines) + 1))
         try:
-            pairs = _pairs(table, column, Directory(texts), f"that {labels.heading!r}" if labels else "that slot")
+            pairs = _pairs(cells, column, Directory(texts), f"that {labels.heading!r}" if labels else "that slot")
         except ValueError as fault:
             faults.append(fault)
             continue
@@ -57,18 +57,23 @@ def precedence_in(cells: Cells, column: Column, slots: list[int] | None) -> list
     raise faults[0]
 
 
-def _pairs(table: Table, column: Column, directory: Directory, key: str) -> list[tuple[int, int]]:
-    pairs = []
+def _pairs(cells: Cells, column: Column, directory: Directory, key: str) -> list[tuple[int, int]]:
+    table, pairs, gone = cells.table, [], []
     for task, (line, cell) in enumerate(table.cells(column)):
         if is_blank(cell):
             continue
         listed = [name_in(each) for each in cell] if isinstance(cell, list) else _split(name_in(cell), directory)
         for label in listed:
             before = directory.find(label)
+            if before is None and cells.hints.is_newer:
+                gone.append(label)
+                continue
             if before is None or before == SEVERAL:
                 fault = f"names {shown(label)}, but {'no task has' if before is None else 'several tasks have'} {key}"
                 raise table.error(line, column, fault)
             pairs.append((before, task))
+    if gone:
+        table.source.note(f"has no row for the predecessors {shown(gone)}, so no new task waits for them")
     return pairs
 
 
