@@ -107,10 +107,10 @@ class BuildKernels(build_ext):
 
 class BuildPackage(build_py):
     def run(self) -> None:
-        """The package carries the CUDA sources, which CuPy compiles at run time, and the demo's terminal."""
+        """The package carries the CUDA sources, which CuPy compiles at run time, and the example files."""
         super().run()
         places = {source: source for source in (*Path("kernels").rglob("*.h"), *Path("kernels").rglob("*.cu"))}
-        places |= {source: Path("service", source.name) for source in Path("examples").glob("terminal.*")}
+        places |= {source: Path("example_files", source.name) for source in Path("examples").glob("*.*")}
         for source, place in places.items():
             copy = Path(self.build_lib, "ycs_fast", place)
             copy.parent.mkdir(parents=True, exist_ok=True)

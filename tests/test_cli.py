@@ -190,3 +190,17 @@ def test_the_mean_wait_counts_only_those_that_somebody_waits_for(tmp_path, capsy
     found = json.loads(capsys.readouterr().out)
     followed = found["policies"]["plan"]
     assert (found["promised_mean_wait"], followed["mean_wait"], followed["wait_p90"]) == (0, 0, 0)
+
+
+def test_the_examples_are_copied_and_a_changed_one_is_kept(run, root, tmp_path):
+    shipped = {path.name: path.read_bytes() for path in (root / "examples").glob("*.*")}
+    assert run("examples") == (0, f"The folder examples has {len(shipped)} example files.\n", "")
+    assert {path.name: path.read_bytes() for path in (tmp_path / "examples").iterdir()} == shipped
+    (own := tmp_path / "examples/trucks.csv").write_text("my own list")
+    (tmp_path / "examples/day.csv").unlink()
+    status, out, _ = run("examples")
+    assert status == 0 and out.endswith("were left as they are: trucks.csv\n") and own.read_text() == "my own list"
+    assert (tmp_path / "examples/day.csv").read_bytes() == shipped["day.csv"]
+    assert run("examples new/folder")[0] == 0 and (tmp_path / "new/folder/vessel.txt").exists()
+    status, _, err = run("examples trucks.csv")
+    assert status == 2 and "trucks.csv is a file" in err

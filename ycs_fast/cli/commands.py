@@ -13,6 +13,7 @@ import numpy as np
 from ..backends.choice import backend_for
 from ..backends.cuda.device import CudaUnavailable, device_name
 from ..backends.population import Work
+from ..examples import copy_examples
 from ..files.write.writing import write
 from ..model.generate import generate
 from ..model.problem import problem_of
@@ -36,6 +37,14 @@ def run_generate(options: Namespace) -> int:
         write(instance, options.output)
     else:
         print(json_text(instance), end="")
+    return DONE
+
+
+def run_examples(options: Namespace) -> int:
+    ours, changed = copy_examples(options.folder)
+    print(f"The folder {options.folder} has {len(ours) + len(changed)} example files.")
+    if changed:
+        print(f"These differ from ours, and were left as they are: {', '.join(changed)}")
     return DONE
 
 
@@ -67,5 +76,6 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "serve": run_serve,
     "check": run_check,
     "generate": run_generate,
+    "examples": run_examples,
     "info": run_info,
 }

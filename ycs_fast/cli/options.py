@@ -167,6 +167,9 @@ def parser() -> Parser:
     generate.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     generate.add_argument("-o", "--output", metavar="FILE", help="a .json file; default: standard output")
 
+    examples = command("examples", "copy the example files of the manual into a folder")
+    examples.add_argument("folder", metavar="FOLDER", nargs="?", default="examples", help="default: examples")
+
     command("info", "show the version, the instruction set and the GPU")
     return main
 

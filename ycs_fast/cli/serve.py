@@ -10,6 +10,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ..examples import examples_folder
 from ..extras import require
 from ..files.read.option_times import length_in
 from ..files.read.source import Source
@@ -37,7 +38,7 @@ def run_serve(options: Namespace) -> int:
     from ..service.terminal import Terminal
 
     if options.demo and not options.file:
-        _choose_the_example(options, demo.example("terminal.csv"), demo.example("terminal.toml"))
+        _choose_the_example(options)
     _check(options)
     if not options.token_file and not (is_loopback(options.host) and not options.allow_host):
         reached = f"by the name {options.allow_host[0]}" if is_loopback(options.host) else f"on {options.host!r}"
@@ -78,8 +79,9 @@ def run_serve(options: Namespace) -> int:
     return DONE
 
 
-def _choose_the_example(options: Namespace, export: str, profile: str) -> None:
-    options.file, options.profile = export, options.profile or profile
+def _choose_the_example(options: Namespace) -> None:
+    options.file = str(examples_folder() / "terminal.csv")
+    options.profile = options.profile or str(examples_folder() / "terminal.toml")
     if options.cranes is None:
         options.cranes, options.all_blocks = DEMO_CRANES, True
     options.arrival_error = options.arrival_error or DEMO_ARRIVAL_ERROR

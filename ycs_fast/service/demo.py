@@ -5,7 +5,6 @@ from __future__ import annotations
 import asyncio
 import time
 from functools import partial
-from pathlib import Path
 
 from ..live.events import key_for
 from ..live.jobs import Job
@@ -19,12 +18,6 @@ from .terminal import Terminal
 TICK = 0.25  # real seconds
 MOST_EVENTS = 20  # of a block in one turn, so that requests get theirs
 PATIENCE = 0.5  # in mean durations: how soon the orders are asked for again while nothing happens
-
-
-def example(name: str) -> str:
-    """A wheel has it in this package, and a checkout among its examples."""
-    own = Path(__file__).with_name(name)
-    return str(own if own.exists() else Path(__file__).parents[2] / "examples" / name)
 
 
 async def play(terminal: Terminal, speed: float) -> None:
