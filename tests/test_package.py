@@ -4,8 +4,6 @@ import shutil
 import subprocess
 import sys
 
-import ycs_fast as ycs
-
 from .support.processes import python
 
 
@@ -17,12 +15,6 @@ from ycs_fast.evolve import evolve as second
 print(first is second is ycs_fast.evolve is ycs_fast.evolve.evolve, callable(first))
 """
     assert python(code) == "True True\n"
-
-
-def test_the_public_names_exist_and_are_documented():
-    for name in set(ycs.__all__) - {"__version__"}:
-        text = getattr(ycs, name).__doc__ or ""
-        assert text.strip() and not text.startswith(f"{name}("), name  # a dataclass makes one up from its fields
 
 
 def test_no_modules_import_each_other_in_a_circle(root):

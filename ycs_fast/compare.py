@@ -39,32 +39,39 @@ def compare(
     progress: bool = True,
     **options: Any,
 ) -> Comparison:
-    """Run every method on every block with every seed. A run that fails does not lose the others, and nor does Ctrl-C.
+    """Run every method on every block with every seed. If a run fails, or you press Ctrl-C, the others are kept.
 
     Parameters
     ----------
     blocks
-        By name. Those of a list are named 1, 2 and so on.
+        The instances, by name. Those of a list are named 1, 2 and so on.
     methods
-        By name: the options of `evolve`, or a function of your own. That gets the block, and ``seed`` and any of the
-        `options` if it has arguments of those names. It returns a `Schedule`, a `Result`, a pair of the cranes and the
-        starts, or a permutation of the tasks. A schedule that breaks a rule counts as a failed run.
+        The methods, by name. Each is a mapping with options of `evolve`, or a function of your own. The function gets
+        the block, and also ``seed`` and any of the `options` for which it has an argument. It returns a `Schedule`, a
+        `Result`, a pair of the cranes and the starts, or a permutation of the tasks. If that schedule breaks a rule,
+        the run counts as failed.
     seeds
-        Each method runs once with each.
+        Each method runs once with each seed.
     references
-        By block: a value from which gaps are counted, such as a published one. Default: the best of all runs.
+        For each block's name, the value from which gaps are counted, such as a published one. Default: the best value
+        of all runs on that block.
     executor
         Any ``concurrent.futures.Executor``. Default: a thread for each processor. Each run takes one thread, unless
         ``threads`` is given.
     progress
         Show a progress bar, if stderr is a terminal.
     **options
-        Those of `evolve` that all methods share, such as ``time_limit`` in seconds. All are valued by ``objective``.
+        Options of `evolve` that all methods share, such as ``time_limit`` in seconds, and the ``objective``.
+
+    Returns
+    -------
+    Comparison
+        All runs, with their table and their plot.
 
     Raises
     ------
     TypeError, ValueError
-        Before any run, for an option that `evolve` does not have, or if there is no block, method or seed.
+        Before any run, if `evolve` has no such option, or if there is no block, method or seed.
     """
     named, seeds = _named(blocks), list(map(checked_seed, sequence("seeds", seeds)))
     if not isinstance(methods, Mapping) or not methods or not seeds:

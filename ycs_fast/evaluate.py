@@ -48,44 +48,47 @@ def evaluate(
     decoder: Decoder = "order",
     days: Days | None = None,
 ) -> Array:
-    """Decode every row of a population and return its value.
+    """Turn every row of a population into a feasible schedule, and return the schedules' values.
 
     Parameters
     ----------
     instance
         The block.
     population
-        Integers of the shape (rows, tasks), or a single row; each row a permutation of the task indexes.
-        A C-ordered array of any integers is read in place. A CUDA array stays on its device.
+        An array of the shape (rows, tasks), or a single row. Each row is a permutation of the task indexes, unless
+        `keys` is true. A C-ordered array of integers is read without a copy, and a CUDA array stays on its device.
     assignment
-        The crane of each task, indexed by task: a row for each row, or one row for all.
-        Without it, and where it has -1, the decoder chooses.
+        The crane (from 0) of each task, indexed by task: a row for each row, or one row for all. Without it, and where
+        it has -1, the decoder chooses.
     objective
-        A measure such as ``"makespan"``, ``"waiting"`` or ``"tardiness"``, or a mapping of measures to factors;
-        or a list of any of these, for a column each.
+        A name such as ``"makespan"``, ``"waiting"`` or ``"tardiness"``, or a mapping of such names to factors. A list
+        of objectives gives a column for each.
     backend
-        ``"auto"``, ``"cpu"``, ``"cuda"`` or ``"reference"``. All give the same values.
+        ``"auto"``, ``"cpu"``, ``"cuda"``, or ``"reference"`` for plain Python. All give the same values.
     threads
-        Default: one for each processor that this process may use.
+        How many threads to use. Default: one for each processor that this process may use.
     keys
-        Read each row as a number for each task.
+        If true, each row has a number for each task, in place of a permutation.
     decoder
-        ``"order"`` starts the tasks in the row's order; or in that of their keys, and on a tie by index.
-        ``"dispatch"`` plays the shift in order of time, and a key from 0 to 1 nudges its task earlier or later.
-        Its rows stand for far better schedules where tasks have arrivals. It clips other keys, with one warning.
+        ``"order"`` starts the tasks in the row's order, or in the order of their keys with ties going by index.
+        ``"dispatch"`` plays the shift in order of time, and a key from 0 to 1 nudges its task earlier or later. It
+        gives far better schedules where tasks have arrivals. It clips keys outside that range, and warns once.
     days
-        Follow each row's plan on each of these days, as `simulate` does. The values are then rows by days.
+        Follow each row's plan on each of these `Days`, as `simulate` does. The values are then rows by days.
 
     Returns
     -------
     array
-        One value a row: int64 if the times and weights are whole numbers, otherwise float64.
-        A CuPy array if `population` is on a device, and a scalar for a single row.
+        One value for each row, in the block's unit of time: int64 if all times and weights are whole numbers, and
+        otherwise float64. A single row gives a scalar, and a CUDA array gives a CuPy array.
 
     Raises
     ------
-    ValueError
-        For the first row that is no permutation, has a NaN, or gives a task to a crane that cannot take it.
+    TypeError, ValueError
+        If the array has the wrong shape or type; or for the first row that is not a permutation, has a NaN, or gives
+        a task to a crane that cannot take it.
+    RuntimeError
+        If ``backend="cuda"`` finds no usable GPU.
     """
     listed = isinstance(objective, LISTS)
     priced = _priced(instance, objective) if listed else [problem_of(instance, cast("Objective", objective))]
@@ -202,7 +205,7 @@ def decode(
     keys: bool = False,
     decoder: Decoder = "order",
 ) -> Schedule:
-    """The schedule that one row stands for.
+    """Turn one row of a population into its `Schedule`, whose times are in the block's unit.
 
     Parameters
     ----------
@@ -211,9 +214,14 @@ def decode(
     order
         A permutation of the task indexes; or with `keys`, a number for each task.
     assignment
-        The crane of each task, indexed by task. Without it, and where it has -1, the decoder chooses.
+        The crane (from 0) of each task, indexed by task. Without it, and where it has -1, the decoder chooses.
     keys, decoder
         As for `evaluate`.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If the row is not a permutation, has a NaN, or gives a task to a crane that cannot take it.
     """
     problem = problem_of(instance, "makespan")
     row, cranes = checked_row(problem, order, assignment, keys=keys)
@@ -233,7 +241,23 @@ def decode_many(
     decoder: Decoder = "order",
     threads: int | None = None,
 ) -> Plans:
-    """The schedules of all rows, as arrays on the host: for a cost of one's own. The arguments are `evaluate`'s."""
+    """Turn every row of a population into a schedule, so that you can work out a cost of your own with NumPy.
+
+    Parameters
+    ----------
+    instance, population, assignment, keys, decoder, threads
+        As for `evaluate`.
+
+    Returns
+    -------
+    Plans
+        The cranes, starts and ends as NumPy arrays of rows by tasks. Times are in the block's unit.
+
+    Raises
+    ------
+    TypeError, ValueError
+        For a wrong row, as for `evaluate`.
+    """
     problem = problem_of(instance, "makespan")
     return _plans(problem, _on_host(_batch(problem, population, assignment, keys, decoder)[0]), threads)
 

@@ -42,49 +42,67 @@ def evolve(
     checkpoint: Location | None = None,
     stacks: Stacks | None = None,
 ) -> Result:
-    """Search for the best schedule of a block.
+    """Search for the best schedule of a block. Ctrl-C ends the search, and returns the best schedule so far.
 
-    With no limit, the run ends by a rule that does not read the clock. Ctrl-C ends it with the best so far.
-    The same seed, population size and generations give the same result on any back end and any number of threads.
+    Without a limit, the search ends when it has a proof or has stopped improving. The same seed, population size and
+    number of generations give the same result on any back end and any number of threads.
 
     Parameters
     ----------
     instance
         The block.
     objective
-        A measure such as ``"makespan"``, ``"waiting"`` or ``"tardiness"``, or a mapping of measures to factors.
+        What to minimise: ``"makespan"``, ``"waiting"``, ``"tardiness"``, ``"travel"``, ``"overrun"``,
+        ``"squared_waiting"`` or ``"longest_wait"``; or a mapping of these to factors, which adds them up.
     method
-        ``"auto"``, which also stops as soon as it meets the lower bound; ``"population"``, a GA over one array of
-        keys for the dispatching decoder; or ``"paper"``, the paper's own GA.
+        ``"auto"`` is our own search, and the best of the three. ``"population"`` is a GA over one array of keys for
+        the dispatching decoder. ``"paper"`` is the GA of Javanshir and Seyedalizadeh Ganji.
     seed
-        Decides every random choice. None draws one, which the result records.
+        Decides every random choice. With None, a seed is drawn, and the result records it.
     time_limit
         Seconds, counted from the call.
     generations
         The most generations to breed. With 0, the result is the best of the first population.
     population_size
-        Default: by the method and the number of tasks; for ``"population"`` under ``backend="cuda"``, as many as
-        fill the device.
+        How many candidates a generation has. The default depends on the method and the number of tasks. For
+        ``"population"`` under ``backend="cuda"``, it is as many as fill the device.
     crossover_rate, mutation_rate
-        The chance that a child has two parents, and that it mutates. The paper's are 0.60 and 0.09.
+        The chances, from 0 to 1, that a child has two parents and that it mutates. Default: 0.60 and 0.09 for
+        ``"paper"``, and otherwise 1.
     initial
-        A schedule, result or permutation, or a list of them. The result is no worse than the best of these.
-        A schedule may belong to an earlier version of the list, whose tasks are matched by name.
+        A schedule, result or permutation to start from, or a list of them. The result is no worse than the best of
+        these. A schedule may belong to an earlier version of the list, whose tasks are then matched by name.
     now
-        Plan again from this time on: a task that began before it in `initial` keeps its crane and its start.
+        Plan again from this time on: a task that began before it in `initial` keeps its crane and its start. It is a
+        number in the block's unit; or with a clock, a `datetime` or text such as ``"14:20"``.
     backend
-        ``"auto"``, ``"cpu"``, ``"cuda"`` or ``"reference"``.
+        ``"auto"``, ``"cpu"``, ``"cuda"``, or ``"reference"`` for plain Python.
     threads
-        Default: one for each processor that this process may use.
+        How many threads to use. Default: one for each processor that this process may use.
     callback
-        Called with a `Progress` after each generation. If it returns true, the run stops.
+        A function that gets a `Progress` after each generation. If it returns true, the run stops.
     progress
         Show a progress bar, if stderr is a terminal.
     checkpoint
-        A file to save the run in as it goes. If it exists, the run goes on from there.
+        A file in which the run saves itself as it goes. If the file exists, the run goes on from there.
     stacks
-        Where the boxes lie. The schedule then has a further task for each dig, and the result has `lifts`.
-        It goes with neither `now` nor `checkpoint`.
+        Where the boxes lie. The schedule then has a further task for each dig, and the result has `lifts`. It cannot
+        be combined with `now` or `checkpoint`.
+
+    Returns
+    -------
+    Result
+        The best schedule, which has been checked, with its value and a lower bound.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an option is wrong, the objective needs due times or deadlines that the block lacks, or the checkpoint is
+        damaged or belongs to another run.
+    OSError
+        If the checkpoint cannot be written.
+    RuntimeError
+        If ``backend="cuda"`` finds no usable GPU.
     """
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable, not {shown(callback)}")

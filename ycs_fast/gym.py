@@ -82,10 +82,22 @@ def _actions(given: Any, shape: tuple[int, ...], yards: SteppedYards) -> Array:
 
 
 class YardEnv(gymnasium.Env):
-    """A step is one choice of one crane: one of up to eight waiting tasks, or to wait for the next event.
+    """``ycs_fast/Yard-v0``: in each step, one idle crane takes one of up to eight waiting tasks, or waits.
 
-    The options are `instance` (default: 200 trucks on 4 cranes), `objective`, and those of `Days.sample`:
-    `arrival_error`, `duration_spread` and `no_shows`. An action that the mask forbids counts as the first.
+    The reward is the negative of a task's cost, in the block's unit of time, and comes when the task is served.
+
+    Parameters
+    ----------
+    instance
+        The block. Default: 200 trucks on 4 cranes.
+    **options
+        ``objective`` as for `simulate`; and ``arrival_error``, ``duration_spread`` and ``no_shows`` as for
+        `Days.sample`.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an option is unknown or wrong.
     """
 
     def __init__(self, instance: Instance | None = None, **options: Any) -> None:
@@ -96,12 +108,17 @@ class YardEnv(gymnasium.Env):
         self.observation_space, self.action_space = _spaces()
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Array, Info]:
+        """Begin a new day, drawn with `seed`. In version 1, `options` may pick one, as in ``{"day": 3}``."""
         super().reset(seed=seed)
         self._begin_day(options or {})
         self._yards.step(np.array([C.NEW_DAY]))
         return self._yards.observations[0].copy(), self._info()
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, Info]:
+        """Take an `action`: 0 to 7 picks a task, and 8 waits for the next event.
+
+        One that ``info["action_mask"]`` forbids counts as 0, and any other number raises `ValueError`.
+        """
         yards = self._yards
         cost = yards.step(_actions(action, (), yards))[0]
         return yards.observations[0].copy(), -float(cost), bool(yards.over[0]), False, self._info()
@@ -118,7 +135,20 @@ class YardEnv(gymnasium.Env):
 
 
 class YardVectorEnv(gymnasium.vector.VectorEnv):
-    """Many of `YardEnv`, stepped in one call of the kernel. A yard whose day is over begins a new one a step later."""
+    """Many of `YardEnv`, stepped in one call. A yard whose day is over begins a new one in the next step.
+
+    Parameters
+    ----------
+    num_envs
+        How many yards there are.
+    instance, **options
+        As for `YardEnv`.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an option is unknown or wrong.
+    """
 
     metadata = {"autoreset_mode": gymnasium.vector.AutoresetMode.NEXT_STEP, "render_modes": []}  # noqa: RUF012
 
@@ -134,16 +164,18 @@ class YardVectorEnv(gymnasium.vector.VectorEnv):
         )
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Array, Info]:
+        """Begin a new day in every yard, drawn with `seed`. The `options` are not used."""
         super().reset(seed=seed)
         self._over[:] = True
         observations, *_, info = self._advance(np.zeros(self.num_envs, np.int64))
         return observations, info
 
     def step(self, actions: Any) -> tuple[Array, Array, Array, Array, Info]:
+        """Take `actions`, one for each yard, as in `YardEnv.step`."""
         return self._advance(_actions(actions, (self.num_envs,), self._yards))
 
     def schedule(self, yard: int) -> Schedule:
-        """One yard's day, as far as it has been played."""
+        """The day of one `yard`, counted from 0, as far as it has been played."""
         return self._yards.schedule(whole_number("yard", yard, most=self.num_envs - 1))
 
     def _begin_days(self, yards: Array) -> None:
@@ -163,16 +195,27 @@ class YardVectorEnv(gymnasium.vector.VectorEnv):
 
 
 class YardEnvV1(YardEnv):
-    """As `YardEnv`, but a truck's cost is charged while it waits, and not only once it is served.
+    """``ycs_fast/Yard-v1``: like `YardEnv`, but a truck's cost is charged while it waits.
 
-    With `days`, each episode is one of those: drawn at random, or chosen by ``reset(options={"day": 3})``.
+    Parameters
+    ----------
+    instance, **options
+        As for `YardEnv`.
+    days
+        The `Days` to play, in place of the spreads among the options. Each episode is one of them, drawn at random
+        or chosen by ``reset(options={"day": 3})``.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an option is unknown or wrong, or there are both days and spreads.
     """
 
     def __init__(self, instance: Instance | None = None, days: Days | None = None, **options: Any) -> None:
         self._set_up(_yards(1, days, True, instance, **options))
 
     def action_masks(self) -> Array:
-        """Which actions are allowed, as sb3-contrib asks."""
+        """A boolean for each action, which is true if it is allowed. This is the mask that sb3-contrib asks for."""
         return self._yards.allowed[0] > 0
 
     def _begin_day(self, options: Info) -> None:
@@ -180,7 +223,22 @@ class YardEnvV1(YardEnv):
 
 
 class YardVectorEnvV1(YardVectorEnv):
-    """Many of `YardEnvV1`. With the seed s, yard i plays the days that a single one would with the seed s + i."""
+    """Many of `YardEnvV1`. With the seed s, yard i plays the days that a single one would with the seed s + i.
+
+    Parameters
+    ----------
+    num_envs
+        How many yards there are.
+    instance, days, **options
+        As for `YardEnvV1`.
+    max_episode_steps
+        An episode is truncated after this many steps. Default: never.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an option is unknown or wrong.
+    """
 
     def __init__(
         self,
@@ -200,6 +258,10 @@ class YardVectorEnvV1(YardVectorEnv):
         )
 
     def reset(self, *, seed: int | list[int | None] | None = None, options: Info | None = None) -> tuple[Array, Info]:
+        """Begin new days. `seed` is one number, or a list with one for each yard.
+
+        `options` may have a ``reset_mask`` of the yards to reset, and the ``day`` for all or for each.
+        """
         options, yards = options or {}, self._yards
         anew = np.asarray(options.get("reset_mask", np.ones(self.num_envs, bool)))
         seeds = seed if isinstance(seed, list) else [None if seed is None else seed + i for i in range(self.num_envs)]
@@ -218,6 +280,7 @@ class YardVectorEnvV1(YardVectorEnv):
         return yards.observations.copy(), self._info()
 
     def step(self, actions: Any) -> tuple[Array, Array, Array, Array, Info]:
+        """Take `actions`, one for each yard, as in `YardEnv.step`."""
         anew = self._over.copy()
         observations, rewards, terminated, _, info = super().step(actions)
         self._ages = np.where(anew, 0, self._ages + 1)
@@ -225,7 +288,7 @@ class YardVectorEnvV1(YardVectorEnv):
         return observations, rewards, terminated, truncated, info
 
     def action_masks(self) -> Array:
-        """Yards by actions."""
+        """Which actions are allowed, as a boolean array of yards by actions."""
         return self._yards.allowed > 0
 
     def _begin_days(self, yards: Array) -> None:

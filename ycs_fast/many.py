@@ -39,25 +39,30 @@ def evolve_many(
     executor: Executor | None = None,
     **options: Any,
 ) -> list[Outcome]:
-    """Run `evolve` on many blocks, or with many seeds on one.
+    """Run `evolve` on many blocks, or on one block with many seeds.
 
     Parameters
     ----------
     instances
-        The blocks, or one block for all the seeds.
+        The blocks; or one block, which is then run with every seed.
     seeds
-        One for each run. Default: the option `seed` for all.
+        A seed for each run. Default: all runs have the option ``seed``.
     executor
-        Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``. Default: one run after
-        another, in this process. With an executor, `threads` is 1 unless it is given.
+        Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``. Default: one run after another,
+        in this process. With an executor, each run takes one thread unless ``threads`` is given.
     **options
-        Those of `evolve`, except `checkpoint`.
+        Those of `evolve`, except ``checkpoint``. A ``time_limit`` is in seconds, and holds for each run.
 
     Returns
     -------
     list
-        In the order given: each run's result, or else the exception that ended it.
-        Ctrl-C ends the runs with their best so far, and leaves a ``CancelledError`` for each that has none.
+        For each run in the order given, its `Result` or else the exception that ended it. After Ctrl-C, a run has its
+        best result so far, or a ``CancelledError`` if it has none.
+
+    Raises
+    ------
+    TypeError, ValueError
+        Before any run, if there are not as many seeds as blocks, or `executor` is not an executor.
     """
     inspect.signature(evolve).bind(None, **options)
     if options.get("checkpoint") is not None:

@@ -35,25 +35,35 @@ def solve_exact(
     seed: int | None = 0,
     threads: int | None = None,
 ) -> Result:
-    """Search for a proven optimum, with no help from `evolve`. It needs the extra ``exact``.
+    """Search for a proven optimum with a general solver, and with no help from `evolve`. It needs the extra ``exact``.
 
     Parameters
     ----------
     instance
-        The block, of at most 1,000 tasks.
+        The block, with at most 1,000 tasks.
     objective
-        A measure such as ``"makespan"``, ``"waiting"`` or ``"tardiness"``, or a mapping of measures to factors.
+        What to minimise, as for `evolve`.
     method
-        ``"cp-sat"`` for any instance; or ``"paper"``, the paper's mixed integer programme by branch and bound.
+        ``"cp-sat"`` takes any block. ``"paper"`` solves the paper's mixed integer programme by branch and bound, and
+        takes only the paper's model.
     time_limit
-        Seconds, counted from the call. Without one it runs until it has a proof, or until Ctrl-C.
+        Seconds, counted from the call. Without it, the solver runs until it has a proof, or until Ctrl-C.
     seed, threads
-        For the solver. Branch and bound uses one thread.
+        These are passed on to the solver. Branch and bound uses one thread.
+
+    Returns
+    -------
+    Result
+        The best schedule and the solver's bound. Its ``optimal`` says whether the proof was finished.
 
     Raises
     ------
     TimeoutError
-        If time runs out before any schedule is found.
+        If the time runs out before any schedule is found.
+    TypeError, ValueError
+        If the block is too large, or has a feature that the method does not know.
+    ImportError
+        If OR-Tools is not installed.
     """
     with StopSignal(time_limit) as stop:
         problem = for_a_search(problem_of(instance, objective))

@@ -31,30 +31,42 @@ Time = float | str | datetime | time | timedelta
 
 
 class Dispatcher:
-    """From what really happened to each crane's next task. It may be called from several threads.
+    """Runs a block live: you report what happens, and it tells each crane what to do next.
 
-    A task is given by its name or its index, and cranes count from 0. Times are the block's numbers, or moments on
-    its clock. What is reported is true, also late or twice. Only nonsense is an error, and that changes nothing.
+    In every method, a `task` is a name or an index, and a `crane` counts from 0. A `time` is a number in the block's
+    unit. If the block has a clock, it may also be a `datetime`, or text such as ``"08:15"``.
+
+    The dispatcher believes every report, even one that comes late or twice. A call that makes no sense, such as one
+    with an unknown task, raises `ValueError` or `TypeError` and changes nothing. Several threads may share it.
 
     Parameters
     ----------
     instance
-        The block as it is announced. A task whose release is above 0 has a truck, whose arrival is to be reported.
+        The block as it is announced. A task whose `release` is above 0 has a truck, whose arrival you report.
+    objective
+        What to minimise, as for `evolve`.
     arrival_error, duration_spread
-        How far times are usually off, as for `Days.sample`.
+        How far times are usually off, as for `Days.sample`: a time in the block's unit, and a share such as 0.25.
     journal
-        A file in which each event is kept before its call returns. If it exists, the shift goes on from there.
-        A snapshot is kept beside it, under its name with ``.snapshot`` added.
+        A file to which each event is written before its call returns. If the file exists, the shift goes on from
+        there. A snapshot is kept beside it, under the same name with ``.snapshot`` added.
     seed
-        The same calls give the same orders.
+        With the same seed, the same calls give the same orders.
+    threads
+        How many threads `plan` uses. `orders` always uses one.
     max_gap
-        An event that lies further than this beyond the latest time is refused as a slip. By default none is.
+        An event that lies more than this time after the latest one is refused as a typing error. Default: no limit.
     rule
         A `Rule` that chooses each crane's next task, in place of the search. `plan` still searches.
     stacks
-        Where the boxes lie. The dispatcher then keeps them up to date, and orders digs, named as in ``"dig BOX"``.
-    threads
-        For `plan`. An answer of `orders` takes one.
+        Where the boxes lie. The dispatcher then keeps track of them, and orders digs with names like ``"dig BOX"``.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an argument is wrong, or the journal is damaged or belongs to another list.
+    OSError
+        If the journal cannot be written, or another dispatcher has it open.
     """
 
     def __init__(
@@ -79,63 +91,119 @@ class Dispatcher:
         self._keeper = Keeper(setting, journal)
 
     def arrived(self, task: Task, time: Time) -> None:
-        """The truck is there."""
+        """Report that the truck of `task` came at `time`."""
         self._take({"event": "arrived", "task": task, "time": time})
 
     def started(self, task: Task, crane: int, time: Time) -> None:
+        """Report that `crane` began `task` at `time`. The lift counts as under way until it is reported finished."""
         self._take({"event": "started", "task": task, "crane": crane, "time": time})
 
     def finished(self, task: Task, time: Time, place: Iterable[int] | None = None) -> None:
-        """With stacks, `place` is the ``(slot, row, tier)`` of a box that was not put where its order said."""
+        """Report that `task` ended at `time`. A time before its start raises `ValueError`.
+
+        With stacks, give `place` as ``(slot, row, tier)`` if the driver did not put the box where the order said.
+        """
         self._take({"event": "finished", "task": task, "time": time} | ({} if place is None else {"place": place}))
 
     def add(self, task: Task, time: Time, **fields: Any) -> None:
-        """A new task, by a new name or the next index. It needs `slot` and `duration`.
+        """Add a task in mid-shift.
 
-        It may have `release` (without which it is there), `due`, `deadline`, `weight`, `to_slot`, `pick_duration`,
-        `allowed_cranes`, `setup_kind` (without which it has the first), `kind`, a label such as "Load", and `after`,
-        the tasks that must end before it starts.
+        Parameters
+        ----------
+        task
+            A name that no task has yet, or the next free index.
+        time
+            When the task became known.
+        **fields
+            ``slot`` and ``duration`` are required. As in `Instance`, there may also be ``release``, ``due``,
+            ``deadline``, ``weight``, ``to_slot``, ``pick_duration``, ``allowed_cranes`` and ``setup_kind``. ``after``
+            lists the tasks that must end first, and ``kind`` is a label such as ``"Load"``. Without ``release`` the
+            task can start at once, and without ``setup_kind`` it has the block's first kind.
+
+        Raises
+        ------
+        TypeError, ValueError
+            If the name is taken, or a field is missing, unknown or wrong.
         """
         self._take({**fields, "event": "add", "task": task, "time": time})
 
     def change(self, task: Task, time: Time, **fields: Any) -> None:
-        """Change any of what `add` takes."""
+        """Report that `task` changed at `time`. `fields` has the new values, under the names that `add` takes."""
         self._take({**fields, "event": "change", "task": task, "time": time})
 
     def cancel(self, task: Task, time: Time) -> None:
+        """Report that `task` was called off at `time`. It gets no further order."""
         self._take({"event": "cancel", "task": task, "time": time})
 
     def commit(self, task: Task, crane: int, time: Time) -> None:
-        """The driver has been told: that crane does it next, after any that it was told before."""
+        """Report that the driver of `crane` was told at `time` to do `task`, so that this order no longer changes.
+
+        The crane does it next, after any task that it was committed to before. Only a breakdown frees the task again.
+        A crane that does not reach the task, or may not do it, raises `ValueError`.
+        """
         self._take({"event": "commit", "task": task, "crane": crane, "time": time})
 
     def broken(self, crane: int, time: Time, until: Time | None = None) -> None:
-        """The crane stays where it is and blocks the rail, and its task is open again. At `until` it works again."""
+        """Report that `crane` broke down at `time`. It blocks the rail where it stands, and its task is open again.
+
+        The crane works again from the time `until`, or once you call `repaired`.
+        """
         self._take({"event": "broken", "crane": crane, "time": time, "until": until})
 
     def repaired(self, crane: int, time: Time) -> None:
+        """Report that `crane` works again from `time` on."""
         self._take({"event": "repaired", "crane": crane, "time": time})
 
     def pause(
         self, crane: int, time: Time, start: Time | None = None, until: Time | None = None, slot: int | None = None
     ) -> None:
-        """A break from `start`, or at once, up to `until`. A lift under way is finished first.
+        """Give a crane a break that was not in the list. The crane first finishes the lift that it is doing.
 
-        With a `slot` the crane parks there, and otherwise it gives way. It replaces a break with the same start.
+        Parameters
+        ----------
+        crane
+            The crane, from 0.
+        time
+            When the break became known.
+        start
+            When the break begins. Default: at once. It replaces an earlier break of that crane with the same start.
+        until
+            When the break ends. This is required.
+        slot
+            Where the crane parks, and blocks the rail. Without a slot it gives way to its neighbours.
+
+        Raises
+        ------
+        TypeError, ValueError
+            If `until` is missing, or lies before `start`.
         """
         self._take({"event": "pause", "crane": crane, "time": time, "start": start, "until": until, "slot": slot})
 
     def undo(self) -> dict[str, Any]:
-        """Take back the last event, with the questions for orders since, and return it as the journal has it."""
+        """Take back the last event, and return it as a dictionary. The orders are then as they were before it.
+
+        Up to 500 events in a row can be taken back. If none is left, it raises `ValueError`.
+        """
         with self._lock:
             last = self._ask(lambda shift: shift.history.last())
             self._take({"event": "undo"})
             return last
 
     def orders(self, now: Time, stands: Iterable[float] | None = None) -> list[Order]:
-        """The coming tasks, soonest first. A time before the latest that is known counts as that one.
+        """What the cranes should do next.
 
-        `stands` are the cranes' slots. Without them, each idle crane is taken to head for its next task at once.
+        Parameters
+        ----------
+        now
+            The present time. One that lies before the latest event counts as the time of that event.
+        stands
+            The slot at which each crane is now; fractions are allowed. Without it, each idle crane is taken to have
+            set out for its next task at once.
+
+        Returns
+        -------
+        list of Order
+            The coming tasks, soonest first. A crane's first order in the list is its next task.
         """
         return self._take({"event": "orders", "time": now, "stands": stands})
 
@@ -147,19 +215,19 @@ class Dispatcher:
 
     @property
     def stacks(self) -> Stacks | None:
-        """As they are once the lifts under way have ended; or None for a block without."""
+        """Where the boxes lie once the lifts under way have ended; or None for a block without stacks."""
         with self._lock:
             return self._shift.digs.stock.as_stacks() if self._shift.digs else None
 
     def why(self, task: Task) -> str:
-        """Why it has no order, or how many tasks come before its order. The words are for people, and may change."""
+        """Say why `task` has no order, or how many tasks come before it. The text is for people, and may change."""
         return self._ask(lambda shift: reasons_for(job_for(shift.ledger, task), shift.foresight))
 
     def plan(self, now: Time, **options: Any) -> Result:
-        """The whole shift: the real past, and the best plan for all that is left. The options are those of `evolve`.
+        """Plan the rest of the shift from the time `now`. The `options` are those of `evolve`, such as ``time_limit``.
 
-        Its instance has the real times, and neither the cancelled tasks nor the stranded ones.
-        With stacks it has the digs as they are planned now, and so proves no bound.
+        The result has the past as it really happened, and leaves out the cancelled and the stranded tasks. If that
+        leaves no task, it raises `ValueError`. With stacks, it keeps the digs as they are planned, and proves no bound.
         """
         with self._lock:
             ledger, (_, stacks, objective, _, seed, _) = self._shift.ledger, self._keeper.setting
@@ -172,7 +240,7 @@ class Dispatcher:
         return with_lifts(result, stacks, lifts) if stacks else result
 
     def close(self) -> None:
-        """Let go of the journal. Leaving a ``with`` block does so too."""
+        """Close the journal, so that another dispatcher can open it. Leaving a ``with`` block does so too."""
         with self._lock:
             self._keeper.close()
 

@@ -52,9 +52,18 @@ class _Order(NamedTuple):
 
 
 class Order(_Order):
-    """A task by its name or index, the crane (from 0) that should do it, and its expected start.
+    """One entry of a dispatcher's answer. It unpacks as ``task, crane, start``.
 
-    With stacks, it also has the `box`, and the places `source` and `target`, as a `Lift` does. It unpacks without them.
+    Attributes
+    ----------
+    task
+        The task's name, or its index if it has none.
+    crane
+        The crane that should do it, from 0.
+    start
+        When it is expected to start, in the block's unit of time.
+    box, source, target
+        With stacks: the box, and the places from which and to which it goes, as in a `Lift`. Otherwise None.
     """
 
     box: str | None = None

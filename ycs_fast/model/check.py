@@ -24,10 +24,17 @@ CHECK = Knows("check", WITH_REAL_CRANES, ())
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule. `tasks` are indexes, and `message` is for people.
+    """One way in which a schedule breaks the rules, as `check` lists them.
 
-    `rule` is ``"crane"``, ``"reach"``, ``"allowed"``, ``"release"``, ``"ready"``, ``"precedence"``, ``"break"``,
-    ``"stand"``, ``"interference"``, ``"setup"``, ``"deadline"`` or ``"lift"``.
+    Attributes
+    ----------
+    rule
+        ``"crane"``, ``"reach"``, ``"allowed"``, ``"release"``, ``"ready"``, ``"precedence"``, ``"break"``,
+        ``"stand"``, ``"interference"``, ``"setup"``, ``"deadline"`` or ``"lift"``.
+    tasks
+        The indexes of the tasks that are involved.
+    message
+        The fault in words, for people.
     """
 
     rule: str
@@ -41,20 +48,24 @@ class Violation:
 def check(
     instance: Instance, crane: Numbers, start: Numbers, *, stacks: Stacks | None = None, lifts: Any = None
 ) -> list[Violation]:
-    """The rules that a schedule breaks: an empty list if it is feasible.
+    """List the rules that a schedule breaks. The list is empty if the schedule is feasible.
 
-    Whole numbers are compared exactly, and floats to within a few units of their last digit.
-    Above 300 tasks, a stop is compared with the latest stop of each crane before it. That finds
-    every infeasible schedule, though perhaps not each of its faults.
+    Whole numbers are compared exactly, and floats to within a few units of their last digit. Above 300 tasks, it
+    finds a fault in every infeasible schedule, but may not list all of them.
 
     Parameters
     ----------
     instance
         The block.
     crane, start
-        The crane (from 0) and the start of each task.
+        The crane (from 0) of each task, and its start in the block's unit of time.
     stacks, lifts
-        The boxes at the start, and each task's `Lift`. They are replayed, and the first that is impossible is named.
+        The boxes at the start, and each task's `Lift`. The lifts are replayed, and the first impossible one is named.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If `crane`, `start` or `lifts` does not have one entry for each task. A broken rule raises nothing.
     """
     ticks_of(instance)
     CHECK.require(features_of(instance))

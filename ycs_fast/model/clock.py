@@ -17,10 +17,20 @@ ANY_DAY = date(2000, 1, 1)
 
 @dataclass(frozen=True)
 class Clock:
-    """Says that time 0 is `origin`, and that times count in `unit`: ``"s"``, ``"min"`` or ``"h"``.
+    """Ties the plain numbers of a block to the wall clock, so that time 900 can be shown as 08:15.
 
-    `origin` is a `datetime`, or a `time` where the day is not known, or either as ISO text, in which a zone
-    may follow the offset: ``2026-10-25T01:00+02:00[Europe/Berlin]``.
+    Parameters
+    ----------
+    origin
+        The moment of time 0: a `datetime`, a `time` if the day is not known, or either as ISO text. In text, a zone
+        may follow the offset, as in ``"2026-10-25T01:00+02:00[Europe/Berlin]"``.
+    unit
+        The unit of the block's times: ``"s"``, ``"min"`` or ``"h"``.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If `origin` is neither a date nor a time of day, or `unit` is none of the three.
     """
 
     origin: datetime | time
@@ -37,7 +47,10 @@ class Clock:
         object.__setattr__(self, "unit", choice("a clock's unit", unit, list(SECONDS_IN)))
 
     def at(self, when: Number) -> datetime:
-        """The moment of a time. Without a known day, it counts from 1 January 2000."""
+        """The `datetime` of the time `when`, which is in the clock's unit.
+
+        If the day is not known, it counts from 1 January 2000. A time beyond the calendar raises `ValueError`.
+        """
         first = self.origin if isinstance(self.origin, datetime) else datetime.combine(ANY_DAY, self.origin)
         try:
             passed = timedelta(seconds=float(when) * SECONDS_IN[self.unit])
@@ -49,7 +62,10 @@ class Clock:
             raise ValueError(f"the time {shown(when)} {self.unit} lies beyond the calendar") from None
 
     def text(self, when: Number) -> str:
-        """A time as ``2026-03-01 08:15:00``, or without a known day as ``08:15:00`` or ``00:15:00 +1d``."""
+        """The time `when`, in the clock's unit, as text such as ``2026-03-01 08:15:00``.
+
+        If the day is not known, the text is ``08:15:00``, or ``00:15:00 +1d`` after midnight.
+        """
         moment = self.at(when)
         if isinstance(self.origin, datetime):
             return moment.isoformat(" ")
@@ -57,6 +73,7 @@ class Clock:
         return moment.time().isoformat() + (f" {days:+}d" if days else "")
 
     def to_dict(self) -> dict[str, Any]:
+        """The origin as ISO text, and the unit. `Instance` takes this as its `clock`."""
         zone = getattr(self.origin.tzinfo, "key", None) if isinstance(self.origin, datetime) else None
         return {"origin": self.origin.isoformat() + (f"[{zone}]" if zone else ""), "unit": self.unit}
 

@@ -46,15 +46,15 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison:
-    """What `compare` returns. Printing it gives its table, and the runs that failed.
+    """The runs of an experiment, as `compare` returns them. Print it to see its table and the runs that failed.
 
     Attributes
     ----------
     runs
-        A record for each block, method and seed, with those and its ``value``, ``seconds``, ``schedule``, ``result``
-        and ``error``.
+        One record for each block, method and seed. It has the fields ``block``, ``method``, ``seed``, ``value``,
+        ``seconds``, ``schedule``, ``result`` and ``error``. A run that failed has an ``error`` and no value.
     objective
-        By which all runs are valued.
+        The objective by which all runs are valued.
     references
         The values from which gaps are counted, for the blocks that were given one.
     """

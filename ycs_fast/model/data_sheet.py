@@ -17,11 +17,29 @@ STEPS_A_SECOND = 100
 
 
 def crane_travel(top_speed: float | str, acceleration: float | str, bay_length: float | str) -> dict[str, float]:
-    """The `travel_time` and `travel_overhead` of an `Instance`, in seconds, rounded up to hundredths.
+    """Work out a crane's travel times from its data sheet, as in ``Instance(..., **crane_travel(...))``.
 
-    Numbers count in metres and seconds, and text may name a unit, as in ``"200 m/min"`` or ``"21 ft"``.
     The crane is taken to brake as hard as it accelerates. The times are true for a journey on which it reaches its
     top speed. A shorter journey is really quicker, so a plan stays feasible.
+
+    Parameters
+    ----------
+    top_speed
+        The gantry's top speed: a number in metres a second, or text with a unit, such as ``"200 m/min"``.
+    acceleration
+        In metres a second squared.
+    bay_length
+        The distance from one slot to the next: a number in metres, or text such as ``"21 ft"``.
+
+    Returns
+    -------
+    dict
+        ``travel_time`` and ``travel_overhead`` in seconds, rounded up to hundredths.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If a figure is not above 0 or has an unknown unit, or if no crane could be that fast.
     """
     speed = _measured("top_speed", top_speed, SPEEDS)
     if speed > FASTEST and not re.search("[a-z]", str(top_speed).lower()):

@@ -65,16 +65,24 @@ class Uncertainty:
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Days:
-    """The real times of a block's tasks, in read-only arrays of days by tasks.
+    """What really happens on each of several days: when the trucks come, and how long the lifts take.
+
+    `Days.sample` draws such days. Call `Days` itself with arrays from your own records. It keeps each argument as a
+    read-only attribute, and ``len(days)`` is the number of days.
 
     Parameters
     ----------
     release, durations
-        When each truck came, and how long its handling took, in the block's unit.
+        Arrays of days by tasks, in the block's unit of time: when each truck came, and how long its handling took.
     absent
-        Which trucks did not come. Their times are not looked at.
+        An array of the same shape, which is true where a truck did not come. The times of such a truck are ignored.
     patience
-        How long after it was due such a truck is given up. Default: six mean durations of the block.
+        How long the cranes go on expecting such a truck, in the block's unit. Default: six mean durations.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If the arrays differ in shape, or a time is negative or not a number.
     """
 
     release: Array
@@ -116,16 +124,30 @@ class Days:
         seed: int = 0,
         patience: Any = None,
     ) -> Days:
-        """Draw days around what a block announces. The first days of a seed are the same however many are drawn.
+        """Draw days on which the times differ at random from those that a block announces.
 
         Parameters
         ----------
+        instance
+            The block as it was announced.
+        days
+            How many days to draw.
         arrival_error
-            The standard deviation of a normal error, for tasks whose release is above 0.
+            The standard deviation of a truck's arrival, in the block's unit; or with a clock, a `timedelta`. The error
+            is normal, and applies to the tasks whose `release` is above 0.
         duration_spread
-            The coefficient of variation of a lognormal duration with the announced mean.
+            The standard deviation of a duration over its mean, such as 0.25. Durations are lognormal.
         no_shows
-            The chance that a task whose release is above 0 does not come.
+            The chance, from 0 to 1, that the truck of such a task does not come.
+        seed
+            The same seed gives the same days in every release, and the same first days however many are drawn.
+        patience
+            How long the cranes go on expecting a missing truck, in the block's unit. Default: six mean durations.
+
+        Raises
+        ------
+        TypeError, ValueError
+            If a spread is negative or not a number, or `no_shows` is above 1.
         """
         spread = Uncertainty.checked(instance, arrival_error, duration_spread, no_shows)
         count, seed = whole_number("days", days, least=1), whole_number("seed", seed)

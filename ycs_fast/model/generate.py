@@ -14,20 +14,27 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 def generate(tasks: int, cranes: int, *, kind: Kind = "paper", seed: int = 0) -> Instance:
-    """A random instance. The same arguments always give the same one.
+    """Make a random `Instance`. The same arguments give the same instance in every release.
 
     Parameters
     ----------
     tasks, cranes
-        Its size.
+        How many tasks and cranes it has.
     kind
-        ``"paper"``: one task a slot, of 20 to 80 minutes, and nothing else.
-        ``"trucks"``: trucks that arrive at a busy block with travel, spacing, stands and due times, in seconds.
-        ``"vessel"``: tasks that share slots and are ordered within them, with travel, spacing and stands.
-        ``"twin"``: an automatic block, whose first crane serves the sea at one end and whose last serves the land.
-        ``"hall"``: overhead cranes that carry loads a short way, and each park for a break.
+        One of these:
+
+        - ``"paper"``: one task at each slot, of 20 to 80 minutes, with no arrivals and no travel.
+        - ``"trucks"``: trucks that arrive at a busy block, with travel, spacing and due times, in seconds.
+        - ``"vessel"``: several tasks at each slot, which must be done in order, with travel and spacing.
+        - ``"twin"``: an automatic block, whose first crane serves the sea at one end and whose last serves the land.
+        - ``"hall"``: overhead cranes that carry loads a short way, and that each park for a break.
     seed
         Picks the instance.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If the kind is unknown, or there are not 1 to 100,000 tasks and 1 to 64 cranes.
     """
     tasks = whole_number("tasks", tasks, least=1, most=MOST_TASKS)
     cranes = whole_number("cranes", cranes, least=1, most=MOST_CRANES)

@@ -41,66 +41,73 @@ YARD_ARGUMENTS = ("to_slots", "pick_durations", "allowed_cranes", "breaks")
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Instance:
-    """Tasks to be done by cranes that share a rail. Immutable, checked and picklable.
+    """A block: the tasks to be done, and the cranes that share its rail. It cannot be changed, and can be pickled.
 
-    Times come in any one unit. Where there is one number a task or crane, a single number stands for all.
-    Times may also be `timedelta` and `datetime`, or their NumPy and pandas kinds: they then count in the unit of
-    `clock`, or else in seconds from the earliest date.
+    Give all times in one unit of your choice, and results come back in that unit. Times may also be `timedelta` and
+    `datetime`, or their NumPy and pandas kinds. They then count in the unit of `clock`, or else in seconds from the
+    earliest date. Where an argument has a number for each task or crane, a single number stands for all of them.
+    Each argument is also an attribute.
 
     Parameters
     ----------
     durations
-        Handling time of each task; zero is allowed.
+        The handling time of each task; zero is allowed. There may be up to 100,000 tasks.
     cranes
-        Number of cranes.
+        The number of cranes, up to 64. They are numbered from 0, starting at the lowest slots.
     slots
-        Whole-number position of each task. Default: 1 to n.
+        The position of each task along the rail, as a whole number such as its bay. Default: 1 to n.
     release
-        Earliest start of each task.
+        The earliest start of each task, such as its truck's arrival. Default: 0.
     due
-        Time by which each task should end; None, NaN, NaT or infinity for a task that has no such time.
+        The time by which each task should end. None, NaN, NaT or infinity stands for a task that has none.
     weights
-        Weight of each task in ``waiting`` and ``tardiness``.
+        How much each task's wait or lateness counts in the objective. Default: 1.
     precedence
-        Pairs ``(i, j)`` of task indexes: task i ends before j starts.
+        Pairs ``(i, j)`` of task indexes: task i must end before task j starts.
     crane_start
-        Slot where each crane stands. Default: wherever its first task is.
+        The slot at which each crane stands at the start. Default: wherever its first task is.
     crane_ready
-        Time from which each crane may move.
+        The time from which each crane may move. Default: 0.
     travel_time
-        Time to move by one slot.
+        The time that a crane takes to move by one slot.
     spacing
-        Least distance between neighbouring cranes, in slots.
+        The least distance between neighbouring cranes, in slots: 1 is side by side, and 2 leaves one slot empty.
     rail
-        First and last slot of the rail. Default: endless.
+        The first and the last slot of the rail. Default: the rail is endless.
     names
-        A label for each task.
+        A label for each task, such as its container number.
     clock
-        What the times mean on the wall clock. It only changes how they are shown.
+        A `Clock` that says what the times mean on the wall clock. It only changes how they are shown.
     to_slots
-        Where each task ends; None, or its own slot, for a task done in one place.
+        The slot to which each task carries its box. None, or its own slot, stands for a task done in one place.
     pick_durations
-        The part of a move's duration that is spent at its first slot. Default: half.
+        For a task that carries its box: the part of its duration that is spent at its first slot. Default: half.
     allowed_cranes
-        For each task the cranes (from 0) that may do it, or None for any.
+        For each task, the cranes (from 0) that may do it, or None for any crane.
     breaks
-        Entries ``(crane, start, end)``; or ``(crane, start, end, slot)`` for a crane that parks there.
+        Entries ``(crane, start, end)``; or ``(crane, start, end, slot)`` for a crane that parks at that slot.
     crane_names
         A label for each crane.
     deadlines
-        Time by which each task must end, or None. Every search makes their total overrun least before all else.
+        The time by which each task must end, or None. Every search puts these before the objective.
     details
-        Further columns by heading, which work lists repeat. They have no part in solving or in equality.
+        Further columns, by heading, that work lists repeat. They play no part in solving or in equality.
     travel_overhead
-        Added to every journey along the rail, for starting and stopping. It needs a `travel_time` above 0.
+        The time that every journey takes more, for starting and stopping. It needs a `travel_time` above 0.
     crane_factors
-        What each crane's handling takes, over `durations`. Carrying takes all cranes the same time.
+        For each crane, the factor on its handling times: with 1.35, its lifts take 35% longer. Its travel does not.
     setup_kinds
-        The kind of each task: its row in `setups`, or one of `setup_names`.
+        The kind of each task, such as its box's size: a row of `setups`, or one of `setup_names`.
     setups
-        ``setups[a][b]`` is the least time between a task of kind a and the next on its crane, if that has kind b.
+        ``setups[a][b]`` is the time that a crane needs between a task of kind a and its next task of kind b.
     setup_names
         A label for each kind.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an argument has the wrong type or length, a time is negative, or the block contradicts itself, as with a
+        cycle of precedence or a task that no crane reaches. The message names the argument and the value.
     """
 
     durations: Array
@@ -217,11 +224,15 @@ class Instance:
 
     @property
     def eligible(self) -> Array:
-        """Tasks by cranes: whether the crane reaches the task and may do it."""
+        """A boolean array of tasks by cranes, which is true where the crane reaches the task and may do it."""
         return frozen((able_cranes(self)[:, None] >> np.arange(self.cranes, dtype=np.uint64) & np.uint64(1)) > 0)
 
     def replace(self, **changes: object) -> Instance:
-        """A new instance with some arguments changed. Defaults adapt to a new number of tasks or cranes."""
+        """A new instance in which `changes`, such as ``cranes=4``, replace those arguments.
+
+        Arguments that were left at their defaults adapt to a new number of tasks or cranes. Errors are as for a new
+        `Instance`.
+        """
         arguments: dict[str, Any] = self.to_dict() | changes
         same_tasks = not changes.keys() & {"names", "slots"} and np.size(arguments["durations"]) == self.tasks
         arguments.setdefault("details", self.details if same_tasks else None)

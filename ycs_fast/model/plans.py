@@ -15,9 +15,14 @@ from .stops import ends_of
 
 @dataclass(frozen=True, eq=False)
 class Plans:
-    """What `decode_many` returns. `crane`, `start` and `end` are read-only arrays of rows by tasks.
+    """The schedules of a whole population, as `decode_many` returns them. ``plans[i]`` is the `Schedule` of row i.
 
-    ``plans[i]`` is the `Schedule` of a row.
+    Attributes
+    ----------
+    instance
+        The block.
+    crane
+        The crane (from 0) of each task, in a read-only array of rows by tasks.
     """
 
     instance: Instance
@@ -26,10 +31,12 @@ class Plans:
 
     @cached_property
     def start(self) -> Array:
+        """The start of each task in the block's unit of time, in a read-only array of rows by tasks."""
         return _locked(ticks_of(self.instance).to_times(self._ticks))
 
     @cached_property
     def end(self) -> Array:
+        """The end of each task, in the same unit and shape as `start`."""
         ticks = ticks_of(self.instance)
         if ticks.slack:
             return _locked(ends_of(self.instance, self.crane, self.start))

@@ -27,32 +27,45 @@ class TraceRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """A checked schedule, how good it is, and how it was found.
+    """What a search returns: a checked schedule, how good it is, and how it was found.
+
+    Values are in the block's unit of time, except that ``travel`` counts slots and ``squared_waiting`` squares it.
 
     Attributes
     ----------
+    schedule
+        The best `Schedule` that was found.
+    objective
+        What was minimised.
     value
-        The schedule's value under `objective`.
+        The schedule's value under that objective.
     lower_bound
-        No schedule has a lower value; of those that overrun the deadlines no more than this one.
-    generations, evaluations
-        Whole generations bred; and candidates that were timed exactly: rows of a population, or in the default search
-        whole schedules and proposals for a window.
+        No schedule has a lower value, unless it overruns the deadlines by more than this one.
+    generations
+        How many whole generations were bred.
+    evaluations
+        How many candidates were timed exactly: rows of a population, or in the default search whole schedules and
+        proposals for a part of one.
     runtime
-        Seconds from the call to its return.
+        The seconds from the call to its return.
     stop_reason
-        ``"optimal"``, ``"generations"``, ``"time_limit"``, ``"stalled"``, ``"callback"`` or ``"interrupted"``;
-        or ``"bound"`` where the bound was met but times had to be rounded, or a deadline is missed.
+        ``"optimal"``, ``"generations"``, ``"time_limit"``, ``"stalled"``, ``"callback"`` or ``"interrupted"``. It is
+        ``"bound"`` if the value met the bound, but times had to be rounded or a deadline is missed.
     history
-        The best value at the start and after each generation. For an exact method, only the last.
-    trace
-        For each entry of `history` the seconds until then, the value and the bound. Empty in a result of an old file.
-    baseline
-        The value of first come, first served in zones, from the same past; or None where that is not known.
-    least_overrun, hopeless
-        What is proven of the deadlines: no schedule overruns them by less in all, and none meets those of these tasks.
+        The best value at the start and after each generation. An exact method has only its last value.
+    method, seed
+        Those of the run. If the seed was given as None, this is the one that was drawn.
     backend
         What did the work: ``"cpu"``, ``"cuda"``, ``"reference"`` or ``"ortools"``.
+    trace
+        For each entry of `history`: the seconds until then, the value and the bound. It is empty in an old file.
+    baseline
+        The value of first come, first served with a zone for each crane, or None if that is not known. After planning
+        again, it starts from the same past.
+    least_overrun
+        It is proven that every schedule overruns the deadlines by at least this time in all.
+    hopeless
+        The indexes of the tasks whose deadline no schedule can meet.
     """
 
     schedule: Schedule
@@ -84,14 +97,14 @@ class Result:
 
     @property
     def missed(self) -> tuple[int, ...]:
-        """The tasks that end after their deadlines."""
+        """The indexes of the tasks that end after their deadlines."""
         if self.schedule.instance.deadlines is None:
             return ()
         return tuple(overruns(self.schedule).nonzero()[0].tolist())
 
     @property
     def lifts(self) -> tuple[Lift, ...] | None:
-        """With stacks: for each task of the schedule, its box and from where to where that goes."""
+        """With stacks, a `Lift` for each task of the schedule, digs included. Otherwise None."""
         return self.schedule.lifts
 
     def to_dict(self) -> dict[str, Any]:

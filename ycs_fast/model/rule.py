@@ -37,20 +37,31 @@ class Report(NamedTuple):
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Rule:
-    """A dispatching rule. It scores each pair of a crane and a task in view, and the least score goes first.
+    """A dispatching rule. It gives a score to each pair of a crane and a task, and the least score goes first.
+
+    ``str(rule)`` is its formula. The times among its features count in mean lengths of a task, so one rule serves
+    blocks with any unit of time.
 
     Parameters
     ----------
     given
-        A formula such as ``"start + 0.5*travel - 0.4*min(crowd, 2)"``; or a weight for each name in `Rule.features`.
-        Without one, it is the rule that comes with the package.
+        A formula such as ``"start + 0.5*travel - 0.4*min(crowd, 2)"``, or a weight for each name in `Rule.features`.
+        Default: the rule that comes with the package.
 
     Attributes
     ----------
+    features
+        The names that a formula may use, in the order of the weights.
     weights
-        Or None for a formula that is no plain sum.
+        The weight of each feature, or None if the formula is not a plain weighted sum.
     report
-        Of a rule from `learn`: `value`, `nearest` and `default` on its `test_days`. Otherwise None.
+        For a rule from `learn`: its mean ``value`` on the ``test_days`` that it did not train on, and those of
+        ``nearest`` first and of the ``default`` rule. Otherwise None.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If the formula cannot be read or has an unknown name, or the number of weights is wrong.
     """
 
     features: ClassVar[tuple[str, ...]] = FEATURES

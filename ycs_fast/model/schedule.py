@@ -33,18 +33,32 @@ MOST_TASKS_IN_Y = 30_000
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Schedule:
-    """The crane (from 0), start and end of each task, in read-only arrays indexed by task.
+    """Which crane does each task, and when. Making one does not check that it is feasible; `check` does that.
 
-    Making one does not check that it is feasible: `check` does.
+    Each argument is also an attribute, and the arrays are read-only and indexed by task.
+
+    Parameters
+    ----------
+    instance
+        The block.
+    crane
+        The crane of each task, from 0.
+    start
+        The start of each task, in the block's unit of time.
+    stands
+        For a plan that was made in mid-shift: for each crane, that time and the slot at which it was, or NaN.
+    stacks, lifts
+        For a plan with digs: the `Stacks` at its start, and a `Lift` for each task.
 
     Attributes
     ----------
-    order
-        The tasks in order of start. Without moves, it and `crane` decode to a schedule that is no worse.
-    stands
-        Of a plan that was made in mid-shift: for each crane that time and its slot then, or NaN. Otherwise None.
-    stacks, lifts
-        Of a plan with digs: the `Stacks` at its start, and for each task its `Lift`. Otherwise None.
+    end
+        The end of each task, which follows from its start and its crane.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If `crane` or `start` does not have one number for each task, or names a crane that the block does not have.
     """
 
     instance: Instance
@@ -84,14 +98,22 @@ class Schedule:
 
     @cached_property
     def order(self) -> Array:
+        """The task indexes in order of start.
+
+        If no task carries its box, ``decode(instance, order, crane)`` gives a schedule that is no worse.
+        """
         return frozen(predecessors_first(in_sequence(self.instance, self.start, self.end), self.instance.precedence))
 
     @property
     def makespan(self) -> Number:
+        """The time at which the last task ends."""
         return self.end.max().item()
 
     def value(self, objective: Objective = "makespan") -> Number:
-        """The value under a measure such as ``"makespan"`` or ``"waiting"``, or a mapping of measures to factors."""
+        """The value under `objective`: a name such as ``"waiting"``, or a mapping of such names to factors.
+
+        It raises `ValueError` for an unknown name, or one that needs due times or deadlines that the block lacks.
+        """
         ticks = ticks_of(self.instance)
         pricing, tariff = checked_pricing(self.instance, ticks, objective), tariff_of(self.instance)
         if pricing.factors == {"makespan": 1}:

@@ -21,7 +21,15 @@ Piles = dict[tuple[int, int], tuple[str, ...]]  # by slot and row, bottom first
 
 
 class Lift(NamedTuple):
-    """A box, and from which place to which it goes. A place is ``(slot, row, tier)``, or None outside the stacks."""
+    """What one task does to the stacks.
+
+    Attributes
+    ----------
+    box
+        The name of the box that it lifts.
+    source, target
+        The places ``(slot, row, tier)`` from which and to which the box goes. None stands for outside the stacks.
+    """
 
     box: str
     source: Place | None
@@ -38,21 +46,26 @@ class BoxError(ValueError):
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Stacks:
-    """The boxes in a block. Immutable, checked and picklable.
+    """Where each box of a block lies. It cannot be changed, and can be pickled. Each argument is also an attribute.
 
-    A task that is named after one of them takes it away, or moves it if its `to_slot` is a bay. Any other task brings
-    its box to its last slot. Two boxes in one place, and a box above a hole or outside its bay, are a `ValueError`.
+    A task that has the name of a box takes that box away, or moves it if the task's `to_slot` is another bay. Any
+    other task brings a new box to its last slot.
 
     Parameters
     ----------
     boxes
-        Each box's ``(slot, row, tier)`` by its name. Rows and tiers count from 1.
+        Each box's place ``(slot, row, tier)``, by its name. Rows count from 1, and tier 1 is on the ground.
     rows, tiers
-        The size of each bay.
+        How many piles stand side by side in a bay, and how many boxes high each may be.
     dig_duration
-        The time to put a box on another pile: a number in the block's unit, or a `timedelta`.
+        The time to put a box on another pile of its bay: a number in the block's unit, or a `timedelta`.
     bays
-        The first and the last slot with stacks. Default: the span of the boxes, with those that tasks bring.
+        The first and the last slot that have stacks. Default: all slots between those at which boxes lie or are put.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If two boxes have the same place, or a box lies above a hole or outside its bay. The message names the box.
     """
 
     boxes: Mapping[str, Place]
@@ -86,11 +99,11 @@ class Stacks:
 
     @property
     def dig_length(self) -> Number:
-        """`dig_duration` as a number; of a `timedelta`, its seconds."""
+        """`dig_duration` as a number. A `timedelta` gives its seconds."""
         return self.dig_duration.total_seconds() if isinstance(self.dig_duration, timedelta) else self.dig_duration
 
     def to_dict(self) -> dict[str, Any]:
-        """The arguments. With a number for `dig_duration`, JSON can hold them."""
+        """The arguments as a dictionary. JSON can hold it if `dig_duration` is a number."""
         plain = {"rows": self.rows, "tiers": self.tiers, "dig_duration": self.dig_duration}
         bays = {"bays": list(self.bays)} if self.bays else {}
         return plain | bays | {"boxes": {name: list(place) for name, place in self.boxes.items()}}

@@ -14,16 +14,21 @@ from .text import number_text
 
 @dataclass(frozen=True, repr=False)
 class TerminalPlan:
-    """What `plan_terminal` returns.
+    """The plans of all blocks of a terminal, as `plan_terminal` returns them.
 
     Attributes
     ----------
     results
-        By the block's name. Each result's instance has the cranes that the block was given.
+        Each block's `Result`, by the block's name. Its instance has the cranes that the block was given.
+    objective
+        What was minimised.
     curves
-        By block and number of cranes, the best value that was found. Other numbers than the chosen one had less time.
+        ``curves[block][cranes]`` is the best value that was found for the block with that many cranes. The values
+        for one crane more or fewer than it was given come from short runs, so take them as estimates.
+    runtime
+        The seconds from the call to its return.
     failed
-        The exception of each block that has no result.
+        The exception of each block that has no result, by the block's name.
     """
 
     results: dict[str, Result]
@@ -34,11 +39,12 @@ class TerminalPlan:
 
     @property
     def value(self) -> Number:
-        """The sum of the blocks' values, but of a measure such as the makespan only the largest counts."""
+        """The sum of the blocks' values. For the makespan and the longest wait, only the largest counts."""
         return total_of(self.results.values(), self.objective)
 
     @property
     def cranes(self) -> dict[str, int]:
+        """How many cranes each block was given, by the block's name."""
         return {name: result.schedule.instance.cranes for name, result in self.results.items()}
 
     def __repr__(self) -> str:

@@ -26,11 +26,29 @@ SUFFIXES, CHARTS = (".png", ".svg", ".pdf", ".html"), get_args(Chart)
 def save(
     item: Schedule | Result | TerminalPlan, path: Location, *, chart: Chart = "all", window: Span | None = None
 ) -> None:
-    """Draw into a PNG, SVG or PDF file, with no need of a screen; or write a web page that needs no network.
+    """Draw a plan into a file. This needs no screen.
 
-    `chart` is ``"gantt"``, ``"time-space"`` or ``"convergence"``; or ``"all"``, which leaves out the last of
-    these if no generation was bred. A page always has the first two.
-    `window` is the first and the last time to show. By default that is as much of the beginning as can be read.
+    Parameters
+    ----------
+    item
+        A `Schedule` or a `Result`; or for a web page, a `TerminalPlan`.
+    path
+        A ``.png``, ``.svg`` or ``.pdf`` file; or ``.html`` for a page to explore, which needs no network.
+    chart
+        ``"gantt"``, ``"time-space"`` or ``"convergence"``; or ``"all"``, which leaves out the last of these if no
+        generation was bred. A page always has the first two.
+    window
+        The first and the last time to show, as numbers in the block's unit or as clock times. Default: as much of the
+        beginning as can be read.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If the suffix or the chart is unknown, or the window does not end after it begins.
+    OSError
+        If the file cannot be written.
+    ImportError
+        If the extra ``plot`` is not installed.
     """
     if isinstance(item, TerminalPlan):
         checked_suffix(path, (".html",))

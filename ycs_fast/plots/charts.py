@@ -38,11 +38,21 @@ CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21
 
 
 def gantt(schedule: Schedule | Result, *, ax: Axes | None = None, window: Span | None = None) -> Axes:
-    """A bar for each task in the row of its crane, with its name or slot where that fits. Returns the axes.
+    """Draw a bar for each task in the row of its crane, and return the axes. A thin bar before it is its set-up.
 
-    A thin bar before it is its set-up.
+    Parameters
+    ----------
+    schedule
+        A `Schedule` or a `Result`.
+    ax
+        The Matplotlib axes to draw on. Default: those of a new figure.
+    window
+        The first and the last time to show, as numbers in the block's unit or as clock times. Default: all.
 
-    `window` is the first and the last time to show, as numbers or clock times. By default it shows all.
+    Raises
+    ------
+    TypeError, ValueError
+        If there is no schedule, or the window does not end after it begins.
     """
     schedule, ax = checked_schedule(schedule), _axes(ax)
     instance, (first, last) = schedule.instance, window_of(schedule, window)
@@ -98,9 +108,17 @@ def gantt(schedule: Schedule | Result, *, ax: Axes | None = None, window: Span |
 
 
 def time_space(schedule: Schedule | Result, *, ax: Axes | None = None, window: Span | None = None) -> Axes:
-    """Each crane's path along the rail, giving way included, and a bar where it works. Returns the axes.
+    """Draw each crane's path along the rail over time, with a bar where it works, and return the axes.
 
-    `window` is as for `gantt`.
+    Parameters
+    ----------
+    schedule, ax, window
+        As for `gantt`: what to draw, the axes, and the first and the last time in the block's unit.
+
+    Raises
+    ------
+    TypeError, ValueError
+        As for `gantt`.
     """
     schedule, ax = checked_schedule(schedule), _axes(ax)
     instance, paths, (first, last) = schedule.instance, schedule.paths(), window_of(schedule, window)
@@ -139,10 +157,21 @@ def time_space(schedule: Schedule | Result, *, ax: Axes | None = None, window: S
 def convergence(
     result: Result | Mapping[str, Result] | Sequence[Result], *, ax: Axes | None = None, against: str | None = None
 ) -> Axes:
-    """The best value so far, and the lower bound. Returns the axes.
+    """Draw how the best value and the lower bound changed during a run, and return the axes.
 
-    `result` may be several runs, in a mapping by label. `against` is ``"generation"``, the default for one run,
-    or ``"time"``, the default for several.
+    Parameters
+    ----------
+    result
+        A `Result`; or several, in a list or in a mapping by label.
+    ax
+        The Matplotlib axes to draw on. Default: those of a new figure.
+    against
+        ``"generation"``, which is the default for one run; or ``"time"`` in seconds, the default for several.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If there is no result, or one from an old file is drawn against time, which it did not record.
     """
     runs = _labelled(result)
     by_time = choice("against", against or ("generation" if isinstance(result, Result) else "time"), AXES) == "time"

@@ -17,7 +17,19 @@ from .run import Run
 
 @dataclass(frozen=True)
 class Progress:
-    """How a run stands after a generation. The names mean what they do in `Result`. It can be pickled."""
+    """How a run stands after a generation. The `callback` of `evolve` gets one, and `Search.step` returns one.
+
+    Attributes
+    ----------
+    generation
+        How many generations have been bred; 0 stands for the first schedules.
+    value, lower_bound
+        The best value so far, and the value below which no schedule lies. Both are in the objective's unit.
+    evaluations
+        How many candidates have been timed so far.
+    runtime
+        The seconds since the run began.
+    """
 
     generation: int
     value: Number
@@ -28,6 +40,7 @@ class Progress:
 
     @property
     def gap(self) -> float:
+        """``(value - lower_bound) / value``: at most this share of the value could still be saved."""
         return relative_gap(self.value, self.lower_bound)
 
     @property

@@ -39,10 +39,25 @@ SEARCHES: dict[Method, Callable[[Run], SearchMethod]] = {
 
 
 class Search:
-    """`evolve`, a generation at a time, for a program with an event loop of its own.
+    """Runs `evolve` one generation at a time, for a program that has an event loop of its own.
 
-    The options are those of `evolve`. Making one does no searching. `time_limit` counts from then, pauses included.
-    Iterating over it takes steps until the run is over, and it ends as `evolve` would.
+    Making one does no searching. Call `step`, or iterate over it until the run ends as `evolve` would end it.
+
+    Parameters
+    ----------
+    instance
+        The block.
+    time_limit
+        Seconds, counted from when the search is made. The pauses between steps count too.
+    objective, method, seed, generations, population_size, crossover_rate, mutation_rate
+        As for `evolve`.
+    initial, now, backend, threads, checkpoint
+        As for `evolve`.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an option is wrong, as for `evolve`.
     """
 
     def __init__(
@@ -85,7 +100,7 @@ class Search:
         self._baseline: Number | None = None
 
     def step(self) -> Progress | None:
-        """Make the first schedules, or breed one more generation. Once the run is over, it only returns None."""
+        """Make the first schedules, or breed one more generation. Returns None once the run is over."""
         run = self._run
         if not self._stop.reason:
             self._stop.halt.clear()  # an exception may have ended the last step
@@ -102,7 +117,7 @@ class Search:
         return progress_of(run)
 
     def result(self) -> Result:
-        """The best schedule so far; the run may go on afterwards. If it is not over, its stop reason is "callback"."""
+        """The best result so far; the run can go on afterwards. Until it is over, the stop reason is "callback"."""
         if not self._begun:
             self._begin()
         if self._store:

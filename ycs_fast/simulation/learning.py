@@ -62,22 +62,37 @@ def learn(
     backend: BackendName = "auto",
     progress: bool = True,
 ) -> Rule:
-    """Learn the weights of a rule on some days, starting from ``Rule()``. Ctrl-C returns the best so far.
+    """Learn the weights of a dispatching rule, starting from ``Rule()``. Ctrl-C returns the best rule so far.
 
-    The last quarter of the days is kept from it, and the rule's `report` gives the value on those.
-    It also plays the list with the slots of its tasks shuffled, so that the rule carries over to other lists.
-    Where the block has deadlines, they come before the objective.
+    It also trains on copies of the list in which tasks have traded slots, so that the rule carries over to other
+    lists. If the block has deadlines, they come before the objective.
 
     Parameters
     ----------
+    instance
+        The block as it was announced.
+    days
+        The `Days` to learn from. The last quarter of them is kept out of the training, to test the rule on.
+    objective, threads, backend
+        As for `simulate`.
     time_limit, generations
-        It ends at whichever comes first. Without either, it takes 100 generations.
+        Seconds, and a number of generations; it ends at whichever comes first. Default: 100 generations.
     population_size
-        The rules of a generation, by default 32.
+        How many rules a generation has. Default: 32.
     seed
         The same seed and number of generations give the same rule.
     progress
-        Whether to show a bar, if stderr is a terminal.
+        Show a progress bar, if stderr is a terminal.
+
+    Returns
+    -------
+    Rule
+        The best rule. Its ``report`` has its mean value on the test days.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an option is wrong, there are fewer than two days, or the days do not fit the block.
     """
     with StopSignal(time_limit) as stop:
         stage, seed = stage_for(instance, days), checked_seed(seed)

@@ -31,16 +31,28 @@ def evaluate_rules(
     threads: int | None = None,
     backend: BackendName = "auto",
 ) -> Array:
-    """The objective under each rule on each day, as an array of rules by days.
+    """Play every rule on every day, and return the values. This is the fitness function for breeding rules.
 
     Parameters
     ----------
     instance
         The block as it was announced.
     rules
-        A 2-D array with a row of weights for each rule; or a list of rules or formulas.
+        A list of `Rule` objects or formulas; or a 2-D array with a row of weights for each rule.
+    days
+        The `Days` to play.
     objective, threads, backend
         As for `simulate`, which gives the same values for one rule.
+
+    Returns
+    -------
+    array
+        The value of the objective in the block's unit of time, as rules by days.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If a rule cannot be read, or the days have another number of tasks than the block.
     """
     stage, programs = stage_for(instance, days), programs_of(_checked(rules))
     problem, count = stage.priced_like(problem_of(instance, objective)), len(programs.firsts)

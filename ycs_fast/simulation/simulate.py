@@ -40,14 +40,12 @@ class _Followed(NamedTuple):
 
 
 class Simulation:
-    """What a policy made of some days.
+    """How a policy did on each of several days, as `simulate` returns it.
 
     Attributes
     ----------
     values
-        The objective on each day.
-    crane, start, end
-        Days by tasks. A truck that did not come has -1 in all three. Digs are only in `schedule`.
+        The value of the objective on each day, in the block's unit of time.
     """
 
     def __init__(
@@ -71,18 +69,25 @@ class Simulation:
 
     @cached_property
     def crane(self) -> Array:
+        """The crane (from 0) of each task, as days by tasks. A truck that did not come has -1. Digs are left out."""
         return frozen(self._record.crane[:, self._own].astype(np.int64))
 
     @cached_property
     def start(self) -> Array:
+        """The start of each task in the block's unit of time, laid out like `crane`."""
         return self._times(self._record.start)
 
     @cached_property
     def end(self) -> Array:
+        """The end of each task in the block's unit of time, laid out like `crane`."""
         return self._times(self._stage.ends_in(self._record))
 
     def schedule(self, day: int) -> Schedule:
-        """Its instance has that day's arrivals, durations and breaks, and only the trucks that came."""
+        """What the cranes did on `day`, which counts from 0.
+
+        The schedule's instance has that day's arrivals, durations, breaks and digs, and only the trucks that came.
+        If no truck came, or there is no such day, it raises `ValueError`.
+        """
         day = whole_number("day", day, least=-len(self._days), most=len(self._days) - 1)
         if isinstance(self._with_digs, list) and self._with_digs[day]:
             return self._with_digs[day]
@@ -95,7 +100,7 @@ class Simulation:
         )
 
     def lifts(self, day: int) -> tuple[Lift, ...] | None:
-        """With stacks: one for each task of ``schedule(day)``."""
+        """With stacks, a `Lift` for each task of the schedule of that `day`. Otherwise None."""
         return self.schedule(day).lifts
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -119,20 +124,33 @@ def simulate(
     backend: BackendName = "auto",
     stacks: Stacks | None = None,
 ) -> Simulation:
-    """Play a policy on real days. No policy sees the future, and the values are the same on every back end.
+    """Play a policy on days whose times differ from the announced ones. No policy sees the future.
 
     Parameters
     ----------
     instance
         The block as it was announced.
     policy
-        A plan to follow; a `Rule`; ``"fcfs"`` or ``"nearest"``, with which each crane takes the truck of its zone
-        that came first, or that is nearest; or ``"live"``, a `Dispatcher` that is asked at every event.
+        How the cranes are run. A `Schedule` or `Result` is a plan to follow, and a `Rule` chooses by its scores. Under
+        ``"fcfs"`` each crane takes the truck of its zone that came first, and under ``"nearest"`` the nearest one.
+        ``"live"`` asks a `Dispatcher` at every event.
+    days
+        The `Days` to play.
     objective, threads, backend
-        As for `evaluate`. Waiting counts from the real arrival. ``"live"`` runs on the CPU.
+        As for `evaluate`. Waiting counts from the real arrival. ``"live"`` always runs on the CPU.
     stacks
-        Where the boxes lie. Digs take as long as announced. A plan brings its own, and needs days on which every truck
-        comes. Under ``"fcfs"`` and ``"nearest"`` they wait for the truck, and otherwise they are done ahead.
+        Where the boxes lie. Digs take as long as announced. Under ``"fcfs"`` and ``"nearest"`` they wait for the truck,
+        and otherwise they are done ahead. A plan brings its own digs, and needs days on which every truck comes.
+
+    Returns
+    -------
+    Simulation
+        Each day's value and schedule, in the block's unit of time. They are the same on every back end.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If the policy is unknown, the days or the plan belong to another block, or the plan is not feasible.
     """
     stage, plan = stage_for(instance, days), schedule_in(policy) if isinstance(policy, Schedule | Result) else None
     if plan and (plan.lifts or stacks is not None):

@@ -19,14 +19,14 @@ WIDENING, MOST_BYTES = 4, 1 << 28
 
 @dataclass(frozen=True)
 class Relocations:
-    """What `dig_out` found.
+    """The moves that empty a bay, as `dig_out` returns them.
 
     Attributes
     ----------
     moves
-        Pairs of rows, from 0: the top box of the first goes onto the second.
+        Pairs of rows, which count from 0. In each move, the top box of the first row goes onto the second.
     lower_bound
-        The bay cannot be emptied with fewer moves.
+        The bay cannot be emptied with fewer moves than this.
     """
 
     moves: list[tuple[int, int]]
@@ -41,21 +41,32 @@ class Relocations:
 def dig_out(
     bay: Iterable[Iterable[float]], tiers: int, restricted: bool = False, time_limit: float | None = None
 ) -> Relocations:
-    """Empty a bay with the fewest moves. A box leaves as soon as it is on top and no number in the bay is less.
+    """Empty one bay in a given order with the fewest moves, which is known as the block relocation problem.
 
-    It ends with a proof, at the time limit, or at Ctrl-C. Without a limit it ends after a few seconds' worth of counted
-    steps. A `ValueError` names a box that cannot be dug out, since the other rows have no room for those above it.
+    A box leaves as soon as it is on top and no box in the bay has a lower number. The search ends with a proof, at
+    the time limit, or at Ctrl-C.
 
     Parameters
     ----------
     bay
-        For each row its boxes, bottom first, as the numbers in whose order they leave. Numbers may come twice.
+        For each row, its boxes from the bottom up, as the numbers in whose order they leave. Numbers may repeat.
     tiers
         The most boxes that a row can hold.
     restricted
-        Whether only boxes above one that is next to leave may move.
+        If true, only the boxes above one that is next to leave may be moved.
     time_limit
-        Seconds.
+        Seconds. Without it, the search ends after a fixed amount of work, which takes a few seconds at most.
+
+    Returns
+    -------
+    Relocations
+        The moves, and a lower bound on their number.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If a row is higher than `tiers`, the bay has more than 128 rows or tiers, or a box cannot be dug out because
+        the other rows have no room for those above it.
     """
     with StopSignal(time_limit) as stop:
         if not isinstance(restricted, bool | np.bool_):

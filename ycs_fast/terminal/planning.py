@@ -47,29 +47,41 @@ def plan_terminal(
     initial: TerminalPlan | Mapping[str, Result | Schedule] | None = None,
     now: Any = None,
 ) -> TerminalPlan:
-    """Share out a terminal's cranes, and plan every block. A block that fails does not lose the others.
+    """Share out a terminal's cranes among its blocks, and plan every block.
 
-    Every block gets a first plan at once, so Ctrl-C ends the run with the best so far for all.
+    Every block gets a first plan at once, so Ctrl-C ends the run with the best plans so far.
 
     Parameters
     ----------
     blocks
-        By name, as `read_blocks` gives them.
+        The instances by name, as `read_blocks` gives them.
     cranes
-        How many there are in all. Without it, and for a block whose cranes have stands, breaks or tasks of their
-        own, the block's own number holds.
+        How many cranes the terminal has in all. Without it, each block keeps its own number. So does a block whose
+        cranes have stands, breaks, factors or tasks of their own.
+    objective, seed
+        As for `evolve`.
     time_limit
-        Seconds for the whole. Default: half a second a block, and at least 10.
+        Seconds for the whole terminal. Default: half a second for each block, and at least 10.
     executor
         Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``. Default: threads.
     threads
         How many blocks are solved at a time. Default: the executor's workers, or one for each processor.
     stacks
-        By block: where its boxes lie, as for `evolve`. A block that is left out has no digs.
+        The `Stacks` of each block, by its name. A block that is left out has no digs.
     initial
         An earlier plan of the terminal, or of some of its blocks, to start from.
     now
         Plan again from this time on, as `evolve` does. Each block then keeps the cranes that it has in `initial`.
+
+    Returns
+    -------
+    TerminalPlan
+        Each block's result. A block that fails is listed in ``failed``, and the others are still planned.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an option is wrong, or there are fewer cranes than blocks with work.
     """
     began = time.monotonic()
     if not isinstance(blocks, Mapping) or not blocks:

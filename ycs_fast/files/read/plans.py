@@ -31,19 +31,27 @@ MOST_NAMED = 20
 def read_schedule(
     path: Readable, instance: Instance | None = None, *, stacks: Stacks | None = None, **hints: object
 ) -> Schedule:
-    """Read a schedule, feasible or not, that `write`, a person or another program made.
+    """Read a `Schedule` that `write`, a person or another program made. It need not be feasible.
 
     Parameters
     ----------
     path
-        JSON with cranes from 0; or a table with the columns crane (from 1) and start, and a task's name or slot.
+        A table with the columns crane (from 1) and start, and each task's name or slot; or JSON with cranes from 0.
+        Starts are clock times, or numbers in the block's unit.
     instance
-        The block. Our own JSON has it inside. The digs of a plan of ours are added to it.
+        The block. Our own JSON has it inside, so it may be left out there. The digs of our own plans are added to it.
     stacks
         Where the boxes lay, so that a work list with digs comes back with its lifts. Our own JSON has them inside.
     **hints
         ``encoding``, ``sheet``, ``columns``, ``decimal``, ``date_order`` and ``hours``, as for `read`; and ``block``,
-        the one to read of a terminal's plan.
+        which picks one block of a terminal's plan.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If the file cannot be read, or does not have exactly one row for each task.
+    OSError
+        If the file cannot be opened.
     """
     if instance is not None:
         ticks_of(instance)

@@ -41,41 +41,54 @@ from .task_table import Listing, read_tasks
 
 
 def read(path: Readable, **overrides: object) -> Instance:
-    """Read an instance from CSV, TSV, xlsx or JSON, from a list of durations, a file of `read_qcsp` or a data frame.
+    """Read a block from a list of tasks, and return it as an `Instance`.
 
-    What is left out or guessed is reported as an `InputWarning`.
+    The list may be CSV, TSV, xlsx, JSON, bare durations, a file that `read_qcsp` reads, or a data frame. The instance
+    counts in the unit of the list's durations, and time 0 is the earliest arrival.
 
     Parameters
     ----------
     path
         A path, or ``"-"`` for standard input; an open file or buffer; or a table of pandas or polars. At most 64 MB.
     **overrides
-        Any argument of `Instance`, such as ``cranes=3``, which wins over the file. And what the file may not say:
+        Any argument of `Instance`, such as ``cranes=3``, which then wins over the file. The cranes' times may be text,
+        such as ``travel_time="4s"`` or ``crane_ready="12:30"``. These options say what a file may leave open:
 
-        - ``encoding``: of a text file, such as ``"cp1251"``
-        - ``sheet``: the name of a workbook's sheet
-        - ``columns``: headings by field, such as ``{"duration": "Lift time (s)"}``; an empty one stands for no column
-        - ``decimal``: ``"."`` or ``","``
-        - ``date_order``: ``"dmy"``, ``"mdy"`` or ``"ymd"``
-        - ``time_unit``: ``"s"``, ``"min"`` or ``"h"``; of the instance, and of numbers that have no unit
-        - ``shift_start``: the clock time or date of time 0; by default the earliest arrival
-        - ``time_zone``: of dates that name none, such as ``"Europe/Berlin"``
-        - ``duration``: of tasks that have none, such as ``"2min"``; or by kind of move, with None for any other
-        - ``block``: the one to read, of a list that has several
-        - ``position_format``: where the bay is, such as ``"block-bay-row-tier"`` or ``"BBRRTT"``
-        - ``weight``: by kind of move, such as ``{"housekeeping": 0}``
-        - ``deadline``: the heading of hard deadlines, or a time for all; or either by kind of move
-        - ``ignore``: headings of columns that are not to be read
-        - ``blank``: texts that stand for an empty cell, such as ``"1970-01-01"``
-        - ``skip``: rows to leave out, such as ``["Status=cancelled", "struck"]``; the last are those struck through
-        - ``hours``: 12 for times without AM and PM in rows that are in order, or 24 if they only look so
-        - ``profile``: a TOML file with any of these, as ``--save-profile`` writes it; what is given here wins
-        - ``top_speed``, ``acceleration`` and ``bay_length``: the cranes' travel, as for `crane_travel`
-        - ``setup``: the time for any change of set-up kind; or a list with that and with pairs, such as
-          ``["30s", ("20", "40", "45s")]``. The kinds are in the column ``setup_kind``
-        - ``setup_per_step``: for kinds such as rows, the time for each step from one to the other
+        - ``encoding``: the encoding of a text file, such as ``"cp1251"``.
+        - ``sheet``: the name of the workbook's sheet to read.
+        - ``columns``: the heading of each field, such as ``{"duration": "Lift time (s)"}``; ``""`` stands for none.
+        - ``decimal``: the decimal mark, ``"."`` or ``","``.
+        - ``date_order``: ``"dmy"``, ``"mdy"`` or ``"ymd"``.
+        - ``time_unit``: ``"s"``, ``"min"`` or ``"h"``, for numbers that have no unit and for the instance.
+        - ``shift_start``: the clock time or date of time 0.
+        - ``time_zone``: the zone of dates that name none, such as ``"Europe/Berlin"``.
+        - ``duration``: for tasks that have none, such as ``"2min"``; or by kind of move, with None for the rest.
+        - ``block``: the block to read, from a list that has several.
+        - ``position_format``: where the bay is in a position, such as ``"block-bay-row-tier"`` or ``"BBRRTT"``.
+        - ``weight``: the weight by kind of move, such as ``{"housekeeping": 0}``.
+        - ``deadline``: the heading of hard deadlines, or one time for all tasks; or either of them by kind of move.
+        - ``ignore``: the headings of columns that are not to be read.
+        - ``blank``: texts that stand for an empty cell, such as ``"1970-01-01"``.
+        - ``skip``: rows to leave out, such as ``["Status=cancelled"]``; ``"struck"`` means those struck through.
+        - ``hours``: 12 if times lack AM and PM in rows that are in order, or 24 to take them as written.
+        - ``profile``: a TOML file with any of these, as ``--save-profile`` writes it. Options given here win over it.
+        - ``top_speed``, ``acceleration`` and ``bay_length``: the cranes' travel, as for `crane_travel`.
+        - ``setup``: the time for any change of the kind in the column ``setup_kind``; or a list with that time and with
+          pairs of kinds, such as ``["30s", ("20", "40", "45s")]``.
+        - ``setup_per_step``: for kinds such as rows, the time for each step from one to the other.
 
-        The cranes' times may be text, such as ``travel_time="4s"`` or ``crane_ready="12:30"``.
+    Raises
+    ------
+    TypeError, ValueError
+        If an option is unknown, or the file cannot be read or could mean two different things. The message names the
+        row, the column and the option that settles it.
+    OSError
+        If the file cannot be opened.
+
+    Warns
+    -----
+    InputWarning
+        For each thing that was left out or guessed.
     """
     source = Source(path)
     instance = read_listing(source, overrides)[0]
@@ -84,10 +97,19 @@ def read(path: Readable, **overrides: object) -> Instance:
 
 
 def read_blocks(path: Readable, **overrides: object) -> dict[str, Instance]:
-    """Read every block of a terminal's list, by name. The options are those of `read`.
+    """Read every block of a terminal's list, and return the instances by the block's name.
 
-    All blocks share one time 0. `cranes` may be a number for each block or a mapping by name, and is 1 by default.
-    A move between two blocks is a task in each.
+    All blocks share one unit of time and one time 0. A move between two blocks becomes a task in each.
+
+    Parameters
+    ----------
+    path, **overrides
+        As for `read`. ``cranes`` is the number of cranes in each block, or a mapping by the block's name. Default: 1.
+
+    Raises
+    ------
+    TypeError, ValueError, OSError
+        As for `read`.
     """
     source = Source(path)
     blocks = read_terminal(source, overrides)[0]
@@ -98,21 +120,23 @@ def read_blocks(path: Readable, **overrides: object) -> dict[str, Instance]:
 def read_qcsp(path: Readable, bays: int | None = None) -> Instance:
     """Read an instance of Kim & Park or of Meisel & Bierwirth, from the bracketed file in which it is passed round.
 
-    The file's safety margin of one bay is a `spacing` of 2. Times keep the file's unit; papers print three times
-    those of Kim & Park. The pairs of precedence show whether the file counts its tasks from 0 or from 1.
+    A safety margin of one bay becomes a `spacing` of 2. Times keep the file's unit; papers print three times the
+    values of Kim & Park. The reader sees from the pairs of precedence whether the file counts its tasks from 0 or 1.
 
     Parameters
     ----------
     path
         A path, or an open file.
     bays
-        The cranes stay within the bays 1 to this. Default: the file's own number of bays, which those of Kim & Park do
-        not have, so that their rail is endless.
+        The cranes stay within the bays from 1 to this one. Default: the file's own number of bays. The files of Kim &
+        Park have no such number, so their rail is endless.
 
     Raises
     ------
     ValueError
-        For a damaged file, with the list that is short or too long.
+        If the file is damaged. The message names the list that is too short or too long.
+    OSError
+        If the file cannot be opened.
     """
     source, last = Source(path), None if bays is None else whole_number("bays", bays, least=1)
     instance = instance_from(source, qcsp_arguments(source, source.text(None), last))
@@ -189,7 +213,20 @@ def _with_data_sheet(source: Source, overrides: dict[str, Any], unit: str | None
 
 
 def read_result(path: Readable) -> Any:
-    """Read a `Result`, or a `TerminalPlan`, from the JSON that `write` or ``ycs-fast solve`` made."""
+    """Read a `Result` or a `TerminalPlan` from the JSON that `write` or ``ycs-fast solve`` made.
+
+    Parameters
+    ----------
+    path
+        A path or an open file, written by this release or an earlier one. Times keep the unit that they were saved in.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, holds no result, or was written in the format of a later release.
+    OSError
+        If the file cannot be opened.
+    """
     source = Source(path)
     text = text_of(source, Hints())
     document = documents.parse(source, text) if text and is_json(source, text) else None
@@ -208,14 +245,25 @@ def read_stacks(
     bays: Any = None,
     **hints: object,
 ) -> Stacks:
-    """Read a yard inventory: a table with each box's name and position, in one column or as bay, row and tier.
+    """Read a yard inventory, and return it as `Stacks`.
 
     Parameters
     ----------
-    rows, tiers, dig_duration, bays
-        As for `Stacks`. By default a bay has as many rows and tiers as the boxes show, with an `InputWarning`.
+    path
+        A table as for `read`, with each box's name and its position, in one column or as bay, row and tier.
+    rows, tiers
+        The size of a bay. Default: the highest row and tier that a box has, with an `InputWarning`.
+    dig_duration, bays
+        As for `Stacks`: the time of a dig in the block's unit, and the first and the last slot with stacks.
     **hints
         ``block``, ``position_format``, ``columns``, ``sheet`` and ``encoding``, as for `read`.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If a row cannot be read, two boxes have the same place, or a box lies above a hole. The message names the row.
+    OSError
+        If the file cannot be opened.
     """
     inventory = read_inventory(source := Source(path), **hints)
     block = inventory.cells.hints.block
@@ -238,7 +286,20 @@ def read_inventory(source: Source, **hints: object) -> Inventory:
 
 
 def read_rule(path: Readable) -> Rule:
-    """Read a `Rule` from the JSON that `write` or ``ycs-fast learn`` made."""
+    """Read a `Rule` from the JSON that `write` or ``ycs-fast learn`` made.
+
+    Parameters
+    ----------
+    path
+        A path, or an open file.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, holds no rule, or was written in the format of a later release.
+    OSError
+        If the file cannot be opened.
+    """
     source = Source(path)
     text = text_of(source, Hints())
     document = documents.parse(source, text) if text and is_json(source, text) else None

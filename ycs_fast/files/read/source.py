@@ -29,7 +29,10 @@ HALVES_OF_THE_DAY += [("cp949", "오전"), ("cp949", "오후"), ("cp932", "午�
 
 
 class InputWarning(UserWarning):
-    """Something in a file was left out, or was read in one of several possible ways."""
+    """The warning that a reader gives when it leaves out something in a file, or has to guess what it means.
+
+    The file is still read. To stop at such a doubt, call ``warnings.simplefilter("error", InputWarning)``.
+    """
 
 
 class Frame(Protocol):

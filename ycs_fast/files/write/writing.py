@@ -23,11 +23,23 @@ SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
 
 
 def write(item: Instance | Schedule | Result | TerminalPlan | Rule, path: Location) -> None:
-    """Write a file in the format of its suffix. It is either written whole or left as it was.
+    """Write a file in the format that its suffix names. The file is either written whole or left as it was.
 
-    ``.json`` holds everything, and reads back whole. ``.csv``, ``.tsv`` and ``.xlsx`` hold the work list of a
-    schedule or result, crane by crane. A terminal's plan can also be written as ``.html``.
-    A rule is written as ``.json``.
+    Parameters
+    ----------
+    item
+        An `Instance`, `Schedule`, `Result`, `TerminalPlan` or `Rule`. Times keep the block's unit, and work lists also
+        show them as clock times if the block has a clock.
+    path
+        ``.json`` holds everything, and reads back whole. ``.csv``, ``.tsv`` and ``.xlsx`` hold the work list of a plan,
+        crane by crane. A terminal's plan can also be written as ``.html``.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If the item cannot be written, or not with that suffix.
+    OSError
+        If the folder does not exist, or the file cannot be written.
     """
     if isinstance(item, Rule):
         checked_suffix(path, SUFFIXES[:1])
