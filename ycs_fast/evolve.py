@@ -123,7 +123,7 @@ def evolve(
 
         if now is not None or checkpoint is not None:
             raise ValueError(
-                "stacks go with neither now nor checkpoint; to go on from an earlier result, give it as initial"
+                "stacks cannot be combined with now or checkpoint; to go on from an earlier result, give it as initial"
             )
         return StackSearch(evolve, instance, stacks, callback=callback, progress=progress, **options).run(initial)
     search = Search(instance, initial=initial, now=now, checkpoint=checkpoint, **options)

@@ -12,5 +12,6 @@ def require(module: str, extra: str) -> ModuleType:
     except ModuleNotFoundError as error:
         raise ImportError(
             f"this needs {module.split('.')[0]}, which comes with the extra `{extra}`: "
-            f'run `python -m pip install ".[{extra}]"` in a checkout of ycs_fast'
+            f'run `python -m pip install ".[{extra}]"` in a checkout of ycs_fast, '
+            f"or install its wheel as WHEEL[{extra}]"
         ) from error

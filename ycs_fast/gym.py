@@ -44,7 +44,7 @@ def _yards(
     spread = Uncertainty.checked(instance, arrival_error, duration_spread, no_shows)
     if days is not None and (spread != Uncertainty() or not isinstance(days, Days)):
         raise ValueError(
-            "days must be ycs_fast.Days, and stands in place of arrival_error, duration_spread and no_shows"
+            "days must be ycs_fast.Days, and cannot be combined with arrival_error, duration_spread or no_shows"
         )
     return SteppedYards(instance, objective, spread if days is None else days, count, accrues)
 
@@ -270,7 +270,7 @@ class YardVectorEnvV1(YardVectorEnv):
                 f"a list of seeds, and a reset_mask of booleans, need one entry for each of the {self.num_envs} yards"
             )
         if not (yards.steps or anew.all()):
-            raise gymnasium.error.ResetNeeded("the first reset is for all yards")
+            raise gymnasium.error.ResetNeeded("the first reset must be for all yards, so leave out reset_mask")
         for yard in np.flatnonzero(anew).tolist():
             if seeds[yard] is not None:
                 self._randoms[yard] = gymnasium.utils.seeding.np_random(seeds[yard])[0]

@@ -63,7 +63,7 @@ def stacks_of(options: Namespace, blocks: Mapping[Any, Instance], listing: Listi
             raise ValueError(f"--{name.replace('_', '-')} needs the places of the boxes (--inventory)")
         return {}
     if not (options.dig_duration or listing.unit):
-        raise ValueError("the tasks' times have no unit, so give the time of a dig in their numbers (--dig-duration)")
+        raise ValueError("the tasks' times have no unit, so give the time of a dig as a plain number (--dig-duration)")
     sizes["dig_duration"] = length_in("--dig-duration", options.dig_duration or "70s", listing.unit)
     hints = given(options, "encoding") | {"columns": dict(options.inventory_column)}
     hints["column_option"] = "--inventory-column"
@@ -169,7 +169,7 @@ def _save_profile(options: Namespace, listing: Listing, blocks: dict[str, Instan
     if not options.save_profile:
         return
     if listing.cells is None:
-        raise ValueError("--save-profile needs a table with headings, and this file is none")
+        raise ValueError("--save-profile needs a table with headings, and this file has none")
     profile, table, columns = _profile(options), listing.cells.table, dict[str, Any]()
     hints, cranes = profile.hints_with(_hints(options)), Options(profile.cranes, _cranes(options)).of_block({})
     for role, column in listing.cells.used.items():

@@ -33,7 +33,9 @@ def run_learn(options: Namespace) -> int:
     assert rule.report
     unit = f", in {listing.unit}" * bool(listing.unit and options.objective in ("waiting", "tardiness", "makespan"))
     is_certain = (days.release == days.release[0]).all() and (days.durations == days.durations[0]).all()
-    advice = "\nAll days were alike, so that is no test: give --arrival-error or --duration-spread." * bool(is_certain)
+    advice = "\nAll days were alike, so they do not test the rule: give --arrival-error or --duration-spread." * bool(
+        is_certain
+    )
     print(rule_text(rule).rstrip() if options.json else f"\n{rule}\n\n{_comparison(rule.report, unit)}{advice}")
     if options.output:
         write(rule, options.output)

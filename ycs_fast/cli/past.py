@@ -89,7 +89,9 @@ def as_planned(name: str, block: Instance, *parts: PlanFile | None) -> Instance:
 def _with_the_other_cranes(blocks: dict[str, Instance], cranes: int, settled: set[str]) -> dict[str, Instance]:
     """A table does not show a crane that has no task."""
     if cranes < (seen := sum(block.cranes for block in blocks.values())):
-        raise ValueError(f"--cranes is {cranes}, but the blocks have {seen}, and in mid-shift each keeps its own")
+        raise ValueError(
+            f"--cranes is {cranes}, but the blocks have {seen}, and cranes cannot change blocks in mid-shift"
+        )
     counts = first_guess(blocks, cranes, at_least=True, settled=settled)
     if more := [name for name, block in blocks.items() if counts[name] > block.cranes]:
         _note(f"the past shows only {seen} of the {cranes} cranes; the others were put in block {', '.join(more)}")

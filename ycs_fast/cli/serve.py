@@ -92,7 +92,7 @@ def _check(options: Namespace) -> None:
     if not options.demo and not (options.file and options.journal):
         raise ValueError("serve needs an export and a folder for its journals (--journal), or else --demo")
     if options.file == "-":
-        raise ValueError("a restart needs the export again, so it must be a file")
+        raise ValueError("the export must be a file and not standard input, since a restart reads it again")
     if options.speed is not None and not (options.demo and number("--speed", options.speed)):
         raise ValueError("--speed is for --demo, and must be above 0")
     for origin in options.allow_origin:

@@ -21,7 +21,7 @@ def numbers(text: str) -> list[Number]:
 def share(text: str) -> float:
     value = float(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1)
     if value > 3 and "%" not in text:
-        raise argparse.ArgumentTypeError(f"{text!r} is no share; write it as {text}% or {value / 100:g}")
+        raise argparse.ArgumentTypeError(f"{text!r} is too large for a share; write it as {text}% or {value / 100:g}")
     return value
 
 

@@ -239,7 +239,7 @@ def _add(ledger: Ledger, task: Any, time: Number, again: bool = False, **fields:
         if same[-1].fields() == job.fields():
             return plain, bool
         quoted = f', or a name in quotes, as in "{key}"' * isinstance(key, int)
-        raise ValueError(f"there is a task {shown(task)} already; use change{quoted}")
+        raise ValueError(f"there is a task {shown(task)} already; to alter it, use change{quoted}")
     return plain, partial(
         ledger.add, replace(job, name=key if isinstance(key, str) else None, before=after, listed=time)
     )

@@ -75,7 +75,7 @@ def _place_for(digs: Digs, job: Job, reported: Any, is_replayed: bool) -> Place 
     if reported is None:
         return None if job.is_lifted else stock.target_for(job)
     if job.errand and job.errand.target is None:
-        raise BoxError(f"box {box} leaves the stacks, so it has no place", box)
+        raise BoxError(f"box {box} leaves the stacks, so it has no place to report", box)
     reported = place_in(f"box {box}", reported)
     if job.is_lifted and told and (told == reported or stock.where.get(box) != told[:2]):
         return None  # it was said before, or the box has moved on

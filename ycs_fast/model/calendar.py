@@ -111,5 +111,5 @@ def _numbers(name: str, value: Any, clock: Clock | None) -> Any:
 def _count(length: timedelta, unit: str) -> Number:
     count = length / timedelta(seconds=SECONDS_IN[unit])
     if not math.isfinite(count):
-        raise ValueError(f"{shown(length)} is no length of time")
+        raise ValueError(f"{shown(length)} is not a length of time; give a timedelta, such as timedelta(minutes=2)")
     return int(count) if count.is_integer() else count

@@ -462,7 +462,8 @@ def _check_shortcuts(instance: Instance) -> None:
         parts = instance.setups[first, found.via], found.length, instance.setups[found.via, last]
         raise ValueError(
             f"setups has a shortcut: from kind {a} to kind {c} takes {instance.setups[first, last]:g}, "
-            f"but by way of a task of kind {b} only {' + '.join(f'{part:g}' for part in parts)}"
+            f"but by way of a task of kind {b} only {' + '.join(f'{part:g}' for part in parts)}; "
+            "no set-up may be longer than such a detour"
         )
 
 

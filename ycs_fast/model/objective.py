@@ -20,7 +20,7 @@ def factors_of(objective: Objective) -> dict[Measure, Number]:
         for name, factor in objective.items()
     }
     if not any(given.values()):
-        raise ValueError(f"objective needs a factor above 0, and is {shown(objective)}")
+        raise ValueError(f"objective needs a factor above 0 for at least one measure, and is {shown(objective)}")
     return {name: given[name] for name in MEASURES if given.get(name)}
 
 

@@ -16,7 +16,9 @@ from .stops import ends_of
 
 def lifts_in(stacks: Any, given: Any, tasks: int) -> tuple[Lift, ...]:
     if not isinstance(stacks, Stacks) or given is None:
-        raise TypeError(f"lifts and stacks go together, and stacks must be ycs_fast.Stacks, not {shown(stacks)}")
+        raise TypeError(
+            f"lifts and stacks must be given together, and stacks must be ycs_fast.Stacks, not {shown(stacks)}"
+        )
     if len(given := sequence("lifts", given)) != tasks:
         raise ValueError(f"lifts has length {len(given):,}, but needs one lift for each of the {tasks:,} tasks")
     return tuple(_lift_in(f"lifts[{task}]", lift) for task, lift in enumerate(given))

@@ -148,7 +148,9 @@ class Schedule:
     def y(self) -> Array:
         """The paper's Y: ``y[s, t]`` is 1 if task s ends no later than another task t starts."""
         if self.instance.tasks > MOST_TASKS_IN_Y:
-            raise ValueError(f"Y is made for at most {MOST_TASKS_IN_Y:,} tasks, not {self.instance.tasks:,}")
+            raise ValueError(
+                f"the matrix Y can be made for at most {MOST_TASKS_IN_Y:,} tasks, not {self.instance.tasks:,}"
+            )
         matrix = (self.end[:, None] <= self.start).view(np.int8)
         np.fill_diagonal(matrix, 0)
         return matrix

@@ -86,7 +86,7 @@ class Stacks:
             raise TypeError(f"boxes must map each name to (slot, row, tier), not be {shown(boxes)}")
         places = {str(name): place_in(f"box {name}", place) for name, place in boxes.items()}
         if len(places) < len(boxes) or "" in places:
-            raise ValueError("each box needs a name of its own, also as text")
+            raise ValueError("each box needs a name of its own, and names such as 7 and '7' count as one")
         checked = number("dig_duration", time_in("dig_duration", dig_duration, None))
         vars(self).update(
             boxes=MappingProxyType(places),

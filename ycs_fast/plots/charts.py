@@ -176,7 +176,9 @@ def convergence(
     runs = _labelled(result)
     by_time = choice("against", against or ("generation" if isinstance(result, Result) else "time"), AXES) == "time"
     if by_time and not all(run.trace for run in runs.values()):
-        raise ValueError("a result of an earlier release has no trace of its time; draw it against='generation'")
+        raise ValueError(
+            "a result of an earlier release has no trace of when it improved; draw it against='generation'"
+        )
     ax = _axes(ax)
     for label, run in runs.items():
         along = [row.seconds for row in run.trace] if by_time else range(len(run.history))

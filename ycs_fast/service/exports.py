@@ -156,7 +156,7 @@ def _comes_again(row: Job, job: Job) -> bool:
 def _rows_of(block: Instance, served: Instance) -> list[Job]:
     """On the clock of the block that is served, and with its set-up kinds."""
     if bool(block.clock) != bool(served.clock):
-        raise ValueError("of this export and the first, only one has clock times")
+        raise ValueError("this export and the first must both have clock times, or both plain numbers")
     rows = jobs_of(block)
     if block.clock and served.clock and block.clock != served.clock:
         ratio = SECONDS_IN[block.clock.unit] / SECONDS_IN[served.clock.unit]

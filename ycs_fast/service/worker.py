@@ -31,7 +31,9 @@ class Worker:
     async def place_in_line(self) -> AsyncIterator[None]:
         """To be had before a body is read, so that those in line take bounded memory."""
         if self._waiting > MOST_WAITING:
-            raise Refusal(429, f"{MOST_WAITING} requests wait for this route already", {"Retry-After": "1"})
+            raise Refusal(
+                429, f"{MOST_WAITING} requests wait for this route already; try again later", {"Retry-After": "1"}
+            )
         self._waiting += 1
         try:
             yield

@@ -50,9 +50,9 @@ def parse(source: Source, text: str) -> Any:
 def instance_arguments(source: Source, document: Any) -> dict[str, Any]:
     """From an instance, or from anything that has one under the key `instance`."""
     if isinstance(document, dict) and document.get("format") == TERMINAL_KIND:
-        raise source.error("is the plan of a whole terminal, where that of one block is needed")
+        raise source.error("is the plan of a whole terminal, but the plan of one block is needed here")
     if isinstance(document, dict) and document.get("format") == RULE_FORMAT:
-        raise source.error("is a rule, and no list of tasks; read it with read_rule (--rule)")
+        raise source.error("holds a dispatching rule, not a list of tasks; read it with read_rule (--rule)")
     if isinstance(document, dict) and "instance" in document:
         if "format" not in document and len(document) > 1:
             source.note(f"ignored the keys {', '.join(repr(key) for key in document if key != 'instance')}")
@@ -83,7 +83,7 @@ def schedule_of(document: Any, instance: Instance) -> Schedule:
     more = {"stands": document.get("stands")} if isinstance(document, dict) else {}
     if more and (stacks := document.get("stacks")) is not None:
         if not isinstance(stacks, dict) or not all("box" in task for task in tasks):
-            raise ValueError("with the key 'stacks', that must be an object, and each task needs its box")
+            raise ValueError("the key 'stacks' must hold an object, and each task then needs the key 'box'")
         more |= {"stacks": Stacks(**stacks), "lifts": [list(map(task.get, Lift._fields)) for task in tasks]}
     return Schedule(instance, [task["crane"] for task in tasks], [task["start"] for task in tasks], **more)
 
@@ -94,7 +94,9 @@ def result_of(document: dict[str, Any], schedule: Schedule) -> Result:
     values = {key: document[key] for key in RESULT_KEYS}
     value = schedule.value(values["objective"])
     if value != values["value"]:
-        raise ValueError(f"value is {shown(values['value'])}, but its tasks give {value}; read it as a schedule")
+        raise ValueError(
+            f"value is {shown(values['value'])}, but its tasks give {value}; if you edited it, use read_schedule"
+        )
     if number("lower_bound", values["lower_bound"]) > value:
         raise ValueError(f"lower_bound {values['lower_bound']} is above the value {value}")
     number("runtime", values["runtime"])
@@ -111,7 +113,7 @@ def result_of(document: dict[str, Any], schedule: Schedule) -> Result:
 
 def rule_of(document: Any) -> Rule:
     if not isinstance(document, dict) or document.get("format") != RULE_FORMAT:
-        raise ValueError("is no rule of ycs_fast")
+        raise ValueError("is not a rule that ycs_fast saved; write one with `write` or `ycs-fast learn`")
     if not isinstance(formula := document.get("formula"), str):
         raise ValueError("needs the key 'formula', with the rule as text")
     if (report := document.get("report")) is not None and (

@@ -82,7 +82,11 @@ def on_24_hours(cells: Cells, first: Times, later: dict[str, Times]) -> tuple[Ti
             first = first._replace(values=_in_order(first))
         elif line := _first_jump(table, first):
             fault = "goes back by nearly twelve hours, as on a 12-hour clock without AM and PM"
-            raise table.error(line, first.column, f"{fault}; say --hours 12 if it is one, and --hours 24 if not")
+            raise table.error(
+                line,
+                first.column,
+                f"{fault}; say --hours 12 if the times lack AM and PM, or --hours 24 if they are right",
+            )
     if hours == 12 or table.has_halves:
         later = {
             field: own._replace(values=list(map(_after, first.values, own.values)))

@@ -88,7 +88,7 @@ def _since_1970(milliseconds: int, offset: str | None) -> datetime:
         zone = datetime.strptime(offset or "+0000", "%z").tzinfo
         return (datetime(1970, 1, 1, tzinfo=timezone.utc) + timedelta(milliseconds=milliseconds)).astimezone(zone)
     except (ValueError, OverflowError):
-        raise Unreadable("lies beyond the calendar; if it stands for none, name it with --blank") from None
+        raise Unreadable("lies beyond the calendar; if it stands for an empty cell, name it with --blank") from None
 
 
 def compact_clock(digits: str, width: int) -> timedelta | None:
@@ -189,6 +189,6 @@ def _on_day(day: date, rest: str) -> datetime:
     since = _time_of_day(*clock[:4], "") if clock[0] else _time_of_day(clock[4], clock[5], clock[6], "", "")  # type: ignore[call-arg]
     offset = timedelta(hours=int(hours or 0), minutes=int(minutes or 0)) * (-1 if sign == "-" else 1)
     if since > DAY or abs(offset) > timedelta(hours=14) or (sign and ZONES.get(name)) or day == date.max:
-        raise Unreadable("has no such time or offset")
+        raise Unreadable("has an hour, a minute or an offset that does not exist")
     zone = timezone(offset + timedelta(hours=ZONES.get(name, 0))) if name or sign else None
     return datetime.combine(day, time(), zone) + since

@@ -118,7 +118,7 @@ def instance_from(source: Source, arguments: dict[str, Any]) -> Instance:
     if arguments.get("cranes") is None:
         arguments["cranes"] = listed_cranes(arguments, "crane_start", "crane_factors")
     if "durations" not in arguments:
-        raise source.error("has no `durations`")
+        raise source.error("has no `durations`, the list with each task's handling time")
     if arguments.get("cranes") is None:
         raise source.error("does not say how many cranes there are; give `cranes` (--cranes)")
     with blaming(source):

@@ -110,7 +110,9 @@ def read_routes(cells: Cells) -> list[Route]:
     routes, nowhere = [], Place("", 0)
     for line, first, last, block, to_block in zip(table.lines, firsts, lasts, *blocks, strict=True):
         if columns and not (first or last):
-            raise table.error(line, next(iter(columns.values())), "is no position, and the task has no other")
+            raise table.error(
+                line, next(iter(columns.values())), "is not a position in the yard, and the task has no other"
+            )
         if not (first and last):
             place, name = first or last or nowhere, block if first or not last else to_block or block
             first = last = Place(name, place.bay) if name else place
@@ -132,7 +134,7 @@ def _refuse_sheets_of_one_block(table: Table, routes: list[Route]) -> None:
         sheet = getattr(line.number, "sheet", "")
         if not crosses(route) and (first := sheets.setdefault(route.first.block.casefold(), sheet)) != sheet:
             where = f"block {route.first.block!r} on the sheets {first!r} and {sheet!r}"
-            raise table.source.error(f"has {where}, so a sheet is no block; name one (--sheet)")
+            raise table.source.error(f"has {where}, so its sheets cannot be the blocks; name one sheet (--sheet)")
 
 
 def block_names(cells: Cells, routes: list[Route], *, needed: bool) -> dict[str, str]:

@@ -58,7 +58,7 @@ def read_profile(path: Readable) -> Profile:
     except (tomllib.TOMLDecodeError, RecursionError) as fault:
         raise source.error(f"is not valid TOML: {fault}") from None
     if document.pop("format", None) != PROFILE_FORMAT:
-        raise source.error(f'is no profile: it needs the line format = "{PROFILE_FORMAT}"')
+        raise source.error(f'is not a profile: it needs the line format = "{PROFILE_FORMAT}"')
     if (version := document.pop("version", None)) not in PROFILE_VERSIONS:
         raise source.error(f"has format version {shown(version)}, and this release reads up to {PROFILE_VERSIONS[-1]}")
 

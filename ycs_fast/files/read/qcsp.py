@@ -42,7 +42,7 @@ def qcsp_arguments(source: Source, text: str, bays: int | None = None) -> dict[s
     for before, after in listed[pairs:]:
         if abs(arguments["slots"][before] - arguments["slots"][after]) > margin:
             fault = f"tasks {before + first} and {after + first} may not run at the same time although they lie apart"
-            raise source.error(f"{fault}, and an instance cannot say that")
+            raise source.error(f"{fault}, and ycs_fast has no rule for such a pair")
     last = bays or (stated_bays if has_bays else None)
     arguments |= {"cranes": cranes, "travel_time": travel, "spacing": margin + 1, "precedence": listed[:pairs]}
     return arguments | {"rail": last and (1, last)}
@@ -55,7 +55,7 @@ def _lists_in(source: Source, text: str) -> list[list[Number]]:
         wrong = next((word for word in words if not re.fullmatch(r"(\d{1,15}(\.\d+)?)?", word)), None)
         if found[1] is None or wrong is not None:
             line = text.count("\n", 0, found.start()) + 1
-            fault = "stands outside the brackets" if wrong is None else "is no number"
+            fault = "stands outside the brackets" if wrong is None else "is not a number"
             raise source.error(f"line {line}: {shown(wrong or found[0])} {fault}")
         lists.append([float(word) if "." in word else int(word) for word in words if word])
         if not found[2]:

@@ -309,7 +309,7 @@ def read_rule(path: Readable) -> Rule:
 
 def _result(source: Source, document: Any) -> Result:
     if not isinstance(document, dict) or document.get("format") != "ycs_fast result":
-        raise source.error("is no JSON result of ycs_fast")
+        raise source.error("is no JSON result of ycs_fast; for a work list or another plan, use read_schedule")
     schedule = schedule_from(source, document, None)
     with blaming(source):
         return documents.result_of(document, schedule)

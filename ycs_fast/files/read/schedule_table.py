@@ -109,7 +109,7 @@ def _with_listed_digs(cells: Cells, instance: Instance, own: dict[str, int]) -> 
 def _lifts(cells: Cells, own: dict[str, int]) -> list[tuple[Any, ...]]:
     def place_in(cell: Any, _: Column) -> tuple[int, ...]:
         if not (found := re.fullmatch(PLACE.format(*[r"(-?\d{1,18})"] * 3), str(cell).lower())):
-            raise Unreadable(f"is no place; write it as {PLACE.format(12, 3, 1)}")
+            raise Unreadable(f"is not a place in the stacks; write it as {PLACE.format(12, 3, 1)}")
         return tuple(map(int, found.groups()))
 
     places = (cells.read(_own_column(cells, own[field]), place_in, optional=True) for field in ("taken_from", "put_at"))
@@ -120,7 +120,7 @@ def earlier_plan_in(cells: Cells, instance: Instance) -> Schedule:
     """The plan for another version of the list. Its tasks are what the table says of them, and else the instance."""
     source = cells.table.source
     if not (column := cells.take("name")) or not instance.names:
-        raise source.error("is the plan of another list, and only names can match their tasks")
+        raise source.error("is the plan of another list; to match their tasks, both need a column of names")
     cells, places = one_block(cells, read_routes(cells))
     names = cells.read(column, name_in)
     cranes, starts, ends, _ = _timing(cells, instance, JUST_BEFORE)
@@ -253,7 +253,7 @@ def _timing(cells: Cells, instance: Instance, lead: timedelta) -> tuple[list[Any
             cell, () if is_own and name_in(cell).isdigit() else instance.crane_names or (), instance.cranes
         )
         if not listed or len(listed) > 1:
-            raise Unreadable("is not one crane")
+            raise Unreadable("is not one crane; give a single number from 1, or a crane's name")
         return listed[0]
 
     cranes = cells.read(cells.take("crane") or table.candidates["crane"][0], crane_in)
@@ -352,7 +352,11 @@ def _matched(cells: Cells, instance: Instance, column: Column, directory: Direct
         task = directory.find(name)
         if task is None or task == SEVERAL or task in seen:
             raise cells.table.error(
-                line, column, "has a row further up already" if task in seen else "is no task of the instance"
+                line,
+                column,
+                "has a row further up already, and a task needs just one"
+                if task in seen
+                else "is no task of the instance",
             )
         tasks.append(task)
         seen.add(task)

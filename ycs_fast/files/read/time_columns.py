@@ -38,7 +38,7 @@ def hard_deadlines(cells: Cells, timed: bool) -> Times | None:
         try:
             moment = cells.time(wanted, Column(-1, "", None))
         except Unreadable:
-            raise table.source.error(f"has no column {wanted!r}, and that is no time either (--deadline)") from None
+            raise table.source.error(f"has no column {wanted!r}, and that is not a time either (--deadline)") from None
         read[wanted] = _as_instants(
             cells, "due", Times(Column(-1, "--deadline", None), [moment] * len(table.lines))
         ).values

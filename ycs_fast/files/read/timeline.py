@@ -110,7 +110,7 @@ def _refuse_placeholders(table: Table, field: str, entries: list[Entry], moments
         ):
             blank = str(column.of(line)).split()[0]
             raise table.error(
-                line, column, f"lies decades from the other dates; if it stands for none, say --blank {blank}"
+                line, column, f"lies decades from the other dates; if it stands for an empty cell, say --blank {blank}"
             )
 
 

@@ -104,7 +104,7 @@ def refuse_unread_arrivals(cells: Cells, times: Mapping[str, Times]) -> None:
             continue
         if heading_of(column.heading).unit != "m:ss" and _may_be_arrivals(heading, [cell for _, cell in filled]):
             fault = "is a time that was not understood, and the list has no arrivals"
-            raise _doubt(table, column, filled, fault, "release", "they are these")
+            raise _doubt(table, column, filled, fault, "release", "these are the arrivals")
 
 
 def _may_be_arrivals(heading: str, values: list[Any]) -> bool:

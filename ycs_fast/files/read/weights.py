@@ -44,7 +44,7 @@ def _holds_priorities(cells: Cells) -> bool:
     option = f'--column "weight={column.heading}"'
     if with_unit or (sizes and (median(sizes) >= KILOGRAMS or (grouped and min(sizes) >= TONNES[0]))):
         table.source.note(
-            f"column {column.heading!r} holds masses, which are no priorities; if it holds priorities, say {option}"
+            f"column {column.heading!r} holds masses, not priorities; if they are priorities, say {option}"
         )
         return False
     name = table.column("name")
@@ -62,6 +62,6 @@ def _holds_priorities(cells: Cells) -> bool:
         raise table.error(
             filled[0][0],
             column,
-            f"may be a mass in tonnes or a priority; say --column weight= for the one, or {option} for the other",
+            f"may be a mass in tonnes or a priority; say --column weight= if it is a mass, or {option} if not",
         )
     return True

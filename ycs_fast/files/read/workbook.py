@@ -60,7 +60,7 @@ def workbook_grids(source: Source, sheet: str | None) -> list[Grid]:
     except (KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a panic in Calamine is no Exception
-        raise source.error(f"is damaged, or is no xlsx workbook ({error}); save it as xlsx or CSV") from None
+        raise source.error(f"is damaged, or is not an xlsx workbook ({error}); save it as xlsx or CSV") from None
     return [
         grid_of(source, enumerate(page.rows, 1), title)._replace(
             notes=page.notes, struck=page.struck_rows(struck, struck_texts)
