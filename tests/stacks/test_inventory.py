@@ -104,3 +104,18 @@ def test_the_command_line_dispatches_and_simulates_with_an_inventory(root, capsy
     )
     assert main(["simulate", *options, "--days=1", "--time-limit=0.2", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["policies"].keys() == {"plan", "fcfs", "nearest", "live"}
+
+
+def test_a_saved_plan_with_digs_is_followed_alike_from_every_kind_of_file(root, tmp_path, capsys):
+    options = [str(root / "examples/trucks.csv"), "--inventory", str(root / "examples/inventory.csv"), "--cranes=3"]
+    paths = [tmp_path / f"plan.{suffix}" for suffix in ("json", "csv", "xlsx")]
+    assert main(["solve", *options, "--generations=1", *(f"--output={path}" for path in paths)]) == 0
+    capsys.readouterr()
+    followed = []
+    for path in paths:
+        days = ["--days=1", "--live-days=0", "--arrival-error=2min", "--json"]
+        assert main(["simulate", *options, f"--initial={path}", *days]) == 0
+        followed.append(json.loads(capsys.readouterr().out)["policies"]["plan"])
+    assert followed[0] == followed[1] == followed[2]
+    assert main(["simulate", *options, f"--initial={paths[0]}", "--tiers=9"]) == 2
+    assert "the plan was not made for these stacks" in capsys.readouterr().err

@@ -180,14 +180,14 @@ def _plan_with_digs(
 ) -> Simulation:
     """`instance` is the plan's own, or that without its digs."""
     whole, count = plan.instance, instance.tasks
-    if not plan.lifts or (
-        stacks is not None and plan.stacks != stacks_for(whole if count == whole.tasks else instance, stacks)
-    ):
+    # A plan that was read from a work list has its stacks as they were given, without the bays that the tasks show.
+    given = [stacks_for(instance, one) for one in (plan.stacks, stacks) if one is not None]
+    if not plan.lifts or (own := given[0]) != given[-1]:
         raise ValueError("the plan was not made for these stacks; make it with evolve(block, stacks=stacks)")
     if days.absent.any():
         raise ValueError("a plan's lifts cannot be followed if a truck stays away; use days without no-shows")
     if count < whole.tasks:
-        steps = steps_in(plan, own := plan.stacks or stacks_for(instance, stacks), errands_of(instance, own))  # type: ignore[arg-type]
+        steps = steps_in(plan, own, errands_of(instance, own))
         whole = with_digs(instance, own, steps)[0]
         order = np.append(np.arange(count), plan.order[plan.order >= count])
         plan = Schedule(
