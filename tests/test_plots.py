@@ -47,3 +47,9 @@ def test_several_runs_are_drawn_against_time():
     ax = ycs.plots.convergence(runs)
     assert [line.get_label().split(":")[0] for line in ax.lines] == ["auto", "population", "lower bound"]
     assert list(ax.lines[1].get_xdata()) == [row.seconds for row in runs["population"].trace]
+
+
+def test_a_name_of_two_words_takes_two_lines_before_it_is_cut():
+    block = ycs.Instance([10, 90], 1, names=["dig S305", "C101"])
+    ax = plots.gantt(ycs.Schedule(block, [0, 0], [0, 10]), ax=Figure((6, 0.9)).subplots())
+    assert {text.get_text() for text in ax.texts} == {"dig\nS305", "C101"}

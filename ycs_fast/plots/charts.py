@@ -93,9 +93,10 @@ def gantt(schedule: Schedule | Result, *, ax: Axes | None = None, window: Span |
                 "color": "white",
                 "weight": "bold",
             }
-            text, middle = text if len(text) <= room else "…" + text[1 - room :], (starts[task] + ends[task]) / 2
+            lines = text.split(" ", 1) if len(text) > room and across >= 2.4 * LABEL_POINTS else [text]
+            text = "\n".join(line if len(line) <= room else "…" + line[1 - room :] for line in lines)
             ax.text(
-                middle,
+                (starts[task] + ends[task]) / 2,
                 schedule.crane[task] + 1,
                 text,
                 rotation=0 if lying else 90,
