@@ -136,7 +136,7 @@ function drawBlock(block) {
   if (shown?.name !== block.name) setText(byId("message"), "");
   shown = block;
   byId("block").hidden = false;
-  setText(byId("name"), `Block ${block.name}`);
+  setText(byId("name"), `Block ${block.name.replace(/^block\b/i, "")}`);
   setText(byId("summary"), summary.join(" · "));
   setText(byId("last"), block.last_event ? `Last event: ${timeOfDay(block.last_event.text)}` : "No event to take back");
   drawRail(block);
