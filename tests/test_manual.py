@@ -5,13 +5,17 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 
 from bench.served import Served
 from ycs_fast.cli import main
+from ycs_fast.cli.commands import COMMANDS
 
 from .conftest import ROOT
+from .test_docstrings import PUBLIC
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -90,7 +94,23 @@ def test_command_lines(page):
             assert main(words) == 0, line
 
 
-@pages_with(r"\]\(")
-def test_links(page):
+@pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("docs/tutorials/*.md"))], ids=lambda page: page.name)
+def test_links_work_in_a_checkout(page):
     for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists()
+
+
+def test_the_site_has_every_public_name_and_every_option(tmp_path, capsys):
+    build = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path / "site"]
+    done = subprocess.run(build, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    reference, commands = (
+        (tmp_path / f"site/{page}.html").read_text(encoding="utf-8") for page in ("reference", "commands")
+    )
+    assert set(PUBLIC) <= set(re.findall(r'id="ycs_fast[\w.]*\.(\w+)" class="doc doc-heading', reference))
+    for command in COMMANDS:
+        with pytest.raises(SystemExit):
+            main([command, "--help"])
+        assert f'id="ycs-fast-{command}"' in commands
+    options = set(re.findall(r"^  (?:-o FILE, )?(--[a-z-]+)", capsys.readouterr().out, re.MULTILINE))
+    assert len(options) > 70 and options <= set(re.findall(r"<code>(?:-o, )?(--[a-z-]+)", commands))

@@ -103,7 +103,9 @@ def read_blocks(path: Readable, **overrides: object) -> dict[str, Instance]:
 
     Parameters
     ----------
-    path, **overrides
+    path
+        As for `read`.
+    **overrides
         As for `read`. ``cranes`` is the number of cranes in each block, or a mapping by the block's name. Default: 1.
 
     Raises
