@@ -39,7 +39,7 @@ def test_the_pairs_show_from_where_tasks_count():
         ("4\n]", "4", "list of pairs is cut short"),
         (FROM_1[FROM_1.index("[\n0,3") :], "", "ends before the list of ready times"),
         ("2,0,2,1,1", "2,0,2", "first list is short"),
-        ("7,8", "7,x", "line 1: 'x' is no number"),
+        ("7,8", "7,x", "line 1: 'x' is not a number"),
         (" 3,  4", "3, 9", "name the tasks 1 to 9"),
         ("[4,6,2,0", "[4,6,1,1", None),
         (FROM_1[5:], "1,1,2,1,1][5,6,7,8][1,1,5,5][0,0][1,3][1,2][1,4]", "lie apart"),

@@ -57,7 +57,7 @@ def test_a_day_can_be_chosen():
     assert env.unwrapped.schedule().instance.release.tolist() == DAYS.release[3, ~DAYS.absent[3]].tolist()
     with pytest.raises(ValueError, match="day"):
         env.reset(options={"day": 5})
-    with pytest.raises(ValueError, match="in place of arrival_error"):
+    with pytest.raises(ValueError, match="combined with arrival_error"):
         gymnasium.make(NAME, instance=BLOCK, days=DAYS, arrival_error=5)
 
 

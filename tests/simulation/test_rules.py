@@ -151,7 +151,7 @@ def test_a_rule_reads_back_from_its_text_its_file_and_its_pickle(tmp_path):
 def test_the_stored_rule_opens(root):
     rule = ycs.read_rule(root / "tests/files/version_4/rule.json")
     assert (rule.report.test_days, rule.report.objective, len(rule.weights)) == (3, "waiting", len(FEATURES))
-    with pytest.raises(ValueError, match="is no rule"):
+    with pytest.raises(ValueError, match="is not a rule"):
         ycs.read_rule(root / "tests/files/version_4/result.json")
 
 
