@@ -46,6 +46,12 @@ def printed_by(commands, port, running):
     return printed
 
 
+def shows(text, printed):
+    """Three dots stand for any text, and for a table's empty cells too."""
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    return doctest.OutputChecker().check_output(re.sub(r" \.\.\. +", " ...", text), printed, flags)
+
+
 @pytest.mark.parametrize("name", sorted(page.stem for page in TUTORIALS.glob("*.md")))
 def test_a_tutorial(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -61,8 +67,7 @@ def test_a_tutorial(name, tmp_path, monkeypatch, capsys):
             elif language == "sh":
                 printed = printed_by(text, port, running)
             else:
-                flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-                assert language == "text" and doctest.OutputChecker().check_output(text, printed, flags), printed
+                assert language == "text" and shows(text, printed), printed
     pictures = re.findall(r"^!\[.*\]\((.*)\)$", page, re.MULTILINE)
     assert pictures
     for picture in (picture for picture in pictures if page.count(picture) > 1):  # the others are screenshots
