@@ -24,7 +24,9 @@ BACKEND: Settings = {
 }
 JSON: Settings = {"action": "store_true", "help": "print JSON in place of the report"}
 COLUMN: Settings = REPEATED | {"type": field_and_heading, "metavar": "FIELD=HEADING"}
-LOG_COLUMN = COLUMN | {"help": "that table's column for name, crane, start or end, such as end=Fertig; may be repeated"}
+LOG_COLUMN: Settings = COLUMN | {
+    "help": "that table's column for name, crane, start or end, such as end=Fertig; may be repeated"
+}
 
 
 def add_block_options(command: ArgumentParser) -> None:
