@@ -114,7 +114,7 @@ SHARED_STRUCT(Aim,
     double weight;                       /* a typical price of a tick of delay */
     double start_price, way_price;       /* of any later start and of empty travel, in units of `weight` */
     i64 typical;                         /* a task's length */
-    int has_delays;                      /* the steering prices delays, and not only a target */
+    int has_delays;                      /* the steering's prices tell how long the queues are */
     int breaks_ties;                     /* the value sees few of the tasks, so of two equals the steering chooses */
     int drafting;                        /* a window sees no other task, and all its own start at their releases */
 );

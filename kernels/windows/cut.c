@@ -3,6 +3,8 @@
 
 #define OVERRUN_FACTOR 1.5 /* how much more than a typical delay it costs to be in the way of what stays */
 #define STRAY 8 /* typical lengths */
+#define NEARLY_LATE 0.7 /* typical lengths */
+#define MOST_PRESSURE 9
 #define FEW_OBSTACLES 24
 #define FAR_TAIL 8 /* typical lengths, from which on a crane's next task only says where it has to go */
 #define SHEET_END (1 << SHEET_TIME_BITS)
@@ -115,6 +117,28 @@ static void write_lengths(const Cutter *cutter, i32 index, int crane, i32 *span)
     span[OWN_LONGER] = span[OWN_LENGTH] - (i32)(least_length(block, index) * cutter->scale);
 }
 
+INLINE double in_typical_lengths(const Aim *aim, double ticks)
+{
+    const double lengths = ticks / (double)aim->typical;
+    return lengths < 0 ? 0 : lengths < MOST_PRESSURE ? lengths : MOST_PRESSURE;
+}
+
+/* What a task's delay costs now, which tells how long the queue is. It is 1 where there is nothing to go by. */
+static double pressure_on(const Window *window, i32 index)
+{
+    const Block *block = &window->table.block;
+    const Aim *aim = window->aim;
+    if (aim->drafting || !aim->has_delays)
+        return 1;
+    const i64 start = window->table.start[index], release = release_of(block, index);
+    const Steering *steering = aim->steering + index;
+    const i64 late_from = steering->due - length_in(&window->table, index);
+    const double late = (double)(start - late_from) + (late_from > release ? NEARLY_LATE * (double)aim->typical : 0);
+    const double wait_price = wait_price_at(window, index, (double)start);
+    const double waiting = wait_price * in_typical_lengths(aim, (double)(start - release));
+    return (waiting + steering->late_price * in_typical_lengths(aim, late)) / aim->weight;
+}
+
 static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
 {
     const Window *window = &cutter->window;
@@ -148,6 +172,7 @@ static void write_gene(Cutter *cutter, int name, i32 *gene, i32 *spans)
     const Steering *steering = aim->steering + index;
     gene[G_LATE_FROM] = sheet_time(cutter, steering->late_price ? steering->due - task.length : release_of(block, index));
     put_real(gene + G_WEIGHT, steering->late_price / aim->weight);
+    put_real(gene + G_PRESSURE, pressure_on(window, index));
     const double slope = wait_price_at(window, index, (double)window->from + gene[G_LATE_FROM] / cutter->scale);
     put_real(gene + G_SLOPE, aim->start_price + (slope + credit_of(window, name)) / aim->weight);
     put_real(gene + G_CURVE, steering->square_price / aim->weight / cutter->scale);

@@ -47,7 +47,7 @@ typedef struct {
     i32 queue[MOST_QUEUED], turn[MOST_QUEUED], queued, met;
     i32 empty, tails; /* places in the view */
     i32 patience;     /* eighths of its length by which a task may start later than another could have */
-    float price, typical, cutoff;
+    float prices[MOST_GENES], price, typical, cutoff;
     i32 overrun;
     i32 count, state_bytes;
     char *states, *children;
@@ -395,7 +395,23 @@ static int line_up(Beam *beam)
     return count;
 }
 
-/* It leaves the proposal alone if it finds no way through. `lot` varies its patience: none suits every rush. */
+/* The price of unused crane time at each layer. It is high before a rush of the present schedule and low before a
+   lull; `lot` says how much so, and how far the beam looks ahead for that. */
+static void set_prices(Beam *beam, int layers, float price, u64 lot)
+{
+    const i32 *pressure = beam->sheet + SHEET_HEAD + G_PRESSURE, cranes = beam->round.cranes;
+    const int ahead = 2 * cranes + (int)(lot >> 8 & 0xFFFF) % (8 * cranes);
+    const float dice = (float)(lot & 255) / 256, steady = dice * dice;
+    double sum = 0;
+    for (int layer = layers - 1; layer >= 0; layer--) {
+        const int left = layers - layer;
+        sum += real_in(pressure + layer * GENE) - (left > ahead ? real_in(pressure + (layer + ahead) * GENE) : 0);
+        const float own = price * (steady + (1 - steady) * (float)(sum / (left < ahead ? left : ahead)));
+        beam->prices[layer] = left < VIEW ? own * (float)(left - 1) / VIEW : own;
+    }
+}
+
+/* It leaves the proposal alone if it finds no way through. `lot` varies the rules of thumb: none suits every rush. */
 static void search_window(Beam *beam, float price, u64 lot, const i32 *halt, i32 *proposal)
 {
     static Expand *const expand_all[] = {EACH_MIX_OF_FEATURES(LIST_EXPAND)};
@@ -411,10 +427,11 @@ static void search_window(Beam *beam, float price, u64 lot, const i32 *halt, i32
     for (int place = 0; place < VIEW && beam->met < beam->queued; place++)
         bring_into_view(beam, place);
     beam->patience = 4 + (lot >> 40 & 3);
+    set_prices(beam, layers, price, lot);
     for (int layer = 0; layer < layers; layer++) {
         pool_empty(&beam->moves);
         beam->cutoff = 1e30f;
-        beam->price = layers - layer < VIEW ? price * (float)(layers - layer - 1) / VIEW : price; /* none at the end */
+        beam->price = beam->prices[layer];
         expand_all[beam->round.features](beam);
         rank_moves(beam);
         if (!beam->moves.count || READ_FLAG(halt))

@@ -48,11 +48,11 @@ enum { EARLIEST, LATEST, HOLES, SPAN = HOLES + 2 * MOST_HOLES };
 /* A gene carries the span of its present crane. Its cost is a parabola in its start, and its weight for each tick late.
    Its name is its place in the sheet. It is G_LONGER on its crane than on the quickest.
    Its home is the crane, in 256ths, that would have it if the cranes shared the tasks evenly by position.
-   Its turn is the time before which a beam need not look at it. */
+   Its turn is the time before which a beam need not look at it, and its pressure how dear crane time is around it. */
 enum {
     G_NAME, G_CRANE, G_SPOT, G_LENGTH, G_LATE_FROM, G_SLOPE, G_WEIGHT, G_CURVE, G_HOME,
     G_TO_SPOT, G_PICK, G_DROP, G_BIT, G_AWAITS, G_KIND, G_LONGER, G_SPAN,
-    G_TURN = G_SPAN + SPAN, GENE = (G_TURN + 4) / 4 * 4
+    G_TURN = G_SPAN + SPAN, G_PRESSURE, GENE = (G_PRESSURE + 4) / 4 * 4
 };
 
 /* With real cranes, each span is followed by the times that the task takes on that crane. */
