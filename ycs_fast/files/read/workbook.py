@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import io
 import posixpath
 import re
@@ -89,6 +90,13 @@ def _with_known_formats(archive: zipfile.ZipFile, data: bytes) -> io.BytesIO:
     return io.BytesIO(packed.getvalue())
 
 
+def _sheet_with_merges(book: Any, title: str) -> Any:
+    """Newer releases of Calamine must be asked for merged cells. Older ones always load them, and have no option."""
+    if "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters:
+        return book.get_sheet_by_name(title, load_merged_cells=True)
+    return book.get_sheet_by_name(title)
+
+
 def _since_1904(cell: Any) -> Any:
     """Such a workbook puts times of more than 24 hours into that year."""
     if not isinstance(cell, date) or cell.year != 1904:
@@ -151,7 +159,7 @@ class _Page:
             raise _Refusal(TOO_LONG)
         if max(numbers, default=0) * (1 + max(map(_index, {column for column, _ in filled}), default=0)) > MOST_CELLS:
             raise _Refusal(f"sheet {title!r} has values very far to the right or below; delete them")
-        self.sheet = book.get_sheet_by_name(title)
+        self.sheet = _sheet_with_merges(book, title)
         self.rows = [
             [int(cell) if type(cell) is float and cell.is_integer() else cell for cell in row[:MOST_COLUMNS]]
             for row in self.sheet.to_python(skip_empty_area=False)
