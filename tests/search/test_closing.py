@@ -8,7 +8,7 @@ from ycs_fast.search.operators.closing import Answer, close_in
 PRICE = 3
 
 
-def closed(least_by_width, widths, *, exhaustive_from=None, effort=1000, **options):
+def closed(least_by_width, widths, *, exhaustive_from=None, effort=1000, excess=0, **options):
     """Between a bound of 100 and a best of 900, with a search that meets what its width allows."""
     run = SimpleNamespace(
         bound=100 * PRICE,
@@ -20,7 +20,7 @@ def closed(least_by_width, widths, *, exhaustive_from=None, effort=1000, **optio
 
     def ask(target, width, left):
         asked.append((target, width))
-        timing = SimpleNamespace(value=target * PRICE) if target >= least_by_width[width] else None
+        timing = SimpleNamespace(value=(target + excess) * PRICE) if target >= least_by_width[width] else None
         return Answer(timing, exhaustive_from is not None and width >= exhaustive_from, 1)
 
     return close_in(run, ask, effort, widths, **options), asked
@@ -47,3 +47,9 @@ def test_it_keeps_to_its_grain_and_its_effort():
     find, asked = closed({1: 437}, [1], grain=10)
     assert find.timing.value == 440 * PRICE and all(target % 10 == 0 for target, _ in asked)
     assert len(closed({1: 437}, [1], effort=3)[1]) == 3
+
+
+def test_it_gives_up_on_a_search_whose_schedules_are_far_worse_than_the_best():
+    """As sweeps are, where chains of precedence run across the bays."""
+    assert closed({1: 437}, [1], upwards=True, excess=5000)[0].timed == 1
+    assert closed({1: 437}, [1], upwards=True, excess=600)[0].timing.value == (437 + 600) * PRICE

@@ -51,6 +51,7 @@ CHANGE_STEPS = 15  # of one change to one chain
 
 # Sweeps and tours: the paper's model up to 5,000 slots, Kim & Park, Meisel & Bierwirth, and real vessels.
 STRIDES = 8, 32  # into which the gap to the bound is cut at first, downwards and upwards
+SPOILT = 2  # times the best value: after so bad a schedule, no further target is tried upwards
 SWEEP_STEPS, TASKS_FOR_FULL_SWEEPS = 16_000_000, 50
 SWEEP_TRIES, REAR_BIAS = 6, (0.2, 1.3)  # the root of a bias: another one does more for a failed beam than width
 FIRST_REAR_BIASES = 0.7, 0.1  # without and with travel

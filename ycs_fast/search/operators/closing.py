@@ -45,7 +45,7 @@ def close_in(
             low, hopeless = target + 1, target + 1 if exhaustive else hopeless
         else:
             found = timing if not found or timing.value < found.value else found
-            if timing.value >= high * unit and not upwards:
+            if timing.value >= (tuning.SPOILT * run.best.value if upwards else high * unit):
                 break  # what the search ignores has spoilt its schedule, and no width mends that
             high = min(target, timing.value // unit)
         stride = min(max(2 * stride, 1, (high - low) // tuning.STRIDES[upwards]), (high - low) // 2)
