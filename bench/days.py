@@ -79,7 +79,7 @@ def speed() -> None:
     if rivals["SimPy"]() != ycs.simulate(TRUCKS, "nearest", days).values.tolist():
         raise RuntimeError("the SimPy model gives other waits")
     yards, first = (
-        gymnasium.make_vec("ycs_fast.gym:ycs_fast/Yard-v0", 1000, instance=TRUCKS, **SPREAD),
+        gymnasium.make_vec("ycs_fast.gym:ycs_fast/Yard-v1", 1000, instance=TRUCKS, **SPREAD),
         np.zeros(1000, int),
     )
     yards.reset(seed=0)
